@@ -1,0 +1,57 @@
+"""Global polynomial optimization with exact, checkable proofs.
+
+Names load on first use, so that the checker runs with the standard library alone.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from symopt import examples, quartic
+    from symopt.compiler import Polynomial, Problem, compile
+    from symopt.errors import CertificateError, InputError, ParseError, SymoptError
+    from symopt.questions import maximize, minimize, verify
+    from symopt.results import Certificate, Result, Status, Trace, Verdict
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Certificate",
+    "CertificateError",
+    "InputError",
+    "ParseError",
+    "Polynomial",
+    "Problem",
+    "Result",
+    "Status",
+    "SymoptError",
+    "Trace",
+    "Verdict",
+    "compile",
+    "examples",
+    "maximize",
+    "minimize",
+    "quartic",
+    "verify",
+]
+
+_PACKAGES = ("examples", "quartic")
+_HOMES = {
+    "compiler": ("Polynomial", "Problem", "compile"),
+    "errors": ("CertificateError", "InputError", "ParseError", "SymoptError"),
+    "questions": ("maximize", "minimize", "verify"),
+    "results": ("Certificate", "Result", "Status", "Trace", "Verdict"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"symopt.{name}")
+    for package, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"symopt.{package}"), name)
+    raise AttributeError(f"module 'symopt' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,118 @@
+"""Exact sparse polynomials: the only arithmetic that a proof rests on.
+
+A monomial is the sorted tuple of its variables' indices, so x0^2*x3 is ``(0, 0, 3)``.
+A polynomial maps monomials to nonzero rationals. No function changes its arguments,
+except `accumulate`.
+"""
+
+from collections.abc import Iterable, Sequence
+from math import prod
+from typing import Any, TypeAlias
+
+rational: Any
+try:
+    from flint import fmpq as rational  # type: ignore[no-redef]
+except ImportError:  # the same answers, more slowly
+    from fractions import Fraction as rational  # type: ignore[no-redef]
+
+Rational: TypeAlias = Any
+Monomial: TypeAlias = tuple[int, ...]
+Terms: TypeAlias = dict[Monomial, Rational]
+
+
+def constant(value: Rational) -> Terms:
+    return {(): rational(value)} if value else {}
+
+
+def variable(index: int) -> Terms:
+    return {(index,): rational(1)}
+
+
+def degree(p: Terms) -> int:
+    """The total degree; 0 for the zero polynomial."""
+    return max(map(len, p), default=0)
+
+
+def accumulate(total: Terms, p: Terms, weight: Rational, monomial: Monomial = ()) -> None:
+    """Add ``weight * monomial * p`` to `total`, in place."""
+    for m, c in p.items():
+        key = tuple(sorted(m + monomial)) if monomial else m
+        old = total.get(key)
+        value = weight * c if old is None else old + weight * c
+        if value:
+            total[key] = value
+        elif old is not None:
+            del total[key]
+
+
+def add(p: Terms, q: Terms, weight: Rational = 1) -> Terms:
+    """``p + weight * q``."""
+    total = dict(p)
+    accumulate(total, q, weight)
+    return total
+
+
+def scale(p: Terms, weight: Rational) -> Terms:
+    return {m: weight * c for m, c in p.items()} if weight else {}
+
+
+def add_product(total: Terms, p: Terms, q: Terms) -> None:
+    """Add ``p * q`` to `total`, in place."""
+    if len(p) > len(q):
+        p, q = q, p
+    for m, c in p.items():
+        accumulate(total, q, c, m)
+
+
+def multiply(p: Terms, q: Terms) -> Terms:
+    total: Terms = {}
+    add_product(total, p, q)
+    return total
+
+
+def product(factors: Iterable[Terms]) -> Terms:
+    total = constant(1)
+    for p in factors:
+        total = multiply(total, p)
+    return total
+
+
+def compose(p: Terms, images: Sequence[Terms]) -> Terms:
+    """Substitute ``images[i]`` for variable i, by Horner's rule from the longest monomials down."""
+    levels: list[dict[Monomial, Terms]] = [{} for _ in range(degree(p) + 1)]
+    for m, c in p.items():
+        levels[len(m)][m] = {(): c}
+    while len(levels) > 1:
+        for m, tail in levels.pop().items():
+            add_product(levels[-1].setdefault(m[:-1], {}), images[m[-1]], tail)
+    return levels[0].get((), {})
+
+
+def derivative(p: Terms, index: int) -> Terms:
+    result: Terms = {}
+    for m, c in p.items():
+        if index in m:
+            at = m.index(index)
+            result[m[:at] + m[at + 1 :]] = c * m.count(index)
+    return result
+
+
+def evaluate(p: Terms, point: Sequence[Rational]) -> Rational:
+    return sum((prod([point[i] for i in m], start=c) for m, c in p.items()), rational(0))
+
+
+def enclose(
+    p: Terms, centre: Sequence[Rational], radii: Sequence[Rational]
+) -> tuple[Rational, Rational]:
+    """The value of `p` at the centre of a box, and a bound on its change within the box.
+
+    Expanding about the centre, no term grows by more than it would with all signs positive.
+    """
+    majorant = {m: abs(c) for m, c in p.items()}
+    near = [abs(x) for x in centre]
+    far = [x + r for x, r in zip(near, radii, strict=True)]
+    return evaluate(p, centre), evaluate(majorant, far) - evaluate(majorant, near)
+
+
+def sign(value: Rational) -> int:
+    return int(value > 0) - int(value < 0)

@@ -1,0 +1,110 @@
+"""The problem that a certificate is about."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from symopt.checker.notation import (
+    read_choice,
+    read_fields,
+    read_indices,
+    read_list,
+    read_polynomial,
+    read_polynomials,
+    require,
+    write_polynomial,
+)
+from symopt.checker.polynomials import Terms
+from symopt.checker.roots import Root
+
+RELATIONS = ("=", ">=", ">")
+# To minimize or maximize the objective, or to prove that it stands in a relation to 0.
+TASKS = ("minimize", "maximize", "prove =", "prove >=", "prove >")
+
+
+@dataclass(frozen=True)
+class Quotient:
+    """`numerator` over a product of the problem's divisors, listed by index, with repeats."""
+
+    numerator: Terms
+    over: tuple[int, ...] = ()
+
+    @classmethod
+    def read(cls, data: Any, count: int, divisors: int) -> "Quotient":
+        data = read_fields(data, "a function", "polynomial", "over")
+        over = read_indices(data.get("over", []), divisors, "a function's divisors")
+        return cls(read_polynomial(data["polynomial"], count), over)
+
+    def write(self) -> dict[str, Any]:
+        over = {"over": list(self.over)} if self.over else {}
+        return {"polynomial": write_polynomial(self.numerator), **over}
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """``function relation 0``."""
+
+    function: Quotient
+    relation: str
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A task on the points that meet the constraints and at which no divisor is zero.
+
+    Polynomials are in the variables, followed by the algebraic constants.
+    """
+
+    task: str
+    variables: tuple[str, ...]
+    objective: Quotient
+    constraints: tuple[Constraint, ...] = ()
+    integers: tuple[int, ...] = ()
+    constants: tuple[Root, ...] = ()
+    divisors: tuple[Terms, ...] = ()
+
+    @property
+    def count(self) -> int:
+        return len(self.variables) + len(self.constants)
+
+    @classmethod
+    def read(cls, data: Any) -> "Statement":
+        parts = "task variables objective constraints"
+        data = read_fields(data, "the problem", parts, "integers constants divisors")
+        names = read_list(data["variables"], "the variables")
+        require(all(isinstance(name, str) for name in names), "a variable's name must be a string")
+        require(len(set(names)) == len(names), "two variables have the same name")
+        constants = [Root.read(c) for c in read_list(data.get("constants", []), "the constants")]
+        require(all(c.is_unique() for c in constants), "a constant's interval holds several roots")
+        count = len(names) + len(constants)
+        divisors = read_polynomials(data.get("divisors", []), count, "the divisors")
+        constraints = []
+        for entry in read_list(data["constraints"], "the constraints"):
+            entry = read_fields(entry, "a constraint", "function relation")
+            function = Quotient.read(entry["function"], count, len(divisors))
+            relation = read_choice(entry["relation"], "a relation", RELATIONS)
+            constraints.append(Constraint(function, relation))
+        return cls(
+            read_choice(data["task"], "the task", TASKS),
+            tuple(names),
+            Quotient.read(data["objective"], count, len(divisors)),
+            tuple(constraints),
+            read_indices(data.get("integers", []), len(names), "the integer variables"),
+            tuple(constants),
+            tuple(divisors),
+        )
+
+    def write(self) -> dict[str, Any]:
+        rare = {
+            "integers": list(self.integers),
+            "constants": [c.write() for c in self.constants],
+            "divisors": [write_polynomial(d) for d in self.divisors],
+        }
+        return {
+            "task": self.task,
+            "variables": list(self.variables),
+            "objective": self.objective.write(),
+            "constraints": [
+                {"function": c.function.write(), "relation": c.relation} for c in self.constraints
+            ],
+            **{name: part for name, part in rare.items() if part},
+        }

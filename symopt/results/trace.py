@@ -1,0 +1,42 @@
+"""The record of what a method did."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import overload
+
+
+@dataclass(frozen=True)
+class Step:
+    """One move: the `rule` that chose it, and where it led. Floats here are never proofs."""
+
+    rule: str
+    detail: str = ""
+    point: tuple[float, ...] | None = None
+    value: float | None = None
+
+    def __str__(self) -> str:
+        value = "" if self.value is None else f" (value {self.value:.10g})"
+        return f"{self.rule}{': ' if self.detail else ''}{self.detail}{value}"
+
+
+@dataclass(frozen=True)
+class Trace(Sequence[Step]):
+    """The steps of a run, in order."""
+
+    steps: tuple[Step, ...] = ()
+
+    @overload
+    def __getitem__(self, index: int) -> Step: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Step]: ...
+    def __getitem__(self, index: int | slice) -> Step | Sequence[Step]:
+        return self.steps[index]
+
+    def __iter__(self) -> Iterator[Step]:
+        return iter(self.steps)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def __str__(self) -> str:
+        return "\n".join(f"{k}. {step}" for k, step in enumerate(self.steps, 1))
