@@ -1,1 +1,9 @@
-"""The certificate format and its check."""
+"""The certificate format and its check. It needs only the standard library.
+
+A sceptic reads, in order: polynomials, roots, statement, squares, refutations, witnesses,
+systems and claims. The other files read and write text.
+"""
+
+from symopt.checker.verification import Verification, read_file, verify_data
+
+__all__ = ["Verification", "read_file", "verify_data"]

@@ -50,7 +50,9 @@ class Root:
         p = read_polynomial(data["polynomial"], 1)
         low, high = read_number(data["low"]), read_number(data["high"])
         require(low < high, "a root's interval is empty")
-        require(evaluate(p, [low]) * evaluate(p, [high]) < 0, "a root's interval has no sign change")
+        require(
+            evaluate(p, [low]) * evaluate(p, [high]) < 0, "a root's interval has no sign change"
+        )
         return cls(p, low, high)
 
     def write(self) -> dict[str, Any]:

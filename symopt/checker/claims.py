@@ -1,0 +1,153 @@
+"""What a certificate claims, and the proofs that each claim needs."""
+
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+from symopt.checker.notation import (
+    Rejected,
+    read_choice,
+    read_fields,
+    read_list,
+    read_number,
+    require,
+)
+from symopt.checker.polynomials import Rational, constant, scale
+from symopt.checker.refutations import System, refute
+from symopt.checker.roots import Root
+from symopt.checker.statement import Quotient, Statement
+from symopt.checker.systems import (
+    all_constraints,
+    cleared,
+    excess,
+    feasible_system,
+    negation,
+    with_constant,
+)
+from symopt.checker.witnesses import Box, Curve, Point, read_witness
+
+FORMAT = "symopt-certificate"
+VERSION = 1
+_ALLOWED_SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,)}
+_OUTCOMES = ("bounds", "infeasible", "unbounded", "not_attained")
+_VERDICTS = ("holds", "fails")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`lower` and `upper` belong to the kind "bounds", and `limit` to "not_attained"."""
+
+    kind: str
+    lower: Rational | None = None
+    upper: Rational | None = None
+    limit: Rational | Root | None = None
+
+    @classmethod
+    def read(cls, data: Any, task: str) -> "Claim":
+        kind = read_fields(data, "the claim", "kind", "lower upper limit")["kind"]
+        kind = read_choice(kind, "the claim", _VERDICTS if "prove" in task else _OUTCOMES)
+        if kind == "not_attained":
+            limit = read_fields(data, "the claim", "kind limit")["limit"]
+            read = Root.read if isinstance(limit, dict) else read_number
+            return cls(kind, limit=read(limit))
+        read_fields(data, "the claim", "kind", "lower upper" if kind == "bounds" else "")
+        return cls(kind, *(read_number(data[k]) if k in data else None for k in ("lower", "upper")))
+
+
+def _sign_at(witness: Point | Box | Curve, statement: Statement, function: Quotient) -> int:
+    below = prod(witness.sign_of(statement.divisors[i]) for i in function.over)
+    return witness.sign_of(function.numerator) * below
+
+
+def _feasible_witness(statement: Statement, data: Any) -> Point | Box | Curve:
+    witness = read_witness(data, statement.count)
+    require(all(map(witness.sign_of, statement.divisors)), "the witness lies on a pole")
+    require(all(map(witness.is_integer, statement.integers)), "the witness is not integral")
+    for k, c in enumerate(all_constraints(statement)):
+        holds = _sign_at(witness, statement, c.function) in _ALLOWED_SIGNS[c.relation]
+        require(holds, f"the witness violates constraint {k}")
+    return witness
+
+
+def _growth(statement: Statement, data: Any, function: Quotient) -> tuple[int, int]:
+    """The sign of `function` far along a feasible curve, and the power of t that it grows as."""
+    curve = _feasible_witness(statement, data)
+    if not isinstance(curve, Curve):
+        raise Rejected("this claim needs a curve for its witness")
+    below = sum(curve.growth(statement.divisors[i])[1] for i in function.over)
+    return _sign_at(curve, statement, function), curve.growth(function.numerator)[1] - below
+
+
+def _feasible_set(statement: Statement, proof: Any) -> tuple[System, list[int]]:
+    """Establish the sign of each divisor in turn. None is zero at a feasible point."""
+    signs: list[int] = []
+    entries = read_list(proof.get("signs", []), "the divisors' signs", len(statement.divisors))
+    for divisor, entry in zip(statement.divisors, entries, strict=True):
+        entry = read_fields(entry, "a divisor's sign", "sign refutation")
+        sign = 1 if read_choice(entry["sign"], "a sign", ("+", "-")) == "+" else -1
+        opposite = (scale(divisor, -sign), ">")
+        refute(feasible_system(statement, signs).assuming(opposite), entry["refutation"])
+        signs.append(sign)
+    return feasible_system(statement, signs), signs
+
+
+def _always(statement: Statement, proof: Any, function: Quotient, relation: str) -> None:
+    system, signs = _feasible_set(statement, proof)
+    refute(system.assuming(negation(cleared(function, signs), relation)), proof["refutation"])
+
+
+def _check_bounds(statement: Statement, claim: Claim, proof: Any) -> None:
+    never_beaten, reached = claim.lower, claim.upper
+    if statement.task == "maximize":
+        never_beaten, reached = reached, never_beaten
+    parts = "refutation " * (never_beaten is not None) + "witness" * (reached is not None)
+    proof = read_fields(proof, "the proof", parts, "signs")
+    if reached is not None:
+        witness = _feasible_witness(statement, proof["witness"])
+        worse = _sign_at(witness, statement, excess(statement, constant(reached)))
+        require(worse <= 0, "the witness does not reach the claimed bound")
+    if never_beaten is not None:
+        _always(statement, proof, excess(statement, constant(never_beaten)), ">=")
+
+
+def _check_not_attained(statement: Statement, limit: Rational | Root, proof: Any) -> None:
+    proof = read_fields(proof, "the proof", "refutation witness", "signs")
+    if isinstance(limit, Root):
+        require(limit.is_unique(), "the limit's interval holds several roots")
+        statement, level = with_constant(statement, limit)
+    else:
+        level = constant(limit)
+    gap = excess(statement, level)
+    sign, power = _growth(statement, proof["witness"], gap)
+    require(sign > 0 > power, "the objective does not tend to the claimed limit along the curve")
+    _always(statement, proof, gap, ">")
+
+
+def check(data: Any) -> tuple[Statement, Claim]:
+    """Return what the certificate proves, or raise `Rejected`."""
+    data = read_fields(data, "the certificate", "format version problem claim proof")
+    require(data["format"] == FORMAT, "this is not a symopt certificate")
+    known = type(data["version"]) is int and data["version"] == VERSION
+    require(known, f"this release reads format version {VERSION}; upgrade symopt for a later one")
+    statement = Statement.read(data["problem"])
+    claim, proof = Claim.read(data["claim"], statement.task), data["proof"]
+    relation = statement.task.removeprefix("prove ")
+    if claim.kind == "bounds":
+        _check_bounds(statement, claim, proof)
+    elif claim.kind == "not_attained":
+        _check_not_attained(statement, claim.limit, proof)
+    elif claim.kind == "infeasible":
+        proof = read_fields(proof, "the proof", "refutation", "signs")
+        refute(_feasible_set(statement, proof)[0], proof["refutation"])
+    elif claim.kind == "holds":
+        proof = read_fields(proof, "the proof", "refutation", "signs")
+        _always(statement, proof, statement.objective, relation)
+    elif claim.kind == "unbounded":
+        witness = read_fields(proof, "the proof", "witness")["witness"]
+        sign, power = _growth(statement, witness, excess(statement, {}))
+        require(sign < 0 < power, "the objective does not improve without end along the curve")
+    else:
+        point = _feasible_witness(statement, read_fields(proof, "the proof", "witness")["witness"])
+        holds = _sign_at(point, statement, statement.objective) in _ALLOWED_SIGNS[relation]
+        require(not holds, "the claim is true at the counterexample")
+    return statement, claim

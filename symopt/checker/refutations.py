@@ -1,0 +1,140 @@
+"""Proofs that a system of polynomial conditions has no real solution.
+
+Every bound and inequality is proved this way: assume the opposite, and refute it.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from symopt.checker.notation import (
+    read_choice,
+    read_fields,
+    read_index,
+    read_indices,
+    read_list,
+    read_number,
+    read_polynomial,
+    read_polynomials,
+    require,
+)
+from symopt.checker.polynomials import (
+    Terms,
+    add,
+    add_product,
+    compose,
+    constant,
+    product,
+    scale,
+    variable,
+)
+from symopt.checker.squares import SumOfSquares
+
+Condition = tuple[Terms, str]  # (p, relation) says p = 0, p >= 0 or p > 0
+Term = tuple[tuple[int, ...], SumOfSquares]  # a sum of squares times the conditions so numbered
+
+
+@dataclass(frozen=True)
+class System:
+    """Conditions on `count` real variables, of which those in `integers` are whole."""
+
+    count: int
+    conditions: tuple[Condition, ...] = ()
+    integers: tuple[int, ...] = ()
+
+    def assuming(self, *conditions: Condition) -> "System":
+        return replace(self, conditions=self.conditions + conditions)
+
+    def substituted(self, images: list[Terms]) -> "System":
+        return System(len(images), tuple((compose(p, images), r) for p, r in self.conditions))
+
+    def factor(self, indices: tuple[int, ...]) -> Terms:
+        return product(self.conditions[i][0] for i in indices)
+
+
+def read_terms(data: Any, system: System) -> list[Term]:
+    terms = []
+    for entry in read_list(data, "an identity's terms"):
+        entry = read_fields(entry, "a term", "factors squares")
+        factors = read_indices(entry["factors"], len(system.conditions), "a term's factors")
+        terms.append((factors, SumOfSquares.read(entry["squares"], system.count)))
+    return terms
+
+
+def vanishing(system: System, terms: list[Term]) -> list[Terms]:
+    """Polynomials that are zero wherever the conditions hold and each of the terms is zero."""
+    zeros = []
+    for factors, squares in terms:
+        weak = system.factor(tuple(i for i in factors if system.conditions[i][1] != ">"))
+        pairs = zip(squares.basis, squares.margins(), strict=True)
+        zeros += [product([base, weak]) for base, margin in pairs if margin > 0]
+    return [p for p in zeros if p]
+
+
+def is_contradictory(system: System, zeros: list[Terms]) -> bool:
+    """A nonzero polynomial cannot vanish if it is constant, nor on all of an open set."""
+    is_open = all(relation == ">" for _, relation in system.conditions)
+    return any(is_open or p.keys() == {()} for p in zeros)
+
+
+def _identity(system: System, proof: Any) -> None:
+    """Nonnegative terms and multiples of equalities sum to zero, so every term is zero."""
+    proof = read_fields(proof, "an identity", "rule terms cofactors", "then")
+    terms = read_terms(proof["terms"], system)
+    total: Terms = {}
+    for factors, squares in terms:
+        require(squares.is_nonnegative(), "a weight is negative, or a matrix is not dominant")
+        add_product(total, system.factor(factors), squares.expand())
+    for entry in read_list(proof["cofactors"], "an identity's cofactors"):
+        index, cofactor = read_list(entry, "a cofactor", 2)
+        p, relation = system.conditions[read_index(index, len(system.conditions), "an equality")]
+        require(relation == "=", "a cofactor multiplies a condition that is no equality")
+        add_product(total, p, read_polynomial(cofactor, system.count))
+    require(not total, "the two sides of an identity differ")
+    zeros = vanishing(system, terms)
+    if "then" in proof:
+        refute(system.assuming(*((p, "=") for p in zeros)), proof["then"])
+    else:
+        require(is_contradictory(system, zeros), "an identity holds, but contradicts nothing")
+
+
+def _split(system: System, proof: Any) -> None:
+    """A polynomial is negative, zero or positive. Without a case for zero, the last is weak."""
+    proof = read_fields(proof, "a split", "rule on below above", "at")
+    p = read_polynomial(proof["on"], system.count)
+    refute(system.assuming((scale(p, -1), ">")), proof["below"])
+    refute(system.assuming((p, ">" if "at" in proof else ">=")), proof["above"])
+    if "at" in proof:
+        refute(system.assuming((p, "=")), proof["at"])
+
+
+def _integer(system: System, proof: Any) -> None:
+    """An integer is below a run of consecutive integers, or one of them, or above it."""
+    proof = read_fields(proof, "an integer split", "rule variable first below at above")
+    index = read_index(proof["variable"], system.count, "a variable")
+    first, cases = read_number(proof["first"]), read_list(proof["at"], "the cases")
+    require(index in system.integers, "an integer split is on a real variable")
+    require(first.denominator == 1, "an integer split starts at a fraction")
+    x = variable(index)
+    refute(system.assuming((add(constant(first - 1), x, -1), ">=")), proof["below"])
+    for k, case in enumerate(cases):
+        refute(system.assuming((add(x, constant(first + k), -1), "=")), case)
+    refute(system.assuming((add(x, constant(first + len(cases)), -1), ">=")), proof["above"])
+
+
+def _substitute(system: System, proof: Any) -> None:
+    """A solution x gives the solution y = new(x) of the new system, provided old(y) is x."""
+    proof = read_fields(proof, "a substitution", "rule old new then")
+    old = read_polynomials(proof["old"], system.count, "the old variables", system.count)
+    new = read_polynomials(proof["new"], system.count, "the new variables", system.count)
+    restored = all(compose(p, new) == variable(i) for i, p in enumerate(old))
+    require(restored, "a substitution is not undone by its inverse")
+    refute(system.substituted(old), proof["then"])
+
+
+_RULES = {"identity": _identity, "split": _split, "integer": _integer, "substitute": _substitute}
+
+
+def refute(system: System, proof: Any) -> None:
+    """Return only if `proof` shows that `system` has no solution."""
+    require(isinstance(proof, dict), "a refutation must be an object")
+    _RULES[read_choice(proof.get("rule"), "a refutation's rule", list(_RULES))](system, proof)

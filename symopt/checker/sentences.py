@@ -1,0 +1,80 @@
+"""A checked claim in words, made from the checked data alone."""
+
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from heapq import nsmallest
+
+from symopt.checker.claims import Claim
+from symopt.checker.notation import write_monomial, write_number
+from symopt.checker.polynomials import Rational, Terms
+from symopt.checker.roots import Root
+from symopt.checker.statement import Quotient, Statement
+
+_SHOWN_TERMS = 40
+_SHORT_NUMBER = 16
+
+
+def bound_text(value: Rational, *, upward: bool, digits: int) -> str:
+    """A short number exactly, a long one as a decimal rounded so that the bound stays true."""
+    if len(text := write_number(value)) <= _SHORT_NUMBER:
+        return text
+    context = Context(digits, ROUND_CEILING if upward else ROUND_FLOOR, -(10**9), 10**9)
+    return f"{context.divide(Decimal(int(value.numerator)), Decimal(int(value.denominator))):g}"
+
+
+def shared_digits(lower: Rational | None, upper: Rational | None) -> int:
+    """Enough significant digits to tell two bounds apart."""
+    if lower is None or upper is None or lower == upper:
+        return 20
+    ratio = max(abs(lower), abs(upper)) / abs(upper - lower)
+    return 3 + max(5, (int(ratio.numerator) // int(ratio.denominator)).bit_length() * 3 // 10)
+
+
+def _polynomial_text(p: Terms, names: Sequence[str]) -> str:
+    text = ""
+    for m in nsmallest(_SHOWN_TERMS, p, key=lambda m: (-len(m), m)):
+        size = [write_number(abs(p[m]))] if abs(p[m]) != 1 or not m else []
+        text += " - " if p[m] < 0 else " + "
+        text += "*".join(size + [write_monomial(m, names)] if m else size)
+    more = f" + ... ({len(p)} terms)" if len(p) > _SHOWN_TERMS else ""
+    return ("-" if text.startswith(" -") else "") + (text[3:] or "0") + more
+
+
+def _root_text(root: Root) -> str:
+    ends = f"{write_number(root.low)} and {write_number(root.high)}"
+    return f"the root of {_polynomial_text(root.polynomial, 't')} between {ends}"
+
+
+def describe(statement: Statement, claim: Claim) -> str:
+    # Quotes and brackets keep a name from passing for a formula or for another name.
+    names = [name if name.isidentifier() else repr(name) for name in statement.variables]
+    names += [f"[{_root_text(root)}]" for root in statement.constants]
+    divisors = [f"({_polynomial_text(d, names)})" for d in statement.divisors]
+
+    def text(function: Quotient) -> str:
+        top = _polynomial_text(function.numerator, names)
+        return (
+            "/".join([f"({top})", *(divisors[i] for i in function.over)]) if function.over else top
+        )
+
+    given = [f"{text(c.function)} {c.relation} 0" for c in statement.constraints]
+    given += [f"{names[i]} an integer" for i in statement.integers]
+    given += [f"{d} != 0" for d in divisors]
+    where = f" subject to {', '.join(given)}" if given else ""
+    objective = text(statement.objective)
+    if claim.kind in ("holds", "fails"):
+        how = "holds everywhere" if claim.kind == "holds" else "fails at some point"
+        return f"{objective} {statement.task.removeprefix('prove ')} 0 {how}{where}"
+    best = f"the {'sup' if statement.task == 'maximize' else 'inf'} of {objective}{where}"
+    if claim.kind == "infeasible":
+        return f"no point is feasible for {best}"
+    if claim.kind == "unbounded":
+        return f"{best} is {'+' if statement.task == 'maximize' else '-'}infinity"
+    if claim.kind == "not_attained":
+        limit = claim.limit
+        value = _root_text(limit) if isinstance(limit, Root) else write_number(limit)
+        return f"{best} is {value}, and is not attained"
+    digits = shared_digits(claim.lower, claim.upper)
+    low = "-oo" if claim.lower is None else bound_text(claim.lower, upward=False, digits=digits)
+    high = "oo" if claim.upper is None else bound_text(claim.upper, upward=True, digits=digits)
+    return f"{best} lies in [{low}, {high}]"

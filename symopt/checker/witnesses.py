@@ -1,0 +1,165 @@
+"""Proofs that something exists: a point, a solution in a box, or a curve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from symopt.checker.notation import (
+    Rejected,
+    read_choice,
+    read_fields,
+    read_indices,
+    read_list,
+    read_number,
+    read_polynomial,
+    read_polynomials,
+    require,
+)
+from symopt.checker.polynomials import (
+    Rational,
+    Terms,
+    compose,
+    degree,
+    derivative,
+    enclose,
+    evaluate,
+    rational,
+    scale,
+    sign,
+)
+from symopt.checker.roots import Root
+
+
+@dataclass(frozen=True)
+class Point:
+    """A rational point."""
+
+    coordinates: list[Rational]
+
+    def sign_of(self, p: Terms) -> int:
+        return sign(evaluate(p, self.coordinates))
+
+    def is_integer(self, index: int) -> bool:
+        return bool(self.coordinates[index].denominator == 1)
+
+
+def encloses_solution(
+    equations: Sequence[Terms],
+    unknowns: Sequence[int],
+    centre: Sequence[Rational],
+    radii: Sequence[Rational],
+    inverse: Sequence[Sequence[Rational]],
+) -> bool:
+    """Krawczyk's test: x - inverse * equations(x) contracts the box into itself.
+
+    Only the `unknowns` move. A contraction has one fixed point, and forces `inverse`
+    to be nonsingular, so that point is the box's one solution.
+    """
+    values = [evaluate(p, centre) for p in equations]
+    slopes = [[enclose(derivative(p, j), centre, radii) for p in equations] for j in unknowns]
+    for i, row in zip(unknowns, inverse, strict=True):
+        reach = abs(sum(y * value for y, value in zip(row, values, strict=True)))
+        for j, column in zip(unknowns, slopes, strict=True):
+            middle = sum(y * value for y, (value, _) in zip(row, column, strict=True))
+            spread = sum(abs(y) * error for y, (_, error) in zip(row, column, strict=True))
+            reach += (abs(int(i == j) - middle) + spread) * radii[j]
+        if not reach < radii[i]:
+            return False
+    return True
+
+
+@dataclass(frozen=True)
+class Box:
+    """A solution of `equations`, known to lie in a box."""
+
+    centre: list[Rational]
+    radii: list[Rational]
+    equations: list[Terms]
+
+    def sign_of(self, p: Terms) -> int:
+        if any(m in q and p == scale(q, p[m] / q[m]) for q in self.equations for m in list(p)[:1]):
+            return 0
+        value, error = enclose(p, self.centre, self.radii)
+        require(abs(value) > error or error == 0, "a sign is not the same all over the box")
+        return sign(value)
+
+    def is_integer(self, index: int) -> bool:
+        return bool(self.radii[index] == 0 and self.centre[index].denominator == 1)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The points ``coordinates / denominator`` for all large t.
+
+    These are polynomials in an algebraic number (variable 0) and t (variable 1).
+    An algebraic point is a curve that stands still.
+    """
+
+    coordinates: list[Terms]
+    denominator: Terms
+    root: Root
+
+    def _leading(self, p: Terms) -> tuple[int, int]:
+        by_power: dict[int, Terms] = {}
+        for m, c in p.items():
+            by_power.setdefault(m.count(1), {})[(0,) * m.count(0)] = c
+        for power in sorted(by_power, reverse=True):
+            if leading := self.root.sign_of(by_power[power]):
+                return leading, power
+        return 0, 0
+
+    def growth(self, p: Terms) -> tuple[int, int]:
+        """The sign s and power k with p ~ s * t^k, up to a positive factor; s = 0 if p is 0."""
+        below, rate = self._leading(self.denominator)
+        require(below > 0, "a curve's denominator is not positive")
+        size, extra = degree(p), (len(self.coordinates),)
+        cleared = {m + extra * (size - len(m)): c for m, c in p.items()}
+        above, power = self._leading(compose(cleared, [*self.coordinates, self.denominator]))
+        return above, power - size * rate
+
+    def sign_of(self, p: Terms) -> int:
+        return self.growth(p)[0]
+
+    def is_integer(self, index: int) -> bool:
+        """An integer polynomial in t over the denominator is whole at every whole t."""
+        p, q = self.coordinates[index], self.denominator
+        if not p:
+            return True
+        whole = q == {(): 1} and all(0 not in m and c.denominator == 1 for m, c in p.items())
+        ratios = (p[m] / q[m] for m in list(p)[:1] if m in q)
+        return whole or any(k.denominator == 1 and p == scale(q, k) for k in ratios)
+
+
+def _numbers(data: Any, what: str, length: int) -> list[Rational]:
+    return [read_number(x) for x in read_list(data, what, length)]
+
+
+def _read_box(data: Any, count: int) -> Box:
+    data = read_fields(data, "a box", "rule centre radius unknowns equations inverse")
+    centre, radius = _numbers(data["centre"], "a centre", count), read_number(data["radius"])
+    unknowns = read_indices(data["unknowns"], count, "the unknowns")
+    size = len(unknowns)
+    require(radius > 0 and len(set(unknowns)) == size, "a box is empty, or repeats an unknown")
+    equations = read_polynomials(data["equations"], count, "the equations", size)
+    inverse = [_numbers(row, "a row", size) for row in read_list(data["inverse"], "a matrix", size)]
+    radii = [radius if i in unknowns else rational(0) for i in range(count)]
+    if not encloses_solution(equations, unknowns, centre, radii, inverse):
+        raise Rejected("a box fails the test for holding a solution")
+    return Box(centre, radii, equations)
+
+
+def read_witness(data: Any, count: int) -> Point | Box | Curve:
+    require(isinstance(data, dict), "a witness must be an object")
+    rule = read_choice(data.get("rule"), "a witness's rule", ("point", "box", "curve"))
+    if rule == "box":
+        return _read_box(data, count)
+    if rule == "point":
+        data = read_fields(data, "a point", "rule coordinates")
+        return Point(_numbers(data["coordinates"], "a point", count))
+    data = read_fields(data, "a curve", "rule coordinates denominator", "root")
+    zero = Root({(0,): rational(1)}, rational(-1), rational(1))
+    return Curve(
+        read_polynomials(data["coordinates"], 2, "a curve", count),
+        read_polynomial(data["denominator"], 2),
+        Root.read(data["root"]) if "root" in data else zero,
+    )
