@@ -1,0 +1,1 @@
+"""Exact algebra: real roots and algebraic numbers."""

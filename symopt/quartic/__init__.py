@@ -1,0 +1,1 @@
+"""Normal quartics, after Qi, Wan and Yang."""
