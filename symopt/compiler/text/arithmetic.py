@@ -1,0 +1,132 @@
+"""Building SymPy expressions without losing a pole, and without computing a huge number."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from sympy import Add, Expr, Mul, Pow, Rational, S
+
+from symopt.compiler.text.limits import MAX_DIGITS, MAX_EXPONENT, MAX_TOTAL_DIGITS
+
+# SymPy factors a number to take its root, which is slow past this many digits (empirical).
+_FACTORED_DIGITS = 100
+
+
+class Value(NamedTuple):
+    """An expression, with what is known of it from the way it was built."""
+
+    expression: Expr
+    constant: bool
+    # Left as written, since it may be undefined somewhere: SymPy would turn x/x into 1.
+    verbatim: bool = False
+
+
+class Refusal(Exception):
+    """The cause and the remedy of an error whose place the grammar knows."""
+
+
+MINUS_ONE = Value(S.NegativeOne, constant=True)
+
+
+class Arithmetic:
+    """The operations of one call, which share an allowance of digits."""
+
+    def __init__(self) -> None:
+        self._digits = 0.0
+        self._numbers: dict[str, Value] = {}
+
+    def number(self, text: str) -> Value:
+        """Return the exact value of a decimal literal."""
+        if text not in self._numbers:
+            mantissa, _, exponent = text.lower().partition("e")
+            self._spend(len(mantissa) + abs(float(exponent or 0)))
+            # Decimal, unlike int, reads more than 4,300 digits.
+            self._numbers[text] = Value(Rational(*Decimal(text).as_integer_ratio()), True)
+        return self._numbers[text]
+
+    def add(self, terms: Sequence[Value]) -> Value:
+        """Return the sum, in one step: adding term by term takes quadratic time."""
+        if len(terms) == 1:
+            return terms[0]
+        denominators: dict[Expr, set[int]] = {}
+        for term in terms:
+            coefficient, rest = term.expression.as_coeff_Mul()
+            if coefficient.q != 1:
+                denominators.setdefault(rest, set()).add(coefficient.q)
+        for alike in denominators.values():
+            common = 1
+            for denominator in alike:
+                common = math.lcm(common, denominator)
+                _check_size(math.log10(common))
+        return _combine(Add, terms)
+
+    def multiply(self, factors: Sequence[Value]) -> Value:
+        """Return the product."""
+        if len(factors) == 1:
+            return factors[0]
+        _check_size(sum(_digits(factor.expression) for factor in factors))
+        return _combine(Mul, factors)
+
+    def power(self, base: Value, exponent: Value) -> Value:
+        """Return the power, which must be real and finite if it is a constant."""
+        b, e = base.expression, exponent.expression
+        constant = base.constant and exponent.constant
+        if not e.is_Rational:
+            return Value(Pow(b, e, evaluate=False), constant, verbatim=True)
+        if max(abs(e.p), e.q) > MAX_EXPONENT:
+            raise Refusal(
+                f"The exponent is too large; the limit is {MAX_EXPONENT:,}",
+                "Use a smaller exponent, or a simpler fraction.",
+            )
+        if b is S.Zero and e.p < 0:
+            raise Refusal("Division by zero", "Correct the denominator.")
+        if b is S.Zero and e.p == 0:
+            raise Refusal("0^0 is undefined", "Write the value that is meant.")
+        if e.q != 1 and b.is_Rational and b.p < 0:
+            raise Refusal(
+                "A root of a negative number is complex",
+                "Coefficients must be real. For a real odd root, put the minus sign outside.",
+            )
+        digits = _digits(b)
+        self._spend(digits * abs(e.p) / e.q)
+        if e.q != 1:
+            verbatim = not b.is_Rational or digits * e.q > 2 * _FACTORED_DIGITS
+        else:
+            verbatim = e.p < 0 and not base.constant
+        verbatim = verbatim or base.verbatim
+        return Value(Pow(b, e, evaluate=not verbatim), constant, verbatim)
+
+    def _spend(self, digits: float) -> None:
+        _check_size(digits)
+        self._digits += digits
+        if self._digits > MAX_TOTAL_DIGITS:
+            raise Refusal(
+                f"The numbers are too large; the limit is {MAX_TOTAL_DIGITS:,} digits in all",
+                "Rescale the problem.",
+            )
+
+
+def _combine(operation: type[Expr], parts: Sequence[Value]) -> Value:
+    verbatim = any(part.verbatim for part in parts)
+    expression = operation(*(part.expression for part in parts), evaluate=not verbatim)
+    return Value(expression, expression.is_Rational or all(p.constant for p in parts), verbatim)
+
+
+def _digits(expression: Expr) -> float:
+    """Count the digits that SymPy multiplies out when `expression` is a factor or a base."""
+    if expression.is_Rational:
+        return math.log10(max(abs(expression.p), expression.q))
+    if expression.is_Mul:
+        return sum(map(_digits, expression.args))
+    if expression.is_Pow and expression.base.is_Rational:
+        return _digits(expression.base)
+    return 0.0
+
+
+def _check_size(digits: float) -> None:
+    if digits > MAX_DIGITS:
+        raise Refusal(
+            f"The number is too large or too small; the limit is {MAX_DIGITS:,} digits",
+            "Rescale the problem.",
+        )

@@ -1,0 +1,293 @@
+"""Recursive descent over the tokens of one text.
+
+chain   = sum {relation sum}
+sum     = product {sign product}
+product = factor {["*" | "/"] factor}
+factor  = {sign} atom ["^" factor | superscript]
+atom    = number | name | "(" sum ")" | function "(" sum ")" | root atom | fraction
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, ParamSpec
+
+from sympy import Expr, Rational, S
+
+from symopt.compiler.text.arithmetic import MINUS_ONE, Arithmetic, Refusal, Value
+from symopt.compiler.text.limits import MAX_DEPTH
+from symopt.compiler.text.names import Names
+from symopt.compiler.text.source import Source
+from symopt.compiler.text.tokens import Token, too_deep
+from symopt.compiler.text.vocabulary import Kind
+from symopt.errors import ParseError
+
+_P = ParamSpec("_P")
+
+_ATOMS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.CONSTANT, Kind.FUNCTION, Kind.ROOT, Kind.FRACTION)
+_POWERS = (Kind.POWER, Kind.SUPERSCRIPT)
+_ROOTS = {"sqrt": 2, "cbrt": 3}
+
+
+class Chain(NamedTuple):
+    """Formulas with a relation sign between each two, such as 0 <= x <= 1."""
+
+    first: Token
+    sides: list[Value]
+    signs: list[Token]
+    after: Token  # the separator or the end that follows
+
+
+class Parser:
+    """The reader of one text."""
+
+    def __init__(
+        self, source: Source, tokens: Iterable[Token], names: Names, arithmetic: Arithmetic
+    ) -> None:
+        self._source = source
+        self._names = names
+        self._arithmetic = arithmetic
+        self._tokens = list(names.resolve(source, list(tokens)))
+        end = self._tokens[-1].end if self._tokens else 0
+        self._tokens.append(Token(Kind.END, "", end, end))
+        self._position = 0
+        self._depth = 0
+        self._gap: Token | None = None  # the last factor that only a space joined to another
+        self._variables: dict[str, Value] = {}
+
+    def formula(self) -> Expr:
+        """Read the whole text as one formula."""
+        if self._next.kind is Kind.END:
+            raise ParseError(f"The {self._source.role} is empty. Give a formula, such as x^2 - x.")
+        value = self._sum()
+        if self._next.kind is Kind.RELATION:
+            raise self._error(
+                "Expected a formula, but this is a relation",
+                "Give the function alone, and the constraints separately.",
+            )
+        self._expect(Kind.END)
+        return value.expression
+
+    def chains(self) -> list[Chain]:
+        """Read the whole text as a list of chains."""
+        chains = []
+        while self._next.kind is not Kind.END:
+            if self._next.kind is Kind.SEPARATOR:
+                self._take()
+            else:
+                chains.append(self._chain())
+        return chains
+
+    @property
+    def _next(self) -> Token:
+        return self._tokens[self._position]
+
+    @property
+    def _touching(self) -> bool:
+        return self._tokens[self._position - 1].end == self._next.start
+
+    def _take(self) -> Token:
+        self._position += 1
+        return self._tokens[self._position - 1]
+
+    def _error(self, cause: str, remedy: str, token: Token | None = None) -> ParseError:
+        return self._source.error((token or self._next).start, cause, remedy)
+
+    def _expect(self, *kinds: Kind) -> None:
+        token = self._next
+        if token.kind not in kinds:
+            written = self._source.text[token.start : token.end]
+            raise self._error(
+                f"Unexpected '{written}'", "Join the parts of a formula with + - * / or ^."
+            )
+
+    def _build(
+        self, token: Token, operation: Callable[_P, Value], *args: _P.args, **kwargs: _P.kwargs
+    ) -> Value:
+        try:
+            return operation(*args, **kwargs)
+        except Refusal as refusal:
+            raise self._source.error(token.start, *refusal.args) from None
+
+    def _chain(self) -> Chain:
+        first, sides, signs = self._next, [self._sum()], []
+        while self._next.kind is Kind.RELATION:
+            signs.append(self._take())
+            self._gap = None
+            sides.append(self._sum())
+            # "x >= 0 y >= 0" must not become x >= 0*y >= 0.
+            if self._gap and self._next.kind is Kind.RELATION and not sides[-2].constant:
+                raise self._error(
+                    "This may start a new relation or continue a product",
+                    "Put a comma between relations, or * between factors.",
+                    self._gap,
+                )
+        self._expect(Kind.SEPARATOR, Kind.END)
+        return Chain(first, sides, signs, self._next)
+
+    def _sum(self) -> Value:
+        first, terms = self._next, [self._product()]
+        while self._next.kind is Kind.SIGN:
+            terms.append(self._product())
+        return self._build(first, self._arithmetic.add, terms)
+
+    def _product(self) -> Value:
+        first = self._next
+        factors = [MINUS_ONE] if self._negated() else []
+        factors.append(self._factor())
+        while True:
+            token = self._next
+            if token.kind is Kind.TIMES:
+                self._take()
+                factors.append(self._factor())
+            elif token.kind is Kind.DIVIDE:
+                self._take()
+                factors.append(self._reciprocal(token, self._factor()))
+                self._check_denominator(token)
+            elif token.kind in _ATOMS:
+                self._check_juxtaposition()
+                factors.append(self._factor())
+            else:
+                return self._build(first, self._arithmetic.multiply, factors)
+
+    def _check_denominator(self, slash: Token) -> None:
+        """Refuse 1/2x, which people mean both ways; only "1/2 x" is plainly a coefficient."""
+        if self._next.kind not in _ATOMS:
+            return
+        last = self._tokens[max(self._position - 3, 0) : self._position]
+        if self._touching or [t.kind for t in last] != [Kind.NUMBER, Kind.DIVIDE, Kind.NUMBER]:
+            raise self._error(
+                "It is ambiguous where the denominator ends",
+                "Use * or brackets: 1/2*x for half of x, or 1/(2x).",
+                slash,
+            )
+
+    def _check_juxtaposition(self) -> None:
+        token, previous = self._next, self._tokens[self._position - 1]
+        if token.kind is Kind.NUMBER:
+            raise self._error(
+                "An operator is missing before this number",
+                "Write * for a product or ^ for a power, and numbers without spaces.",
+            )
+        if token.kind is Kind.FRACTION and previous.kind is Kind.NUMBER:
+            exponent = self._position > 1 and self._tokens[self._position - 2].kind is Kind.POWER
+            if not exponent:
+                raise self._error(
+                    "This may be a mixed number or a product", "Put + or * before the fraction."
+                )
+        if not self._touching:
+            self._gap = token
+
+    def _negated(self) -> bool:
+        negated = False
+        while self._next.kind is Kind.SIGN:
+            negated ^= self._take().text == "-"
+        return negated
+
+    def _factor(self) -> Value:
+        first, negated = self._next, self._negated()
+        self._descend()
+        value = self._atom()
+        if self._next.kind in _POWERS:
+            operator = self._take()
+            value = self._build(operator, self._arithmetic.power, value, self._exponent(operator))
+        self._depth -= 1
+        if negated:
+            return self._build(first, self._arithmetic.multiply, [MINUS_ONE, value])
+        return value
+
+    def _descend(self) -> None:
+        if self._depth > MAX_DEPTH:
+            raise too_deep(self._source, self._next)
+        self._depth += 1
+
+    def _exponent(self, operator: Token) -> Value:
+        if operator.kind is Kind.SUPERSCRIPT:
+            return self._build(operator, self._arithmetic.number, operator.text)
+        exponent = self._factor()
+        last = self._tokens[self._position - 1]
+        runs_on = last.kind is Kind.NAME and self._next.kind in _ATOMS  # 2^xy
+        halved = last.text == "1" and last.start == operator.end and self._next.text == "/"
+        if self._touching and (runs_on or (halved and not self._base_is_number())):
+            raise self._error(
+                "It is ambiguous where the exponent ends",
+                "Use brackets, as in x^(1/2) or (x^1)/2.",
+                operator,
+            )
+        return exponent
+
+    def _base_is_number(self) -> bool:
+        return self._tokens[self._position - 3].kind is Kind.NUMBER
+
+    def _atom(self) -> Value:
+        token = self._next
+        if token.kind not in _ATOMS:
+            written = self._source.text[token.start : token.end]
+            place = f"before '{written}'" if written else "at the end"
+            raise self._error(
+                f"A number, a name or a bracket is missing {place}",
+                "Complete the formula, or remove the stray sign.",
+            )
+        self._take()
+        if token.kind is Kind.NAME:
+            if token.text not in self._variables:
+                self._variables[token.text] = Value(self._names.symbol(token.text), constant=False)
+            return self._variables[token.text]
+        if token.kind is Kind.NUMBER:
+            return self._build(token, self._arithmetic.number, token.text)
+        if token.kind is Kind.OPEN:
+            value = self._sum()
+            self._expect(Kind.CLOSE)
+            self._take()
+            return value
+        if token.kind is Kind.CONSTANT:
+            return Value(S.Pi, constant=True)
+        if token.kind is Kind.FUNCTION:
+            return self._call(token)
+        return self._radical(token) if token.kind is Kind.ROOT else self._fraction(token)
+
+    def _call(self, function: Token) -> Value:
+        name = function.text
+        if name.lower() not in _ROOTS:
+            raise self._error(
+                f"The function '{name}' is not supported",
+                f"Give a polynomial. If {name} is a variable, list it with --variables.",
+                function,
+            )
+        if self._next.kind is not Kind.OPEN:
+            raise self._error(f"'{name}' needs brackets", f"Write {name}(2).", function)
+        return self._root(function, self._atom(), Value(Rational(_ROOTS[name.lower()]), True))
+
+    def _radical(self, sign: Token) -> Value:
+        self._descend()
+        index = self._atom() if self._next.text == "[" else Value(Rational(int(sign.text)), True)
+        bracketed = self._next.kind is Kind.OPEN
+        radicand = self._atom()
+        self._depth -= 1
+        if not bracketed and self._touching and self._next.kind in (*_ATOMS, *_POWERS):
+            raise self._error(
+                "It is ambiguous where the root ends", "Write sqrt(2)*x or sqrt(2x).", sign
+            )
+        return self._root(sign, radicand, index)
+
+    def _root(self, token: Token, radicand: Value, index: Value) -> Value:
+        return self._build(token, self._arithmetic.power, radicand, self._reciprocal(token, index))
+
+    def _reciprocal(self, token: Token, value: Value) -> Value:
+        return self._build(token, self._arithmetic.power, value, MINUS_ONE)
+
+    def _fraction(self, token: Token) -> Value:
+        digits = self._next.text
+        if token.text != "frac":  # ½
+            top, bottom = map(self._arithmetic.number, token.text.split("⁄"))
+        elif len(digits) == 2 and digits.isdecimal():  # \frac12
+            top, bottom = map(self._arithmetic.number, self._take().text)
+        else:
+            top, bottom = self._braced(), self._braced()
+        return self._build(token, self._arithmetic.multiply, [top, self._reciprocal(token, bottom)])
+
+    def _braced(self) -> Value:
+        if self._next.text != "{":
+            raise self._error("\\frac needs two parts in braces", "Write \\frac{1}{2}.")
+        self._descend()
+        value = self._atom()
+        self._depth -= 1
+        return value

@@ -1,0 +1,234 @@
+"""Deciding what each run of letters means, from all the texts of a call together."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+from sympy import Symbol
+
+from symopt.compiler.text.source import Source
+from symopt.compiler.text.tokens import INDEX, LETTER, Token, spelling
+from symopt.compiler.text.vocabulary import FUNCTIONS, GREEK, GREEK_NAMES, REFUSED, Kind
+
+_UNIT = re.compile(rf"{LETTER}{INDEX}*")  # one letter with its subscripts
+_DECLARE = "list the variables (--variables, or variables= in Python)"
+
+# Letters that often mean a number, with the neighbours that mark them as variables.
+_EULER, _IMAGINARY = "Euler's number", "the imaginary unit"
+_NUMBER_LIKE = {
+    "e": (_EULER, "df"),
+    "E": (_EULER, "DF"),
+    "i": (_IMAGINARY, "hjk"),
+    "I": (_IMAGINARY, "HJK"),
+    "j": (_IMAGINARY, "ik"),
+}
+
+
+class _Doubt(Exception):
+    """The cause and the remedy of an error whose place the caller knows."""
+
+
+def _key(name: str) -> str:
+    """Return what the spellings of one name share: x1 and x_1, or alpha and α."""
+    name = spelling(name)
+    return re.sub(r"(?<![0-9])_(?=[0-9])", "", GREEK.get(name[:1], name[:1]) + name[1:])
+
+
+class Names:
+    """The variables of one call.
+
+    A run of letters is a product when each letter also stands alone, and one name when none
+    does. Declared names stand alone by definition, and are never split.
+    """
+
+    def __init__(self, texts: Sequence[Sequence[Token]], declared: Mapping[str, Symbol]) -> None:
+        self._declared = declared
+        self._declared_keys = {_key(name): symbol for name, symbol in declared.items()}
+        self._symbols: dict[str, Symbol] = {}
+        self._readings: dict[str, list[tuple[Kind, str]]] = {}
+        self._uses = Counter(t.text for tokens in texts for t in tokens if t.kind is Kind.NAME)
+        self._called: Counter[str] = Counter()
+        self._raised: set[str] = set()
+        for tokens in texts:
+            for token, following in pairwise(tokens):
+                if token.kind is Kind.NAME and following.text == "(":
+                    self._called[token.text] += 1
+                elif token.kind is Kind.NAME and following.kind in (Kind.POWER, Kind.SUPERSCRIPT):
+                    self._raised.add(token.text)
+        self._alone = set(self._declared_keys) | {
+            _key(word) for word in self._uses if _UNIT.fullmatch(word) or _is_greek_word(word)
+        }
+        self._longest = max(map(len, self._alone), default=0)
+        self._stems = {key.rstrip("0123456789") for key in self._alone}
+
+    def symbol(self, name: str) -> Symbol:
+        """Return the symbol for the text of a name token that `resolve` gave."""
+        if name in self._declared:
+            return self._declared[name]
+        key = _key(name)
+        return self._declared_keys[key] if key in self._declared_keys else self._symbols[key]
+
+    def resolve(self, source: Source, tokens: Sequence[Token]) -> Iterator[Token]:
+        """Yield the tokens with products split, and functions and constants marked."""
+        for i, token in enumerate(tokens):
+            try:
+                if token.kind is Kind.NUMBER:
+                    self._check_number(token.text)
+                if token.kind is not Kind.NAME:
+                    yield token
+                    continue
+                if token.text not in self._readings:
+                    self._readings[token.text] = self._read(token.text, tokens[i + 1 : i + 4])
+                reading = self._readings[token.text]
+                if len(reading) == 1 and reading[0][0] is Kind.NAME:
+                    self._check_neighbours(token, tokens[i + 1 : i + 4])
+            except _Doubt as doubt:
+                raise source.error(token.start, *doubt.args) from None
+            start = token.start
+            for kind, text in reading:
+                end = token.end if len(reading) == 1 else start + len(text)
+                yield Token(kind, text, start, end)
+                start = end
+
+    def _is_declared(self, word: str) -> bool:
+        return word in self._declared or _key(word) in self._declared_keys
+
+    def _read(self, word: str, following: Sequence[Token]) -> list[tuple[Kind, str]]:
+        if self._is_declared(word):
+            return [(Kind.NAME, word)]
+        if word.lower() in REFUSED:
+            cause, remedy = REFUSED[word.lower()]
+            raise _Doubt(f"'{word}' {cause}", remedy)
+        if word.lower() in FUNCTIONS:
+            return [(Kind.FUNCTION, word)]
+        # In xsin(y) the function is plain to see, whichever letters stand alone.
+        if following and following[0].text == "(" and word[1:] in FUNCTIONS:
+            raise _Doubt(f"'{word}' runs into a function", f"Write {word[0]}*{word[1:]}(...).")
+        return [self._admit(piece) for piece in self._split(word)]
+
+    def _split(self, word: str) -> list[str]:
+        units = _UNIT.findall(word)
+        if len(units) == 1 or word == "pi":
+            return [word]
+        products = self._products(units)
+        if _is_greek_word(word) and not products:
+            return [word]
+        if len(products) == 1 and not _is_greek_word(word):
+            return products[0]
+        if not products and all(re.fullmatch(r"._[0-9_]+", spelling(unit)) for unit in units):
+            return units
+        if not products and not self._hints_at_product(word, units):
+            return [word]
+        product = "*".join(products[0] if products else units)
+        raise _Doubt(
+            f"'{word}' may be one name or a product",
+            f"Write a product with *, as in {product}, or {_DECLARE}.",
+        )
+
+    def _products(self, units: list[str]) -> list[list[str]]:
+        """Return up to two ways to join the units into several names that stand alone."""
+        ways: list[list[list[str]]] = [[[]]]
+        for end in range(1, len(units) + 1):
+            found = []
+            for start in range(max(end - self._longest, 0), end):
+                if ways[start] and _key(piece := "".join(units[start:end])) in self._alone:
+                    found += [[*way, piece] for way in ways[start] if end - start < len(units)]
+            ways.append(found[:2])
+        return ways[-1]
+
+    def _hints_at_product(self, word: str, units: list[str]) -> bool:
+        if re.search(r"[a-zA-Z]{2}_[a-zA-Z]{2}", word):  # unit_cost
+            return False
+        return (
+            any(_key(unit) in self._alone for unit in units)
+            or all(_key(unit[0]) in self._stems for unit in units)  # xy beside x4 and y4
+            or any(len(unit) > 1 for unit in units[:-1])  # x1x2
+            or any(unit[0] in GREEK and unit[0].islower() for unit in units)  # αx
+            or (word[-1] in "xyz" and word[:-1] in FUNCTIONS)  # sinx
+        )
+
+    def _admit(self, name: str) -> tuple[Kind, str]:
+        """Make a symbol for a name, unless it is a constant or may mean something else."""
+        if self._is_declared(name):
+            return Kind.NAME, name
+        key, spelt = _key(name), spelling(name)
+        if key == "pi":
+            return Kind.CONSTANT, name
+        if key in _NUMBER_LIKE and not self._is_variable(key):
+            raise _Doubt(
+                f"'{name}' may be a variable or {_NUMBER_LIKE[key][0]}",
+                "Coefficients must be real, not complex, and written as in 2.5 or 1e-3. "
+                f"If {name} is a variable, {_DECLARE}.",
+            )
+        stem, index = spelt[0], spelt[1:]
+        if index.isdecimal() and index not in ("0", "1") and _key(stem) in self._alone:
+            raise _Doubt(
+                f"'{name}' beside '{stem}' may be a name, a power or a product",
+                f"Write {stem}_{index}, {stem}^{index} or {index}*{stem}, or {_DECLARE}.",
+            )
+        symbol = self._symbols.setdefault(key, Symbol(spelt))
+        if symbol.name != spelt:
+            raise _Doubt(
+                f"'{name}' and '{symbol.name}' may be one variable or two",
+                f"Keep to one spelling, or {_DECLARE}.",
+            )
+        return Kind.NAME, name
+
+    def _is_variable(self, letter: str) -> bool:
+        """Say whether a letter that often means a number is used as a variable."""
+        if letter not in self._alone:
+            return False
+        if letter in self._declared_keys or self._alone.intersection(_NUMBER_LIKE[letter][1]):
+            return True
+        # Nobody squares the imaginary unit, but e^2 is a common coefficient.
+        return letter in self._raised and (letter != "e" or len(self._uses) == 1)
+
+    def _check_number(self, number: str) -> None:
+        """Refuse 2e-3 where it could be 2*e - 3. Nobody writes a coefficient of 1."""
+        mantissa, marked, exponent = number.lower().partition("e")
+        if not marked or mantissa == "1":
+            return
+        tail = number[len(mantissa) :]
+        if tail in self._alone or (exponent[0] in "+-" and self._is_variable(tail[0])):
+            raise _Doubt(
+                f"'{number[:40]}' may be one number or a multiple of a variable",
+                f"Write {mantissa[:40]}*10^({exponent[:40]}) or {mantissa[:40]}*{tail[:40]}.",
+            )
+
+    def _check_neighbours(self, token: Token, following: Sequence[Token]) -> None:
+        """Refuse a name that the next tokens make look like a call, an index or prose."""
+        if not following or following[0].kind not in (Kind.OPEN, Kind.NAME):
+            return
+        word, after = token.text, following[0]
+        if after.kind is Kind.NAME:
+            for name in (word, after.text):
+                if self._uses[name] == 1 and self._is_plain_word(name):
+                    raise _Doubt(
+                        f"'{word} {after.text}' may be words or a product",
+                        "Put * between factors, and start a comment with #.",
+                    )
+            return
+        if after.text != "(":
+            return
+        lone = following[1] if len(following) == 3 and following[2].text == ")" else None
+        if lone is not None and lone.text.isdecimal():
+            raise _Doubt(
+                f"'{word}({lone.text})' may be an indexed variable or a product",
+                f"Write {word}_{lone.text} or {word}*{lone.text}.",
+            )
+        only_called = self._called[word] == self._uses[word] and not self._is_declared(word)
+        if only_called and (lone is not None or word in "fg" or not _UNIT.fullmatch(word)):
+            raise _Doubt(
+                f"'{word}' is no known function",
+                f"For a product write {word}*(...), or {_DECLARE}.",
+            )
+
+    def _is_plain_word(self, word: str) -> bool:
+        if not word.isalpha() or len(word) == 1 or word in GREEK_NAMES or word in FUNCTIONS:
+            return False
+        return not self._is_declared(word) and not self._products(list(word))
+
+
+def _is_greek_word(word: str) -> bool:
+    return spelling(word).rstrip("0123456789").partition("_")[0] in GREEK_NAMES
