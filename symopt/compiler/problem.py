@@ -1,0 +1,193 @@
+"""A problem as the user wrote it, together with the exact data that it means."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from heapq import nsmallest
+from typing import Any
+
+import sympy
+
+from symopt.checker.polynomials import Rational, Terms, degree
+from symopt.checker.roots import Root
+from symopt.checker.statement import Quotient, Statement
+from symopt.compiler.coefficients import terms_to_expr
+from symopt.compiler.points import list_names
+from symopt.compiler.polynomial import Polynomial
+from symopt.compiler.printing import describe
+from symopt.compiler.relations import sides
+from symopt.compiler.scalars import to_sympy, without_floats
+
+_RELATIONS = {"=": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
+_WIDTH = 300
+_SHOWN_TERMS = 6
+_LONG_TERMS = 60
+_SHOWN_CONSTRAINTS = 12
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """An objective to minimize, maximize or prove nonnegative, under constraints.
+
+    The SymPy views are built on first use; algorithms read `statement` alone.
+
+    Attributes
+    ----------
+    variables
+        The user's Symbols, in the order of the statement's variables.
+    statement
+        The exact problem, as a certificate states it.
+    constants
+        The real algebraic numbers that follow the variables in the statement's polynomials.
+    notes
+        What the user may not expect about how the input was read.
+    visible_squares
+        Pairs (weight, base) for the summands ``weight * base**2`` of the unexpanded objective,
+        or of its negative when it is maximized.
+
+    Examples
+    --------
+    >>> from symopt.compiler import build_problem
+    >>> x, y = sympy.symbols("x y")
+    >>> problem = build_problem(x * y, [x**2 + y**2 <= 1], bounds={x: (0.5, None)})
+    >>> problem.inequalities
+    (-x**2 - y**2 + 1, x - 1/2)
+    >>> print(problem)
+    minimize    x*y
+    over        x, y
+    subject to  x**2 + y**2 <= 1
+                x >= 1/2
+    """
+
+    variables: tuple[sympy.Symbol, ...]
+    statement: Statement
+    constants: tuple[sympy.Expr, ...] = field(default=(), compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    visible_squares: tuple[tuple[Rational, Terms], ...] = field(default=(), compare=False)
+    # As written, floats and all: an expression, a Polynomial or the claim; and the constraints.
+    # An objective that is no polynomial would be kept here too.
+    _goal: Any = field(default=None, compare=False)
+    _conditions: tuple[Any, ...] | None = field(default=None, compare=False)
+
+    @classmethod
+    def from_statement(cls, statement: Statement) -> "Problem":
+        """The problem that a certificate states, in plain Symbols."""
+        variables = tuple(sympy.Symbol(name) for name in statement.variables)
+        return cls(variables, statement, tuple(map(_root_to_expr, statement.constants)))
+
+    def __hash__(self) -> int:
+        return hash((self.variables, self.statement.task, len(self.statement.constraints)))
+
+    @property
+    def sense(self) -> str:
+        """One of "minimize", "maximize" and "prove"."""
+        return self.statement.task.split()[0]
+
+    @property
+    def integers(self) -> tuple[sympy.Symbol, ...]:
+        return tuple(self.variables[i] for i in self.statement.integers)
+
+    @cached_property
+    def objective(self) -> sympy.Expr:
+        """The objective, exactly; for a claim, its greater side minus its smaller side."""
+        if self._goal is None:
+            return self._quotient(self.statement.objective)
+        if isinstance(self._goal, Polynomial):
+            return self._goal.as_expr()
+        return _difference(self._goal) if self.sense == "prove" else without_floats(self._goal)
+
+    @cached_property
+    def constraints(self) -> tuple[sympy.Basic, ...]:
+        """All constraints as relations, with those from bounds and from assumptions."""
+        if self._conditions is not None:
+            return tuple(map(_exact_relation, self._conditions))
+        return tuple(
+            _RELATIONS[c.relation](self._quotient(c.function), 0, evaluate=False)
+            for c in self.statement.constraints
+        )
+
+    @cached_property
+    def equalities(self) -> tuple[sympy.Expr, ...]:
+        """The g of each constraint g = 0."""
+        return self._functions("=")
+
+    @cached_property
+    def inequalities(self) -> tuple[sympy.Expr, ...]:
+        """The g of each constraint g >= 0."""
+        return self._functions(">=")
+
+    @cached_property
+    def strict_inequalities(self) -> tuple[sympy.Expr, ...]:
+        """The g of each constraint g > 0."""
+        return self._functions(">")
+
+    def to_expr(self, terms: Terms) -> sympy.Expr:
+        """A polynomial in the variables, followed by the constants, as a SymPy expression."""
+        return terms_to_expr(terms, (*self.variables, *self.constants))
+
+    def _functions(self, relation: str) -> tuple[sympy.Expr, ...]:
+        pairs = zip(self.constraints, self.statement.constraints)
+        return tuple(_difference(written) for written, c in pairs if c.relation == relation)
+
+    def _quotient(self, function: Quotient) -> sympy.Expr:
+        below = (self.to_expr(self.statement.divisors[i]) for i in function.over)
+        return self.to_expr(function.numerator) / sympy.Mul(*below)
+
+    def _describe_goal(self) -> str:
+        function, relation = self.statement.objective, self.statement.task[len(self.sense) :]
+        terms = function.numerator
+        written = self._goal if isinstance(self._goal, sympy.Basic) else None
+        if len(terms) > _LONG_TERMS and not function.over:
+            # Converting every term to SymPy would take seconds, only to show a few.
+            unexpanded = written is not None and len(sympy.Add.make_args(written)) <= _LONG_TERMS
+            if not unexpanded:
+                first = nsmallest(_SHOWN_TERMS, terms, key=lambda m: (-len(m), m))
+                head = describe(self.to_expr({m: terms[m] for m in first}), _WIDTH)
+                return f"{head} + ... ({len(terms):,} terms){relation and relation + ' 0'}"
+        if written is not None and self.sense == "prove":
+            return _describe_relation(_exact_relation(written))
+        return describe(self.objective, _WIDTH) + (relation and relation + " 0")
+
+    def __str__(self) -> str:
+        rows = [(self.sense, self._describe_goal())]
+        if self.variables:
+            rows.append(
+                ("for all" if self.sense == "prove" else "over", list_names(self.variables))
+            )
+        shown = [_describe_relation(c) for c in self.constraints[:_SHOWN_CONSTRAINTS]]
+        if hidden := len(self.constraints) - len(shown):
+            shown.append(f"... and {hidden:,} more")
+        if self.integers:
+            shown.append(f"{list_names(self.integers)} integer")
+        label = "given" if self.sense == "prove" else "subject to"
+        rows += [("" if i else label, text) for i, text in enumerate(shown)]
+        return "\n".join(f"{label:<12}{text}" for label, text in rows)
+
+    def __repr__(self) -> str:
+        return f"<Problem: {'; '.join(' '.join(row.split()) for row in str(self).splitlines())}>"
+
+
+def _exact_relation(relation: Any) -> Any:
+    if not relation.is_Relational:
+        return relation
+    return relation.func(*map(without_floats, relation.args), evaluate=False)
+
+
+def _difference(relation: Any) -> sympy.Expr:
+    greater, smaller, kind = sides(relation)
+    difference = without_floats(greater) - without_floats(smaller)
+    return difference**2 if kind == "!=" else difference
+
+
+def _describe_relation(relation: Any) -> str:
+    if not relation.is_Relational:
+        return str(relation)
+    sign = "=" if relation.rel_op == "==" else relation.rel_op
+    return f"{describe(relation.lhs, _WIDTH)} {sign} {describe(relation.rhs, _WIDTH)}"
+
+
+def _root_to_expr(root: Root) -> sympy.Expr:
+    """In radicals for a quadratic or a binomial, and as a `CRootOf` otherwise."""
+    size = degree(root.polynomial)
+    coefficients = [root.polynomial.get((0,) * k, 0) for k in range(size + 1)]
+    p = sympy.Poly([to_sympy(c) for c in reversed(coefficients)], sympy.Symbol("x")).sqf_part()
+    return sympy.rootof(p, p.count_roots(None, to_sympy(root.low)), radicals=True)

@@ -1,0 +1,127 @@
+"""Constraints, claims and bounds, as flat lists of SymPy relations."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symopt.compiler.inputs import read_expression
+from symopt.compiler.points import list_names, match_keys
+from symopt.compiler.printing import describe
+from symopt.errors import InputError
+
+_INFINITIES = (sympy.oo, -sympy.oo)
+_PLAIN_RELATIONS = {">=": ">=", "<=": ">=", ">": ">", "<": ">", "==": "=", "!=": "!="}
+
+
+def flatten(conditions: Any) -> Iterator[Any]:
+    """Each scalar relation, SymPy truth value or text in nested lists and conjunctions."""
+    if isinstance(conditions, str) or conditions is sympy.true or conditions is sympy.false:
+        yield conditions
+    elif isinstance(conditions, bool | np.bool_):
+        raise InputError(
+            f"a condition is Python's {bool(conditions)}, which is what == and != give for "
+            "expressions; use Eq(a, b) or Ne(a, b)"
+        )
+    elif isinstance(conditions, sympy.core.relational.Relational):
+        yield from _entrywise(conditions)
+    elif isinstance(conditions, sympy.And):
+        yield from flatten(conditions.args)
+    elif isinstance(conditions, sympy.logic.boolalg.BooleanFunction):
+        raise InputError(
+            f"{type(conditions).__name__} cannot be used in a condition, as in "
+            f"{describe(conditions)}; only relations joined by & can, so treat each case on its own"
+        )
+    elif isinstance(conditions, set | frozenset | sympy.FiniteSet):  # in a reproducible order
+        yield from sorted(flatten(list(conditions)), key=str)
+    elif isinstance(conditions, np.ndarray):
+        yield from flatten(conditions.ravel().tolist())
+    elif isinstance(conditions, Mapping):
+        raise InputError("constraints must be relations, not a dict; pass ranges as bounds=")
+    elif isinstance(conditions, Iterable | sympy.Tuple | sympy.MatrixBase) and not isinstance(
+        conditions, bytes | sympy.Set
+    ):
+        for condition in conditions:
+            yield from flatten(condition)
+    else:
+        raise InputError(
+            f"{describe(conditions)} is not a relation; write it as g >= 0, g > 0 or Eq(g, 0)"
+        )
+
+
+def _entrywise(relation: Any) -> Iterator[Any]:
+    left, right = relation.args
+    if not (getattr(left, "is_Matrix", False) or getattr(right, "is_Matrix", False)):
+        yield relation
+    elif relation.rel_op == "==" and getattr(left, "shape", 0) == getattr(right, "shape", 1):
+        for a, b in zip(left.as_explicit(), right.as_explicit()):
+            yield sympy.Eq(a, b, evaluate=False)
+    else:
+        raise InputError(f"{describe(relation)} compares matrices; state it entry by entry")
+
+
+def sides(relation: Any) -> tuple[Any, Any, str]:
+    """The greater side, the smaller side, and one of =, !=, >= and >."""
+    if relation is sympy.true or relation is sympy.false:
+        return sympy.Integer(0 if relation else -1), sympy.S.Zero, ">="
+    left, right = relation.args
+    if relation.rel_op in ("<", "<="):
+        left, right = right, left
+    return left, right, _PLAIN_RELATIONS[relation.rel_op]
+
+
+def settle_infinite(relation: Any) -> tuple[Any, Any]:
+    """The truth value and finite side of a comparison with infinity; else (relation, None)."""
+    greater, smaller, kind = sides(relation)
+    infinite = [any(side is end for end in _INFINITIES) for side in (greater, smaller)]
+    if sum(infinite) != 1:
+        return relation, None
+    holds = kind == "!=" or (kind != "=" and (greater is sympy.oo or smaller is -sympy.oo))
+    return sympy.true if holds else sympy.false, smaller if infinite[0] else greater
+
+
+def read_bounds(bounds: Any, variables: Sequence[sympy.Symbol]) -> list[Any]:
+    """Relations for a dict of pairs, a pair for each variable in order, or one pair for all."""
+    if bounds is None:
+        return []
+    if isinstance(bounds, Mapping):
+        pairs = match_keys(bounds, variables)
+    elif isinstance(bounds, Iterable) and not isinstance(bounds, str | set | frozenset):
+        entries = list(bounds)
+        if len(entries) == 2 and not any(map(_is_sequence, entries)):
+            entries = [entries] * len(variables)
+        if len(entries) != len(variables):
+            raise InputError(
+                f"bounds needs one pair for each of {list_names(variables)}, and has {len(entries)}"
+            )
+        pairs = dict(zip(variables, entries))
+    else:
+        raise InputError(f"bounds must map variables to pairs (low, high), not {describe(bounds)}")
+    return [r for v in variables if pairs.get(v) is not None for r in _range(v, pairs[v])]
+
+
+def _is_sequence(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, list | tuple | sympy.Tuple)
+
+
+def _range(symbol: sympy.Symbol, pair: Any) -> list[Any]:
+    if not _is_sequence(pair) or len(pair) != 2:
+        raise InputError(
+            f"the bounds of {symbol.name} must be a pair (low, high), not {describe(pair)}"
+        )
+    low, high = (
+        default if end is None else read_expression(end)
+        for end, default in zip(pair, (-sympy.oo, sympy.oo))
+    )
+    for end in (low, high):
+        if end.free_symbols:
+            raise InputError(
+                f"the bound {describe(end)} of {symbol.name} is not a number; "
+                "state it as a constraint"
+            )
+    if low == high:  # an equality can be eliminated, and two inequalities leave no interior
+        return [sympy.Eq(symbol, low, evaluate=False)]
+    return [sympy.Ge(symbol, low, evaluate=False), sympy.Le(symbol, high, evaluate=False)]

@@ -1,0 +1,315 @@
+"""From a user's objective or claim, constraints and bounds to a `Problem`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from symopt.budget import Budget
+from symopt.checker.polynomials import Terms, scale
+from symopt.checker.statement import Constraint, Quotient, Statement
+from symopt.compiler.arithmetic import leading_coefficient, renumber, support
+from symopt.compiler.inputs import read_expression, unwrap
+from symopt.compiler.limits import reading_within
+from symopt.compiler.polynomial import Polynomial, from_poly
+from symopt.compiler.printing import describe
+from symopt.compiler.problem import Problem
+from symopt.compiler.quotients import QuotientExpander, Radical
+from symopt.compiler.relations import flatten, read_bounds, settle_infinite, sides
+from symopt.compiler.squares import find_squares
+from symopt.compiler.symbols import (
+    choose_variables,
+    leftover_parameters,
+    natural_order,
+    read_assumptions,
+    read_variables,
+)
+from symopt.errors import InputError
+
+_FALSE_NOTE = (
+    "A constraint is false whatever the variables are. SymPy may have decided it from the "
+    "symbols' assumptions, or because Eq compared a matrix with a number."
+)
+
+
+def build_problem(
+    f: Any,
+    constraints: Any = (),
+    *,
+    bounds: Any = None,
+    variables: Any = None,
+    sense: str = "minimize",
+    budget: Budget | None = None,
+) -> Problem:
+    """Read an optimization problem, exactly.
+
+    Parameters
+    ----------
+    f
+        A polynomial or rational function: SymPy, text, a `Polynomial` or a number.
+    constraints
+        Relations or texts, alone, in a list, or joined by ``&``.
+    bounds
+        A dict from variables to pairs (low, high), a list of pairs in the order of the
+        variables, or one pair for all. An end that is None or infinite is no bound.
+    variables
+        Symbols or names, in order. By default, all symbols in natural name order.
+    sense
+        "minimize" or "maximize".
+
+    Examples
+    --------
+    >>> x = sympy.Symbol("x", positive=True)
+    >>> problem = build_problem(x + sympy.sqrt(8) / x)
+    >>> problem.constraints, problem.constants
+    ((x > 0,), (sqrt(2),))
+    >>> problem.to_expr(problem.statement.objective.numerator)
+    x**2 + 2*sqrt(2)
+    """
+    if sense not in ("minimize", "maximize"):
+        raise InputError(f'sense must be "minimize" or "maximize", not {describe(sense)}')
+    budget = budget or Budget.start()
+    with reading_within(budget):
+        listed = read_variables(variables)
+        goal = from_poly(unwrap(f), budget)
+        if not isinstance(goal, str | Polynomial):
+            goal = read_expression(goal)
+        conditions = list(flatten(() if constraints is None else constraints))
+        keys = [k for k in bounds if isinstance(k, sympy.Symbol)] if _is_dict(bounds) else []
+        if texts := _texts([goal, *conditions]):
+            from symopt.compiler.text import parse_problem
+
+            known = _symbols_in([goal, *conditions, *keys])
+            text = texts.pop(0) if isinstance(goal, str) else None
+            parsed, relations = parse_problem(text, texts, listed, known)
+            goal = goal if text is None else parsed
+            conditions = _merge(conditions, relations)
+        return _translate(sense, goal, conditions, bounds, listed, budget)
+
+
+def build_claim(
+    claim: Any, given: Any = (), *, variables: Any = None, budget: Budget | None = None
+) -> Problem:
+    """Read a relation to be proved wherever the hypotheses `given` hold.
+
+    Examples
+    --------
+    >>> x, y = sympy.symbols("x y")
+    >>> problem = build_claim(2 * x * y <= x**2 + y**2)
+    >>> problem.statement.task, problem.objective
+    ('prove >=', x**2 - 2*x*y + y**2)
+    """
+    budget = budget or Budget.start()
+    with reading_within(budget):
+        listed = read_variables(variables)
+        goal = _single(claim)
+        conditions = list(flatten(() if given is None else given))
+        if texts := _texts([goal, *conditions]):
+            from symopt.compiler.text import parse_claim, parse_problem
+
+            known = _symbols_in([goal, *conditions])
+            if isinstance(goal, str):
+                parsed, relations = parse_claim(goal, texts[1:], listed, known)
+                goal = _single(parsed)
+            else:
+                relations = parse_problem(None, texts, listed, known)[1]
+            conditions = _merge(conditions, relations)
+        return _translate("prove", goal, conditions, None, listed, budget)
+
+
+def _is_dict(bounds: Any) -> bool:
+    return isinstance(bounds, Mapping)
+
+
+def _single(claim: Any) -> Any:
+    parts = list(flatten(claim))
+    if len(parts) != 1:
+        raise InputError(f"a claim must be one relation, not {len(parts)}; prove each on its own")
+    return parts[0]
+
+
+def _texts(inputs: Iterable[Any]) -> list[str]:
+    return [entry for entry in inputs if isinstance(entry, str)]
+
+
+def _symbols_in(inputs: Iterable[Any]) -> list[sympy.Symbol]:
+    """The symbols that names in accompanying text should stand for."""
+    found: set[sympy.Symbol] = set()
+    for entry in inputs:
+        if isinstance(entry, Polynomial):
+            found.update(entry.variables, entry.parameters)
+        elif not isinstance(entry, str):
+            found.update(s for s in entry.free_symbols if isinstance(s, sympy.Symbol))
+    return natural_order(found)
+
+
+def _merge(conditions: Sequence[Any], parsed: Sequence[Any]) -> list[Any]:
+    """The conditions with the parsed relations in place of the texts.
+
+    One text may hold several relations; then they all go where the first text stood.
+    """
+    places = [i for i, entry in enumerate(conditions) if isinstance(entry, str)]
+    merged = [() if isinstance(entry, str) else entry for entry in conditions]
+    for place, relations in zip(places, parsed if len(parsed) == len(places) else [parsed]):
+        merged[place] = relations
+    return list(flatten(merged))
+
+
+def _translate(
+    sense: str, goal: Any, conditions: list[Any], bounds: Any, listed: Any, budget: Budget
+) -> Problem:
+    if isinstance(bounds, Iterable) and not isinstance(bounds, Mapping | str | set | frozenset):
+        bounds = list(bounds)  # it may be read twice
+    draft = _Draft(sense, goal, conditions, bounds, listed, QuotientExpander(budget))
+    radicals: list[Radical] = sorted(draft.expander.radicals, key=lambda r: (-r[1], r[0]))
+    if radicals != list(draft.expander.radicals):
+        # Met in this order, sqrt(2) is the square of 2**(1/4), and sqrt(6) is sqrt(2)*sqrt(3).
+        draft = _Draft(sense, goal, conditions, bounds, listed, QuotientExpander(budget, radicals))
+    return draft.finish()
+
+
+class _Draft:
+    """A problem expanded in generators that are numbered as they were met."""
+
+    def __init__(
+        self,
+        sense: str,
+        goal: Any,
+        conditions: Sequence[Any],
+        bounds: Any,
+        listed: Sequence[Any] | None,
+        expander: QuotientExpander,
+    ) -> None:
+        self.expander = expander
+        self.conditions: list[Any] = []
+        self.constraints: list[Constraint] = []
+        self.squares: list[tuple[Any, Terms]] = []
+        self.notes: list[str] = []
+        self._read_goal(sense, goal)
+        for condition in conditions:
+            self._constrain(condition)
+        self.variables = self._choose_variables(listed, bounds)
+        for relation in read_bounds(bounds, self.variables):
+            self._constrain(relation)
+        self.integers = self._honour_assumptions()
+
+    def _read_goal(self, sense: str, goal: Any) -> None:
+        self.task, self.goal = sense, goal
+        if sense == "prove":
+            self.goal = self._settle(goal)
+            claim = self._compare(self.goal)
+            self.task, self.objective = f"prove {claim.relation}", claim.function
+            greater, smaller, kind = sides(self.goal)
+            summands = [] if kind == "!=" else [(greater, 1), (smaller, -1)]
+        elif isinstance(goal, Polynomial):
+            self.objective = self.expander.read_terms(goal._terms, goal.variables)
+            self.notes += goal.notes
+            summands = []
+        else:
+            self.objective = self.expander.cancel(self.expander.read(goal))
+            summands = [(goal, 1 if sense == "minimize" else -1)]
+        if self.expander.multiplied_sums and not self.objective.over:
+            for expr, sign in summands:
+                self.squares += find_squares(expr, fmpq(sign), self.expander)
+
+    def _settle(self, relation: Any) -> Any:
+        relation, finite_side = settle_infinite(relation)
+        if finite_side is not None:  # its symbols and divisors still count
+            self.expander.read(finite_side)
+        return relation
+
+    def _compare(self, relation: Any) -> Constraint:
+        greater, smaller, kind = sides(relation)
+        expander = self.expander
+        function = expander.cancel(
+            expander.subtract(expander.read(greater), expander.read(smaller))
+        )
+        if kind == "!=":
+            return Constraint(expander.power(function, 2), ">")
+        return Constraint(function, kind)
+
+    def _constrain(self, relation: Any) -> None:
+        if relation is sympy.false and _FALSE_NOTE not in self.notes:
+            self.notes.append(_FALSE_NOTE)
+        relation = self._settle(relation)
+        if relation is not sympy.true:
+            self.conditions.append(relation)
+            self.constraints.append(self._compare(relation))
+
+    def _choose_variables(self, listed: Any, bounds: Any) -> tuple[sympy.Symbol, ...]:
+        seen = self.expander.symbols
+        if _is_dict(bounds):
+            seen += [key for key in bounds if isinstance(key, sympy.Symbol)]
+        if listed is None and isinstance(self.goal, Polynomial):
+            own = {*self.goal.variables, *self.goal.parameters}
+            listed = [*self.goal.variables, *natural_order(set(seen) - own)]
+        variables = choose_variables(listed, seen)
+        if leftover := set(self.expander.symbols) - set(variables):
+            raise leftover_parameters(natural_order(leftover))
+        return variables
+
+    def _honour_assumptions(self) -> tuple[int, ...]:
+        integers, signs = [], []
+        for index, symbol in enumerate(self.variables):
+            relation, is_integer = read_assumptions(symbol)
+            if is_integer:
+                integers.append(index)
+            if relation is not None:
+                signs.append(f"{symbol.name} {relation.rel_op.replace('==', '=')} 0")
+                if relation not in self.conditions:
+                    self._constrain(relation)
+        if signs:
+            listing = ", ".join(signs if len(signs) <= 12 else [*signs[:8], "...", signs[-1]])
+            self.notes.append(f"Assumptions on the symbols count as constraints: {listing}.")
+        return tuple(integers)
+
+    def finish(self) -> Problem:
+        """Renumber, so that the statement does not depend on the order in which parts were met."""
+        expander = self.expander
+        functions = [self.objective, *(c.function for c in self.constraints)]
+        used: list[int] = []
+        if expander.constants:
+            occurring = support(*(f.numerator for f in functions), *expander.divisors)
+            used = [i for i in expander.constants if i in occurring]
+            used.sort(key=lambda i: sympy.default_sort_key(expander.generators[i]))
+        order = [*map(expander.index, self.variables), *used]
+        places = {old: new for new, old in enumerate(order)}
+
+        divisors = [renumber(d, places) for d in expander.divisors]
+        flipped = {i for i, d in enumerate(divisors) if leading_coefficient(d) < 0}
+        divisors = [scale(d, -1) if i in flipped else d for i, d in enumerate(divisors)]
+        ranking = sorted(range(len(divisors)), key=lambda i: sorted(divisors[i].items()))
+        ranks = {old: new for new, old in enumerate(ranking)}
+
+        def final(function: Quotient) -> Quotient:
+            expander.budget.check()
+            numerator = renumber(function.numerator, places)
+            if sum(i in flipped for i in function.over) % 2:
+                numerator = scale(numerator, -1)
+            return Quotient(numerator, tuple(sorted(ranks[i] for i in function.over)))
+
+        statement = Statement(
+            self.task,
+            tuple(v.name for v in self.variables),
+            final(self.objective),
+            tuple(Constraint(final(c.function), c.relation) for c in self.constraints),
+            self.integers,
+            tuple(expander.constants[i].isolate(expander.budget) for i in used),
+            tuple(divisors[i] for i in ranking),
+        )
+        # A square's base can hold a constant that has left the objective, as in (sqrt(2)*x + ...)^2.
+        squares = [(w, renumber(p, places)) for w, p in self.squares if support(p) <= places.keys()]
+        return Problem(
+            self.variables,
+            statement,
+            tuple(_evaluated(expander.generators[i]) for i in used),
+            (*expander.notes, *self.notes),
+            tuple(squares),
+            self.goal,
+            tuple(self.conditions),
+        )
+
+
+def _evaluated(constant: sympy.Expr) -> sympy.Expr:
+    return constant.func(*constant.args) if constant.is_Pow else constant
