@@ -1,0 +1,39 @@
+"""Formulas stored as JSON, so that no text has to be evaluated.
+
+A formula is one of:
+
+- an integer, or a string that holds an exact number or the name of a variable: 3, "0.25", "x";
+- an object from monomials to coefficients: {"x^2 y": 3, "1": "-1/2"};
+- a list of an operation and its operands, which stays unexpanded: ["^", {"x": 1, "1": -1}, 2].
+"""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from sympy import Add, Basic, Eq, Expr, Ge, Gt, Le, Lt, Mul, Pow, Rational, Symbol, oo
+
+_OPERATIONS = {"+": Add, "*": Mul, "^": Pow, "=": Eq, "<=": Le, "<": Lt, ">=": Ge, ">": Gt}
+_INFINITIES = {"oo": oo, "-oo": -oo}
+
+
+def read_number(data: int | str) -> Expr:
+    """Return the exact value of an integer, a decimal, a fraction, "oo" or "-oo"."""
+    if data in _INFINITIES:
+        return _INFINITIES[str(data)]
+    return Rational(*Fraction(data).as_integer_ratio())
+
+
+def read_formula(data: Any, symbols: Mapping[str, Symbol]) -> Basic:
+    """Return the SymPy expression or relation that `data` describes."""
+    if isinstance(data, list):
+        operation, *operands = data
+        return _OPERATIONS[operation](*(read_formula(part, symbols) for part in operands))
+    if isinstance(data, dict):
+        return Add(*(read_number(c) * _read_monomial(m, symbols) for m, c in data.items()))
+    return symbols[data] if data in symbols else read_number(data)
+
+
+def _read_monomial(text: str, symbols: Mapping[str, Symbol]) -> Expr:
+    powers = (power.partition("^") for power in text.split() if power != "1")
+    return Mul(*(symbols[name] ** int(exponent or 1) for name, _, exponent in powers))
