@@ -8,6 +8,7 @@ from typing import NamedTuple
 from sympy import Add, Expr, Mul, Pow, Rational, S
 
 from symopt.compiler.text.limits import MAX_DIGITS, MAX_EXPONENT, MAX_TOTAL_DIGITS
+from symopt.compiler.text.shortcuts import monomial, sum_order
 
 # SymPy factors a number to take its root, which is slow past this many digits (empirical).
 _FACTORED_DIGITS = 100
@@ -59,13 +60,18 @@ class Arithmetic:
             for denominator in alike:
                 common = math.lcm(common, denominator)
                 _check_size(math.log10(common))
-        return _combine(Add, terms)
+        key = sum_order([term.expression for term in terms])
+        return _combine(Add, sorted(terms, key=lambda term: key(term.expression)))
 
     def multiply(self, factors: Sequence[Value]) -> Value:
         """Return the product."""
         if len(factors) == 1:
             return factors[0]
         _check_size(sum(_digits(factor.expression) for factor in factors))
+        if not any(factor.verbatim for factor in factors):
+            product = monomial([factor.expression for factor in factors])
+            if product is not None:
+                return Value(product, constant=False)
         return _combine(Mul, factors)
 
     def power(self, base: Value, exponent: Value) -> Value:

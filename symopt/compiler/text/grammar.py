@@ -152,8 +152,11 @@ class Parser:
         """Refuse 1/2x, which people mean both ways; only "1/2 x" is plainly a coefficient."""
         if self._next.kind not in _ATOMS:
             return
-        last = self._tokens[max(self._position - 3, 0) : self._position]
-        if self._touching or [t.kind for t in last] != [Kind.NUMBER, Kind.DIVIDE, Kind.NUMBER]:
+        last = [token.kind for token in self._tokens[max(self._position - 4, 0) : self._position]]
+        coefficient = (
+            last[-3:] == [Kind.NUMBER, Kind.DIVIDE, Kind.NUMBER] and last[0] not in _POWERS
+        )
+        if self._touching or not coefficient:
             raise self._error(
                 "It is ambiguous where the denominator ends",
                 "Use * or brackets: 1/2*x for half of x, or 1/(2x).",
@@ -206,16 +209,13 @@ class Parser:
         last = self._tokens[self._position - 1]
         runs_on = last.kind is Kind.NAME and self._next.kind in _ATOMS  # 2^xy
         halved = last.text == "1" and last.start == operator.end and self._next.text == "/"
-        if self._touching and (runs_on or (halved and not self._base_is_number())):
+        if self._touching and (runs_on or halved):
             raise self._error(
                 "It is ambiguous where the exponent ends",
                 "Use brackets, as in x^(1/2) or (x^1)/2.",
                 operator,
             )
         return exponent
-
-    def _base_is_number(self) -> bool:
-        return self._tokens[self._position - 3].kind is Kind.NUMBER
 
     def _atom(self) -> Value:
         token = self._next

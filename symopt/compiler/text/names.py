@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from sympy import Symbol
@@ -29,6 +30,7 @@ class _Doubt(Exception):
     """The cause and the remedy of an error whose place the caller knows."""
 
 
+@lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     """Return what the spellings of one name share: x1 and x_1, or alpha and α."""
     name = spelling(name)
@@ -59,7 +61,7 @@ class Names:
         self._alone = set(self._declared_keys) | {
             _key(word) for word in self._uses if _UNIT.fullmatch(word) or _is_greek_word(word)
         }
-        self._longest = max(map(len, self._alone), default=0)
+        self._longest = max((len(_UNIT.findall(key)) for key in self._alone), default=0)
         self._stems = {key.rstrip("0123456789") for key in self._alone}
 
     def symbol(self, name: str) -> Symbol:
@@ -109,6 +111,8 @@ class Names:
 
     def _split(self, word: str) -> list[str]:
         units = _UNIT.findall(word)
+        if re.fullmatch(r"(?:[a-zA-Z]_[a-zA-Z]){2,}", word):  # x_iy_i
+            raise _ambiguous(word, re.findall("...", word))
         if len(units) == 1 or word == "pi":
             return [word]
         products = self._products(units)
@@ -120,11 +124,7 @@ class Names:
             return units
         if not products and not self._hints_at_product(word, units):
             return [word]
-        product = "*".join(products[0] if products else units)
-        raise _Doubt(
-            f"'{word}' may be one name or a product",
-            f"Write a product with *, as in {product}, or {_DECLARE}.",
-        )
+        raise _ambiguous(word, products[0] if products else units)
 
     def _products(self, units: list[str]) -> list[list[str]]:
         """Return up to two ways to join the units into several names that stand alone."""
@@ -225,9 +225,18 @@ class Names:
             )
 
     def _is_plain_word(self, word: str) -> bool:
-        if not word.isalpha() or len(word) == 1 or word in GREEK_NAMES or word in FUNCTIONS:
+        if not word.isalpha() or len(word) == 1 or word in GREEK_NAMES:
+            return False
+        if word.lower() in FUNCTIONS or word.lower() in REFUSED:  # these have their own messages
             return False
         return not self._is_declared(word) and not self._products(list(word))
+
+
+def _ambiguous(word: str, factors: Sequence[str]) -> _Doubt:
+    return _Doubt(
+        f"'{word}' may be one name or a product",
+        f"Write a product with *, as in {'*'.join(factors)}, or {_DECLARE}.",
+    )
 
 
 def _is_greek_word(word: str) -> bool:

@@ -59,7 +59,7 @@ def parse_claim(
     _, (claimed, *groups) = _read(None, sources, variables, known)
     if not claimed:
         raise ParseError("The claim is empty. Give a relation, such as x^2 + 1 >= 2x.")
-    statement = claimed[0] if len(claimed) == 1 else And(*claimed, evaluate=False)
+    statement = claimed[0] if len(claimed) == 1 else And(*claimed)
     return statement, [relation for group in groups for relation in group]
 
 

@@ -26,7 +26,8 @@ LETTER = r"[^\W\d_²³¹¼-¾ªºˆ\u02b0-\u02ff\u1d2c-\u1dbf\u2070-\u209f\u2150
 INDEX = rf"(?:[0-9]+|[₀-₉]+|_[0-9]+|_(?:{LETTER}|[0-9])+|_\{{[\w, ]{{1,40}}\}}|\[[0-9]+\])"
 
 _BLANK = r"""
-    [^\S\n\f\v]+ | [$\u200b-\u200d\u2060-\u2062\ufeff\xad]+ | \#[^\n]* | \\[ \t]*\n | \\[,;:!\ ()\[\]]
+    [^\S\n\f\v]+ | [$\u200b-\u200d\u2060-\u2062\ufeff\xad]+ | \#[^\n]*
+  | \\[ \t]*\n | \\[,;:!\ ()\[\]]
   | \\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|textstyle|nonumber|notag)(?![a-zA-Z])
   | \\(?:begin|end)\{(?:equation|align|aligned|gather|split|multline|displaymath)\*?\}
   | \\(?:label|tag)\{[^{}\n]{0,80}\}
