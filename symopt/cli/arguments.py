@@ -1,0 +1,134 @@
+"""The commands and their options."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import NoReturn
+
+from symopt.errors import InputError
+
+_EPILOG = """\
+examples:
+  symopt minimize "x^4 + y^4 - 4xy + x" --certificate proof.json
+  symopt verify proof.json
+
+exit codes:
+  0    proved, valid, or numerical as asked
+  1    the certificate is invalid
+  2    bad input, or a file that cannot be read or written
+  3    undecided; the printed bounds still hold
+  70   a bug in symopt
+  130  interrupted
+"""
+# argparse takes "-x^2" for an option, so such values pass through it behind a character that
+# no real argument can hold.
+_SHIELD = "\0"
+_OPTION = re.compile(r"-|-h|--|--[a-zA-Z][-\w]*(=.*)?", re.DOTALL)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized arguments") and " --" not in message:
+            message += '. Put a formula in quotes, as in "x^2 + x"'
+        raise InputError(f"{message.replace(_SHIELD, '')}. See '{self.prog} --help'.")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    """Return the options, or raise InputError. With no arguments, show the help."""
+    command, *rest = argv or ["--help"]
+    shielded = [_SHIELD + a if a.startswith("-") and not _OPTION.fullmatch(a) else a for a in rest]
+    parser = _parser()
+    options = parser.parse_args([command, *shielded])
+    if options.command is None and not options.version:
+        parser.error("a command is needed")
+    return options
+
+
+def _parser() -> _Parser:
+    parser = _Parser(
+        prog="symopt",
+        description="Find the global optimum of a polynomial, with an exact proof.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="store_true", help="show the version")
+    commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        subparser.add_argument("--json", action="store_true", help="print one JSON object")
+        return subparser
+
+    minimize = command("minimize", "find and prove the global minimum of a polynomial")
+    _add_problem(minimize)
+    _add_search(minimize)
+    verify = command("verify", "check a certificate in exact arithmetic")
+    verify.add_argument("path", type=_text, metavar="PATH", help="the certificate")
+    command("demo", "solve a published problem whose printed minimum is only a local one")
+    return parser
+
+
+def _add_problem(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "text",
+        nargs="?",
+        type=_text,
+        metavar="TEXT",
+        help='a formula such as "x^4 - 3x^2 + x", a file, or - for standard input',
+    )
+    source.add_argument("--file", type=_text, metavar="PATH", help="read the formula from a file")
+    parser.add_argument(
+        "--variables",
+        type=_names,
+        metavar="NAMES",
+        help="the variables in order, such as x,y; settles what a run of letters means",
+    )
+
+
+def _add_search(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--digits", type=_integer(1), default=8, metavar="N", help="digits to prove (default: 8)")
+    add("--time-limit", type=_seconds, default=60, metavar="SECONDS", help="(default: 60)")
+    add("--solver", type=_text, metavar="NAME", help="the SDP solver, such as SCS or CLARABEL")
+    add("--method", type=_text, default="auto", metavar="NAME", help="(default: auto)")
+    add("--seed", type=_integer(0), default=0, metavar="N", help="for the starts (default: 0)")
+    proof = parser.add_mutually_exclusive_group().add_argument
+    proof("--no-certify", dest="certify", action="store_false", help="search only; prove nothing")
+    proof("--certificate", type=_text, metavar="PATH", help="save the proof as JSON")
+
+
+def _text(argument: str) -> str:
+    return argument.removeprefix(_SHIELD)
+
+
+def _names(argument: str) -> list[str]:
+    names = re.findall(r"(?:\{[^{}]*\}|[^\s,;])+", _text(argument))  # x_{1,2} is one name
+    if not names or not all(name.lstrip("\\")[:1].isalpha() for name in names):
+        raise argparse.ArgumentTypeError(f"expected names such as x,y, not {_text(argument)!r}")
+    return names
+
+
+def _integer(least: int) -> Callable[[str], int]:
+    def convert(argument: str) -> int:
+        if not re.fullmatch("[0-9]{1,18}", argument) or int(argument) < least:
+            raise argparse.ArgumentTypeError(
+                f"expected a whole number from {least} up, not {_text(argument)!r}"
+            )
+        return int(argument)
+
+    return convert
+
+
+def _seconds(argument: str) -> float:
+    try:
+        seconds = float(argument)
+    except ValueError:
+        seconds = math.nan
+    if not seconds > 0:
+        raise argparse.ArgumentTypeError(
+            f"expected a positive number of seconds, not {_text(argument)!r}"
+        )
+    return seconds

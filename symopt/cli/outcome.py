@@ -1,0 +1,24 @@
+"""What a command hands back to be printed."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+
+class Exit(IntEnum):
+    """The exit codes."""
+
+    SUCCESS = 0
+    REJECTED = 1
+    BAD_INPUT = 2
+    UNDECIDED = 3
+    INTERNAL_ERROR = 70  # Python's own code for a crash, 1, would read as a verdict
+    INTERRUPTED = 130
+
+
+class Outcome(NamedTuple):
+    """An answer in words and as data, or an error, or both."""
+
+    code: Exit
+    text: str
+    data: dict[str, Any]
+    error: Exception | None = None
