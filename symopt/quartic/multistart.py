@@ -27,6 +27,10 @@ _CONJUGATE_STEPS = 8  # cheap steps, which spare about as many eigendecompositio
 _USUAL_STEPS = 8  # of Newton's method; a slower start may be held up by rounding errors
 _MAX_STEPS = 120
 _MAX_ROUNDS = 4
+_FEW_WELLS = 2
+_CONTINUUM = 0.75
+_STARTS_PER_WELL = 4
+_MAX_EXTRA_STARTS = 256
 
 
 class _Jet(NamedTuple):
@@ -90,8 +94,16 @@ def global_descent(terms: Terms, count: int, rng: np.random.Generator, budget: B
     The quartic need not be normal. Starts that run off to infinity are dropped, so k may be 0.
     """
     form = _Form(terms, count)
-    starts = _conjugate_descent(form, _scatter(count, rng), budget)
-    found = _distinct(form, _newton_descent(form, starts, budget))
+    found = np.empty((0, count))
+    for _ in range(_MAX_ROUNDS):
+        ties = _count_ties(form, found)
+        starts = _conjugate_descent(form, _scatter(count, _STARTS_PER_WELL * ties, rng), budget)
+        found = _distinct(form, np.vstack([found, _newton_descent(form, starts, budget)]))
+        # Few wells get many starts each. Among many tied ones, some were probably missed.
+        # But if nearly each start finds its own, they form a continuum that no search exhausts.
+        now = _count_ties(form, found)
+        if now <= max(ties, _FEW_WELLS) or now - ties > _CONTINUUM * len(starts):
+            break
     for _ in range(_MAX_ROUNDS):
         if not len(found) or not len(starts := _lower_points(form, found, rng)):
             break
@@ -99,9 +111,16 @@ def global_descent(terms: Terms, count: int, rng: np.random.Generator, budget: B
     return found
 
 
-def _scatter(count: int, rng: np.random.Generator) -> Array:
+def _count_ties(form: _Form, found: Array) -> int:
+    if len(found) <= 1:
+        return len(found)
+    values = form.jet(found).value
+    return int(np.sum(values <= values[0] + _LAST_STEP * (1 + abs(values[0]))))
+
+
+def _scatter(count: int, extra: int, rng: np.random.Generator) -> Array:
     """Starts in opposite pairs, since far out the even part dominates and wells come in pairs."""
-    pairs = 16 + count + count**2 // 20
+    pairs = 16 + count + count**2 // 20 + min(extra, _MAX_EXTRA_STARTS) // 2
     half = _unit(rng.standard_normal((pairs, count))) * np.geomspace(0.3, 4, pairs)[:, None]
     return np.vstack([half, -half])
 

@@ -1,0 +1,201 @@
+"""Proved bounds on [A], the least value of the leading form on the unit sphere, and on L."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import fmpq, fmpq_mat, fmpq_poly
+
+from symopt import engine
+from symopt.algebra.real_roots import RealRoot, isolate
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
+from symopt.checker.polynomials import Terms, add_product
+from symopt.compiler import compile, start_budget, to_rational, to_sympy
+from symopt.errors import InputError
+from symopt.quartic.entrance import Quartic, is_euclidean, read_quartic
+from symopt.quartic.forms import (
+    coefficient_sum,
+    cubic_norm_squared_bound,
+    dehomogenized,
+    enclosure,
+    frobenius_norm_squared,
+    homogeneous_part,
+    spectral_norm_bound,
+    spectrum_bounds,
+    square_root_above,
+)
+
+
+@dataclass(frozen=True)
+class FormBound:
+    """A rational `lower` <= [A], the `method` that proved it, and [A] itself if it is known."""
+
+    lower: sp.Rational
+    method: str
+    exact: sp.Expr | None = None
+
+
+def leading_form_bound(
+    f: Any,
+    *,
+    norm: Any = 2,
+    products: Any = None,
+    variables: Any = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> FormBound:
+    """Bound [A] = min Ay⁴ over ‖y‖ = 1 from below. A positive bound proves `f` normal.
+
+    [A] is exact in one or two variables and for positive sums of fourth powers of the
+    variables. Otherwise the bound is that of a checked Gram matrix; if there is none, or time
+    runs out, it is true but not positive.
+
+    Parameters
+    ----------
+    norm
+        2 or ``math.inf``.
+    products
+        Pairs (P, Q) of positive semidefinite matrices or quadratic forms whose products add
+        up to the leading form, as in (19). Then the bound is Proposition 16's, Σ [P][Q].
+
+    Examples
+    --------
+    >>> leading_form_bound("x^4 - x^2*y^2 + y^4").exact
+    1/4
+    >>> leading_form_bound("x^4 - x^2*y^2 + y^4", norm=sp.oo).exact
+    3/4
+    """
+    budget = start_budget(time_limit)
+    return bound_leading_form(read_quartic(f, variables), is_euclidean(norm), products, budget)
+
+
+def minimizer_bound(
+    f: Any,
+    *,
+    norm: Any = 2,
+    products: Any = None,
+    variables: Any = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> sp.Expr:
+    """A rational at least L = max(1, (‖M‖ + ‖P‖ + ‖p‖)/[A]), which bounds every global minimizer.
+
+    It is ``oo`` if [A] is not proved positive. The options are `leading_form_bound`'s.
+
+    Examples
+    --------
+    >>> minimizer_bound("x^4 - 4x^3 + 2x")
+    6
+    """
+    budget = start_budget(time_limit)
+    quartic, euclidean = read_quartic(f, variables), is_euclidean(norm)
+    leading = bound_leading_form(quartic, euclidean, products, budget).lower
+    if leading <= 0:
+        return sp.oo
+    linear, quadratic, cubic = (homogeneous_part(quartic.terms, k) for k in (1, 2, 3))
+    norms = [coefficient_sum(form) for form in (linear, quadratic, cubic)]
+    if euclidean:
+        norms = [square_root_above(frobenius_norm_squared(p)) for p in (linear, quadratic, cubic)]
+        with suppress(OutOfTime):  # the sharper bounds need eigenvalues
+            norms[1] = spectral_norm_bound(quadratic, quartic.count, budget)
+            norms[2] = square_root_above(cubic_norm_squared_bound(cubic, quartic.count, budget))
+    return max(sp.S.One, to_sympy(sum(norms)) / leading)
+
+
+def bound_leading_form(
+    quartic: Quartic, euclidean: bool, products: Any, budget: Budget
+) -> FormBound:
+    """A nonnegative bound in the 2-norm serves for both, since the cube's surface lies outside."""
+    form, count = homogeneous_part(quartic.terms, 4), quartic.count
+    diagonal = [form.get((i,) * 4, fmpq(0)) for i in range(count)]
+    with suppress(OutOfTime):
+        if products is not None:
+            return FormBound(to_sympy(_product_bound(quartic, products, budget)), "Proposition 16")
+        if count == 1 or (len(form) == count and min(diagonal) > 0):
+            least = to_sympy(1 / sum(1 / a for a in diagonal) if euclidean else min(diagonal))
+            return FormBound(least, "sum of fourth powers", least)
+        if count == 2:
+            root = _circle_minimum(form) if euclidean else _square_minimum(form)
+            return FormBound(to_sympy(enclosure(root).low), "real roots", root.as_expr())
+        if (bound := engine.form_lower_bound(form, count, budget)) is not None:
+            return FormBound(to_sympy(bound), "Gram matrix")
+    harmful = {m: c for m, c in form.items() if c < 0 or m[0] != m[1] or m[2] != m[3]}
+    return FormBound(to_sympy(-coefficient_sum(harmful)), "coefficients")
+
+
+def _square_minimum(form: Terms) -> RealRoot:
+    """[A] in the infinity norm, by (24). The form is even, so (25) adds nothing."""
+    values, t = [], fmpq_poly([0, 1])
+    for side in (dehomogenized(form, 0), dehomogenized(form, 1)):
+        ends = t * t - 1
+        places = isolate(ends * (side.derivative() or 1))
+        values += [(side, place) for place in places if place.sign_of(ends) <= 0]
+    return _least_value(values)
+
+
+def _circle_minimum(form: Terms) -> RealRoot:
+    """[A] in the 2-norm: the least value of A(1, t)⁴/(1 + t²)², counting t = ∞."""
+    p, t = dehomogenized(form), fmpq_poly([0, 1])
+    length = 1 + t * t
+    values = [(fmpq_poly([p[4]]), RealRoot.from_rational(fmpq(0)))]
+    for place in isolate((p.derivative() * length - 4 * t * p) or t):
+        _, inverse, _ = (length * length).xgcd(place.polynomial)
+        values.append((p * inverse, place))
+    return _least_value(values)
+
+
+def _least_value(values: Sequence[tuple[fmpq_poly, RealRoot]]) -> RealRoot:
+    """The least of the numbers p(place), as an algebraic number in its own right."""
+    annihilator = fmpq_poly([1])
+    for p, place in values:
+        # p(place) is an eigenvalue of multiplication by p modulo the minimal polynomial.
+        size = place.degree
+        rows = [p.left_shift(k) % place.polynomial for k in range(size)]
+        annihilator *= fmpq_mat([[row[k] for k in range(size)] for row in rows]).charpoly()
+    return next(
+        root
+        for root in isolate(annihilator)
+        if any(place.sign_of(p - root.high) <= 0 for p, place in values)
+    )
+
+
+def _product_bound(quartic: Quartic, products: Any, budget: Budget) -> fmpq:
+    try:
+        given = [(p, q) for p, q in products]
+    except (TypeError, ValueError):
+        raise InputError("products must be a list of pairs (P, Q), as in [(P, Q)]") from None
+    pairs = [[_read_quadratic_form(factor, quartic) for factor in pair] for pair in given]
+    total: Terms = {}
+    for p, q in pairs:
+        add_product(total, p, q)
+    if total != homogeneous_part(quartic.terms, 4):
+        raise InputError(
+            "the products do not add up to the terms of degree 4; correct them or leave them out"
+        )
+    bound = fmpq(0)
+    for number, pair in enumerate(pairs, 1):
+        first, second = (spectrum_bounds(factor, quartic.count, budget)[0] for factor in pair)
+        if min(first, second) < 0:
+            raise InputError(
+                f"a factor of product {number} is not positive semidefinite, as Proposition 16 "
+                "requires; correct it or leave the products out"
+            )
+        bound += first * second
+    return bound
+
+
+def _read_quadratic_form(factor: Any, quartic: Quartic) -> Terms:
+    size = quartic.count
+    if isinstance(factor, sp.MatrixBase | np.ndarray | list | tuple):
+        matrix = np.array(factor, dtype=object)
+        if matrix.shape == (size, size):
+            form: Terms = {}
+            for (i, j), entry in np.ndenumerate(matrix):
+                add_product(form, {(i,): to_rational(entry)}, {(j,): fmpq(1)})
+            return form
+    else:
+        form = compile(factor, quartic.variables).exact_terms
+        if form == homogeneous_part(form, 2):
+            return form
+    raise InputError(f"each factor must be a quadratic form or a {size} by {size} matrix")

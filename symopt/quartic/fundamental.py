@@ -1,0 +1,199 @@
+"""The fundamental polynomial of a quartic at a point along a direction, and Theorem 3."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from flint import fmpq_poly
+
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget
+from symopt.compiler import compile, start_budget, to_rational, to_sympy
+from symopt.errors import InputError
+from symopt.quartic.forms import Expansion
+from symopt.quartic.line_search import LineSearch, coefficients, exact_minimizer, newton_search
+
+
+@dataclass(frozen=True)
+class FundamentalPolynomial:
+    """φ(t) = f(x + ty) - f(x) = at⁴ - bt³ + ct² - dt, with exact coefficients.
+
+    Mind the signs of `b` and `d`, which are the paper's. At a critical point d = 0.
+    """
+
+    a: sp.Expr
+    b: sp.Expr
+    c: sp.Expr
+    d: sp.Expr
+
+    @classmethod
+    def from_exact(cls, phi: fmpq_poly) -> "FundamentalPolynomial":
+        return cls(*map(to_sympy, coefficients(phi)))
+
+    def __call__(self, t: Any) -> sp.Expr:
+        t = _read_entry(t)
+        return sp.expand(self.a * t**4 - self.b * t**3 + self.c * t**2 - self.d * t)
+
+    def subs(self, values: Mapping[sp.Symbol, Any]) -> "FundamentalPolynomial":
+        """Give values to symbols of the point, the direction or the coefficients."""
+        exact = {symbol: _read_entry(value) for symbol, value in values.items()}
+        return FundamentalPolynomial(*(sp.expand(k.xreplace(exact)) for k in self._coefficients))
+
+    @property
+    def discriminant(self) -> sp.Expr:
+        """Δ = b² - 4ac. At a critical point, the line descends exactly when Δ > 0."""
+        return sp.expand(self.b**2 - 4 * self.a * self.c)
+
+    @property
+    def descends(self) -> Any:
+        """Whether φ takes a negative value: a bool, or a condition on the symbols."""
+        self._require_positive_a()
+        condition = sp.Or(sp.Ne(self.d, 0), self.discriminant > 0)
+        return bool(condition) if condition in (sp.true, sp.false) else condition
+
+    @cached_property
+    def step(self) -> sp.Expr:
+        """A global minimizer t* of φ, exactly: (3) if d = 0, and 0 if nothing is lower."""
+        self._require_positive_a()
+        if not self.d.is_zero:
+            return self._noncritical_step()
+        a, b, c, _ = self._coefficients
+        root = sp.sqrt(sp.expand(9 * b**2 - 32 * a * c))
+        return self._if_descending((3 * b + sp.Piecewise((root, b >= 0), (-root, True))) / (8 * a))
+
+    @cached_property
+    def minimum(self) -> sp.Expr:
+        """φ(t*), which is never positive: (4) if d = 0."""
+        self._require_positive_a()
+        if not self.d.is_zero:
+            # φ and its remainder by φ′ agree at t*, and the remainder is only quadratic.
+            a, b, c, d = self._coefficients
+            t = self.step
+            rest = (8 * a * c - 3 * b**2) * t**2 + (2 * b * c - 12 * a * d) * t - b * d
+            return sp.expand(rest / (16 * a))
+        a, b, c, _ = self._coefficients
+        rational_part = -(c**2) / (4 * a) + 9 * b**2 * c / (32 * a**2) - 27 * b**4 / (512 * a**3)
+        radical = sp.sqrt(b**2 * sp.expand(9 * b**2 - 32 * a * c) ** 3) / (512 * a**3)
+        return self._if_descending(rational_part - radical)
+
+    @property
+    def decrease(self) -> sp.Expr:
+        """f(x) - f(x + t*y), which is never negative."""
+        return -self.minimum
+
+    def line_search(self) -> LineSearch:
+        """Run Algorithm 1 or 2, Newton's method from starts that make it monotone."""
+        self._require_positive_a()
+        phi = self._as_rational()
+        if phi is None:
+            raise InputError("Algorithms 1 and 2 need rational coefficients; use .subs or .step")
+        if self.d == 0:
+            raise InputError("Algorithms 1 and 2 need a slope d other than 0; use .step")
+        return newton_search(phi, Budget.start(None))
+
+    @property
+    def _coefficients(self) -> tuple[sp.Expr, ...]:
+        return self.a, self.b, self.c, self.d
+
+    def _as_rational(self) -> fmpq_poly | None:
+        if not all(k.is_Rational for k in self._coefficients):
+            return None
+        a, b, c, d = map(to_rational, self._coefficients)
+        return fmpq_poly([0, -d, c, -b, a])
+
+    def _require_positive_a(self) -> None:
+        if self.a.is_nonpositive:
+            raise InputError(
+                f"a = {self.a} is not positive, so the quartic is not normal and Theorem 3 does "
+                "not apply; pass this polynomial, phi(t), to symopt.minimize"
+            )
+
+    def _if_descending(self, value: sp.Expr) -> sp.Expr:
+        return sp.Piecewise((value, self.discriminant > 0), (0, True))
+
+    def _noncritical_step(self) -> sp.Expr:
+        if (phi := self._as_rational()) is not None:
+            return exact_minimizer(phi).as_expr()
+        if not all(k.is_number and k.is_algebraic for k in self._coefficients):
+            raise InputError(
+                f"with d = {self.d}, not 0, the step is a root of a cubic that needs algebraic "
+                "coefficients; give the symbols values with .subs, or use a critical point"
+            )
+        t = sp.Symbol("t")
+        psi = sp.Poly(self(t).diff(t), t, extension=True)
+        tilt = sp.expand(psi.as_expr().subs(t, self.b / (4 * self.a)) * self.a**2)
+        return psi.real_roots()[0 if tilt.is_positive else -1]
+
+
+def fundamental_polynomial(
+    f: Any,
+    point: Any,
+    direction: Any,
+    *,
+    variables: Any = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> FundamentalPolynomial:
+    """Restrict the quartic `f` to the line through `point` along `direction`.
+
+    Parameters
+    ----------
+    f
+        A polynomial of degree at most 4. Symbols left out of `variables` are parameters.
+    point, direction
+        Dicts, or sequences in the order of `variables`. Entries may be rational, irrational
+        or symbolic, and symbols are taken to be real. The point need not be critical.
+    time_limit
+        Accepted like every other function's; one substitution is never cut short.
+
+    Examples
+    --------
+    >>> phi = fundamental_polynomial("3x^4 - 16x^3 + 18x^2", [0], [1])
+    >>> phi.discriminant, phi.step, phi.decrease
+    (40, 3, 27)
+    >>> fundamental_polynomial("x^4 + y^4 - 4x*y", [0, 0], [1, sp.Symbol("s")]).discriminant
+    16*s**5 + 16*s
+    """
+    start_budget(time_limit)
+    polynomial = compile(f, variables)
+    symbols = tuple(polynomial.variables)
+    x, y = _read_vector(point, symbols, "point"), _read_vector(direction, symbols, "direction")
+    if all(entry.is_zero for entry in y):
+        raise InputError("the direction is zero and spans no line; give a nonzero one")
+    if polynomial.degree > 4:
+        raise InputError(
+            f"the fundamental polynomial needs degree at most 4, not {polynomial.degree}; "
+            "use subs to restrict other polynomials to a line"
+        )
+    if not polynomial.parameters and all(entry.is_Rational for entry in (*x, *y)):
+        expansion = Expansion.about(polynomial.exact_terms, [to_rational(k) for k in x])
+        return FundamentalPolynomial.from_exact(expansion.along([to_rational(k) for k in y]))
+    t = sp.Dummy("t")
+    line = {symbol: start + t * slope for symbol, start, slope in zip(symbols, x, y)}
+    phi = sp.expand(polynomial.as_expr().xreplace(line))
+    return FundamentalPolynomial(*((-1) ** k * phi.coeff(t, k) for k in (4, 3, 2, 1)))
+
+
+def _read_vector(vector: Any, symbols: Sequence[sp.Symbol], what: str) -> list[sp.Expr]:
+    """Like `read_point`, but entries may be irrational or symbolic."""
+    names = [str(symbol) for symbol in symbols]
+    if isinstance(vector, Mapping):
+        by_name = {str(key): value for key, value in vector.items()}
+        entries = [by_name[name] for name in names] if set(by_name) == set(names) else []
+    elif isinstance(vector, sp.MatrixBase | Iterable) and not isinstance(vector, str | set):
+        entries = list(vector)
+    else:
+        entries = [vector]
+    if len(entries) != len(names):
+        raise InputError(f"the {what} needs exactly one entry for each of {', '.join(names)}")
+    return [_read_entry(entry) for entry in entries]
+
+
+def _read_entry(entry: Any) -> sp.Expr:
+    if isinstance(entry, str):
+        return compile(entry).as_expr()
+    if not isinstance(entry, sp.Expr):
+        return to_sympy(to_rational(entry))
+    if entry.has(sp.nan, sp.oo, -sp.oo, sp.zoo, sp.I) or entry.is_real is False:
+        raise InputError(f"{entry} is not a finite real number; replace it by one")
+    return entry.xreplace({k: to_sympy(to_rational(k)) for k in entry.atoms(sp.Float)})
