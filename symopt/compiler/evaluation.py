@@ -12,7 +12,7 @@ import sympy
 from flint import fmpq, fmpz
 
 from symopt.checker.polynomials import Monomial
-from symopt.compiler.coefficients import SymbolicTerms, as_sympy, terms_to_expr
+from symopt.compiler.coefficients import SymbolicTerms, terms_to_expr
 from symopt.compiler.floats import FloatPolynomial
 from symopt.compiler.inputs import read_expression
 from symopt.compiler.points import read_value
@@ -141,7 +141,7 @@ class Evaluator:
             return np.asarray(methods[order](points))
         if order not in self._functions:
             self._functions[order] = _lambdify(list(self._derivative(order).values()), self.count)
-        result = np.zeros(points.shape[:-1] + (self.count,) * order)
+        result: Any = np.zeros(points.shape[:-1] + (self.count,) * order)
         with np.errstate(all="ignore"):
             values = self._functions[order](*np.moveaxis(points, -1, 0))
         for key, value in zip(self._derivative(order), values):  # this broadcasts the constants
@@ -187,5 +187,5 @@ def _to_mpmath(number: Any) -> Any:
     if isinstance(number, _EXACT):
         return mpmath.fdiv(int(number.numerator), int(number.denominator))
     if isinstance(number, sympy.Expr):
-        return mpmath.mpf(as_sympy(number).evalf(mpmath.mp.dps + 5)._mpf_)
+        return mpmath.mpf(number.evalf(mpmath.mp.dps + 5)._mpf_)
     return mpmath.mpmathify(number)

@@ -10,14 +10,13 @@ import sympy
 
 from symopt.compiler.printing import describe
 from symopt.compiler.scalars import FLOATS, to_rational, to_sympy
+from symopt.compiler.text import parse_problem
 from symopt.errors import InputError
 
 
 def parse_expression(
     text: str, variables: Sequence[Any] | None = None, known: Iterable[sympy.Symbol] = ()
 ) -> sympy.Expr:
-    from symopt.compiler.text import parse_problem
-
     return parse_problem(text, (), variables, known)[0]
 
 

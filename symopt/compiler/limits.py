@@ -63,7 +63,7 @@ def start_budget(time_limit: Any) -> Budget:
         try:
             seconds = float(time_limit)
         except OverflowError:
-            seconds = float("inf") if time_limit > 0 else 0.0
+            seconds = 0.0 if time_limit <= 0 else float("inf")
         if seconds > 0:
             return Budget.start(seconds)
     raise InputError(

@@ -1,7 +1,7 @@
 """A problem as the user wrote it, together with the exact data that it means."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from heapq import nsmallest
 from typing import Any
 
@@ -77,6 +77,14 @@ class Problem:
     def __hash__(self) -> int:
         return hash((self.variables, self.statement.task, len(self.statement.constraints)))
 
+    def __copy__(self) -> "Problem":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        data = (self.variables, self.statement, self.constants, self.notes, self.visible_squares)
+        conditions = self._conditions and tuple(map(_Unevaluated.of, self._conditions))
+        return type(self), (*data, _Unevaluated.of(self._goal), conditions)
+
     @property
     def sense(self) -> str:
         """One of "minimize", "maximize" and "prove"."""
@@ -139,7 +147,7 @@ class Problem:
         if len(terms) > _LONG_TERMS and not function.over:
             # Converting every term to SymPy would take seconds, only to show a few.
             unexpanded = written is not None and len(sympy.Add.make_args(written)) <= _LONG_TERMS
-            if not unexpanded:
+            if not unexpanded and not self.visible_squares:
                 first = nsmallest(_SHOWN_TERMS, terms, key=lambda m: (-len(m), m))
                 head = describe(self.to_expr({m: terms[m] for m in first}), _WIDTH)
                 return f"{head} + ... ({len(terms):,} terms){relation and relation + ' 0'}"
@@ -164,6 +172,20 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem: {'; '.join(' '.join(row.split()) for row in str(self).splitlines())}>"
+
+
+@dataclass(frozen=True)
+class _Unevaluated:
+    """Is unpickled as its relation. SymPy would turn p > 0 into true, if p is positive."""
+
+    relation: Any
+
+    @classmethod
+    def of(cls, value: Any) -> Any:
+        return cls(value) if getattr(value, "is_Relational", False) else value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(self.relation.func, evaluate=False), self.relation.args
 
 
 def _exact_relation(relation: Any) -> Any:

@@ -25,6 +25,7 @@ from symopt.compiler.symbols import (
     read_assumptions,
     read_variables,
 )
+from symopt.compiler.text import parse_claim, parse_problem
 from symopt.errors import InputError
 
 _FALSE_NOTE = (
@@ -76,11 +77,8 @@ def build_problem(
         if not isinstance(goal, str | Polynomial):
             goal = read_expression(goal)
         conditions = list(flatten(() if constraints is None else constraints))
-        keys = [k for k in bounds if isinstance(k, sympy.Symbol)] if _is_dict(bounds) else []
         if texts := _texts([goal, *conditions]):
-            from symopt.compiler.text import parse_problem
-
-            known = _symbols_in([goal, *conditions, *keys])
+            known = _symbols_in([goal, *conditions, *_bounded_symbols(bounds)])
             text = texts.pop(0) if isinstance(goal, str) else None
             parsed, relations = parse_problem(text, texts, listed, known)
             goal = goal if text is None else parsed
@@ -106,8 +104,6 @@ def build_claim(
         goal = _single(claim)
         conditions = list(flatten(() if given is None else given))
         if texts := _texts([goal, *conditions]):
-            from symopt.compiler.text import parse_claim, parse_problem
-
             known = _symbols_in([goal, *conditions])
             if isinstance(goal, str):
                 parsed, relations = parse_claim(goal, texts[1:], listed, known)
@@ -118,8 +114,8 @@ def build_claim(
         return _translate("prove", goal, conditions, None, listed, budget)
 
 
-def _is_dict(bounds: Any) -> bool:
-    return isinstance(bounds, Mapping)
+def _bounded_symbols(bounds: Any) -> list[sympy.Symbol]:
+    return [k for k in bounds if isinstance(k, sympy.Symbol)] if isinstance(bounds, Mapping) else []
 
 
 def _single(claim: Any) -> Any:
@@ -238,9 +234,7 @@ class _Draft:
             self.constraints.append(self._compare(relation))
 
     def _choose_variables(self, listed: Any, bounds: Any) -> tuple[sympy.Symbol, ...]:
-        seen = self.expander.symbols
-        if _is_dict(bounds):
-            seen += [key for key in bounds if isinstance(key, sympy.Symbol)]
+        seen = self.expander.symbols + _bounded_symbols(bounds)
         if listed is None and isinstance(self.goal, Polynomial):
             own = {*self.goal.variables, *self.goal.parameters}
             listed = [*self.goal.variables, *natural_order(set(seen) - own)]
@@ -298,7 +292,7 @@ class _Draft:
             tuple(expander.constants[i].isolate(expander.budget) for i in used),
             tuple(divisors[i] for i in ranking),
         )
-        # A square's base can hold a constant that has left the objective, as in (sqrt(2)*x + ...)^2.
+        # A square's base can hold a constant that has cancelled from the objective.
         squares = [(w, renumber(p, places)) for w, p in self.squares if support(p) <= places.keys()]
         return Problem(
             self.variables,

@@ -1,0 +1,93 @@
+"""Numbers, points and time limits."""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+import sympy as sp
+
+from symopt.compiler import read_point, start_budget, to_rational, to_sympy
+from symopt.errors import InputError
+
+x, y = sp.symbols("x y")
+
+
+@pytest.mark.parametrize(
+    "number",
+    [
+        -0.1,
+        np.float64(-0.1),
+        np.float32(-0.1),
+        sp.Float(-0.1),
+        sp.Float("-0.1", 50),
+        sp.sympify(np.float32(-0.1)),
+        mpmath.mpf(-0.1),
+        Decimal("-0.1"),
+        Fraction(-1, 10),
+    ],
+)
+def test_a_float_is_its_shortest_decimal(number):
+    assert to_sympy(to_rational(number)) == sp.Rational(-1, 10)
+
+
+def test_extreme_floats():
+    assert to_sympy(to_rational(sp.Float("3e-400", 15))) == sp.Rational(3, 10**400)
+    digits = "1.2345678901234567890123456789"
+    assert to_sympy(to_rational(sp.Float(digits))) == sp.Rational(digits)
+    assert to_rational(sp.Float(0)) == 0
+
+
+@pytest.mark.parametrize(
+    "number", [math.nan, math.inf, mpmath.inf, sp.oo, sp.nan, 1j, True, "1", sp.sqrt(2), None]
+)
+def test_not_rational(number):
+    with pytest.raises(InputError):
+        to_rational(number)
+
+
+@pytest.mark.parametrize(
+    "point",
+    [{x: 0.5, "y": 2}, (0.5, 2), np.array([0.5, 2]), sp.Matrix([0.5, 2]), ["1/2", np.int8(2)]],
+)
+def test_forms_of_points(point):
+    assert read_point(point, (x, y)) == [sp.S.Half, 2]
+
+
+@pytest.mark.parametrize(
+    ("point", "words"),
+    [
+        ([1], "needs 2"),
+        ({x: 1}, "no value for y"),
+        ({x: 1, y: 1, "z": 1}, "not a variable"),
+        ({x: 1, "x": 1, y: 1}, "twice"),
+        ({sp.Symbol("x", real=True): 1, y: 1}, "same name"),
+        ([math.nan, 1], "NaN"),
+        ([math.inf, 1], "infinity"),
+        ([sp.I, 1], "complex"),
+        (np.eye(2), "vector"),
+    ],
+)
+def test_bad_points(point, words):
+    with pytest.raises(InputError, match=words):
+        read_point(point, (x, y))
+
+
+def test_text_in_a_point_is_not_executed(tmp_path):
+    target = tmp_path / "made"
+    with pytest.raises(InputError):
+        read_point([f"open({str(target)!r}, 'w')", 1], (x, y))
+    assert not target.exists()
+
+
+@pytest.mark.parametrize("limit", [0, -1, math.nan, "5", True, 1j, [1]])
+def test_bad_time_limits(limit):
+    with pytest.raises(InputError, match="time_limit"):
+        start_budget(limit)
+
+
+def test_time_limits():
+    assert start_budget(None).time_limit == start_budget(math.inf).time_limit == math.inf
+    assert start_budget(sp.S.Half).time_limit == start_budget(np.float32(0.5)).time_limit == 0.5
