@@ -5,7 +5,7 @@ these are the generators. The caller renumbers them once all have been seen.
 """
 
 from abc import ABC, abstractmethod
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -22,6 +22,7 @@ from symopt.errors import InputError
 
 _ONE = fmpq(1)
 _CLOCK_STRIDE = 1024
+_TERM_BYTES = 150
 _PLAIN_EXPONENT = 64  # higher powers of a symbol take the path that checks the degree
 
 
@@ -46,6 +47,8 @@ class Expander(ABC):
         self._powers: dict[int, Monomial] = {}
         self._expanded: dict[int, Quotient] = {}
         self._alive: list[Any] = []
+        self._history: deque[tuple[Any, int]] = deque()
+        self._remembered = 0
 
     @abstractmethod
     def other(self, expr: Any) -> Quotient:
@@ -122,9 +125,20 @@ class Expander(ABC):
         """The value of one node. It is shared, and must not be changed."""
         value = self._expanded.get(id(expr))
         if value is None:
-            value = self._expanded[id(expr)] = self._expand(expr)
-            self._alive.append(expr)
+            value = self._expand(expr)
+            self._remember(expr, value)
         return value
+
+    def _remember(self, expr: Any, value: Quotient) -> None:
+        """Forget the oldest values when full: the stages of a Horner form add up to gigabytes."""
+        while self._remembered > limits.MAX_REMEMBERED_BYTES:
+            old, size = self._history.popleft()
+            del self._expanded[id(old)]
+            self._remembered -= size
+        size = _TERM_BYTES * len(value.numerator) + 8 * sum(map(len, value.numerator))
+        self._expanded[id(expr)] = value
+        self._history.append((expr, size))
+        self._remembered += size
 
     def _expand(self, expr: Any) -> Quotient:
         if expr.is_Add:
@@ -224,11 +238,19 @@ class Expander(ABC):
             else:
                 groups[part.over] = dict(part.numerator)
         total, common = groups.pop((), {}), Counter[int]()
-        for over, numerator in groups.items():
+        below = constant(1)  # the product of `common`, kept so that n fractions take 3n products
+        for later, (over, numerator) in enumerate(groups.items(), 1 - len(groups)):
             own = Counter(over)
-            total = dict(self.times_divisors(total, tuple((own - common).elements())))
-            accumulate(total, self.times_divisors(numerator, tuple((common - own).elements())), 1)
+            if own & common:
+                numerator = self.times_divisors(numerator, tuple((common - own).elements()))
+            else:
+                numerator = self.reduce(arithmetic.multiply(numerator, below, self.budget))
+            new = tuple((own - common).elements())
+            total = dict(self.times_divisors(total, new))
+            accumulate(total, numerator, _ONE)
             common |= own
+            if later:
+                below = self.times_divisors(below, new)
         return Quotient(total, tuple(sorted(common.elements())))
 
     def subtract(self, left: Quotient, right: Quotient) -> Quotient:
@@ -262,6 +284,8 @@ def division_by_zero(expr: Any) -> InputError:
 def not_polynomial(expr: Any) -> InputError:
     if isinstance(expr, sympy.Indexed | sympy.matrices.expressions.matexpr.MatrixElement):
         remedy = "make the variables with sympy.symbols('x1:4')"
+    elif isinstance(expr, sympy.Sum | sympy.Product | sympy.Derivative | sympy.Integral):
+        remedy = "evaluate it first, with .doit()"
     elif isinstance(expr, sympy.Abs | sympy.Max | sympy.Min) or expr.is_Pow:
         remedy = "if it is algebraic, give it a new variable that polynomial constraints define"
     else:

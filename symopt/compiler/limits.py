@@ -17,6 +17,7 @@ MAX_BITS = 3 * MAX_DIGITS  # of one coefficient, so that a certificate can still
 # The rest are empirical: they keep one expansion within a few seconds and half a gigabyte.
 MAX_TERMS = 1_000_000
 MAX_BYTES = 400_000_000
+MAX_REMEMBERED_BYTES = 100_000_000  # of expanded subexpressions, kept in case they recur
 MAX_WORK = 2e9  # products of machine words in one call to FLINT
 MAX_TENSOR_ENTRIES = 5_000_000
 MAX_CONSTANT_DEGREE = 256  # of the polynomial that is factored to find a minimal polynomial

@@ -149,6 +149,10 @@ class QuotientExpander(Expander):
     def _dependent(self, number: Rational, order: int) -> Terms | None:
         earlier = self._independent
         if prod(k for _, k in earlier.values()) > limits.MAX_CONSTANT_DEGREE:
+            # Too many products to try. A missed relation only costs one more constant.
+            height = number.p * number.q
+            earlier = {i: (b, k) for i, (b, k) in earlier.items() if height.gcd(b.p * b.q) > 1}
+        if prod(k for _, k in earlier.values()) > limits.MAX_CONSTANT_DEGREE:
             earlier = {}
         common = lcm(order, *(k for _, k in earlier.values()))
         for exponents in product(*(range(k) for _, k in earlier.values())):

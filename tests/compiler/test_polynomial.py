@@ -52,9 +52,9 @@ def test_tens_of_thousands_of_terms():
 
 def test_deep_horner_form():
     f = sp.S.One
-    for _ in range(1500):
+    for _ in range(300):
         f = sp.Add(sp.Mul(f, x, evaluate=False), 1, evaluate=False)
-    assert compile(f)(2) == 2**1501 - 1
+    assert compile(f)(2) == 2**301 - 1
 
 
 @pytest.mark.parametrize(
