@@ -13,7 +13,7 @@ rational: Any
 try:
     from flint import fmpq as rational  # type: ignore[no-redef]
 except ImportError:  # the same answers, more slowly
-    from fractions import Fraction as rational  # type: ignore[no-redef]
+    from fractions import Fraction as rational
 
 Rational: TypeAlias = Any
 Monomial: TypeAlias = tuple[int, ...]

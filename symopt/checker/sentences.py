@@ -35,7 +35,7 @@ def _polynomial_text(p: Terms, names: Sequence[str]) -> str:
     for m in nsmallest(_SHOWN_TERMS, p, key=lambda m: (-len(m), m)):
         size = [write_number(abs(p[m]))] if abs(p[m]) != 1 or not m else []
         text += " - " if p[m] < 0 else " + "
-        text += "*".join(size + [write_monomial(m, names)] if m else size)
+        text += "*".join([*size, write_monomial(m, names)] if m else size)
     more = f" + ... ({len(p)} terms)" if len(p) > _SHOWN_TERMS else ""
     return ("-" if text.startswith(" -") else "") + (text[3:] or "0") + more
 

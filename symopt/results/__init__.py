@@ -1,5 +1,21 @@
 """Results as frozen data, and the one place that runs the checker and assigns a status."""
 
+from symopt.results.certificates import Certificate
+from symopt.results.judgement import Evidence, agree, judge, judge_claim, numerical_result, unit_of
+from symopt.results.outcomes import Result, Status, Verdict
 from symopt.results.trace import Step, Trace
 
-__all__ = ["Step", "Trace"]
+__all__ = [
+    "Certificate",
+    "Evidence",
+    "Result",
+    "Status",
+    "Step",
+    "Trace",
+    "Verdict",
+    "agree",
+    "judge",
+    "judge_claim",
+    "numerical_result",
+    "unit_of",
+]

@@ -1,0 +1,81 @@
+"""Passing between rationals and floats, whatever the magnitude."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import fmpq, fmpq_mat
+
+from symopt.checker.polynomials import Rational, Terms, scale
+
+
+def exponent(value: Rational) -> int:
+    """The integer e with ``2**e <= |value| < 2**(e + 1)``, for a nonzero rational."""
+    top, bottom = abs(value.p), value.q
+    e = int(top.bit_length() - bottom.bit_length())
+    return e - int((top < bottom << e) if e >= 0 else (top << -e < bottom))
+
+
+def logarithm(value: Rational) -> float:
+    """The base 2 logarithm of the absolute value, also beyond the range of floats."""
+    return math.log2(abs(int(value.p))) - math.log2(int(value.q))
+
+
+def power_of_two(e: int) -> Rational:
+    return fmpq(1 << e) if e >= 0 else fmpq(1, 1 << -e)
+
+
+def from_float(value: float) -> Rational:
+    return fmpq(*float(value).as_integer_ratio())
+
+
+def to_float(value: Rational) -> float:
+    """The nearest float, or an infinity."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def round_to(value: Rational, step: Rational) -> Rational:
+    return (value / step + fmpq(1, 2)).floor() * step
+
+
+def nearest_fraction(value: Rational, max_denominator: int) -> Rational:
+    near = Fraction(int(value.p), int(value.q)).limit_denominator(max_denominator)
+    return fmpq(near.numerator, near.denominator)
+
+
+def simplest_between(low: Rational, high: Rational) -> Rational:
+    """The rational of least denominator in a closed interval, by continued fractions."""
+    if low <= 0 <= high:
+        return fmpq(0)
+    if high < 0:
+        return -simplest_between(-high, -low)
+    p, q, older_p, older_q = 1, 0, 0, 1
+    while (whole := low.ceil()) > high:
+        whole -= 1
+        p, q, older_p, older_q = whole * p + older_p, whole * q + older_q, p, q
+        low, high = 1 / (high - whole), 1 / (low - whole)
+    return fmpq(whole * p + older_p, whole * q + older_q)
+
+
+def magnitude(p: Terms) -> Rational:
+    """The greatest power of two that no more than equals the largest coefficient; 1 for 0."""
+    return power_of_two(exponent(max(map(abs, p.values())))) if p else fmpq(1)
+
+
+def normalized(p: Terms) -> Terms:
+    """A positive multiple whose largest coefficient lies in [1, 2)."""
+    return scale(p, 1 / magnitude(p))
+
+
+def null_space(rows: Sequence[Sequence[Rational]], width: int) -> list[dict[int, Rational]]:
+    """A sparse basis of the vectors that all rows annihilate, each with its own last index."""
+    echelon, rank = fmpq_mat(len(rows), width, [x for row in rows for x in row]).rref()
+    table = echelon.tolist()[:rank]
+    pivots = [next(j for j, x in enumerate(row) if x) for row in table]
+    return [
+        {**{p: -row[j] for p, row in zip(pivots, table) if row[j]}, j: fmpq(1)}
+        for j in sorted(set(range(width)) - set(pivots))
+    ]

@@ -1,0 +1,33 @@
+"""The function to minimize, as a ratio of polynomials."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from symopt.checker.polynomials import Rational, Terms, add, compose, evaluate, scale
+from symopt.checker.refutations import Condition
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A ratio to minimize, whose denominator is positive on the feasible set."""
+
+    numerator: Terms
+    denominator: Terms
+
+    @property
+    def is_polynomial(self) -> bool:
+        return self.denominator == {(): 1}
+
+    def above(self, level: Rational) -> Terms:
+        """A polynomial with the sign of ``objective - level``."""
+        return add(self.numerator, self.denominator, -level)
+
+    def below(self, level: Rational) -> Condition:
+        """The condition that a proof of the bound `level` refutes."""
+        return scale(self.above(level), -1), ">"
+
+    def at(self, point: Sequence[Rational]) -> Rational:
+        return evaluate(self.numerator, point) / evaluate(self.denominator, point)
+
+    def substituted(self, images: list[Terms]) -> "Objective":
+        return Objective(compose(self.numerator, images), compose(self.denominator, images))

@@ -1,0 +1,26 @@
+"""Semidefinite programming in floating point. Nothing here is trusted."""
+
+from symopt.conic.cone import Array, Cone
+from symopt.conic.margins import (
+    Deepest,
+    Depth,
+    deepest_solution,
+    interior_point_fits,
+    reflect_to_interior,
+)
+from symopt.conic.operators import least_norm_solver
+from symopt.conic.solvers import maximize_level, solver_fits, solver_name
+
+__all__ = [
+    "Array",
+    "Cone",
+    "Deepest",
+    "Depth",
+    "deepest_solution",
+    "interior_point_fits",
+    "least_norm_solver",
+    "maximize_level",
+    "reflect_to_interior",
+    "solver_fits",
+    "solver_name",
+]

@@ -1,0 +1,91 @@
+"""Solutions of Ax = 0 as deep inside the cone as possible: those survive rounding."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from symopt.budget import Budget
+from symopt.conic.cone import Array, Cone
+from symopt.conic.interior_point import Iterate, follow_central_path
+from symopt.conic.operators import SparseOperator, independent_rows, least_norm_solver, unit_rows
+
+# Margins, for a solution whose eigenvalues average 1. Double precision resolves no less.
+_LEAST_MARGIN = 1e-10
+_FINAL_GAP = 1e-14
+_TYPICAL_ITERATIONS = 10
+# Empirical: the eigenvalue that reflections aim for, in a matrix with a diagonal near 1.
+_REFLECTION_FLOOR = 0.05
+
+
+class Depth(Enum):
+    INTERIOR = auto()  # x is positive definite
+    BOUNDARY = auto()  # every solution is singular: x has the greatest rank, and s x = 0
+    OUTSIDE = auto()  # only 0 solves the equations
+
+
+@dataclass(frozen=True)
+class Deepest:
+    depth: Depth
+    x: Array
+    s: Array
+
+
+def interior_point_fits(rows: int, sizes: list[int], budget: Budget) -> bool:
+    reach = [min(rows, 2 * n * n) for n in sizes]
+    flops = rows**3 / 3 + sum(2 * m * n**3 for m, n in zip(reach, sizes))
+    return budget.affords(flops=_TYPICAL_ITERATIONS * flops, memory=5 * 8 * rows**2)
+
+
+def deepest_solution(matrix: Any, cone: Cone, budget: Budget) -> Deepest:
+    """Minimize t with A(z - tI) = 0, z in the cone, trace z = trace I, and t >= -1.
+
+    Both z = I, t = 1 and its dual have an interior, so the method starts on the central path.
+    """
+    unit = unit_rows(matrix)[0]
+    budget.before_call(unit.shape[0] ** 3 / 3)
+    unit = unit[independent_rows(unit)]
+    identity = cone.identity()
+    drift, root = unit @ identity, np.sqrt(cone.order)
+    extended = sparse.bmat([[unit, sparse.csr_matrix(-drift[:, None])], [identity / root, None]])
+    wide = Cone([*cone.sizes, 1])
+    operator, b = SparseOperator(extended, wide), np.append(-drift, root)
+    c = np.append(np.zeros(cone.length), 1.0)  # the last variable is t + 1
+    y = np.append(np.zeros(len(drift)), -root / cone.order)
+    best = Iterate(np.append(identity, 2.0), y, c - operator.adjoint(y))
+    least_error = np.inf
+    for now in follow_central_path(operator, wide, b, c, best, budget):
+        above, below = now.x[-1] - 1, b @ now.y - 1
+        residual = np.abs(operator.apply(now.x) - b).max()
+        if above < -max(_LEAST_MARGIN, 100 * residual) and above < below / 3:
+            return Deepest(Depth.INTERIOR, now.x[:-1] - above * identity, now.s[:-1])
+        if below > 10 * _LEAST_MARGIN:
+            return Deepest(Depth.OUTSIDE, now.x[:-1], now.s[:-1])
+        error = max(now.x @ now.s, residual)
+        if error < least_error:
+            best, least_error = now, error
+        if error < _FINAL_GAP or error > 100 * least_error:
+            break
+    return Deepest(Depth.BOUNDARY, best.x[:-1], best.s[:-1])
+
+
+def reflect_to_interior(
+    matrix: Any, b: Array, cone: Cone, iterations: int, budget: Budget
+) -> Array | None:
+    """A positive definite solution of Ax = b by Douglas-Rachford reflections, if one is easy.
+
+    A step costs one eigendecomposition, and no matrix of the order of A's rows.
+    """
+    solve = least_norm_solver(matrix)
+    z, floor = cone.identity(), _REFLECTION_FLOOR
+    for k in range(1, iterations + 1):
+        budget.check()
+        x = z + solve(b - matrix @ z)
+        if cone.is_definite(x - floor / 100 * cone.identity()):
+            return np.asarray(x)
+        z = z + 1.6 * (cone.project(2 * x - z, floor) - x)
+        if k % 40 == 0:
+            floor /= 3
+    return None

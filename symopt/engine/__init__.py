@@ -1,0 +1,7 @@
+"""The loop of search, relaxation, refinement and proof, and the reformulations that feed it."""
+
+from symopt.engine.deciding import decide, form_lower_bound
+from symopt.engine.solving import solve
+from symopt.engine.tasks import Context
+
+__all__ = ["Context", "decide", "form_lower_bound", "solve"]

@@ -1,0 +1,248 @@
+"""The best points known so far, refined as far as the proof will need."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq
+
+from symopt.algebra.dyadics import exponent, from_float, power_of_two, simplest_between, to_float
+from symopt.checker.polynomials import Rational, evaluate
+from symopt.engine.tasks import Context, Task
+from symopt.local import (
+    FAR,
+    NOISE_BITS,
+    SAME_POINT,
+    Landscape,
+    Minimizer,
+    Refiner,
+    descend,
+    feasible_ranges,
+    fitted_to_ranges,
+    natural_frame,
+    polish,
+    scatter,
+)
+from symopt.sos import SignSymmetry
+
+MAX_POINTS = 256
+_MAX_DEGENERATE = 40  # a continuum gives a new point for every start
+_NEAR_TIE = (
+    1e-5  # of the objective's height: a shallower well within it defeats a float Gram matrix
+)
+_GAP_BITS = 80  # under the height at least, so that a proof pins the minimizers down
+_TIE_BITS = 60  # of the gap under a near tie, so that a proof tells the wells apart
+_GUARD_BITS = 70  # of the points beyond the gap
+
+
+class Candidates:
+    """`wells` holds the best local minimizers found, lowest first; `strays` the other best points."""
+
+    def __init__(self, task: Task, context: Context) -> None:
+        self.task, self._context = task, context
+        budget, system = context.budget, task.system
+        self.ranges = feasible_ranges(system, budget)
+        natural = natural_frame(system, task.objective, budget)
+        frames = [fitted_to_ranges(natural, self.ranges, always=always) for always in (False, True)]
+        distinct = frames[: 1 if frames[0] == frames[1] else 2]
+        self.landscapes = [Landscape.of(system, task.objective, frame) for frame in distinct]
+        self.landscape = self.landscapes[0]
+        self._bits = _GUARD_BITS + 2 + max(_GAP_BITS, 4 * (context.digits + 4))
+        self._refiners: dict[tuple[int, int], Refiner] = {}
+        self.wells: list[Minimizer] = []
+        self.strays: list[Minimizer] = []
+
+    def refiner(self, k: int = 0) -> Refiner:
+        if (k, self._bits) not in self._refiners:
+            self._refiners[k, self._bits] = Refiner(
+                self.landscapes[k], self._bits, self._context.budget
+            )
+        return self._refiners[k, self._bits]
+
+    @property
+    def ties(self) -> list[Minimizer]:
+        """The wells that no digit known tells from the deepest, exact ones first."""
+        best = self.wells[:1]
+        tied = [m for b in best for m in self.wells if m.value - m.error <= b.value + b.error]
+        return sorted(tied, key=lambda m: not m.is_exact)
+
+    @property
+    def best(self) -> Minimizer | None:
+        """The deepest well, unless a search that did not settle has been lower."""
+        best = next(iter(self.ties), None)
+        if best is None or not self.strays:
+            return best or next(iter(self.strays), None)
+        return (
+            self.strays[0]
+            if self.strays[0].value < best.value - self._height(best) / 10**9
+            else best
+        )
+
+    def is_feasible(self, m: Minimizer) -> bool:
+        """Whether the point keeps clear of the boundary that strict inequalities leave out."""
+        land = self.landscape
+        y = land.frame.inward(m.point)
+        clearance = power_of_two(NOISE_BITS - m.bits) if m.bits else 0
+        strict = (p for p, relation in zip(land.conditions, land.relations) if relation == ">")
+        return all(evaluate(p, y) > clearance for p in strict)
+
+    def _height(self, m: Minimizer) -> Rational:
+        return self.landscape.height + abs(m.value - self.landscape.offset)
+
+    @property
+    def gap(self) -> Rational:
+        """How far under the best value a lower bound should aim."""
+        context, height, ties = self._context, self.landscape.height, self.ties
+        gaps = [height * power_of_two(-_GAP_BITS)]
+        for best in ties[:1]:
+            size = abs(best.value) if abs(best.value) > 2 * best.error else context.unit
+            gaps.append(size / fmpq(10) ** (context.digits + 2))
+            gaps += [
+                (m.value - best.value) * power_of_two(-_TIE_BITS) for m in self.wells[len(ties) :]
+            ]
+        return min(gap for gap in gaps if gap > 0)
+
+    @property
+    def rational_value(self) -> Rational | None:
+        """The best value, if it is exact or its digits spell a fraction."""
+        best = self.best
+        if best is None or not best.is_converged:
+            return None
+        near = simplest_between(best.value - best.error, best.value + best.error)
+        return near if near.q**2 * best.error < power_of_two(-NOISE_BITS) else None
+
+    @cached_property
+    def _flips(self) -> list[set[int]]:
+        objective, system = self.task.objective, self.task.system
+        parts = [(objective.numerator, ">"), (objective.denominator, ">"), *system.conditions]
+        return SignSymmetry(parts, system.count).flips()
+
+    def _with_mirror_images(self, m: Minimizer) -> list[Minimizer]:
+        def mirrored(v: Sequence[Rational], flip: set[int]) -> tuple[Rational, ...]:
+            return tuple(-c if i in flip else c for i, c in enumerate(v))
+
+        orbit = [m]
+        for flip in self._flips:
+            if len(orbit) < MAX_POINTS and any(m.point[i] for i in flip):
+                orbit += [
+                    replace(
+                        o,
+                        point=mirrored(o.point, flip),
+                        flat=tuple(mirrored(u, flip) for u in o.flat),
+                    )
+                    for o in orbit
+                ]
+        return orbit
+
+    def _floats(self, points: Iterable[Sequence[Rational]], k: int = 0) -> np.ndarray:
+        rows = [[to_float(c) for c in self.landscapes[k].frame.inward(point)] for point in points]
+        return np.array(rows).reshape(len(rows), self.task.system.count)
+
+    def _keep(self, found: Sequence[Minimizer]) -> None:
+        self.strays = sorted(
+            [*self.strays, *(m for m in found if not m.is_converged)], key=lambda m: m.value
+        )
+        del self.strays[_MAX_DEGENERATE:]
+        new = [o for m in found if m.is_converged for o in self._with_mirror_images(m)]
+        pool = sorted([*self.wells, *new], key=lambda m: m.value + m.error)
+        if not pool:
+            return
+        ceiling = pool[0].value + self._height(pool[0]) * from_float(_NEAR_TIE)
+        pool = [m for m in pool if m.value <= ceiling]
+        places, kept = self._floats(m.point for m in pool), []
+        for k, m in enumerate(pool):
+            radius = SAME_POINT if m.is_degenerate and not m.is_exact else 1e-11
+            if (
+                len(kept) < MAX_POINTS
+                and not (np.abs(places[kept] - places[k]).max(axis=1, initial=0) < radius).any()
+            ):
+                kept.append(k)
+        self.wells = [pool[k] for k in kept]
+
+    def _absorb(self, ends: np.ndarray, k: int) -> None:
+        """Refine the ends of searches, lowest first, for as long as they could tie."""
+        land, found = self.landscapes[k], []
+        known = self._floats((m.point for m in self.wells), k)
+        ceiling = min(
+            (to_float((m.value - land.offset) / land.height) for m in self.wells), default=np.inf
+        )
+        strays = degenerate = 0
+        for end, value in zip(ends, land.value(ends)):
+            if value > ceiling + _NEAR_TIE * (1 + abs(ceiling)) or degenerate >= _MAX_DEGENERATE:
+                break
+            is_known = (np.abs(known - end).max(axis=1, initial=0) < SAME_POINT / 100).any()
+            if is_known or (strays > 5 and np.abs(end).max(initial=0) >= FAR):
+                continue
+            if (m := polish(self.refiner(k), end)) is None:
+                continue
+            found.append(m)
+            strays, degenerate = (
+                strays + (not m.is_converged),
+                degenerate + (m.is_degenerate or not m.is_converged),
+            )
+            if m.is_converged:
+                ceiling = min(ceiling, value)
+                known = np.vstack(
+                    [known, self._floats((o.point for o in self._with_mirror_images(m)), k)]
+                )
+            if len(self.wells) + len(self.strays) == 0:
+                self._keep(found)  # so that a run out of time has a point to show
+        self._keep(found)
+        self._sharpen()
+
+    def _sharpen(self) -> None:
+        """Refine the wells further if a small value or a near tie calls for more digits."""
+        for _ in range(3):
+            needed = exponent(self.landscape.height / self.gap) + _GUARD_BITS
+            if needed <= self._bits:
+                return
+            self._bits, frame = needed + 16, self.landscape.frame
+            finer = [
+                m if m.is_exact else polish(self.refiner(), frame.inward(m.point))
+                for m in self.wells
+            ]
+            finer = [
+                new if new and new.is_converged else old for new, old in zip(finer, self.wells)
+            ]
+            self.wells = []
+            self._keep([m for m in finer if m])
+
+    def _state(self) -> tuple[Rational | None, int]:
+        best = self.best
+        return None if best is None else best.value + best.error, len(self.ties)
+
+    def _changed_since(self, state: tuple[Rational | None, int]) -> bool:
+        best, (value, ties) = self.best, state
+        return best is not None and (
+            value is None or best.value < value - 2 * best.error - self.gap or len(self.ties) > ties
+        )
+
+    def search(self, *, first: bool = False) -> bool:
+        """Search from fresh starts. Returns whether that found a better or another best point."""
+        context, count, before = self._context, self.task.system.count, self._state()
+        for k, land in enumerate(self.landscapes):
+            if first and context.search is not None:
+                ends = context.search(land.top, count, context.rng, context.budget)
+                if len(ends):
+                    self._absorb(ends, k)
+                    continue
+            size = min(16 + 8 * count, 64) if count <= 40 else 4
+            starts = scatter(
+                count, size if land.is_unconstrained else size // 2 + 2, context.rng, plain=first
+            )
+            self._absorb(descend(land, starts, context.budget), k)
+        best = self.best
+        context.record(
+            "search",
+            f"{len(self.ties)} best point(s)",
+            None if best is None else to_float(best.value),
+        )
+        return self._changed_since(before)
+
+    def offer(self, points: Sequence[Sequence[Rational]]) -> bool:
+        """Search from the given points. Returns whether that found a better or another best one."""
+        before = self._state()
+        starts = self._floats(points)
+        self._absorb(descend(self.landscape, starts, self._context.budget), 0)
+        return self._changed_since(before)

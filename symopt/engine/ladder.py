@@ -1,0 +1,41 @@
+"""The sizes of relaxation to try, from the cheapest up."""
+
+from symopt.budget import Budget
+from symopt.checker.polynomials import Terms
+from symopt.checker.refutations import System
+from symopt.sos import Shape, chordal_cliques, merged_cliques
+
+_EXTRA_DEGREES = 10
+_SMALL = 500  # Gram entries under which sparsity saves nothing, and could only lose
+_MERGES = 3
+
+
+def shapes(system: System, goal: Terms, free: int, budget: Budget) -> list[Shape]:
+    """The shapes that fit the budget, for an identity among `system` and the polynomial `goal`."""
+    whole = (tuple(range(free)),)
+    groups = [{i for m in p for i in m if i < free} for p, _ in system.conditions]
+    widths = [whole]
+    if free > 3:
+        monomials = (
+            [{i for i in m if i < free} for m in goal] if len(goal) < free**3 else [set(whole[0])]
+        )
+        widths.append(chordal_cliques([*groups, *monomials], free))
+        for _ in range(_MERGES):
+            widths.append(merged_cliques(widths[-1]))
+    measure = Shape(0, whole, free)
+    least = max(measure.degree_of(p) for p in (goal, *(p for p, _ in system.conditions)))
+    # Without inequalities every term has an even degree.
+    even = all(relation == "=" for _, relation in system.conditions)
+    least = max(least + (even and least % 2), 1 + even)
+    degrees = range(least, least + _EXTRA_DEGREES + 1, 2 if even else 1)
+    ladder = []
+    for degree in degrees:
+        dense = Shape(degree, whole, free)
+        sparse = [
+            Shape(degree, cliques, free) for cliques in dict.fromkeys(widths) if cliques != whole
+        ]
+        ladder += [dense, *(s for s in sparse if dense.entries() > max(_SMALL, 2 * s.entries()))]
+    fitting = [shape for shape in ladder if shape.fits(budget)]
+    return sorted(
+        fitting, key=lambda shape: (shape.entries() * (1 + shape.degree % 2), shape.degree)
+    )

@@ -1,0 +1,142 @@
+"""Attempts at a proved lower bound within one shape, each in a frame that suits it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from symopt.algebra.dyadics import exponent, power_of_two, round_to
+from symopt.algebra.objectives import Objective
+from symopt.budget import Budget
+from symopt.checker.notation import write_polynomial
+from symopt.checker.polynomials import Rational, add, degree
+from symopt.checker.refutations import System, read_terms
+from symopt.checker.squares import SumOfSquares
+from symopt.engine.candidates import Candidates
+from symopt.engine.tasks import Task
+from symopt.local import Frame, Minimizer, fitted_to_points
+from symopt.sos import (
+    Bound,
+    Proof,
+    Setting,
+    Shape,
+    Zero,
+    bound_at_minimizers,
+    bound_at_origin,
+    find_refutation,
+    multiple,
+    write_identity,
+)
+
+_SHIFT_GUARD_BITS = 20
+
+
+def in_old_variables(frame: Frame, proof: Proof) -> Proof:
+    if frame.is_identity:
+        return proof
+    old, new = ([write_polynomial(p) for p in side] for side in (frame.old, frame.new))
+    return {"rule": "substitute", "old": old, "new": new, "then": proof}
+
+
+@dataclass(frozen=True)
+class Floor:
+    """A lower bound, with the frame, system and objective that its identity is written in."""
+
+    bound: Bound
+    frame: Frame
+    system: System
+    objective: Objective
+
+    @property
+    def level(self) -> Rational:
+        return self.bound.level
+
+    @property
+    def proof(self) -> Proof:
+        return in_old_variables(self.frame, self.bound.proof)
+
+
+def zeros_in(frame: Frame, minimizers: Sequence[Minimizer], *, flat: bool = True) -> list[Zero]:
+    zeros = []
+    for m in minimizers:
+        y = frame.inward(m.point)
+        moved = [frame.inward([c + d for c, d in zip(m.point, u)]) for u in m.flat if flat]
+        directions = [[a - b for a, b in zip(end, y)] for end in moved]
+        zeros.append(Zero(y, m.bits, [[c / max(map(abs, u)) for c in u] for u in directions]))
+    return zeros
+
+
+def proof_frames(candidates: Candidates) -> list[Frame]:
+    points = [m.point for m in candidates.wells]
+    return [fitted_to_points(land.frame, points) for land in candidates.landscapes]
+
+
+def from_visible_squares(task: Task) -> Floor | None:
+    """The bound that the user's own way of writing the objective shows."""
+    squares = SumOfSquares.plain(list(task.squares))
+    if not task.squares or not task.objective.is_polynomial:
+        return None
+    rest = add(task.objective.numerator, squares.expand(), -1)
+    if degree(rest):
+        return None
+    terms = [((), squares), multiple((len(task.system.conditions),), fmpq(1))]
+    bound = Bound(rest.get((), fmpq(0)), write_identity(task.system, terms), terms)
+    return Floor(bound, Frame.identity(task.system.count), task.system, task.objective)
+
+
+def at_exact_level(
+    candidates: Candidates, level: Rational, frame: Frame, shape: Shape, budget: Budget
+) -> Floor | None:
+    """The bound `level` itself, which the best points attain."""
+    task = candidates.task
+    system, objective = frame.system(task.system), frame.objective(task.objective)
+    refuted = system.assuming(objective.below(level))
+    proof = find_refutation(refuted, shape, budget, zeros_in(frame, candidates.ties))
+    if proof is None:
+        return None
+    return Floor(Bound(level, proof, read_terms(proof["terms"], refuted)), frame, system, objective)
+
+
+def around_one_minimizer(candidates: Candidates, shape: Shape, budget: Budget) -> Floor | None:
+    task, land, wells = candidates.task, candidates.landscape, candidates.wells
+    plain = task.is_unconstrained and task.objective.is_polynomial
+    if not plain or len(wells) != 1 or shape.degree != degree(task.objective.numerator):
+        return None
+    best, gap = wells[0], candidates.gap
+    if best.is_degenerate:
+        return None
+    step = power_of_two(-exponent(land.height / gap) // 2 - _SHIFT_GUARD_BITS)
+    scales = land.frame.scales
+    centre = (
+        best.point if best.is_exact else [round_to(c, s * step) for c, s in zip(best.point, scales)]
+    )
+    frame = Frame.diagonal(centre, scales)
+    objective = frame.objective(task.objective)
+    bound = bound_at_origin(
+        objective.numerator, task.system.count, shape, 0 if best.is_exact else gap, budget
+    )
+    return bound and Floor(bound, frame, task.system, objective)
+
+
+def settings(
+    candidates: Candidates, frame: Frame, shape: Shape, budget: Budget
+) -> Iterator[Setting]:
+    """The identities worth trying: a denominator helps only where the feasible set is unbounded."""
+    task = candidates.task
+    system, objective = frame.system(task.system), frame.objective(task.objective)
+    spare = (shape.degree - shape.degree_of(objective.above(fmpq(1, 3)))) // 2
+    if not (task.is_unconstrained and spare and len(shape.cliques) == 1):
+        yield Setting.of(system, objective, shape, 0, budget)
+    if spare and len(shape.cliques) == 1 and any(None in ends for ends in candidates.ranges):
+        yield Setting.of(system, objective, shape, spare, budget)
+
+
+def around_minimizers(
+    candidates: Candidates, frame: Frame, setting: Setting, budget: Budget
+) -> Floor | None:
+    value, wells = candidates.ties[0].value, candidates.wells
+    for flat in (True, False) if any(m.flat for m in wells) else (False,):
+        zeros = zeros_in(frame, wells, flat=flat)
+        if bound := bound_at_minimizers(setting, value, zeros, candidates.gap, budget):
+            return Floor(bound, frame, setting.system, setting.objective)
+    return None

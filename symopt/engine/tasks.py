@@ -1,0 +1,58 @@
+"""What the engine works on, and with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symopt.algebra.objectives import Objective
+from symopt.budget import Budget
+from symopt.checker.polynomials import Rational, Terms
+from symopt.checker.refutations import System
+from symopt.results import Step, Trace
+
+# From a centred and scaled polynomial, and its number of variables, to local minimizers.
+Search = Callable[[Terms, int, np.random.Generator, Budget], NDArray[np.float64]]
+
+
+@dataclass(frozen=True)
+class Task:
+    """Minimize `objective` on the solutions of `system`.
+
+    The variables from `free` on are algebraic constants. `squares` are weighted squares
+    that the user wrote among the numerator's summands.
+    """
+
+    system: System
+    objective: Objective
+    free: int
+    squares: tuple[tuple[Rational, Terms], ...] = ()
+
+    @property
+    def is_unconstrained(self) -> bool:
+        return not self.system.conditions
+
+
+@dataclass(frozen=True)
+class Context:
+    """The options and resources of one call, and the record of its steps.
+
+    `unit` is the scale against which a value of zero is measured. `search` replaces the
+    general local search where a paper has a better one.
+    """
+
+    budget: Budget
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    digits: int = 8
+    solver: str = "SCS"
+    unit: Rational = 1
+    search: Search | None = None
+    steps: list[Step] = field(default_factory=list)
+
+    def record(self, rule: str, detail: str = "", value: float | None = None) -> None:
+        self.steps.append(Step(rule, detail, value=value))
+
+    @property
+    def trace(self) -> Trace:
+        return Trace(tuple(self.steps))

@@ -1,0 +1,26 @@
+"""Local search in floats, and refinement of its points to many digits."""
+
+from symopt.local.frames import Frame, fitted_to_points, fitted_to_ranges, natural_frame
+from symopt.local.landscapes import Landscape
+from symopt.local.minimizers import NOISE_BITS, Minimizer, polish
+from symopt.local.multistart import FAR, SAME_POINT, descend, scatter
+from symopt.local.ranges import Range, feasible_ranges
+from symopt.local.refinement import Refiner
+
+__all__ = [
+    "FAR",
+    "NOISE_BITS",
+    "SAME_POINT",
+    "Frame",
+    "Landscape",
+    "Minimizer",
+    "Range",
+    "Refiner",
+    "descend",
+    "feasible_ranges",
+    "fitted_to_points",
+    "fitted_to_ranges",
+    "natural_frame",
+    "polish",
+    "scatter",
+]

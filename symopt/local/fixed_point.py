@@ -1,0 +1,44 @@
+"""Values and gradients to any number of binary places, in Python's integers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from flint import fmpq
+
+from symopt.checker.polynomials import Rational, Terms, degree
+
+
+def to_fixed(values: Sequence[Rational], bits: int) -> np.ndarray:
+    return np.array([(int(v.p) << bits) // int(v.q) for v in values], dtype=object)
+
+
+def from_fixed(values: np.ndarray, bits: int) -> list[Rational]:
+    return [fmpq(int(v), 1 << bits) for v in values]
+
+
+class FixedPointMap:
+    """Several polynomials. All numbers in and out are integers, in units of ``2**-bits``."""
+
+    def __init__(self, polynomials: Sequence[Terms], count: int, bits: int) -> None:
+        self._count, self._size, self._bits = count, len(polynomials), bits
+        width = max(1, *map(degree, polynomials))
+        padded = [m + (count,) * (width - len(m)) for p in polynomials for m in p]
+        self._factors = np.array(padded, dtype=np.int64).reshape(-1, width).T
+        self._owners = np.repeat(np.arange(self._size), [len(p) for p in polynomials])
+        self._coefficients = to_fixed([c for p in polynomials for c in p.values()], bits)
+
+    def __call__(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The values, and the Jacobian."""
+        bits = self._bits
+        factors = np.append(point, np.array([1 << bits], dtype=object))[self._factors]
+        before = [self._coefficients]
+        for factor in factors:
+            before.append(before[-1] * factor >> bits)
+        values = np.zeros(self._size, dtype=object)
+        np.add.at(values, self._owners, before.pop())
+        jacobian, after = np.zeros((self._size, self._count + 1), dtype=object), None
+        for index, factor in zip(self._factors[::-1], factors[::-1]):
+            others = before.pop() if after is None else before.pop() * after >> bits
+            np.add.at(jacobian, (self._owners, index), others)
+            after = factor if after is None else after * factor >> bits
+        return values, jacobian[:, :-1]

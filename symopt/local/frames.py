@@ -1,0 +1,242 @@
+"""Exact changes of variables that bring a problem to the order of 1, where floats work."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from flint import fmpq
+from scipy import sparse
+
+from symopt.algebra.dyadics import (
+    exponent,
+    from_float,
+    logarithm,
+    power_of_two,
+    round_to,
+    simplest_between,
+)
+from symopt.algebra.objectives import Objective
+from symopt.budget import Budget
+from symopt.checker.polynomials import (
+    Rational,
+    Terms,
+    add,
+    compose,
+    constant,
+    degree,
+    evaluate,
+    variable,
+)
+from symopt.checker.refutations import System
+from symopt.local.ranges import Range
+
+# All empirical.
+_TOP_WEIGHT = 3.0  # by which each degree counts more: the outermost features set the scale
+_RIDGE = 1e-5  # keeps a scale at 1 where nothing determines it
+_LOOSE_RANGE = 16  # a range this much wider than the features in it does not set the scale
+_MILD = 4  # scales and shifts within this factor of 1 do floats no harm
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The old variables as polynomials in the new, and the new as polynomials in the old."""
+
+    old: list[Terms]
+    new: list[Terms]
+
+    @classmethod
+    def diagonal(cls, centre: Sequence[Rational], scales: Sequence[Rational]) -> "Frame":
+        """``x = centre + scales * y``."""
+        pairs = list(enumerate(zip(centre, scales)))
+        old = [add(constant(c), variable(i), s) for i, (c, s) in pairs]
+        return cls(old, [add(constant(-c / s), variable(i), 1 / s) for i, (c, s) in pairs])
+
+    @classmethod
+    def identity(cls, count: int) -> "Frame":
+        return cls.diagonal([fmpq(0)] * count, [fmpq(1)] * count)
+
+    @property
+    def is_identity(self) -> bool:
+        return all(p == variable(i) for i, p in enumerate(self.old))
+
+    @property
+    def scales(self) -> list[Rational]:
+        return [max(abs(c) for m, c in p.items() if m) for p in self.old]
+
+    @property
+    def is_mild(self) -> bool:
+        """Whether the old variables would serve as well, and keep a proof's numbers small."""
+        sizes = [abs(c) for p in self.old for c in p.values()]
+        return bool(max(sizes, default=1) <= _MILD and min(self.scales, default=1) * _MILD >= 1)
+
+    def inward(self, x: Sequence[Rational]) -> list[Rational]:
+        return [evaluate(p, x) for p in self.new]
+
+    def outward(self, y: Sequence[Rational]) -> list[Rational]:
+        return [evaluate(p, y) for p in self.old]
+
+    def polynomial(self, p: Terms) -> Terms:
+        if self.is_identity:
+            return p
+        if all(q.keys() == {(i,)} for i, q in enumerate(self.old)):
+            factors = [q[(i,)] for i, q in enumerate(self.old)]
+            return {m: evaluate({m: c}, factors) for m, c in p.items()}
+        return compose(p, self.old)
+
+    def system(self, system: System) -> System:
+        return System(system.count, tuple((self.polynomial(p), r) for p, r in system.conditions))
+
+    def objective(self, objective: Objective) -> Objective:
+        return Objective(
+            self.polynomial(objective.numerator), self.polynomial(objective.denominator)
+        )
+
+
+@dataclass(frozen=True)
+class _Table:
+    """A polynomial's exponents, and the logarithms and signs of its coefficients."""
+
+    exponents: sparse.csr_matrix
+    degrees: np.ndarray
+    logarithms: np.ndarray
+    terms: Terms
+
+    @classmethod
+    def of(cls, p: Terms, count: int) -> "_Table":
+        degrees = np.fromiter(map(len, p), np.int64, len(p))
+        indices = np.fromiter(chain.from_iterable(p), np.int64)
+        parts = (np.ones(len(indices)), indices, np.append(0, np.cumsum(degrees)))
+        exponents = sparse.csr_matrix(parts, shape=(len(p), count))
+        return cls(exponents, degrees, np.array([logarithm(c) for c in p.values()]), p)
+
+
+def _balance(tables: Sequence[_Table], count: int, budget: Budget) -> np.ndarray:
+    """Logarithms of scales at which the terms of each polynomial are most alike in size.
+
+    They minimize the logarithm of the terms' total less their mean logarithm, which is convex.
+    Unlike a least-squares fit, it ignores a tiny coefficient.
+    """
+    parts = []
+    for table in (t for t in tables if len(t.degrees) > 1):
+        weights = _TOP_WEIGHT ** np.maximum(table.degrees - table.degrees.max(), -8)
+        exponents = table.exponents.toarray() if count < 50 else table.exponents
+        parts.append((exponents, table.logarithms, (weights / weights.sum()) @ exponents))
+
+    def measure(u: np.ndarray) -> tuple[float, list[np.ndarray]]:
+        total, shares = _RIDGE * float(u @ u) / 2, []
+        for exponents, logarithms, mean in parts:
+            sizes = logarithms + exponents @ u
+            terms = np.exp2(sizes - sizes.max())
+            total += sizes.max() + np.log2(terms.sum()) - mean @ u
+            shares.append(terms / terms.sum())
+        return total, shares
+
+    u = np.zeros(count)
+    value, shares = measure(u)
+    for _ in range(200):
+        budget.check()
+        gradient, hessian = _RIDGE * u, _RIDGE * np.eye(count)
+        for (exponents, _, mean), share in zip(parts, shares):
+            first = share @ exponents
+            weighted = (
+                exponents.T.multiply(share) if sparse.issparse(exponents) else exponents.T * share
+            )
+            gradient = gradient + first - mean
+            hessian = hessian + np.log(2) * np.asarray(
+                weighted @ exponents - np.outer(first, first)
+            )
+        step = -np.linalg.solve(hessian, gradient)
+        while np.abs(step).max(initial=0) > 0.1 and (trial := measure(u + step))[0] >= value:
+            step /= 3
+        if np.abs(step).max(initial=0) <= 0.1:
+            break
+        u, (value, shares) = u + step, trial
+    return u
+
+
+def _depression(tables: Sequence[_Table], logs: np.ndarray) -> np.ndarray | None:
+    """The shift, in units of the scales, that removes most of the second-highest terms."""
+    rows: dict[tuple[int, tuple[int, ...]], int] = {}
+    entries, count = [], len(logs)
+    for k, table in enumerate(tables):
+        top, sizes = table.degrees.max(initial=0), table.logarithms + table.exponents @ logs
+        sizes = np.exp2(np.minimum(sizes - sizes[table.degrees == top].max(initial=-1e9), 300))
+        for (m, c), size in zip(table.terms.items(), sizes.tolist()):
+            if len(m) == top - 1:
+                entries.append(
+                    (rows.setdefault((k, m), len(rows)), count, size if c > 0 else -size)
+                )
+            elif len(m) == top:
+                signed = size if c > 0 else -size
+                entries += [
+                    (rows.setdefault((k, m[:at] + m[at + 1 :]), len(rows)), i, signed)
+                    for at, i in enumerate(m)
+                ]
+    if not entries:
+        return None
+    where, which, values = zip(*entries)
+    matrix = sparse.csr_matrix((values, (where, which)), shape=(len(rows), count + 1))
+    gram = (matrix.T @ matrix).toarray()
+    shift = -np.linalg.lstsq(gram[:-1, :-1], gram[:-1, -1], rcond=1e-12)[0]
+    removed = -float(shift @ gram[:-1, -1])
+    return shift if removed > 0.9 * gram[-1, -1] > 0 else None
+
+
+def _shapes(system: System, objective: Objective, frame: Frame) -> list[_Table]:
+    top = frame.polynomial(objective.numerator)
+    if objective.is_polynomial:  # its constant term says nothing about the variables
+        top = {m: c for m, c in top.items() if m} if degree(top) > 1 else {}
+    polynomials = [top, *(frame.polynomial(p) for p, _ in system.conditions)]
+    return [_Table.of(p, system.count) for p in polynomials if degree(p)]
+
+
+def _scales(logs: np.ndarray) -> list[Rational]:
+    return [power_of_two(round(u)) for u in logs]
+
+
+def natural_frame(system: System, objective: Objective, budget: Budget) -> Frame:
+    """The centre and scales that the coefficients suggest."""
+    count = system.count
+    centre, ones = [fmpq(0)] * count, [fmpq(1)] * count
+    tables = _shapes(system, objective, Frame.identity(count))
+    logs = _balance(tables, count, budget)
+    for _ in range(4):  # each round gains at most the digits of a float
+        shift = _depression(tables, logs)
+        if shift is None or np.abs(shift).max() < 1 / 16:
+            break
+        moved = [
+            simplest_between(c + s * from_float(d - 1e-9), c + s * from_float(d + 1e-9))
+            for c, s, d in zip(centre, _scales(logs), shift * np.exp2(logs - np.round(logs)))
+        ]
+        shifted = _shapes(system, objective, Frame.diagonal(moved, ones))
+        finer = _balance(shifted, count, budget)
+        if (logs - finer).max() < 3:
+            break
+        centre, tables, logs = moved, shifted, finer
+    scales = _scales(logs)
+    return Frame.diagonal(
+        [round_to(c, s / 1024) if c.q > 1000 else c for c, s in zip(centre, scales)], scales
+    )
+
+
+def fitted_to_ranges(frame: Frame, ranges: Sequence[Range], *, always: bool) -> Frame:
+    """A diagonal frame in which the finite ranges, unless they are loose, span about -1 to 1."""
+    centre, scales = frame.outward([fmpq(0)] * len(ranges)), frame.scales
+    for i, (low, high) in enumerate(ranges):
+        if low is not None and high is not None and low < high:
+            radius = power_of_two(exponent((high - low) * fmpq(3, 4)))
+            if always or radius <= _LOOSE_RANGE * scales[i]:
+                centre[i], scales[i] = round_to((low + high) / 2, radius / 4), radius
+    return Frame.diagonal(centre, scales)
+
+
+def fitted_to_points(frame: Frame, points: Sequence[Sequence[Rational]]) -> Frame:
+    """A diagonal frame, moved or widened until the points are within about 2 of its centre."""
+    centre, scales = frame.outward([fmpq(0)] * len(frame.old)), frame.scales
+    for i, values in enumerate(zip(*points)):
+        low, high = min(values), max(values)
+        if max(high - centre[i], centre[i] - low) > 2 * scales[i]:
+            scales[i] = power_of_two(exponent(max(scales[i], (high - low) * fmpq(3, 4))))
+            centre[i] = round_to((low + high) / 2, scales[i] / 2)
+    return Frame.diagonal(centre, scales)

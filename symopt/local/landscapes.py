@@ -1,0 +1,93 @@
+"""A problem in a frame and in floats, ready for local search."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symopt.algebra.dyadics import magnitude, normalized
+from symopt.algebra.objectives import Objective
+from symopt.checker.polynomials import Rational, Terms, scale
+from symopt.checker.refutations import System
+from symopt.compiler import FloatMap, FloatPolynomial
+from symopt.local.frames import Frame
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """The objective is ``offset + height * top / bottom`` in the frame's variables.
+
+    All polynomials have a largest coefficient near 1. `conditions` keep their numbers.
+    """
+
+    frame: Frame
+    top: Terms
+    bottom: Terms
+    offset: Rational
+    height: Rational
+    conditions: list[Terms]
+    relations: list[str]
+
+    @classmethod
+    def of(cls, system: System, objective: Objective, frame: Frame) -> "Landscape":
+        moved = frame.objective(objective)
+        offset = moved.numerator.get((), 0) if moved.is_polynomial else 0
+        top = moved.above(offset)
+        size = magnitude(top)
+        return cls(
+            frame,
+            scale(top, 1 / size),
+            normalized(moved.denominator),
+            offset,
+            size / magnitude(moved.denominator),
+            [normalized(frame.polynomial(p)) for p, _ in system.conditions],
+            [relation for _, relation in system.conditions],
+        )
+
+    @property
+    def count(self) -> int:
+        return len(self.frame.old)
+
+    @property
+    def is_unconstrained(self) -> bool:
+        return not self.conditions
+
+    @cached_property
+    def is_equality(self) -> NDArray[np.bool_]:
+        return np.array([relation == "=" for relation in self.relations], dtype=bool)
+
+    @cached_property
+    def numerator(self) -> FloatPolynomial:
+        return FloatPolynomial(self.top, self.count)
+
+    @cached_property
+    def denominator(self) -> FloatPolynomial:
+        return FloatPolynomial(self.bottom, self.count)
+
+    @cached_property
+    def constraints(self) -> FloatMap:
+        return FloatMap(self.conditions, self.count)
+
+    @cached_property
+    def each_constraint(self) -> list[FloatPolynomial]:
+        return [FloatPolynomial(p, self.count) for p in self.conditions]
+
+    def value(self, y: Array) -> Array:
+        return np.asarray(self.numerator.value(y) / self.denominator.value(y))
+
+    def gradient(self, y: Array) -> Array:
+        """At one point."""
+        if self.bottom == {(): 1}:
+            return self.numerator.gradient(y)
+        below = self.denominator.value(y)
+        slope = self.numerator.gradient(y) - self.value(y) * self.denominator.gradient(y)
+        return np.asarray(slope / below)
+
+    def violation(self, y: Array) -> Array:
+        """By how much the points miss the closure of the feasible set."""
+        values = self.constraints.value(y)
+        misses = np.where(self.is_equality, np.abs(values), -values)
+        return np.asarray(misses.max(axis=-1, initial=0.0))

@@ -1,0 +1,187 @@
+"""From the end of a local search to a minimizer in many digits, or an exact one."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from flint import fmpq
+from scipy import linalg
+from scipy.optimize import nnls
+
+from symopt.algebra.dyadics import from_float, nearest_fraction, power_of_two, simplest_between
+from symopt.checker.polynomials import Rational, evaluate
+from symopt.local.landscapes import Array, Landscape
+from symopt.local.multistart import FAR
+from symopt.local.refinement import Refiner, Stationary
+
+_ACTIVE = (1e-6, 1e-10, 1e-3)  # a search's end is taken to touch the conditions this near zero
+_SIMPLE_DENOMINATORS = (1, 2, 4, 12, 100)
+_SIMPLE_DISTANCE = 0.02
+_SAME_DIRECTION = 1e-6
+NOISE_BITS = 20  # of a refined point or value that rounding and conditioning may spoil
+
+
+@dataclass(frozen=True)
+class Minimizer:
+    """A point, in the problem's own variables, of the feasible set's closure or very near it.
+
+    `bits` says to how many binary places of a frame it is stationary: None if exactly, and
+    0 for a point at which a search merely stopped. `error` estimates that of the value.
+    A degenerate point has directions without curvature; `flat` holds them if they are simple.
+    """
+
+    point: tuple[Rational, ...]
+    value: Rational
+    bits: int | None
+    error: Rational
+    is_degenerate: bool = False
+    flat: tuple[tuple[Rational, ...], ...] = ()
+
+    @property
+    def is_converged(self) -> bool:
+        return self.bits != 0
+
+    @property
+    def is_exact(self) -> bool:
+        return self.bits is None
+
+
+def _simple_directions(land: Landscape, flat: Array) -> tuple[tuple[Rational, ...], ...]:
+    pivots = linalg.qr(flat, mode="r", pivoting=True)[1][: len(flat)]
+    echelon = np.linalg.solve(flat[:, pivots], flat)
+    rows = [
+        [nearest_fraction(from_float(x), _SIMPLE_DENOMINATORS[-1]) for x in row] for row in echelon
+    ]
+    if np.abs(np.array(rows, dtype=float) - echelon).max() > _SAME_DIRECTION:
+        return ()
+    return tuple(tuple(x * s for x, s in zip(row, land.frame.scales)) for row in rows)
+
+
+def _minimizer(
+    refiner: Refiner, y: Sequence[Rational], bits: int | None, at: Stationary | None
+) -> Minimizer | None:
+    land = refiner.landscape
+    below = evaluate(land.bottom, y)
+    if below <= 0:
+        return None
+    ratio = evaluate(land.top, y) / below
+    error = fmpq(0)
+    if bits and at is not None:  # a stationary value is right to twice the digits of its point
+        places = bits if at.active else min(2 * bits + NOISE_BITS, refiner.bits)
+        error = land.height * (1 + abs(ratio).ceil()) * power_of_two(NOISE_BITS - places)
+    flat = () if at is None or not len(at.flat) else (True, _simple_directions(land, at.flat))
+    return Minimizer(
+        tuple(land.frame.outward(y)), land.offset + land.height * ratio, bits, error, *flat
+    )
+
+
+def _in_closure(land: Landscape, y: Sequence[Rational], slack: Rational = 0) -> bool:
+    values = (evaluate(p, y) for p in land.conditions)
+    return all(v >= -slack and (r != "=" or v <= slack) for v, r in zip(values, land.relations))
+
+
+def _pulls_inward(land: Landscape, found: Stationary) -> bool:
+    """Whether no multipliers have the right signs: an inequality is held that should let go."""
+    signed = ~land.is_equality[list(found.active)]
+    if not (found.multipliers[signed] < -1e-13).any():
+        return False
+    y = np.array(found.point, dtype=float)
+    rows = land.constraints.jacobian(y)[list(found.active)]
+    return bool(nnls(np.vstack([rows, -rows[~signed]]).T, land.gradient(y))[1] > 1e-12)
+
+
+def _stationary(refiner: Refiner, start: Sequence[Rational]) -> Stationary | None:
+    land = refiner.landscape
+    values = land.constraints.value(np.array(start, dtype=float))
+    varying = np.array([bool(p.keys() - {()}) for p in land.conditions], dtype=bool)
+    guesses = [
+        tuple(np.flatnonzero(varying & (land.is_equality | (values < t))).tolist()) for t in _ACTIVE
+    ]
+    for active in dict.fromkeys(guesses):
+        found = refiner.refine(start, active)
+        if found is not None and _pulls_inward(land, found):
+            kept = [k for k, w in zip(active, found.multipliers) if w >= 0 or land.is_equality[k]]
+            found = refiner.refine(start, kept)
+        if found is not None and _in_closure(
+            land, found.point, power_of_two(NOISE_BITS - found.bits)
+        ):
+            return found
+    return None
+
+
+def _simple_points(land: Landscape, y: Sequence[Rational]) -> Iterator[list[Rational]]:
+    """Points of the frame near `y` whose coordinates are simple in the user's variables."""
+    x, seen = land.frame.outward(y), []
+    for denominator in _SIMPLE_DENOMINATORS:
+        near = land.frame.inward([nearest_fraction(c, denominator) for c in x])
+        if near not in seen:
+            seen.append(near)
+            yield near
+
+
+def _pinned(refiner: Refiner, found: Stationary) -> Stationary:
+    """As good a point with simple coordinates along the flat directions, if there is one.
+
+    That picks a plain point from a continuum, and finds a degenerate one exactly.
+    """
+    land, size = refiner.landscape, len(found.flat)
+    pivots = linalg.qr(found.flat, mode="r", pivoting=True)[1][:size].tolist()
+
+    def height(y: Sequence[Rational]) -> Rational:
+        return evaluate(land.top, y) / evaluate(land.bottom, y)
+
+    slack = power_of_two(NOISE_BITS - refiner.bits)
+    for near in _simple_points(land, found.point):
+        start = [near[i] if i in pivots else c for i, c in enumerate(found.point)]
+        other = refiner.refine(start, found.active, pivots)
+        if other and other.bits >= found.bits and _in_closure(land, other.point, slack):
+            allowance = power_of_two(NOISE_BITS - found.bits) if found.active else slack
+            if height(other.point) <= height(found.point) + allowance:
+                return other
+    return found
+
+
+def _rational_points(land: Landscape, found: Stationary) -> Iterator[list[Rational]]:
+    error = power_of_two(NOISE_BITS - found.bits)
+    point = []
+    for x, size in zip(land.frame.outward(found.point), land.frame.scales):
+        near = simplest_between(x - size * error, x + size * error)
+        if near.q**2 * size * error > power_of_two(-NOISE_BITS):  # any number is that near one
+            break
+        point.append(near)
+    else:
+        yield land.frame.inward(point)
+    if len(found.flat):
+        yield from (y for y in _simple_points(land, found.point) if _is_near(y, found.point))
+
+
+def _is_near(a: Sequence[Rational], b: Sequence[Rational]) -> bool:
+    return all(abs(float(p - q)) < _SIMPLE_DISTANCE for p, q in zip(a, b))
+
+
+def polish(refiner: Refiner, end: Array | Sequence[Rational]) -> Minimizer | None:
+    """The minimizer at the `end` of a search. None if no feasible point is to be had there."""
+    land = refiner.landscape
+    start = [c if isinstance(c, fmpq) else from_float(c) for c in end]
+    near = all(abs(c) < FAR for c in start)
+    with np.errstate(all="ignore"):
+        found = _stationary(refiner, start) if near else None
+        if found is not None and len(found.flat):
+            found = _pinned(refiner, found)
+    rough = None if found is None else _minimizer(refiner, found.point, found.bits, found)
+    if found is None or rough is None:
+        # Where the constraints have a cusp there are no multipliers, but often a simple point.
+        for y in _simple_points(land, start) if near and land.conditions else ():
+            if (
+                _is_near(y, start)
+                and _in_closure(land, y)
+                and not all(evaluate(p, y) for p in land.conditions)
+            ):
+                return _minimizer(refiner, y, None, None)
+        return _minimizer(refiner, start, 0, None)
+    noise = (land.height + abs(rough.value - land.offset)) * power_of_two(NOISE_BITS - refiner.bits)
+    for y in _rational_points(land, found):
+        exact = _minimizer(refiner, y, None, found) if _in_closure(land, y) else None
+        if exact and exact.value <= rough.value + (rough.error if found.active else 0) + noise:
+            return exact
+    return rough

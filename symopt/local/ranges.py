@@ -1,0 +1,68 @@
+"""Rough ranges of the variables on the feasible set. They guide searches, and prove nothing."""
+
+import numpy as np
+from scipy.optimize import linprog
+
+from symopt.algebra.dyadics import from_float, normalized
+from symopt.budget import Budget
+from symopt.checker.polynomials import Rational, Terms, degree, scale
+from symopt.checker.refutations import System
+from symopt.compiler import dense_tensor
+
+Range = tuple[Rational | None, Rational | None]
+_MAX_LINEAR_PROGRAMS = 60
+
+
+def _ellipsoid(p: Terms, count: int) -> dict[int, Range]:
+    """The extent of p >= 0 if p is a concave quadratic."""
+    used = sorted({i for m in p for i in m})
+    p = normalized(p)
+    matrix, linear = -dense_tensor(p, count, 2)[np.ix_(used, used)], dense_tensor(p, count, 1)[used]
+    values = np.linalg.eigvalsh(matrix)
+    if not values[0] > 1e-12 * abs(values[-1]):
+        return {}
+    inverse = np.linalg.inv(matrix)
+    centre = inverse @ linear / 2
+    radii = np.sqrt(np.diag(inverse) * max(float(p.get((), 0)) + linear @ centre / 2, 0))
+    return {i: (from_float(c - r), from_float(c + r)) for i, c, r in zip(used, centre, radii)}
+
+
+def _extent(p: Terms, count: int) -> dict[int, Range]:
+    if degree(p) == 2:
+        return _ellipsoid(p, count)
+    if degree(p) != 1 or len(p.keys() - {()}) != 1:
+        return {}
+    ((i,),) = p.keys() - {()}
+    end = -p.get((), 0) / p[(i,)]
+    return {i: (end, None) if p[(i,)] > 0 else (None, end)}
+
+
+def feasible_ranges(system: System, budget: Budget) -> list[Range]:
+    """From bounds, ellipsoids, and the polyhedron of the linear conditions."""
+    count = system.count
+    lows: list[Rational | None] = [None] * count
+    highs: list[Rational | None] = [None] * count
+    signed = [p for p, _ in system.conditions]
+    signed += [scale(p, -1) for p, relation in system.conditions if relation == "="]
+    for p in signed:
+        budget.check()
+        for i, (low, high) in _extent(p, count).items():
+            lows[i] = max((x for x in (low, lows[i]) if x is not None), default=None)
+            highs[i] = min((x for x in (high, highs[i]) if x is not None), default=None)
+    linear = [normalized(p) for p in signed if degree(p) == 1 and len(p.keys() - {()}) > 1]
+    missing = [
+        (i, s, ends)
+        for s, ends in ((1, lows), (-1, highs))
+        for i, x in enumerate(ends)
+        if x is None
+    ]
+    known = [x for x in lows + highs if x is not None]
+    if linear and len(missing) <= _MAX_LINEAR_PROGRAMS and all(abs(x) < 10**15 for x in known):
+        rows = np.array([-dense_tensor(p, count, 1) for p in linear])
+        right = [float(p.get((), 0)) for p in linear]
+        box = [tuple(None if x is None else float(x) for x in ends) for ends in zip(lows, highs)]
+        for i, sign, ends in missing:
+            budget.check()
+            found = linprog(sign * np.eye(count)[i], rows, right, bounds=box)
+            ends[i] = from_float(found.x[i]) if found.status == 0 else None
+    return list(zip(lows, highs))

@@ -1,0 +1,114 @@
+"""Global minima and maxima."""
+
+from dataclasses import replace
+from typing import Any
+
+from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.checker.polynomials import degree
+from symopt.compiler import Problem, build_problem
+from symopt.engine import solve
+from symopt.quartic.multistart import global_descent
+from symopt.questions.options import choose_method, start_context
+from symopt.results import Result
+
+METHODS = ("auto", "sos")
+_MAX_DESCENT_VARIABLES = 40  # global descent holds the quartic as a dense tensor
+
+
+def _is_free_quartic(problem: Problem) -> bool:
+    s = problem.statement
+    plain = not (s.constraints or s.constants or s.divisors or s.integers)
+    return plain and s.count <= _MAX_DESCENT_VARIABLES and degree(s.objective.numerator) == 4
+
+
+def _optimize(
+    sense: str,
+    f: Any,
+    constraints: Any,
+    bounds: Any,
+    variables: Any,
+    certify: bool,
+    method: str,
+    **options: Any,
+) -> Result:
+    context, method = start_context(**options), choose_method(method, METHODS)
+    problem = build_problem(
+        f, constraints, bounds=bounds, variables=variables, sense=sense, budget=context.budget
+    )
+    if method == "auto" and _is_free_quartic(problem):
+        context = replace(context, search=global_descent)
+    return solve(problem, context, certify=certify)
+
+
+def minimize(
+    f: Any,
+    constraints: Any = (),
+    *,
+    bounds: Any = None,
+    variables: Any = None,
+    digits: int = 8,
+    certify: bool = True,
+    method: str = "auto",
+    solver: str | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+) -> Result:
+    """The global minimum of `f`, where it is reached, and a checked proof.
+
+    Parameters
+    ----------
+    f
+        A SymPy expression, a `Polynomial`, or text.
+    constraints
+        Relations (``<=``, ``>=``, ``<``, ``>``, ``Eq``) or text, in a list or joined by ``&``.
+    bounds
+        A map from symbols to pairs (low, high); None leaves an end open.
+    variables
+        The variables, in order. By default all symbols, in natural order of their names.
+    digits
+        The least number of digits to which the bounds of an optimal result agree.
+    certify
+        False skips the proof; the status is then ``numerical``.
+    method
+        "auto" uses a paper's method where one applies; "sos" keeps to the general one.
+    solver
+        The CVXPY solver for relaxations: "SCS" by default, or for instance "CLARABEL".
+    time_limit
+        Seconds, or None. When they run out the result is ``undecided``, with true bounds.
+    seed
+        For the random starts. It can change the proof, but never makes a false one.
+
+    Examples
+    --------
+    >>> result = minimize("x^4 + y^4 - 4xy + 1")
+    >>> print(result.status, result.value, result.complete)
+    optimal -1 True
+    >>> sorted(tuple(point.values()) for point in result.points)
+    [(-1, -1), (1, 1)]
+    """
+    options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
+    return _optimize("minimize", f, constraints, bounds, variables, certify, method, **options)
+
+
+def maximize(
+    f: Any,
+    constraints: Any = (),
+    *,
+    bounds: Any = None,
+    variables: Any = None,
+    digits: int = 8,
+    certify: bool = True,
+    method: str = "auto",
+    solver: str | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+) -> Result:
+    """The global maximum of `f`. The arguments are those of `minimize`.
+
+    Examples
+    --------
+    >>> maximize("4x - x^4").value
+    3
+    """
+    options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
+    return _optimize("maximize", f, constraints, bounds, variables, certify, method, **options)

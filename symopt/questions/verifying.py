@@ -1,0 +1,73 @@
+"""Checking a certificate again."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+from symopt.checker import Verification, read_file, verify_data
+from symopt.checker.statement import Statement
+from symopt.compiler import Problem, build_claim, build_problem
+from symopt.errors import InputError
+from symopt.results import Certificate
+from symopt.results.certificates import data_of
+
+
+def _statement_like(problem: Any, stated: Statement) -> Statement:
+    """The statement of a formula, read in the certificate's sense and order of variables."""
+
+    def read(variables: tuple[str, ...] | None) -> Statement:
+        if stated.task.startswith("prove"):
+            return build_claim(problem, variables=variables).statement
+        return build_problem(problem, variables=variables, sense=stated.task).statement
+
+    try:
+        return read(stated.variables)
+    except InputError:  # it has other variables, or is at fault itself
+        return read(None)
+
+
+def verify(
+    certificate: Certificate | str | os.PathLike[str] | dict[str, Any], problem: Any = None
+) -> Verification:
+    """Check a certificate from the beginning. The answer is truthy only if it is valid.
+
+    Parameters
+    ----------
+    certificate
+        A `Certificate`, the path of a saved one, or its JSON data as a dict.
+    problem
+        If given, the certificate must be about exactly this: a `Problem`, such as
+        ``result.problem``, or an objective or claim without constraints.
+
+    Raises
+    ------
+    CertificateError
+        If the file cannot be read, or is not JSON.
+
+    Examples
+    --------
+    >>> import symopt as so
+    >>> certificate = so.minimize("x^4 - 4x").certificate
+    >>> bool(verify(certificate, "x^4 - 4x")), bool(verify(certificate, "x^4 - 5x"))
+    (True, False)
+    """
+    if isinstance(certificate, Certificate):
+        data = data_of(certificate)
+    elif isinstance(certificate, str | os.PathLike):
+        data = read_file(certificate)
+    elif isinstance(certificate, dict):
+        data = certificate
+    else:
+        raise InputError(
+            f"cannot verify a {type(certificate).__name__}; pass result.certificate or a file's path"
+        )
+    verification = verify_data(data)
+    if problem is None or not verification:
+        return verification
+    stated = Statement.read(data["problem"])
+    if stated == (
+        problem.statement if isinstance(problem, Problem) else _statement_like(problem, stated)
+    ):
+        return verification
+    reason = f"the certificate is about another problem: {verification.claim}"
+    return replace(verification, valid=False, claim="", reason=reason)

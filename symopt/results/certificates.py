@@ -1,0 +1,114 @@
+"""A certificate: saving it, and reading its identity as SymPy."""
+
+import json
+import os
+import secrets
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import sympy
+
+from symopt.checker import Verification, read_file, verify_data
+from symopt.checker.claims import FORMAT, VERSION
+from symopt.checker.statement import Statement
+from symopt.compiler import Problem
+from symopt.errors import CertificateError
+from symopt.results.expansions import Expansion, Square, read_expansion
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate:
+    """An exact proof that the checker accepted. `claim` says, in words, what it proves.
+
+    Examples
+    --------
+    >>> import symopt as so
+    >>> certificate = so.minimize("x^4 - 4x").certificate
+    >>> certificate.claim
+    'the inf of x^4 - 4*x lies in [-3, -3]'
+    >>> sympy.expand(sum(w * base**2 * factor for w, base, factor in certificate.squares()))
+    x**4 - 4*x + 3
+    """
+
+    problem: Problem
+    claim: str
+    _data: dict[str, Any] = field(hash=False)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Certificate":
+        """Read a saved certificate and check it again."""
+        data = read_file(path)
+        verification = verify_data(data)
+        if not verification:
+            raise CertificateError(f"{path} is no valid certificate: {verification.reason}")
+        return cls(
+            Problem.from_statement(Statement.read(data["problem"])), verification.claim, data
+        )
+
+    def to_json(self) -> str:
+        """The text that `save` writes."""
+        parts = (f"{json.dumps(key)}: {json.dumps(part)}" for key, part in self._data.items())
+        return "{\n" + ",\n".join(parts) + "\n}\n"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the certificate as JSON. The file appears whole or not at all."""
+        target = Path(os.path.realpath(path))
+        special = target.exists() and not target.is_file()  # a pipe or device is not replaced
+        draft = target if special else target.with_name(f".symopt-{secrets.token_hex(8)}.tmp")
+        try:
+            draft.write_text(self.to_json(), encoding="ascii")
+            if not special:
+                os.replace(draft, target)
+        except OSError as error:
+            raise CertificateError(
+                f"cannot write {path}: {error.strerror}; choose a file in a folder you can write to"
+            ) from None
+        finally:
+            if not special and os.path.exists(draft):
+                draft.unlink()
+
+    @cached_property
+    def _expansion(self) -> Expansion:
+        return read_expansion(self.problem, self._data)
+
+    def squares(self) -> list[Square]:
+        """Triples (weight, base, factor) whose ``weight * base**2 * factor`` sum to the identity.
+
+        The sum is ``denominator * (f - lower)``, or ``denominator * (upper - f)`` for a maximum,
+        modulo the equalities. Raises `CertificateError` if the proof is not one identity.
+        """
+        return list(self._expansion.squares)
+
+    @property
+    def denominator(self) -> sympy.Expr:
+        """The nonnegative polynomial that multiplies the bound in the identity; often 1."""
+        return self._expansion.denominator
+
+    def identity(self) -> sympy.Eq:
+        """The identity as an unevaluated equation, with the equalities' cofactors."""
+        return self._expansion.equation()
+
+    def __repr__(self) -> str:
+        return f"<Certificate: {self.claim}>"
+
+
+def certify(
+    problem: Problem, claim: dict[str, Any], proof: dict[str, Any]
+) -> Certificate | Verification:
+    """Put a proof to the checker. Returns the certificate, or the checker's refusal."""
+    statement = problem.statement.write()
+    data = {
+        "format": FORMAT,
+        "version": VERSION,
+        "problem": statement,
+        "claim": claim,
+        "proof": proof,
+    }
+    verification = verify_data(data, problem.statement)
+    return Certificate(problem, verification.claim, data) if verification else verification
+
+
+def data_of(certificate: Certificate) -> dict[str, Any]:
+    return certificate._data

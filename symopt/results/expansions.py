@@ -1,0 +1,132 @@
+"""The identity in a checked certificate, in the user's own symbols."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sympy
+
+from symopt.checker.claims import Claim
+from symopt.checker.notation import read_polynomial, read_polynomials
+from symopt.checker.polynomials import Rational, Terms, add, compose, rational, scale, variable
+from symopt.checker.refutations import read_terms
+from symopt.checker.roots import Root
+from symopt.checker.squares import SumOfSquares
+from symopt.checker.systems import feasible_system
+from symopt.compiler import Problem, to_sympy
+from symopt.errors import CertificateError
+from symopt.sos.tidy import completed_squares, content
+from symopt.sos.zeros import combined
+
+_MAX_ELIMINATION = 10  # exact LDL' gives the fewest squares, but its numbers swell with the size
+
+
+class Square(NamedTuple):
+    weight: sympy.Rational
+    base: sympy.Expr
+    factor: sympy.Expr
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """``denominator * excess = sum of squares + sum of cofactor * equality``."""
+
+    excess: sympy.Expr
+    denominator: sympy.Expr
+    squares: tuple[Square, ...]
+    multiples: tuple[tuple[sympy.Expr, sympy.Expr], ...]
+
+    def equation(self) -> sympy.Eq:
+        def times(*factors: sympy.Expr) -> sympy.Expr:
+            return sympy.Mul(*(f for f in factors if f != 1), evaluate=False)
+
+        parts = [times(weight, base**2, factor) for weight, base, factor in self.squares]
+        parts += [times(cofactor, equality) for cofactor, equality in self.multiples]
+        right = sympy.Add(*parts, evaluate=False)
+        return sympy.Eq(times(self.denominator, self.excess), right, evaluate=False)
+
+
+def _weighted_squares(s: SumOfSquares) -> Iterator[tuple[Rational, Terms]]:
+    size, rows = len(s.basis), s.cholesky
+    if rows and size <= _MAX_ELIMINATION:
+        gram = [
+            [
+                s.weight * (sum(a * b for a, b in zip(rows[i], rows[j])) + s.rest.get((i, j), 0))
+                for j in range(i + 1)
+            ]
+            for i in range(size)
+        ]
+        yield from completed_squares(s.basis, gram) or ()
+        return
+    for j in range(len(rows)):
+        yield s.weight, combined(s.basis, {i: rows[i][j] for i in range(j, size)})
+    for (i, j), value in s.rest.items():
+        if i != j:
+            yield s.weight * abs(value), add(s.basis[i], s.basis[j], 1 if value > 0 else -1)
+    yield from zip(s.margins(), s.basis)
+
+
+def _no_identity(reason: str) -> CertificateError:
+    return CertificateError(
+        f"this proof is not one polynomial identity: {reason}; save it and check it with verify"
+    )
+
+
+def _level(problem: Problem, claim: Claim) -> Rational | None:
+    if claim.kind == "holds" and problem.statement.task != "prove =":
+        return rational(0)
+    if claim.kind == "not_attained" and not isinstance(claim.limit, Root):
+        return claim.limit
+    return claim.upper if problem.sense == "maximize" else claim.lower
+
+
+def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
+    statement, proof = problem.statement, data["proof"]
+    level = _level(problem, Claim.read(data["claim"], statement.task))
+    if level is None:
+        raise _no_identity("it bounds no function by a rational number")
+    signs = [1 if entry["sign"] == "+" else -1 for entry in proof.get("signs", [])]
+    system = feasible_system(statement, signs).assuming(({}, ">"))
+    goal, rule = len(system.conditions) - 1, proof["refutation"]
+    new = [variable(i) for i in range(system.count)]
+    while rule["rule"] == "substitute":
+        new = [compose(p, new) for p in read_polynomials(rule["new"], system.count, "")]
+        rule = rule["then"]
+    if rule["rule"] != "identity":
+        raise _no_identity("it goes by cases")
+
+    def expression(p: Terms) -> sympy.Expr:
+        return problem.to_expr(compose(p, new))
+
+    def condition(i: int) -> sympy.Expr:
+        return problem.to_expr(system.conditions[i][0])
+
+    squares, below = [], []
+    for factors, sums in read_terms(rule["terms"], system):
+        if factors.count(goal) > 1:
+            raise _no_identity("the bound enters it more than once")
+        factor = sympy.Mul(*(condition(i) for i in factors if i != goal))
+        if goal in factors:
+            below.append((compose(sums.expand(), new), factor))
+        else:
+            squares += [(w, base, factor) for w, base in _weighted_squares(sums) if w and base]
+    below = [(p, factor) for p, factor in below if p]
+    if not below:
+        raise _no_identity("it shows that the constraints have no solution or no interior")
+    unit = 1 / abs(content(below[0][0]))
+    # The checker's goal is the excess times the divisors, each made positive.
+    divisors = [
+        problem.to_expr(scale(statement.divisors[i], signs[i])) for i in statement.objective.over
+    ]
+    multiplier = sympy.Add(*(problem.to_expr(scale(p, unit)) * factor for p, factor in below))
+    excess = problem.objective - to_sympy(level)
+    return Expansion(
+        -excess if problem.sense == "maximize" else excess,
+        sympy.Mul(multiplier, *divisors),
+        tuple(Square(to_sympy(w * unit), expression(base), factor) for w, base, factor in squares),
+        tuple(
+            (expression(scale(read_polynomial(q, system.count), unit)), condition(i))
+            for i, q in rule["cofactors"]
+            if i < len(statement.constraints)  # the constants' own equations are 0 = 0 in SymPy
+        ),
+    )

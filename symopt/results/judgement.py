@@ -1,0 +1,213 @@
+"""The one place where evidence meets the checker and becomes a status."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy
+
+from symopt.algebra.dyadics import logarithm
+from symopt.checker.notation import write_number
+from symopt.checker.polynomials import Rational, rational
+from symopt.checker.roots import Root
+from symopt.compiler import Problem, to_sympy
+from symopt.results.certificates import Certificate, certify
+from symopt.results.outcomes import Point, Result, Status, Verdict
+from symopt.results.trace import Step, Trace
+
+Rule = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a method found, none of it believed yet. A maximum counts as the negative's minimum.
+
+    `kind` names the claim. For "bounds", `refutation` is to prove `floor` and `witness` to
+    reach `reached`. For "not_attained", `limit` is the infimum and `value` the same in SymPy.
+    `attained` and `complete` are what follows exactly from these proofs if they are valid.
+    """
+
+    kind: str = "bounds"
+    signs: tuple[Rule, ...] = ()
+    refutation: Rule | None = None
+    witness: Rule | None = None
+    floor: Rational | None = None
+    reached: Rational | None = None
+    limit: Rational | Root | None = None
+    points: tuple[tuple[sympy.Expr, ...], ...] = ()
+    value: sympy.Expr | None = None
+    converged: bool = False
+    attained: bool = False
+    complete: bool = False
+    obstacle: str = ""  # why the method stopped short, and what to try
+    trace: Trace = field(default_factory=Trace)
+
+
+def unit_of(problem: Problem) -> Rational:
+    """The scale against which a value of zero is measured."""
+    return min(1, max(map(abs, problem.statement.objective.numerator.values()), default=1))
+
+
+def agree(low: Rational, high: Rational, digits: int, unit: Rational) -> bool:
+    size = unit if low <= 0 <= high else min(abs(low), abs(high))
+    return bool((high - low) * 10**digits <= size)
+
+
+def _proof(evidence: Evidence) -> Rule:
+    signs = list(evidence.signs) if evidence.refutation and evidence.signs else None
+    parts = {"signs": signs, "refutation": evidence.refutation, "witness": evidence.witness}
+    return {name: part for name, part in parts.items() if part is not None}
+
+
+def _negated(limit: Rational | Root) -> Rational | Root:
+    if not isinstance(limit, Root):
+        return -limit
+    mirrored = {m: -c if len(m) % 2 else c for m, c in limit.polynomial.items()}
+    return Root(mirrored, -limit.high, -limit.low)
+
+
+def _claim(evidence: Evidence, sign: int) -> Rule:
+    if evidence.kind == "not_attained":
+        limit = evidence.limit if sign > 0 else _negated(evidence.limit)
+        return {
+            "kind": "not_attained",
+            "limit": limit.write() if isinstance(limit, Root) else write_number(limit),
+        }
+    ends = zip(("lower", "upper")[::sign], (evidence.floor, evidence.reached))
+    bounds = {name: write_number(sign * end) for name, end in ends if end is not None}
+    return {"kind": evidence.kind, **(bounds if evidence.kind == "bounds" else {})}
+
+
+def _proved_float(low: Rational, high: Rational) -> tuple[sympy.Expr, str]:
+    if low == high:
+        return to_sympy(low), "proved exactly"
+    if low <= 0 <= high:
+        return sympy.Float(0), f"proved to within {to_sympy(high - low).evalf(2)} of 0"
+    digits = int(logarithm(min(abs(low), abs(high)) / (high - low)) * math.log10(2) + 1e-9)
+    return to_sympy((low + high) / 2).evalf(max(digits, 1)), f"proved to {digits} digits"
+
+
+def _limit_bounds(limit: Rational | Root, digits: int) -> tuple[Rational, Rational]:
+    if not isinstance(limit, Root):
+        return limit, limit
+    low, high = limit.low, limit.high
+    while not agree(low, high, digits, 0):
+        middle = (low + high) / 2
+        side = limit.sign_of({(0,): rational(1), (): -middle} if middle else {(0,): rational(1)})
+        low, high = (middle if side >= 0 else low), (middle if side <= 0 else high)
+    return low, high
+
+
+def _refused(evidence: Evidence, reason: str) -> Evidence:
+    """What is left when the checker refuses: a witness may still stand alone."""
+    obstacle = (
+        f"the checker refused a proof ({reason}), which is a fault in symopt; try another seed"
+    )
+    trace = Trace((*evidence.trace, Step("check", f"refused: {reason}")))
+    keep = evidence.kind == "bounds" and evidence.refutation is not None
+    bare = Evidence(points=evidence.points, obstacle=obstacle, trace=trace)
+    return (
+        replace(bare, witness=evidence.witness, reached=evidence.reached, value=evidence.value)
+        if keep
+        else bare
+    )
+
+
+def _result(
+    problem: Problem,
+    evidence: Evidence,
+    status: Status,
+    low: Any,
+    high: Any,
+    value: Any,
+    **more: Any,
+) -> Result:
+    if problem.sense == "maximize":
+        low, high, value = -high, -low, None if value is None else -value
+    return Result(status, problem, low, high, value, evidence.points, trace=evidence.trace, **more)
+
+
+def numerical_result(problem: Problem, evidence: Evidence) -> Result:
+    message = "nothing is proved" if evidence.points else "the search met no feasible point"
+    return _result(
+        problem, evidence, Status.NUMERICAL, -sympy.oo, sympy.oo, evidence.value, message=message
+    )
+
+
+def judge(problem: Problem, evidence: Evidence, digits: int) -> Result:
+    """Check the evidence, and say what it proves about the optimum."""
+    sign, oo = -1 if problem.sense == "maximize" else 1, sympy.oo
+    if evidence.refutation is None and evidence.witness is None:
+        return _result(
+            problem, evidence, Status.UNDECIDED, -oo, oo, evidence.value, message=evidence.obstacle
+        )
+    certificate = certify(problem, _claim(evidence, sign), _proof(evidence))
+    if not isinstance(certificate, Certificate):
+        return judge(problem, _refused(evidence, certificate.reason), digits)
+    evidence = replace(evidence, trace=Trace((*evidence.trace, Step("check", "accepted"))))
+
+    def result(
+        status: Status, low: Any, high: Any, value: Any, message: str, **more: bool
+    ) -> Result:
+        return _result(
+            problem,
+            evidence,
+            status,
+            low,
+            high,
+            value,
+            certificate=certificate,
+            message=message,
+            **more,
+        )
+
+    if evidence.kind == "infeasible":
+        return result(Status.INFEASIBLE, oo, oo, oo, "no point satisfies the constraints")
+    if evidence.kind == "unbounded":
+        return result(
+            Status.UNBOUNDED, -oo, -oo, -oo, "it improves without end along a feasible curve"
+        )
+    if evidence.kind == "not_attained":
+        low, high = map(to_sympy, _limit_bounds(evidence.limit, digits))
+        message = "a feasible curve approaches the value, and no point reaches it"
+        return result(Status.NOT_ATTAINED, low, high, evidence.value, message)
+    floor, reached = evidence.floor, evidence.reached
+    low, high = (
+        -oo if floor is None else to_sympy(floor),
+        oo if reached is None else to_sympy(reached),
+    )
+    obstacle = evidence.obstacle
+    if (
+        floor is not None
+        and reached is not None
+        and agree(floor, reached, digits, unit_of(problem))
+    ):
+        if evidence.converged or floor == reached:
+            value, message = _proved_float(floor, reached)
+            attained = evidence.attained or floor == reached
+            return result(
+                Status.OPTIMAL,
+                low,
+                high,
+                value,
+                message,
+                attained=attained,
+                complete=evidence.complete,
+            )
+        obstacle = (
+            "the bounds agree, but no search settled at a point: the value may not be attained"
+        )
+    return result(Status.UNDECIDED, low, high, evidence.value, obstacle, attained=evidence.attained)
+
+
+def judge_claim(problem: Problem, evidence: Evidence) -> Verdict:
+    """Check evidence of the kind "holds" or "fails"; any other leaves the claim undecided."""
+    if evidence.kind not in ("holds", "fails"):
+        return Verdict(None, evidence.obstacle, problem, trace=evidence.trace)
+    certificate = certify(problem, {"kind": evidence.kind}, _proof(evidence))
+    if not isinstance(certificate, Certificate):
+        return judge_claim(problem, _refused(evidence, certificate.reason))
+    if evidence.kind == "holds":
+        return Verdict(True, "proved", problem, certificate, trace=evidence.trace)
+    point: Point = dict(zip(problem.variables, evidence.points[0]))
+    return Verdict(False, "there is a counterexample", problem, certificate, point, evidence.trace)

@@ -1,0 +1,128 @@
+"""What the verbs return."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from symopt.compiler import Problem
+from symopt.results.certificates import Certificate
+from symopt.results.reports import bounds_text, number_text, point_text, table
+from symopt.results.trace import Trace
+
+Point = dict[sympy.Symbol, sympy.Expr]
+_SHOWN_POINTS = 8
+
+
+class Status(StrEnum):
+    """What was proved. The first four are given only on the checker's word."""
+
+    OPTIMAL = "optimal"
+    UNBOUNDED = "unbounded"
+    INFEASIBLE = "infeasible"
+    NOT_ATTAINED = "not_attained"
+    UNDECIDED = "undecided"
+    NUMERICAL = "numerical"
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The answer of `minimize` or `maximize`.
+
+    Attributes
+    ----------
+    status, problem
+        What was proved, and of which exact problem.
+    lower, upper
+        Proved bounds on the optimal value: SymPy Rationals, or -oo and oo.
+    value
+        Exact if the bounds meet; otherwise a Float of the proved digits if the status is
+        optimal, and the value at the best point, or None, if it is not.
+    points
+        The optimizers found, the best first, as dicts for ``f.subs``.
+    attained, complete
+        True only if proved: an optimizer exists; all of them lie by the listed points.
+    message
+        The outcome in a sentence, with what to try if it is undecided.
+    """
+
+    status: Status
+    problem: Problem
+    lower: sympy.Expr
+    upper: sympy.Expr
+    value: sympy.Expr | None
+    _points: tuple[tuple[sympy.Expr, ...], ...] = ()
+    attained: bool = False
+    complete: bool = False
+    certificate: Certificate | None = None
+    message: str = ""
+    trace: Trace = field(default_factory=Trace)
+
+    @property
+    def points(self) -> list[Point]:
+        return [dict(zip(self.problem.variables, point)) for point in self._points]
+
+    @property
+    def point(self) -> Point | None:
+        """The best point found."""
+        return self.points[0] if self._points else None
+
+    @property
+    def x(self) -> NDArray[np.float64] | None:
+        """The best point as floats, in the order of the problem's variables."""
+        return np.array([float(c) for c in self._points[0]]) if self._points else None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What may be unexpected in how the input was read."""
+        return self.problem.notes
+
+    def __str__(self) -> str:
+        rows = [("status", f"{self.status}: {self.message}" if self.message else str(self.status))]
+        if self.value is not None:
+            rows.append(("value", number_text(self.value)))
+        if self.status in (Status.OPTIMAL, Status.UNDECIDED) and self.lower != self.upper:
+            rows.append(("bounds", bounds_text(self.lower, self.upper)))
+        shown = [point_text(point) for point in self.points[:_SHOWN_POINTS] if point]
+        if len(self._points) > _SHOWN_POINTS:
+            shown.append(f"... and {len(self._points) - _SHOWN_POINTS} more")
+        if shown and self.status is Status.OPTIMAL:
+            shown.append("(proved to be all)" if self.complete else "(there may be others)")
+        rows += [("" if k else "at", text) for k, text in enumerate(shown)]
+        return f"{self.problem}\n{table(rows + [('note', note) for note in self.notes])}"
+
+    def __repr__(self) -> str:
+        value = "" if self.value is None else f", value {number_text(self.value)}"
+        return f"<Result: {self.status}{value}, {len(self._points)} point(s)>"
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """Whether a claim `holds`: True, False, or None for undecided. Truthy only when True.
+
+    A false claim has an exact `counterexample`, a dict for ``subs``.
+    """
+
+    holds: bool | None
+    message: str = ""
+    problem: Problem | None = None
+    certificate: Certificate | None = None
+    counterexample: Point | None = None
+    trace: Trace = field(default_factory=Trace)
+
+    def __bool__(self) -> bool:
+        return self.holds is True
+
+    def __str__(self) -> str:
+        word = {True: "true", False: "false", None: "undecided"}[self.holds]
+        rows = [("verdict", f"{word}: {self.message}" if self.message else word)]
+        if self.counterexample:
+            rows.append(("fails at", point_text(self.counterexample)))
+        if self.problem is None:
+            return table(rows)
+        return f"{self.problem}\n{table(rows + [('note', note) for note in self.problem.notes])}"
+
+    def __repr__(self) -> str:
+        return f"<Verdict: holds={self.holds}{': ' if self.message else ''}{self.message}>"

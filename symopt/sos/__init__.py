@@ -1,0 +1,29 @@
+"""Sums of squares and moments: relaxations, extraction of points, and rounding to exact proofs."""
+
+from symopt.sos.identities import Proof, multiple, write_identity
+from symopt.sos.layout import Shape
+from symopt.sos.levels import Bound, decimal_below
+from symopt.sos.near_optimum import Setting, bound_at_minimizers
+from symopt.sos.one_minimizer import bound_at_origin
+from symopt.sos.refutation import find_refutation
+from symopt.sos.relaxation import relax
+from symopt.sos.sparsity import SignSymmetry, chordal_cliques, merged_cliques
+from symopt.sos.zeros import Zero
+
+__all__ = [
+    "Bound",
+    "Proof",
+    "Setting",
+    "Shape",
+    "SignSymmetry",
+    "Zero",
+    "bound_at_minimizers",
+    "bound_at_origin",
+    "chordal_cliques",
+    "decimal_below",
+    "find_refutation",
+    "merged_cliques",
+    "multiple",
+    "relax",
+    "write_identity",
+]

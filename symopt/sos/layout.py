@@ -1,0 +1,139 @@
+"""Which terms an identity of a given degree may have."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, combinations_with_replacement, islice
+from math import comb
+
+from symopt.algebra.ideals import Ideal, monomial_order
+from symopt.budget import Budget
+from symopt.checker.polynomials import Monomial, Terms, degree, product, rational
+from symopt.checker.refutations import System
+from symopt.sos.program import Block
+from symopt.sos.sparsity import Clique, SignSymmetry
+
+# Empirical. Products of constraints tighten a relaxation for the price of one block each.
+_MAX_PAIRS = 300
+_MAX_LONG_PRODUCTS = 120
+_BYTES_PER_ENTRY = 1500  # of a Gram matrix, from its monomial to its text in the certificate
+_FLOPS_PER_ENTRY = 5e5  # the same steps in time, as they run in the interpreter
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Terms have at most `degree`, and each keeps to one clique of variables.
+
+    The variables from `free` on are algebraic constants: they join every clique and count
+    for no degree.
+    """
+
+    degree: int
+    cliques: tuple[Clique, ...]
+    free: int
+
+    def degree_of(self, p: Terms) -> int:
+        return max((sum(i < self.free for i in m) for m in p), default=0)
+
+    def entries(self) -> int:
+        """The size of the main Gram matrices before any trimming, known before they are built."""
+        return sum(comb(len(c) + self.degree // 2, len(c)) ** 2 for c in self.cliques)
+
+    def fits(self, budget: Budget) -> bool:
+        entries = self.entries()
+        return budget.affords(flops=_FLOPS_PER_ENTRY * entries, memory=_BYTES_PER_ENTRY * entries)
+
+    def __str__(self) -> str:
+        width = max(map(len, self.cliques), default=0)
+        parts = f" on {len(self.cliques)} cliques of up to {width} variables"
+        return f"degree {self.degree}{parts if len(self.cliques) > 1 else ''}"
+
+
+def equalities_ideal(system: System, shape: Shape, budget: Budget) -> Ideal:
+    equalities = {i: p for i, (p, relation) in enumerate(system.conditions) if relation == "="}
+    top = max([shape.degree, *(degree(p) for p, _ in system.conditions)]) if equalities else 0
+    spare = sum(3 * degree(p) for p in equalities.values() if not shape.degree_of(p))
+    return Ideal(equalities, top + spare, budget)
+
+
+def _variables(p: Terms, shape: Shape) -> frozenset[int]:
+    return frozenset(i for m in p for i in m if i < shape.free)
+
+
+def _products(
+    inequalities: dict[int, Terms], shape: Shape
+) -> Iterator[tuple[tuple[int, ...], list[Clique]]]:
+    """Sets of inequalities to multiply, each with the cliques that hold all its variables."""
+    degrees = {i: shape.degree_of(p) for i, p in inequalities.items()}
+    support = {i: _variables(p, shape) for i, p in inequalities.items()}
+
+    def homes(factors: tuple[int, ...]) -> list[Clique]:
+        used = frozenset().union(*(support[i] for i in factors))
+        fitting = sum(degrees[i] for i in factors) <= shape.degree
+        return [c for c in shape.cliques if used.issubset(c)] if fitting else []
+
+    def extended(level: Sequence[tuple[int, ...]]) -> Iterator[tuple[int, ...]]:
+        return (s for f in level for i in inequalities if i > f[-1] and homes(s := (*f, i)))
+
+    singles = [(i,) for i in inequalities if degrees[i] <= shape.degree]
+    yield (), list(shape.cliques)
+    # One that spans several cliques gets a constant multiplier.
+    yield from ((f, homes(f) or [()]) for f in singles)
+    level: list[tuple[int, ...]] = list(islice(extended(singles), _MAX_PAIRS + 1))
+    room = _MAX_LONG_PRODUCTS
+    if len(level) > _MAX_PAIRS:  # keep those that make a box compact: two ends of one range
+        pairs = combinations(inequalities, 2)
+        level, room = [(i, j) for i, j in pairs if support[i] == support[j]][:_MAX_PAIRS], 0
+    while level:
+        yield from ((f, homes(f)) for f in level)
+        room -= len(level)
+        level = list(islice(extended(level), max(room, 0) + 1))
+        level = level if len(level) <= room else []
+
+
+def _constant_monomials(system: System, shape: Shape, ideal: Ideal) -> list[Monomial]:
+    monomials: list[Monomial] = [()]
+    for i in range(shape.free, system.count):
+        size = min(
+            degree(p)
+            for p, relation in system.conditions
+            if relation == "=" and {k for m in p for k in m} == {i}
+        )
+        monomials = [m + (i,) * k for m in monomials for k in range(size)]
+    return [m for m in monomials if ideal.is_standard(m)]
+
+
+def lay_out(
+    system: System, shape: Shape, ideal: Ideal, *, target: Terms | None = None
+) -> list[Block]:
+    """The blocks of an identity among the conditions, which is to equal `target` if given."""
+    reduced = {
+        i: ideal.normal_form(p)
+        for i, (p, relation) in enumerate(system.conditions)
+        if relation != "="
+    }
+    inequalities = {i: p for i, p in reduced.items() if p.keys() - {()}}
+    everything = [*system.conditions, *([] if target is None else [(target, ">=")])]
+    symmetry = SignSymmetry(everything, system.count)
+    # Forms need only the terms of one degree.
+    forms = target is None and all(
+        len({sum(i < shape.free for i in m) for m in p}) <= 1 for p, _ in everything
+    )
+    constants = _constant_monomials(system, shape, ideal)
+    one, blocks = rational(1), []
+    for factors, cliques in _products(inequalities, shape):
+        multiplier = ideal.normal_form(product(inequalities[i] for i in factors))
+        room = shape.degree - sum(shape.degree_of(inequalities[i]) for i in factors)
+        if not multiplier or (forms and room % 2):
+            continue
+        for clique in cliques[: 1 if room < 2 else None]:
+            classes: dict[int, list[Terms]] = {}
+            monomials = [
+                m + c
+                for k in range(room // 2 if forms else 0, room // 2 + 1)
+                for m in combinations_with_replacement(clique, k)
+                for c in constants
+            ]
+            for m in sorted(filter(ideal.is_standard, monomials), key=monomial_order):
+                classes.setdefault(symmetry.class_of(m), []).append({m: one})
+            blocks += [Block.of(factors, multiplier, basis) for basis in classes.values()]
+    return blocks

@@ -1,0 +1,197 @@
+"""Bounds to many digits from known minimizers, and rough ones from a solver's answer.
+
+A certificate of f >= f* is singular, and is known only approximately. One of f >= f* - 1 is
+positive definite and absorbs errors. A little of the second, mixed into the first, is exact.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from symopt.algebra.dyadics import exponent, magnitude, power_of_two, round_to
+from symopt.algebra.ideals import Ideal
+from symopt.algebra.objectives import Objective
+from symopt.budget import Budget
+from symopt.checker.polynomials import (
+    Rational,
+    Terms,
+    add,
+    constant,
+    derivative,
+    evaluate,
+    multiply,
+    product,
+    scale,
+)
+from symopt.checker.refutations import System, Term
+from symopt.checker.squares import SumOfSquares
+from symopt.conic import Depth
+from symopt.sos.faces import Interior, find_interior, solve_program
+from symopt.sos.identities import write_identity
+from symopt.sos.layout import Shape, equalities_ideal, lay_out
+from symopt.sos.levels import Bound, decimal_below
+from symopt.sos.program import Block, Program
+from symopt.sos.rounding import Rounding, residual_of, round_exactly, semidefinite_part
+from symopt.sos.zeros import Zero, combined, independent, vanishing_closely
+
+_RETREAT = 30  # the factor by which the gap widens when the errors do not fit in it
+_GUARD_BITS = 40  # by which the errors should stay under the gap, for an ill-conditioned mixture
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The identities ``denominator * (objective - level) = sum of terms``, for any level."""
+
+    system: System
+    objective: Objective
+    shape: Shape
+    ideal: Ideal
+    denominator: SumOfSquares
+
+    @classmethod
+    def of(
+        cls, system: System, objective: Objective, shape: Shape, power: int, budget: Budget
+    ) -> "Setting":
+        """With the denominator ``(1 + |x|**2) ** power``."""
+        sphere = {(): fmpq(1), **{(i, i): fmpq(1) for i in range(shape.free)}}
+        squares = [(c, {m[::2]: fmpq(1)}) for m, c in product([sphere] * power).items()]
+        ideal = equalities_ideal(system.assuming(objective.below(fmpq(1, 7919))), shape, budget)
+        return cls(system, objective, shape, ideal, SumOfSquares.plain(squares))
+
+    def target(self, level: Rational) -> Terms:
+        return self.ideal.normal_form(
+            multiply(self.denominator.expand(), self.objective.above(level))
+        )
+
+    def target_block(self, target: Terms) -> Block:
+        return Block.of((len(self.system.conditions),), scale(target, -1), [constant(1)])
+
+    def program(self, level: Rational, budget: Budget) -> Program:
+        """Its last block is the target's negative."""
+        target = self.target(level)
+        blocks = lay_out(self.system, self.shape, self.ideal, target=target)
+        return Program.build([*blocks, self.target_block(target)], self.ideal, budget)
+
+    def height(self, level: Rational) -> Rational:
+        """By how much the objective varies about `level`, for points of the order of 1."""
+        above, below = self.objective.above(level), self.objective.denominator
+        return magnitude(self.ideal.normal_form(above)) / magnitude(below)
+
+
+@dataclass(frozen=True)
+class Cushion:
+    """A positive definite certificate of the safe bound `level`."""
+
+    level: Rational
+    interior: Interior
+    unit: Rational
+
+
+def find_cushion(setting: Setting, value: Rational, budget: Budget) -> Cushion | None:
+    height = setting.height(value)
+    level = round_to(value, height / 4) - height
+    program = setting.program(level, budget)
+    target = program.blocks[-1]
+    interior = find_interior(program, budget, target=target)
+    if interior is None or len(interior.program.blocks) < 2:
+        return None
+    free = Interior(interior.program.without_last_block(), interior.x[:-1] / interior.x[-1])
+    return Cushion(level, free, 1 / target.weight)
+
+
+def mix(
+    setting: Setting,
+    cushion: Cushion,
+    value: Rational,
+    terms: Sequence[Term],
+    residual: Terms,
+    gap: Rational,
+    budget: Budget,
+) -> Bound | None:
+    """A bound just under `value`, from `terms` that make its target but for `residual`."""
+    span, program = value - cushion.level, cushion.interior.program
+    if residual:
+        gap = max(gap, magnitude(residual) / cushion.unit * span * _RETREAT)
+    safe, goal = setting.target(cushion.level), (len(setting.system.conditions),)
+    while True:
+        level = max(decimal_below(value, gap), cushion.level) if gap < span else cushion.level
+        share = (value - level) / span
+        wanted = add(safe, residual, (1 - share) / share)
+        if sums := round_exactly(program, cushion.interior.x, wanted, cushion.unit, budget):
+            mixed = [(f, replace(s, weight=s.weight * (1 - share))) for f, s in terms if share < 1]
+            mixed += [
+                (b.factors, replace(s, weight=s.weight * share))
+                for b, s in zip(program.blocks, sums)
+            ]
+            system = setting.system.assuming(setting.objective.below(level))
+            mixed.append((goal, setting.denominator))
+            return Bound(level, write_identity(system, mixed, setting.ideal), mixed)
+        if share == 1:
+            return None
+        gap *= _RETREAT
+
+
+def _bump(blocks: Sequence[Block], zeros: Sequence[Zero], top: Zero, bits: int) -> Terms | None:
+    """A polynomial in a plain block that is 1 and level at `top`, and 0 at the other zeros."""
+    for block in blocks:
+        if block.factors:
+            continue
+        rows = [[evaluate(b, zero.point) for b in block.basis] for zero in zeros]
+        wanted = [int(zero is top) for zero in zeros]
+        for i in range(len(top.point)):
+            rows.append([evaluate(derivative(b, i), top.point) for b in block.basis])
+            wanted.append(0)
+        chosen = independent(np.array(rows, dtype=float).T)
+        matrix = fmpq_mat([rows[k] for k in chosen])
+        right = fmpq_mat([[wanted[k]] for k in chosen])
+        weights = matrix.transpose() * (matrix * matrix.transpose()).solve(right)
+        errors = (fmpq_mat(rows) * weights - fmpq_mat([[w] for w in wanted])).entries()
+        if max(map(abs, errors)) < power_of_two(-bits // 2):
+            step = power_of_two(-bits)
+            return combined(
+                block.basis, {k: round_to(w, step) for k, w in enumerate(weights.entries())}
+            )
+    return None
+
+
+def bound_at_minimizers(
+    setting: Setting, value: Rational, zeros: Sequence[Zero], gap: Rational, budget: Budget
+) -> Bound | None:
+    """Prove a bound `gap` under `value`, which the best of the `zeros` attains.
+
+    The others may be wells that are only nearly as deep: a small square ties each first.
+    A degenerate minimizer can leave the bound at the accuracy of floats.
+    """
+    cushion = find_cushion(setting, value, budget)
+    if cushion is None:
+        return None
+    bits = _GUARD_BITS + exponent(setting.height(value) / gap)
+    tolerance, blocks = cushion.unit * power_of_two(-bits), cushion.interior.program.blocks
+    target, ties = setting.target(value), []
+    for zero in zeros:
+        depth = evaluate(target, zero.point)
+        if depth > tolerance and (bump := _bump(blocks, zeros, zero, bits)):
+            ties.append((round_to(depth, tolerance), bump))
+    tied = SumOfSquares.plain(ties)
+    target = setting.ideal.normal_form(add(target, tied.expand(), -1))
+    last = setting.target_block({m: c for m, c in target.items() if abs(c) > tolerance})
+    singular = [vanishing_closely(block, zeros, bits, budget) for block in blocks]
+    program = Program.build([*singular, last], setting.ideal, budget).trimmed()
+    if len(program.blocks) < 2 or program.blocks[-1].factors != last.factors:
+        return None
+    found = solve_program(program, budget)
+    if found is None or found.depth is Depth.OUTSIDE:
+        return None
+    program, x = program.without_last_block(), found.x[:-1] / found.x[-1]
+    rounding = Rounding(program, target, 1 / last.weight, budget)
+    if found.depth is Depth.INTERIOR and rounding.start_from(x):
+        while magnitude(rounding.residual) > tolerance and rounding.refine():
+            pass
+        sums, residual = rounding.sums, rounding.residual
+    else:
+        sums = semidefinite_part(program, x, 1 / last.weight)
+        residual = residual_of(program, sums, target)
+    terms = [((), tied), *((block.factors, s) for block, s in zip(program.blocks, sums))]
+    return mix(setting, cushion, value, terms, residual, gap, budget)

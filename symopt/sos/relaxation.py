@@ -1,0 +1,118 @@
+"""The moment and sum-of-squares relaxation itself: a rough bound, and points to try."""
+
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+from flint import fmpq
+
+from symopt.algebra.dyadics import from_float, magnitude, power_of_two
+from symopt.budget import Budget
+from symopt.checker.polynomials import Monomial, Rational, add, scale
+from symopt.conic import Array, maximize_level, solver_fits
+from symopt.sos.faces import Interior
+from symopt.sos.levels import Bound
+from symopt.sos.near_optimum import Setting, find_cushion, mix
+from symopt.sos.program import Program
+from symopt.sos.rounding import residual_of, semidefinite_part
+
+_RANK_LEVELS = (1e-2, 1e-4)  # of the largest eigenvalue: a solver's moments have no clean rank
+_MAX_MOMENT_MATRIX = 150
+_SAMPLES = 8
+_GENERIC_LEVEL = fmpq(1009, 7919)  # cancels no coefficient, so that no row goes missing
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """The best `value` that a solver sees, with its Gram matrices and moments."""
+
+    setting: Setting
+    value: Rational
+    grams: Interior
+    unit: Rational
+    moments: Array
+
+    def _moment(self, m: Monomial) -> float:
+        rows = self.grams.program.rows
+        reduced = self.setting.ideal.normal_form({tuple(sorted(m)): fmpq(1)})
+        return sum(float(c) * self.moments[rows[k]] for k, c in reduced.items() if k in rows)
+
+    def _atoms(self, rng: np.random.Generator) -> list[Array]:
+        """The points of a measure with these moments: joint eigenvalues of multiplication."""
+        count, shape = self.setting.system.count, self.setting.shape
+        top = max(map(len, self.grams.program.rows))
+        basis: list[Monomial] = []
+        for k in range((top - 1) // 2 + 1):
+            more = list(combinations_with_replacement(range(count), k))
+            if len(basis) + len(more) > _MAX_MOMENT_MATRIX or len(shape.cliques) > 1:
+                break
+            basis += filter(self.setting.ideal.is_standard, more)
+        if not basis:
+            return []
+        shifts: list[Monomial] = [(), *((i,) for i in range(count))]
+        cache: dict[Monomial, float] = {}
+        keys = [[[tuple(sorted(a + b + s)) for a in basis] for b in basis] for s in shifts]
+        for key in {key for table in keys for row in table for key in row}:
+            cache[key] = self._moment(key)
+        tables = np.array([[[cache[key] for key in row] for row in table] for table in keys])
+        values, vectors = np.linalg.eigh(tables[0])
+        atoms = []
+        for rank in {int(np.sum(values > level * abs(values[-1]))) for level in _RANK_LEVELS} - {0}:
+            whiten = vectors[:, -rank:] / np.sqrt(values[-rank:])
+            operators = whiten.T @ tables[1:] @ whiten
+            common = np.linalg.eigh(np.tensordot(rng.standard_normal(count), operators, 1))[1]
+            atoms += list(np.einsum("ak,iab,bk->ki", common, operators, common))
+        return atoms
+
+    def points(self, rng: np.random.Generator) -> Array:
+        """Starts for a local search: the extracted points, the mean, and samples about it."""
+        count, mass = self.setting.system.count, self._moment(()) or 1.0
+        mean = np.array([self._moment((i,)) for i in range(count)]) / mass
+        second = np.diag([self._moment((i, i)) / mass for i in range(count)])
+        covariance = second - np.diag(mean**2)
+        for clique in self.setting.shape.cliques:
+            for i, j in combinations_with_replacement(clique, 2):
+                covariance[i, j] = covariance[j, i] = (
+                    self._moment((i, j)) / mass - mean[i] * mean[j]
+                )
+        values, vectors = np.linalg.eigh(covariance)
+        noise = rng.standard_normal((_SAMPLES, count)) * np.sqrt(np.maximum(values, 0))
+        return np.array([*self._atoms(rng), mean, *(mean + noise @ vectors.T)])
+
+    def bound(self, budget: Budget) -> Bound | None:
+        """A proved bound, as near to `value` as the solver's accuracy allows."""
+        cushion = find_cushion(self.setting, self.value, budget)
+        if cushion is None:
+            return None
+        program = self.grams.program
+        gap = self.setting.height(self.value) * power_of_two(-40)
+        if cushion.interior.program.cone.sizes != program.cone.sizes:
+            # The solver's matrices stray from the face that holds all certificates.
+            return mix(
+                self.setting, cushion, self.value, [], self.setting.target(self.value), gap, budget
+            )
+        sums = semidefinite_part(program, self.grams.x, self.unit)
+        residual = residual_of(program, sums, self.setting.target(self.value))
+        terms = [(block.factors, s) for block, s in zip(program.blocks, sums)]
+        return mix(self.setting, cushion, self.value, terms, residual, gap, budget)
+
+
+def relax(setting: Setting, reference: Rational, solver: str, budget: Budget) -> Relaxation | None:
+    """Maximize the level; `reference` is one of about the right size. None if it has no bound."""
+    height = setting.height(reference)
+    whole = setting.program(reference - height * _GENERIC_LEVEL, budget)
+    program: Program = whole.trimmed()
+    if len(program.blocks) < 2 or program.blocks[-1].factors != whole.blocks[-1].factors:
+        return None
+    program = program.without_last_block()
+    if not solver_fits(program.cone.sizes, solver, budget):
+        return None
+    target = setting.target(reference)
+    unit = magnitude(target)
+    direction = add(target, setting.target(reference + height), -1)
+    b, step = (program.vector(scale(p, 1 / unit)) for p in (target, direction))
+    optimum = maximize_level(program.matrix, b, step, program.cone, solver, budget)
+    if optimum is None:
+        return None
+    value = reference + from_float(optimum.value) * height
+    return Relaxation(setting, value, Interior(program, optimum.x), unit, optimum.y)

@@ -1,0 +1,140 @@
+"""Identities with few terms and small numbers, fit to print."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+from flint import fmpq, fmpz
+from scipy import sparse
+from scipy.optimize import linprog
+
+from symopt.algebra.dyadics import from_float, null_space, round_to
+from symopt.algebra.ideals import leading_monomial
+from symopt.budget import Budget
+from symopt.checker.polynomials import Rational, Terms, product, scale
+from symopt.checker.refutations import System, Term
+from symopt.checker.squares import SumOfSquares
+from symopt.sos.corrections import Corrector
+from symopt.sos.faces import Interior
+from symopt.sos.program import Program
+from symopt.sos.rounding import residual_of
+from symopt.sos.zeros import combined
+
+_MAX_ENTRIES = 3000  # a larger identity is not for reading
+_MAX_BLOCK = 16
+_DENOMINATORS = (1, 2, 4, 6, 12, 24, 60, 240, 2400)
+_UNUSED = 1e-9
+Squares = list[tuple[Rational, Terms]]
+
+
+def content(p: Terms) -> Rational:
+    """The c for which p / c has coprime integer coefficients and a positive leading one."""
+    top, bottom = fmpz(0), fmpz(1)
+    for c in p.values():
+        top, bottom = top.gcd(c.p), bottom.lcm(c.q)
+    return fmpq(top if p[leading_monomial(p)] > 0 else -top, bottom)
+
+
+def primitive(squares: Squares) -> Squares:
+    return [
+        (w * (c := content(base)) ** 2, scale(base, 1 / c)) for w, base in squares if w and base
+    ]
+
+
+def completed_squares(basis: list[Terms], gram: list[list[Rational]]) -> Squares | None:
+    """``b'Gb`` as weighted squares, by exact LDL', or None if G is not semidefinite."""
+    gram, squares = [list(row) for row in gram], []
+    for k in reversed(range(len(basis))):
+        pivot, row = gram[k][k], gram[k][:k]
+        if pivot < 0 or (pivot == 0 and any(row)):
+            return None
+        if pivot:
+            squares.append(
+                (
+                    pivot,
+                    combined(basis, {j: x / pivot for j, x in enumerate(gram[k][: k + 1]) if x}),
+                )
+            )
+            for i, x in enumerate(row):
+                gram[i][: i + 1] = [y - x * z / pivot for y, z in zip(gram[i][: i + 1], row)]
+    return primitive(squares)
+
+
+def _binomial_squares(program: Program, system: System, budget: Budget) -> list[Term] | None:
+    """A vertex among the identities whose squares are of b[i] or b[i] ± b[j]: a linear program."""
+    owners, bases, entries, strict = [], [], [], []
+    for k, block in enumerate(program.blocks):
+        size, at = len(block.basis), int(program.cone.offsets[k])
+        units = [1 / content(b) for b in block.basis]
+        picks = [{i: units[i]} for i in range(size)]
+        picks += [
+            {i: units[i], j: s * units[j]} for i, j in combinations(range(size), 2) for s in (1, -1)
+        ]
+        for pick in picks:
+            length = sum(float(c) ** 2 for c in pick.values())
+            entries += [
+                (at + i * size + j, len(bases), float(c * d) / length)
+                for i, c in pick.items()
+                for j, d in pick.items()
+            ]
+            owners.append(block)
+            bases.append((block.basis, pick))
+            strict.append(len(system.conditions) - 1 in block.factors)
+    where, which, values = zip(*entries)
+    columns = program.matrix @ sparse.csc_matrix((values, (where, which)))
+    budget.check()
+    solution = linprog(
+        [1 + len(pick) + len(block.factors) for block, (_, pick) in zip(owners, bases)],
+        A_eq=sparse.vstack([columns, np.array([strict], dtype=float)]),
+        b_eq=np.append(np.zeros(columns.shape[0]), 1),
+        method="highs-ds",
+    )
+    if solution.status != 0:
+        return None
+    used = [(owners[c], combined(*bases[c])) for c in np.flatnonzero(solution.x > _UNUSED)]
+    exact = [program.ideal.normal_form(product([block.multiplier, b, b])) for block, b in used]
+    kernel = null_space([[p.get(m, 0) for p in exact] for m in set().union(*exact)], len(used))
+    if len(kernel) != 1 or min(kernel[0].values()) < 0:
+        return None
+    return [
+        (used[c][0].factors, SumOfSquares.plain(primitive([(w, used[c][1])])))
+        for c, w in kernel[0].items()
+    ]
+
+
+def _coarse_roundings(interior: Interior, budget: Budget) -> Iterator[list[Term]]:
+    program = interior.program
+    corrector = Corrector(program, budget)
+    grams = program.cone.blocks(interior.x / interior.x.max())
+    for denominator in _DENOMINATORS:
+        sums = []
+        for block, gram in zip(program.blocks, grams):
+            lower = zip(*np.tril_indices(len(gram)))
+            step = fmpq(1, denominator)
+            rest = {(int(i), int(j)): round_to(from_float(gram[i, j]), step) for i, j in lower}
+            sums.append(SumOfSquares(block.basis, rest, [], block.weight))
+        entries = corrector.solve(residual_of(program, sums, {}))
+        if entries is None:
+            return
+        for (k, i, j), value in entries.items():
+            sums[k].rest[i, j] += value
+        terms = []
+        for block, s in zip(program.blocks, sums):
+            gram_rows = [
+                [s.weight * s.rest[i, j] for j in range(i + 1)] for i in range(len(s.basis))
+            ]
+            if (squares := completed_squares(s.basis, gram_rows)) is None:
+                break
+            terms.append((block.factors, SumOfSquares.plain(squares)))
+        else:
+            yield terms
+
+
+def tidy_identities(interior: Interior, system: System, budget: Budget) -> Iterator[list[Term]]:
+    """Exact solutions on the face of `interior`, the simplest first. There may be none."""
+    cone = interior.program.cone
+    if cone.length > _MAX_ENTRIES or max(cone.sizes) > _MAX_BLOCK:
+        return
+    if terms := _binomial_squares(interior.program, system, budget):
+        yield terms
+    yield from _coarse_roundings(interior, budget)
