@@ -101,7 +101,7 @@ def _check_bounds(statement: Statement, claim: Claim, proof: Any) -> None:
     if statement.task == "maximize":
         never_beaten, reached = reached, never_beaten
     parts = "refutation " * (never_beaten is not None) + "witness" * (reached is not None)
-    proof = read_fields(proof, "the proof", parts, "signs")
+    proof = read_fields(proof, "the proof", parts, "signs" * (never_beaten is not None))
     if reached is not None:
         witness = _feasible_witness(statement, proof["witness"])
         worse = _sign_at(witness, statement, excess(statement, constant(reached)))
@@ -126,7 +126,8 @@ def _check_not_attained(statement: Statement, limit: Rational | Root, proof: Any
 def check(data: Any) -> tuple[Statement, Claim]:
     """Return what the certificate proves, or raise `Rejected`."""
     data = read_fields(data, "the certificate", "format version problem claim proof")
-    require(data["format"] == FORMAT, "this is not a symopt certificate")
+    is_ours = isinstance(data["format"], str) and data["format"] == FORMAT
+    require(is_ours, "this is not a symopt certificate")
     known = type(data["version"]) is int and data["version"] == VERSION
     require(known, f"this release reads format version {VERSION}; upgrade symopt for a later one")
     statement = Statement.read(data["problem"])

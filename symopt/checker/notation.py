@@ -10,7 +10,7 @@ from symopt.checker.polynomials import Monomial, Rational, Terms, rational
 
 MAX_DEGREE = 10_000
 MAX_DIGITS = 1_000_000
-_SHORT = 4000  # Python refuses to convert longer integers to or from decimal text
+_SHORT = 640  # Python can be set to refuse longer integers to or from decimal text
 _NUMBER = re.compile(r"(-?)([0-9]+)(?:/([0-9]+))?")
 _POWER = re.compile(r"x([0-9]{1,9})(?:\^([0-9]{1,9}))?")
 
@@ -22,6 +22,12 @@ class Rejected(Exception):
 def require(condition: object, reason: str) -> None:
     if not condition:
         raise Rejected(reason)
+
+
+def _shown(data: Any) -> str:
+    """Bad data for a message. Only the simplest is printed, since printing can itself fail."""
+    is_simple = isinstance(data, str | float) or (isinstance(data, int) and abs(data) < 10**60)
+    return f"{data!a:.60}" if is_simple else f"a value of type {type(data).__name__}"
 
 
 def parse_json(content: bytes | str) -> Any:
@@ -41,8 +47,10 @@ def read_fields(data: Any, what: str, names: str, optional: str = "") -> dict[st
     require(isinstance(data, dict), f"{what} must be an object")
     for name in names.split():
         require(name in data, f"{what} lacks its part {name!r}")
-    for name in data.keys() - f"{names} {optional}".split():
-        raise Rejected(f"{what} has an unknown part {name!r:.60}")
+    known = f"{names} {optional}".split()
+    for name in data:
+        if name not in known:
+            raise Rejected(f"{what} has an unknown part {_shown(name)}")
     return dict(data)
 
 
@@ -53,7 +61,8 @@ def read_list(data: Any, what: str, length: int | None = None) -> list[Any]:
 
 
 def read_choice(data: Any, what: str, choices: Sequence[str]) -> str:
-    require(data in choices, f"{what} must be one of {', '.join(choices)}")
+    known = isinstance(data, str) and data in choices
+    require(known, f"{what} must be one of {', '.join(choices)}")
     return str(data)
 
 
@@ -86,7 +95,7 @@ def read_number(data: Any) -> Rational:
     """A string such as "-3/4". JSON's own numbers are floats to many readers."""
     match = _NUMBER.fullmatch(data) if isinstance(data, str) and len(data) <= MAX_DIGITS else None
     if match is None:
-        raise Rejected(f'a number must be a string such as "-3/4", not {data!r:.60}')
+        raise Rejected(f'a number must be a string such as "-3/4", not {_shown(data)}')
     minus, top, bottom = match.groups()
     numerator, denominator = _from_digits(top), _from_digits(bottom) if bottom else 1
     require(denominator, "a number has the denominator 0")
@@ -101,13 +110,14 @@ def write_number(value: Rational) -> str:
 
 def _read_monomial(text: Any, count: int) -> Monomial:
     indices: list[int] = []
-    for power in str(text).split("*") if text != "1" else ():
+    require(isinstance(text, str), "a monomial must be a string")
+    for power in text.split("*") if text != "1" else ():
         match = _POWER.fullmatch(power)
         if match is None:
-            raise Rejected(f'a monomial must look like "x0^2*x3" or "1", not {text!r:.60}')
+            raise Rejected(f'a monomial must look like "x0^2*x3" or "1", not {_shown(text)}')
         index, exponent = int(match[1]), int(match[2] or 1)
         if index >= count or len(indices) + exponent > MAX_DEGREE:
-            raise Rejected(f"{text!r:.60} has an unknown variable or a degree over {MAX_DEGREE}")
+            raise Rejected(f"{_shown(text)} has an unknown variable or a degree over {MAX_DEGREE}")
         indices += [index] * exponent
     return tuple(sorted(indices))
 

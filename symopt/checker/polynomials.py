@@ -2,7 +2,7 @@
 
 A monomial is the sorted tuple of its variables' indices, so x0^2*x3 is ``(0, 0, 3)``.
 A polynomial maps monomials to nonzero rationals. No function changes its arguments,
-except `accumulate`.
+except `accumulate` and `add_product`.
 """
 
 from collections.abc import Iterable, Sequence

@@ -1,5 +1,6 @@
 """A checked claim in words, made from the checked data alone."""
 
+import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from heapq import nsmallest
@@ -12,13 +13,16 @@ from symopt.checker.statement import Quotient, Statement
 
 _SHOWN_TERMS = 40
 _SHORT_NUMBER = 16
+# Not every identifier: some hold invisible letters, or ones that look like operators or like
+# Latin letters. Omicron is left out for that reason.
+_PLAIN_NAME = re.compile(r"(?![0-9])[0-9A-Za-z_α-ξπ-ω]+")
 
 
 def bound_text(value: Rational, *, upward: bool, digits: int) -> str:
     """A short number exactly, a long one as a decimal rounded so that the bound stays true."""
     if len(text := write_number(value)) <= _SHORT_NUMBER:
         return text
-    context = Context(digits, ROUND_CEILING if upward else ROUND_FLOOR, -(10**9), 10**9)
+    context = Context(digits, ROUND_CEILING if upward else ROUND_FLOOR, -(10**9), 10**9, traps=[])
     return f"{context.divide(Decimal(int(value.numerator)), Decimal(int(value.denominator))):g}"
 
 
@@ -47,7 +51,7 @@ def _root_text(root: Root) -> str:
 
 def describe(statement: Statement, claim: Claim) -> str:
     # Quotes and brackets keep a name from passing for a formula or for another name.
-    names = [name if name.isidentifier() else repr(name) for name in statement.variables]
+    names = [name if _PLAIN_NAME.fullmatch(name) else ascii(name) for name in statement.variables]
     names += [f"[{_root_text(root)}]" for root in statement.constants]
     divisors = [f"({_polynomial_text(d, names)})" for d in statement.divisors]
 

@@ -47,11 +47,13 @@ def verify_data(data: Any, expected: Statement | None = None) -> Verification:
     """Check a certificate, and that it is about the `expected` problem if one is given."""
     try:
         statement, claim = check(data)
+        sentence = describe(statement, claim)
     except Rejected as error:
         return Verification(False, reason=str(error))
     except RecursionError:
         return Verification(False, reason="the proof is nested too deeply")
-    sentence = describe(statement, claim)
+    except MemoryError:
+        return Verification(False, reason="the proof is too large to check in the memory available")
     if expected is not None and statement != expected:
         return Verification(False, reason=f"the certificate is about another problem: {sentence}")
     return Verification(True, sentence)
