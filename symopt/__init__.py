@@ -7,7 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from symopt import examples, quartic
+    import symopt.examples as examples
+    import symopt.quartic as quartic
     from symopt.compiler import Polynomial, Problem, compile
     from symopt.errors import CertificateError, InputError, ParseError, SymoptError
     from symopt.questions import maximize, minimize, verify

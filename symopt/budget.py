@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_MEMORY = 1_500_000_000  # bytes of working arrays, which keeps a process under 2 GB
@@ -42,6 +42,10 @@ class Budget:
         """Raise `OutOfTime` unless more than `reserve` seconds are left."""
         if self.remaining <= reserve:
             raise OutOfTime
+
+    def extended(self, seconds: float) -> "Budget":
+        """The same allowance with a later deadline; a negative time brings it forward."""
+        return replace(self, deadline=self.deadline + seconds)
 
     def affords(self, *, flops: float = 0.0, memory: float = 0.0) -> bool:
         """Whether a job of this size could fit the whole allowance, whatever the clock says."""

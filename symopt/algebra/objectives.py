@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from symopt.checker.polynomials import Rational, Terms, add, compose, evaluate, scale
+from symopt.checker.polynomials import Rational, Terms, add, compose, evaluate, rational, scale
 from symopt.checker.refutations import Condition
+
+
+def squared_norm(count: int) -> Terms:
+    return {(i, i): rational(1) for i in range(count)}
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,10 @@ from symopt.conic.operators import SparseOperator, independent_rows, least_norm_
 _LEAST_MARGIN = 1e-10
 _FINAL_GAP = 1e-14
 _TYPICAL_ITERATIONS = 10
-# Empirical: the eigenvalue that reflections aim for, in a matrix with a diagonal near 1.
-_REFLECTION_FLOOR = 0.05
+# Empirical: the least eigenvalue that reflections aim for, in a matrix with a diagonal near 1.
+# It sinks with each step, since the best that can be had is unknown.
+_FIRST_FLOOR, _LAST_FLOOR, _SINKING = 1e-2, 2e-4, 1.05
+_OVERSHOOT = 1.7
 
 
 class Depth(Enum):
@@ -63,7 +65,7 @@ def deepest_solution(matrix: Any, cone: Cone, budget: Budget) -> Deepest:
             return Deepest(Depth.INTERIOR, now.x[:-1] - above * identity, now.s[:-1])
         if below > 10 * _LEAST_MARGIN:
             return Deepest(Depth.OUTSIDE, now.x[:-1], now.s[:-1])
-        error = max(now.x @ now.s, residual)
+        error = max(float(now.x @ now.s), float(residual))
         if error < least_error:
             best, least_error = now, error
         if error < _FINAL_GAP or error > 100 * least_error:
@@ -79,13 +81,12 @@ def reflect_to_interior(
     A step costs one eigendecomposition, and no matrix of the order of A's rows.
     """
     solve = least_norm_solver(matrix)
-    z, floor = cone.identity(), _REFLECTION_FLOOR
-    for k in range(1, iterations + 1):
+    z, identity, floor = np.zeros(cone.length), cone.identity(), _FIRST_FLOOR
+    for _ in range(iterations):
         budget.check()
         x = z + solve(b - matrix @ z)
-        if cone.is_definite(x - floor / 100 * cone.identity()):
+        if cone.is_definite(x - floor / 30 * identity):
             return np.asarray(x)
-        z = z + 1.6 * (cone.project(2 * x - z, floor) - x)
-        if k % 40 == 0:
-            floor /= 3
+        z = z + _OVERSHOOT * (cone.project(2 * x - z, floor) - x)
+        floor = max(floor / _SINKING, _LAST_FLOOR)
     return None

@@ -46,7 +46,7 @@ def solver_name(solver: object) -> str:
 
 def solver_fits(sizes: list[int], solver: str, budget: Budget) -> bool:
     if solver == "SCS":
-        flops = 200 * sum(10 * n**3 for n in sizes)
+        flops = 200.0 * sum(10 * n**3 for n in sizes)
         return budget.affords(flops=flops, memory=sum(2000 * n * n for n in sizes))
     # Interior-point solvers factor a dense matrix of the order of a block's entries.
     entries = [n * (n + 1) / 2 for n in sizes]

@@ -37,7 +37,7 @@ _GUARD_BITS = 70  # of the points beyond the gap
 
 
 class Candidates:
-    """`wells` holds the best local minimizers found, lowest first; `strays` the other best points."""
+    """`wells` are the best local minimizers, lowest first; `strays` the best unsettled points."""
 
     def __init__(self, task: Task, context: Context) -> None:
         self.task, self._context = task, context
@@ -91,17 +91,18 @@ class Candidates:
         return self.landscape.height + abs(m.value - self.landscape.offset)
 
     @property
+    def widest_gap(self) -> Rational:
+        """A gap under the best value that still leaves the digits asked for."""
+        sizes = (abs(m.value) for m in self.ties[:1] if abs(m.value) > 2 * m.error)
+        return next(sizes, self._context.unit) / fmpq(10) ** (self._context.digits + 2)
+
+    @property
     def gap(self) -> Rational:
         """How far under the best value a lower bound should aim."""
-        context, height, ties = self._context, self.landscape.height, self.ties
-        gaps = [height * power_of_two(-_GAP_BITS)]
-        for best in ties[:1]:
-            size = abs(best.value) if abs(best.value) > 2 * best.error else context.unit
-            gaps.append(size / fmpq(10) ** (context.digits + 2))
-            gaps += [
-                (m.value - best.value) * power_of_two(-_TIE_BITS) for m in self.wells[len(ties) :]
-            ]
-        return min(gap for gap in gaps if gap > 0)
+        ties = self.ties
+        depths = [m.value - ties[0].value for m in self.wells if m not in ties]
+        gaps = [depth * power_of_two(-_TIE_BITS) for depth in depths if depth > 0]
+        return min(self.widest_gap, self.landscape.height * power_of_two(-_GAP_BITS), *gaps)
 
     @property
     def rational_value(self) -> Rational | None:
@@ -150,7 +151,8 @@ class Candidates:
             return
         ceiling = pool[0].value + self._height(pool[0]) * from_float(_NEAR_TIE)
         pool = [m for m in pool if m.value <= ceiling]
-        places, kept = self._floats(m.point for m in pool), []
+        places = self._floats(m.point for m in pool)
+        kept: list[int] = []
         for k, m in enumerate(pool):
             radius = SAME_POINT if m.is_degenerate and not m.is_exact else 1e-11
             if (

@@ -6,7 +6,7 @@ from dataclasses import replace
 from flint import fmpq
 
 from symopt.algebra.dyadics import simplest_between
-from symopt.algebra.objectives import Objective
+from symopt.algebra.objectives import Objective, squared_norm
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Rational, Terms, add, constant, multiply
@@ -25,7 +25,7 @@ _SHARES = (fmpq(999, 1000), fmpq(9, 10), fmpq(1, 2), fmpq(1, 10), fmpq(1, 1000))
 
 
 def _on_sphere(form: Terms, count: int, budget: Budget) -> Candidates:
-    sphere = {(): fmpq(-1), **{(i, i): fmpq(1) for i in range(count)}}
+    sphere = add(squared_norm(count), constant(-1))
     task = Task(System(count, ((sphere, "="),)), Objective(form, constant(1)), count)
     candidates = Candidates(task, Context(budget))
     candidates.search(first=True)
@@ -35,7 +35,7 @@ def _on_sphere(form: Terms, count: int, budget: Budget) -> Candidates:
 def form_lower_bound(form: Terms, count: int, budget: Budget) -> Rational | None:
     """A positive d, accepted by the checker, with ``form >= d * |x|**4``."""
     best = _on_sphere(form, count, budget).best
-    square = {(i, i): fmpq(1) for i in range(count)}
+    square = squared_norm(count)
     shape = Shape(4, (tuple(range(count)),), count)
     if best is None or best.value <= best.error or not shape.fits(budget):
         return None

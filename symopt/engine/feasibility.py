@@ -51,7 +51,7 @@ def inward_direction(land: Landscape, y: np.ndarray, touched: np.ndarray) -> np.
     rows, wanted = jacobian[rising | equal], rising[rising | equal].astype(float)
     direction = np.linalg.lstsq(rows, wanted, rcond=1e-10)[0]
     if np.abs(rows @ direction - wanted).max() < 1e-9:
-        return direction
+        return np.asarray(direction)
     level = (jacobian[equal], np.zeros(equal.sum())) if equal.any() else (None, None)
     found = linprog(
         np.zeros(len(y)), -jacobian[rising], -np.ones(rising.sum()), *level, bounds=(-1e3, 1e3)

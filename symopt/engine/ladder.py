@@ -12,7 +12,7 @@ _MERGES = 3
 
 def shapes(system: System, goal: Terms, free: int, budget: Budget) -> list[Shape]:
     """The shapes that fit the budget, for an identity among `system` and the polynomial `goal`."""
-    whole = (tuple(range(free)),)
+    whole: tuple[tuple[int, ...], ...] = (tuple(range(free)),)
     groups = [{i for m in p for i in m if i < free} for p, _ in system.conditions]
     widths = [whole]
     if free > 3:

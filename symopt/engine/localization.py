@@ -111,7 +111,7 @@ def _monomials(count: int, top: int) -> list[Monomial]:
 
 
 def _partition_of_one(points: np.ndarray, top: int) -> list[Terms] | None:
-    """Polynomials of degree under `top` that sum to 1, each near 1 at its point and 0 at the rest."""
+    """Polynomials of degree under `top` that sum to 1, each near 1 at its own point only."""
     monomials = _monomials(points.shape[1], top - 1)
     values = np.array([np.prod(points[:, list(m)], axis=1) for m in monomials]).T
     chosen = independent(values * [0.25 ** len(m) for m in monomials])
@@ -159,15 +159,15 @@ def _combination_errors(
         return None
     budget.check()
     matrix = fmpq_mat(len(chosen), len(columns))
-    for k, row in enumerate(chosen):
-        for column, c in rows[row].items():
+    for k, index in enumerate(chosen):
+        for column, c in rows[index].items():
             matrix[k, column] = c
     exact = [[fmpq(int(w * 2.0**60), 1 << 60) for w in row] for row in weights.tolist()]
     errors = []
-    for p, row, made in zip(targets, exact, (fmpq_mat(exact) * matrix).tolist()):
+    for p, line, made in zip(targets, exact, (fmpq_mat(exact) * matrix).tolist()):
         rest = add(p, {m: c for m, c in zip(columns, made) if c}, -1)
         errors.append(
-            _norm(rest) + sum(abs(w) * multiples[k][0].size for w, k in zip(row, chosen) if w)
+            _norm(rest) + sum(abs(w) * multiples[k][0].size for w, k in zip(line, chosen) if w)
         )
     return errors
 

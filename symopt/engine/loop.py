@@ -105,9 +105,10 @@ class Run:
             return self._raise_floor(floor, "around the minimizer", shape)
         for frame in lower_bounds.proof_frames(candidates):
             for setting in lower_bounds.settings(candidates, frame, shape, budget):
-                floor = lower_bounds.around_minimizers(candidates, frame, setting, budget)
-                if self._raise_floor(floor, "around the minimizers", shape) and self.is_settled:
-                    return True
+                for floor in lower_bounds.around_minimizers(candidates, frame, setting, budget):
+                    self._raise_floor(floor, "around the minimizers", shape)
+                    if self.is_settled:
+                        return True
         return False
 
     def _certify(self, shape: Shape) -> None:
@@ -174,7 +175,7 @@ class Run:
         for frame, relaxation in [] if self.is_settled else solved:
             bound, setting = relaxation.bound(self.context.budget), relaxation.setting
             self._raise_floor(
-                bound and Floor(bound, frame, setting.system, setting.objective),
+                None if bound is None else Floor(bound, frame, setting.system, setting.objective),
                 "from the relaxation",
                 shape,
             )

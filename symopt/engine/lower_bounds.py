@@ -23,6 +23,8 @@ from symopt.sos import (
     Zero,
     bound_at_minimizers,
     bound_at_origin,
+    bound_by_zooming,
+    find_cushion,
     find_refutation,
     multiple,
     write_identity,
@@ -56,11 +58,11 @@ class Floor:
         return in_old_variables(self.frame, self.bound.proof)
 
 
-def zeros_in(frame: Frame, minimizers: Sequence[Minimizer], *, flat: bool = True) -> list[Zero]:
+def zeros_in(frame: Frame, minimizers: Sequence[Minimizer]) -> list[Zero]:
     zeros = []
     for m in minimizers:
         y = frame.inward(m.point)
-        moved = [frame.inward([c + d for c, d in zip(m.point, u)]) for u in m.flat if flat]
+        moved = [frame.inward([c + d for c, d in zip(m.point, u)]) for u in m.flat]
         directions = [[a - b for a, b in zip(end, y)] for end in moved]
         zeros.append(Zero(y, m.bits, [[c / max(map(abs, u)) for c in u] for u in directions]))
     return zeros
@@ -115,7 +117,7 @@ def around_one_minimizer(candidates: Candidates, shape: Shape, budget: Budget) -
     bound = bound_at_origin(
         objective.numerator, task.system.count, shape, 0 if best.is_exact else gap, budget
     )
-    return bound and Floor(bound, frame, task.system, objective)
+    return None if bound is None else Floor(bound, frame, task.system, objective)
 
 
 def settings(
@@ -133,10 +135,17 @@ def settings(
 
 def around_minimizers(
     candidates: Candidates, frame: Frame, setting: Setting, budget: Budget
-) -> Floor | None:
-    value, wells = candidates.ties[0].value, candidates.wells
-    for flat in (True, False) if any(m.flat for m in wells) else (False,):
-        zeros = zeros_in(frame, wells, flat=flat)
-        if bound := bound_at_minimizers(setting, value, zeros, candidates.gap, budget):
-            return Floor(bound, frame, setting.system, setting.objective)
-    return None
+) -> Iterator[Floor]:
+    """Ever costlier bounds; the caller stops at the first that is close enough."""
+    value, wells, gap = candidates.ties[0].value, candidates.wells, candidates.gap
+    cushion = find_cushion(setting, value, budget)
+    if cushion is None:
+        return
+    zeros = zeros_in(frame, wells)
+    bound = bound_at_minimizers(setting, cushion, value, zeros, gap, budget)
+    if bound is not None:
+        yield Floor(bound, frame, setting.system, setting.objective)
+    if bound is not None or any(zero.flat for zero in zeros):
+        bound = bound_by_zooming(setting, cushion, value, candidates.widest_gap, budget)
+        if bound is not None:
+            yield Floor(bound, frame, setting.system, setting.objective)

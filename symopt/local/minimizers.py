@@ -67,7 +67,7 @@ def _minimizer(
     ratio = evaluate(land.top, y) / below
     error = fmpq(0)
     if bits and at is not None:  # a stationary value is right to twice the digits of its point
-        places = bits if at.active else min(2 * bits + NOISE_BITS, refiner.bits)
+        places = bits if at.active else min(3 * bits + NOISE_BITS, refiner.bits)
         error = land.height * (1 + abs(ratio).ceil()) * power_of_two(NOISE_BITS - places)
     flat = () if at is None or not len(at.flat) else (True, _simple_directions(land, at.flat))
     return Minimizer(

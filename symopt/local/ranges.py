@@ -23,7 +23,7 @@ def _ellipsoid(p: Terms, count: int) -> dict[int, Range]:
         return {}
     inverse = np.linalg.inv(matrix)
     centre = inverse @ linear / 2
-    radii = np.sqrt(np.diag(inverse) * max(float(p.get((), 0)) + linear @ centre / 2, 0))
+    radii = np.sqrt(np.diag(inverse) * max(float(p.get((), 0)) + float(linear @ centre) / 2, 0.0))
     return {i: (from_float(c - r), from_float(c + r)) for i, c, r in zip(used, centre, radii)}
 
 

@@ -1,10 +1,14 @@
 """Newton's method on the optimality conditions: residuals in integers, steps in floats."""
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
+from flint import fmpz_mat
 
+from symopt.algebra.dyadics import from_float
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational
 from symopt.local.fixed_point import FixedPointMap, from_fixed, to_fixed
@@ -13,8 +17,11 @@ from symopt.local.landscapes import Array, Landscape
 _GUARD_BITS = 24
 _SINGULAR = 1e-13  # of the largest singular value: floats know nothing below it
 _FLAT = 1e-7  # of the largest curvature: a degenerate minimizer is known only to about this
-_MAX_DRIFT = 0.05  # from the start: a longer way is no refinement
-_SLOW_STEPS = 60
+_DRIFT_SHARE = 20  # a point that moves by more than its size over this is not being refined
+_LEAST_RESIDUAL_BITS = 60  # a search on its way to infinity can show a float's worth
+_MAX_EXACT_UNKNOWNS = 14
+_PATIENCE = 3
+Integers = np.ndarray  # of Python's, in fixed point
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,7 @@ class Refiner:
         self._places = bits + _GUARD_BITS
         polynomials = [landscape.top, landscape.bottom, *landscape.conditions]
         self._map = FixedPointMap(polynomials, landscape.count, self._places)
+        self._last: tuple[Integers, tuple[Integers, Integers]] | None = None
 
     def _matrix(self, y: Array, active: list[int], multipliers: Array) -> Array:
         land = self.landscape
@@ -49,7 +57,9 @@ class Refiner:
 
     def _residual(self, z: np.ndarray, active: list[int]) -> np.ndarray | None:
         count, places = self.landscape.count, self._places
-        values, jacobian = self._map(z[:count])
+        if self._last is None or self._last[0] is not z:  # a step and its judge both ask
+            self._last = z, self._map(z[:count])
+        values, jacobian = self._last[1]
         if values[1] <= 0:
             return None
         rows = [2 + k for k in active]
@@ -57,6 +67,65 @@ class Refiner:
         if active:
             slope = slope - (z[count:] @ jacobian[rows] >> places)
         return np.concatenate([slope, -values[rows]])
+
+    def _float_steps(self, z: Integers, active: list[int], free: list[int]) -> Iterator[Integers]:
+        """Steps that gain the digits of a float each, while the Jacobian is far from singular."""
+        count, last, inverse = self.landscape.count, 0, None
+        while (residual := self._residual(z, active)) is not None and _size(residual) > _GUARD_BITS:
+            size = _size(residual)
+            if inverse is None or size > last - 20:
+                floats = self._floats(z)
+                matrix = self._matrix(floats[:count], active, floats[count:])
+                if not np.isfinite(matrix).all():
+                    return
+                inverse = np.linalg.pinv(matrix[:, free], _SINGULAR)
+            step, last = inverse @ np.array([v / (1 << size) for v in residual]), size
+            z = z.copy()
+            z[free] -= np.array([int(s * 2.0**60) << size >> 60 for s in step], dtype=object)
+            yield z
+
+    def _exact_steps(self, z: Integers, active: list[int], free: list[int]) -> Iterator[Integers]:
+        """Steps with a Jacobian of many digits, which creep on towards a degenerate point."""
+        shift = 3 * self._places // 5  # differences are taken 2**shift units apart
+        while (residual := self._residual(z, active)) is not None and _size(residual) > _GUARD_BITS:
+            columns = []
+            for i in free:
+                nudge = np.array([int(k == i) << shift for k in range(len(z))], dtype=object)
+                ahead, behind = self._residual(z + nudge, active), self._residual(z - nudge, active)
+                if ahead is None or behind is None:
+                    return
+                columns.append((ahead - behind).tolist())
+            transpose = fmpz_mat(columns)
+            normal = transpose * transpose.transpose()
+            for k in range(len(free)):
+                normal[k, k] += 1 << 2 * _GUARD_BITS  # what lies under it is rounding
+            step = normal.solve(transpose * fmpz_mat([[v] for v in residual])).entries()
+            z = z.copy()
+            z[free] -= np.array([int((s * (2 << shift)).floor()) for s in step], dtype=object)
+            yield z
+
+    def _follow(
+        self, steps: Iterator[Integers], z: Integers, active: list[int], limit: int
+    ) -> tuple[Integers, int] | None:
+        """The best iterate and its residual's bit length, or None if the steps lead away."""
+        count, origin = self.landscape.count, z
+        reach = ((1 << self._places) + max(map(abs, z[:count]), default=0)) // _DRIFT_SHARE
+        best, least, idle = z, _size(self._residual(z, active)), 0
+        for z in islice(steps, limit):
+            self._budget.check()
+            if (
+                max(map(abs, (z - origin)[:count]), default=0) > reach
+                or _size(z) > 2 * self._places
+            ):
+                return None
+            size = _size(self._residual(z, active))
+            best, least, idle = (z, size, 0) if size < least else (best, least, idle + 1)
+            if idle > _PATIENCE:
+                break
+        return best, least
+
+    def _floats(self, z: Integers) -> Array:
+        return np.array([v / (1 << self._places) for v in z])
 
     def refine(
         self, start: Sequence[Rational], active: Sequence[int], pinned: Sequence[int] = ()
@@ -66,53 +135,40 @@ class Refiner:
         At a degenerate point the result has fewer bits than asked. None if it does not settle.
         """
         land, places, active = self.landscape, self._places, list(active)
-        count, one = land.count, 1 << places
-        origin = np.array(start, dtype=float)
-        slope = land.gradient(origin) * land.denominator.value(origin)
+        count, y = land.count, np.array(start, dtype=float)
+        slope, normals = land.gradient(y) * land.denominator.value(y), land.constraints.jacobian(y)
         if not np.isfinite(slope).all():
             return None
-        weights = np.linalg.lstsq(land.constraints.jacobian(origin)[active].T, slope, rcond=1e-10)[
-            0
-        ]
-        z = np.concatenate(
-            [to_fixed(start, places), [int(w * 2**60) << places >> 60 for w in weights]]
-        ).astype(object)
+        weights = np.linalg.lstsq(normals[active].T, slope, rcond=1e-10)[0]
+        z = to_fixed([*start, *map(from_float, weights)], places)
         free = [i for i in range(len(z)) if i not in pinned]
-        reach = _MAX_DRIFT * (1 + np.abs(origin).max(initial=0))
-        last, correct, slow, matrix, inverse = places + 64, 0, 0, np.empty(0), None
-        while slow < _SLOW_STEPS:
-            self._budget.check()
-            floats, residual = np.array([v / one for v in z]), self._residual(z, active)
-            if residual is None or np.abs(floats[:count] - origin).max(initial=0) > reach:
-                return None
-            size = int(max(map(abs, residual), default=0)).bit_length()
-            if inverse is None or size > last - 20:
-                matrix = self._matrix(floats[:count], active, floats[count:])
-                if not np.isfinite(matrix).all():
-                    return None
-                inverse = np.linalg.pinv(matrix[:, free], _SINGULAR)
-            if size <= _GUARD_BITS:
-                correct = self.bits
-                break
-            if size >= last:
-                slow += _SLOW_STEPS // 6
-            slow, last = slow + (size > last - 4), size
-            step = inverse @ np.array([v / (1 << size) for v in residual])
-            if not np.abs(step).max(initial=0) < 2.0**200:
-                return None
-            z[free] -= np.array([int(s * 2.0**60) << size >> 60 for s in step], dtype=object)
-            # A residual of 2**-k puts a degenerate point only within a root of that.
-            correct = (places - size) // 3
-        if correct < 12:
+        found = self._follow(self._float_steps(z, active, free), z, active, 12 + places // 16)
+        is_regular = found is not None and found[1] <= _GUARD_BITS
+        if found is not None and not is_regular and 0 < len(free) <= _MAX_EXACT_UNKNOWNS:
+            found = self._follow(
+                self._exact_steps(found[0], active, free), found[0], active, places
+            )
+        if found is None or places - found[1] < _LEAST_RESIDUAL_BITS:
             return None
-        _, values, vectors = np.linalg.svd(matrix) if len(matrix) else (None, np.empty(0), matrix)
-        kernel = vectors[values <= _FLAT * values.max(initial=1e-3), :count]
-        _, lengths, directions = (
-            np.linalg.svd(kernel, full_matrices=False)
-            if kernel.size
-            else (None, np.empty(0), kernel)
-        )
-        flat = directions[lengths > 0.1] if kernel.size else np.empty((0, count))
-        return Stationary(
-            from_fixed(z[:count], places), correct, tuple(active), floats[count:], flat
-        )
+        z, size = found
+        floats = self._floats(z)
+        flat = _flat_directions(self._matrix(floats[:count], active, floats[count:]), count)
+        # A residual of 2**-k puts a degenerate point only within a root of that.
+        bits = self.bits if is_regular else min(self.bits, places - size) // 3
+        return Stationary(from_fixed(z[:count], places), bits, tuple(active), floats[count:], flat)
+
+
+def _size(values: Integers | None) -> int:
+    """The bit length of the largest entry; a huge one beyond a pole."""
+    return sys.maxsize if values is None else int(max(map(abs, values), default=0)).bit_length()
+
+
+def _flat_directions(matrix: Array, count: int) -> Array:
+    if not count:
+        return np.empty((0, 0))
+    _, values, vectors = np.linalg.svd(matrix)
+    kernel = vectors[values <= _FLAT * values.max(initial=1e-3), :count]
+    if not len(kernel):
+        return np.asarray(kernel)
+    _, lengths, directions = np.linalg.svd(kernel, full_matrices=False)
+    return np.asarray(directions[lengths > 0.1])

@@ -8,7 +8,7 @@ from symopt.checker.polynomials import degree
 from symopt.compiler import Problem, build_problem
 from symopt.engine import solve
 from symopt.quartic.multistart import global_descent
-from symopt.questions.options import choose_method, start_context
+from symopt.questions.options import choose_method, reading_budget, start_context
 from symopt.results import Result
 
 METHODS = ("auto", "sos")
@@ -33,7 +33,12 @@ def _optimize(
 ) -> Result:
     context, method = start_context(**options), choose_method(method, METHODS)
     problem = build_problem(
-        f, constraints, bounds=bounds, variables=variables, sense=sense, budget=context.budget
+        f,
+        constraints,
+        bounds=bounds,
+        variables=variables,
+        sense=sense,
+        budget=reading_budget(context),
     )
     if method == "auto" and _is_free_quartic(problem):
         context = replace(context, search=global_descent)

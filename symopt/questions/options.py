@@ -5,12 +5,14 @@ from numbers import Integral
 
 import numpy as np
 
+from symopt.budget import Budget
 from symopt.compiler import start_budget
 from symopt.conic import solver_name
 from symopt.engine import Context
 from symopt.errors import InputError
 
 MAX_DIGITS = 1000
+_READING_GRACE = 1.0
 
 
 def _whole(value: object, name: str, low: int, high: int | None) -> int:
@@ -38,3 +40,8 @@ def start_context(
         _whole(digits, "digits", 1, MAX_DIGITS),
         solver_name(solver),
     )
+
+
+def reading_budget(context: Context) -> Budget:
+    """A little more than the limit: even an undecided result needs its problem."""
+    return context.budget.extended(_READING_GRACE)

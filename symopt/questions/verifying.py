@@ -58,9 +58,8 @@ def verify(
     elif isinstance(certificate, dict):
         data = certificate
     else:
-        raise InputError(
-            f"cannot verify a {type(certificate).__name__}; pass result.certificate or a file's path"
-        )
+        kind = type(certificate).__name__
+        raise InputError(f"cannot verify a {kind}; pass result.certificate or the path of a file")
     verification = verify_data(data)
     if problem is None or not verification:
         return verification

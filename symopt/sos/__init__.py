@@ -3,7 +3,7 @@
 from symopt.sos.identities import Proof, multiple, write_identity
 from symopt.sos.layout import Shape
 from symopt.sos.levels import Bound, decimal_below
-from symopt.sos.near_optimum import Setting, bound_at_minimizers
+from symopt.sos.near_optimum import Setting, bound_at_minimizers, bound_by_zooming, find_cushion
 from symopt.sos.one_minimizer import bound_at_origin
 from symopt.sos.refutation import find_refutation
 from symopt.sos.relaxation import relax
@@ -19,8 +19,10 @@ __all__ = [
     "Zero",
     "bound_at_minimizers",
     "bound_at_origin",
+    "bound_by_zooming",
     "chordal_cliques",
     "decimal_below",
+    "find_cushion",
     "find_refutation",
     "merged_cliques",
     "multiple",

@@ -6,7 +6,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
 from symopt.budget import Budget
-from symopt.checker.polynomials import Rational, Terms, accumulate, multiply, scale
+from symopt.checker.polynomials import Rational, Terms, accumulate
 from symopt.sos.program import Program
 
 Entry = tuple[int, int, int]  # a block, and a row and column on or below its diagonal
@@ -24,7 +24,6 @@ class Corrector:
         self._program, self._budget = program, budget
         self._block, self._i, self._j = program.positions
         self._monomials = list(program.rows)
-        self._multipliers = [scale(block.multiplier, block.weight) for block in program.blocks]
         matrix = program.matrix.tocsc()
         matrix.sort_indices()
         counts = np.diff(matrix.indptr)
@@ -41,10 +40,7 @@ class Corrector:
 
     def _polynomial(self, column: int) -> Terms:
         if column not in self._cache:
-            k, i, j = self._entry(column)
-            basis = self._program.blocks[k].basis
-            p = multiply(self._multipliers[k], multiply(basis[i], basis[j]))
-            self._cache[column] = self._program.ideal.normal_form(p)
+            self._cache[column] = self._program.entry(*self._entry(column))
         return self._cache[column]
 
     def _entry(self, column: int) -> Entry:

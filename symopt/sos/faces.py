@@ -1,5 +1,6 @@
 """Facial reduction: shrink the bases until the Gram matrices can be positive definite."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy import linalg
 
 from symopt.algebra.dyadics import from_float, null_space, simplest_between
 from symopt.budget import Budget
+from symopt.checker.squares import SumOfSquares
 from symopt.conic import (
     Array,
     Deepest,
@@ -17,33 +19,39 @@ from symopt.conic import (
 )
 from symopt.sos.program import Block, Program
 from symopt.sos.zeros import restricted
+from symopt.sos.zooms import Zoom
 
 _MAX_REDUCTIONS = 12
 # A kernel entry is read as a fraction p/q within a tolerance e only if q*q*e is small,
 # because every real number lies that close to some fraction with q*q*e near 1.
-_TOLERANCES = (1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
+_TIGHT, _LOOSE = (1e-12, 1e-9, 1e-7), (1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
 _COINCIDENCE = 0.05
 _SPECTRAL_GAP = 30.0
-_REFLECTIONS = 240
+_ZOOMS, _ZOOMED_ZERO = 4, 1e-12
+_REFLECTIONS = 150
 _FEW_ROWS = 15  # up to which the interior-point method is as quick as reflections
 _MANY_ROWS = 900  # up to which its deeper solution is worth the time
 
 
 @dataclass(frozen=True)
 class Interior:
-    """Positive definite Gram matrices `x` that solve `program` up to rounding."""
+    """Positive definite Gram matrices `x` that solve `program` up to rounding.
+
+    If floats cannot tell them from singular ones, `sums` holds an exact solution.
+    """
 
     program: Program
     x: Array
+    sums: list[SumOfSquares] | None = None
 
 
-def _rational_face(block: Block, kernel: Array) -> Block | None:
+def _rational_face(block: Block, kernel: Array, tolerances: Sequence[float]) -> Block | None:
     rank, size = kernel.shape
     if rank == size:
         return restricted(block, [])
     pivots = linalg.qr(kernel, mode="r", pivoting=True)[1][:rank]
     echelon = np.linalg.solve(kernel[:, pivots], kernel)
-    for tolerance in _TOLERANCES:
+    for tolerance in tolerances:
         entries = []
         for x in echelon.flat:
             near = simplest_between(from_float(x - tolerance), from_float(x + tolerance))
@@ -56,11 +64,10 @@ def _rational_face(block: Block, kernel: Array) -> Block | None:
     return None
 
 
-def _reduced_block(block: Block, x: Array, s: Array, level: float) -> Block:
-    """The block without the directions in which the dual `s` stands clear of `x`.
-
-    Directions in which both are small are known too roughly; a later round exposes them.
-    """
+def _reduced_block(
+    block: Block, x: Array, s: Array, level: float, tolerances: Sequence[float]
+) -> Block:
+    """The block without a kernel that a gap marks in the spectrum of `x`, or of its dual `s`."""
     values, vectors = np.linalg.eigh(x)
     dual_values, dual_vectors = np.linalg.eigh(s)
     dual_values, dual_vectors = dual_values[::-1], dual_vectors[:, ::-1]
@@ -73,20 +80,22 @@ def _reduced_block(block: Block, x: Array, s: Array, level: float) -> Block:
             options.append((small[rank] / small[rank - 1], vectors[:, :rank]))
             options.append((large[rank - 1] / large[rank], dual_vectors[:, :rank]))
     for gap, kernel in sorted(options, key=lambda option: -option[0])[:4]:
-        if gap > _SPECTRAL_GAP and (face := _rational_face(block, kernel.T)) is not None:
+        if gap > _SPECTRAL_GAP and (face := _rational_face(block, kernel.T, tolerances)):
             return face
     return block
 
 
-def _reduced(program: Program, found: Deepest, budget: Budget) -> list[Block]:
-    cone = program.cone
-    # On the central path x s = mu, so the dual is the larger below the square root of mu.
-    level = 30 * np.sqrt(max(float(found.x @ found.s), 1e-14) / cone.order)
-    blocks = []
+def _reduced(
+    program: Program, found: Deepest, level: float, tolerances: Sequence[float], budget: Budget
+) -> Program | None:
+    """The program on a smaller face, where eigenvalues under `level` may stand for zeros."""
+    cone, blocks = program.cone, []
     for block, x, s in zip(program.blocks, cone.blocks(found.x), cone.blocks(found.s)):
         budget.check()
-        blocks.append(_reduced_block(block, x, s, level))
-    return blocks
+        blocks.append(_reduced_block(block, x, s, level, tolerances))
+    if sum(len(block.basis) for block in blocks) == cone.order:
+        return None
+    return Program.build(blocks, program.ideal, budget)
 
 
 def solve_program(
@@ -125,8 +134,19 @@ def find_interior(
             return None
         if found.depth is Depth.INTERIOR:
             return Interior(program, found.x)
-        blocks = _reduced(program, found, budget)
-        if sum(len(block.basis) for block in blocks) == program.cone.order:
+        # On the central path x s = mu, so the dual is the larger below the square root of mu.
+        level = 30 * np.sqrt(max(float(found.x @ found.s), 1e-14) / program.cone.order)
+        smaller = _reduced(program, found, level, _TIGHT, budget)
+        if smaller is None and Zoom.fits(program):
+            zoom = Zoom(program, _ZOOMS, budget)
+            depth = zoom.towards_interior(found.x)
+            if depth is not Depth.BOUNDARY:
+                sums = zoom.exact_sums() if depth is Depth.INTERIOR and not target else None
+                return Interior(program, zoom.solution, sums) if sums else None
+            closer = Deepest(depth, zoom.solution, np.zeros_like(found.s))
+            smaller = _reduced(program, closer, _ZOOMED_ZERO, _TIGHT + _LOOSE, budget)
+        smaller = smaller or _reduced(program, found, level, _LOOSE, budget)
+        if smaller is None:
             return None
-        program = Program.build(blocks, program.ideal, budget)
+        program = smaller
     return None

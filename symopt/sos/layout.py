@@ -81,8 +81,8 @@ def _products(
     level: list[tuple[int, ...]] = list(islice(extended(singles), _MAX_PAIRS + 1))
     room = _MAX_LONG_PRODUCTS
     if len(level) > _MAX_PAIRS:  # keep those that make a box compact: two ends of one range
-        pairs = combinations(inequalities, 2)
-        level, room = [(i, j) for i, j in pairs if support[i] == support[j]][:_MAX_PAIRS], 0
+        pairs: Iterator[tuple[int, ...]] = combinations(inequalities, 2)
+        level, room = [f for f in pairs if support[f[0]] == support[f[1]]][:_MAX_PAIRS], 0
     while level:
         yield from ((f, homes(f)) for f in level)
         room -= len(level)

@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mat
 
 from symopt.algebra.dyadics import exponent, magnitude, power_of_two, round_to
 from symopt.algebra.ideals import Ideal
-from symopt.algebra.objectives import Objective
+from symopt.algebra.objectives import Objective, squared_norm
 from symopt.budget import Budget
 from symopt.checker.polynomials import (
     Rational,
@@ -35,6 +35,7 @@ from symopt.sos.levels import Bound, decimal_below
 from symopt.sos.program import Block, Program
 from symopt.sos.rounding import Rounding, residual_of, round_exactly, semidefinite_part
 from symopt.sos.zeros import Zero, combined, independent, vanishing_closely
+from symopt.sos.zooms import BITS_PER_STEP, Zoom
 
 _RETREAT = 30  # the factor by which the gap widens when the errors do not fit in it
 _GUARD_BITS = 40  # by which the errors should stay under the gap, for an ill-conditioned mixture
@@ -55,7 +56,7 @@ class Setting:
         cls, system: System, objective: Objective, shape: Shape, power: int, budget: Budget
     ) -> "Setting":
         """With the denominator ``(1 + |x|**2) ** power``."""
-        sphere = {(): fmpq(1), **{(i, i): fmpq(1) for i in range(shape.free)}}
+        sphere = add(constant(1), squared_norm(shape.free))
         squares = [(c, {m[::2]: fmpq(1)}) for m, c in product([sphere] * power).items()]
         ideal = equalities_ideal(system.assuming(objective.below(fmpq(1, 7919))), shape, budget)
         return cls(system, objective, shape, ideal, SumOfSquares.plain(squares))
@@ -73,6 +74,12 @@ class Setting:
         target = self.target(level)
         blocks = lay_out(self.system, self.shape, self.ideal, target=target)
         return Program.build([*blocks, self.target_block(target)], self.ideal, budget)
+
+    def bound(self, level: Rational, terms: Sequence[Term]) -> Bound:
+        """The bound that `terms` prove, if they sum to its target."""
+        terms = [*terms, ((len(self.system.conditions),), self.denominator)]
+        refuted = self.system.assuming(self.objective.below(level))
+        return Bound(level, write_identity(refuted, terms, self.ideal), terms)
 
     def height(self, level: Rational) -> Rational:
         """By how much the objective varies about `level`, for points of the order of 1."""
@@ -114,7 +121,7 @@ def mix(
     span, program = value - cushion.level, cushion.interior.program
     if residual:
         gap = max(gap, magnitude(residual) / cushion.unit * span * _RETREAT)
-    safe, goal = setting.target(cushion.level), (len(setting.system.conditions),)
+    safe = setting.target(cushion.level)
     while True:
         level = max(decimal_below(value, gap), cushion.level) if gap < span else cushion.level
         share = (value - level) / span
@@ -125,9 +132,7 @@ def mix(
                 (b.factors, replace(s, weight=s.weight * share))
                 for b, s in zip(program.blocks, sums)
             ]
-            system = setting.system.assuming(setting.objective.below(level))
-            mixed.append((goal, setting.denominator))
-            return Bound(level, write_identity(system, mixed, setting.ideal), mixed)
+            return setting.bound(level, mixed)
         if share == 1:
             return None
         gap *= _RETREAT
@@ -156,17 +161,44 @@ def _bump(blocks: Sequence[Block], zeros: Sequence[Zero], top: Zero, bits: int) 
     return None
 
 
+def bound_by_zooming(
+    setting: Setting, cushion: Cushion, value: Rational, gap: Rational, budget: Budget
+) -> Bound | None:
+    """Prove a bound `gap` under `value` without knowing the minimizers, for a small program."""
+    level, free = decimal_below(value, gap), cushion.interior.program
+    last = setting.target_block(setting.target(level))
+    if not Zoom.fits(free):
+        return None
+    program = Program.build([*free.blocks, last], setting.ideal, budget)
+    zoom = Zoom(
+        program,
+        2 + 3 * max(0, exponent(setting.height(value) / gap)) // (2 * BITS_PER_STEP),
+        budget,
+    )
+    depth = zoom.towards_interior(program.cone.identity())
+    sums = zoom.exact_sums() if depth is Depth.INTERIOR else None
+    if sums is None:
+        return None
+    weight = sums[-1].expand()[()]
+    terms = [
+        (block.factors, replace(s, weight=s.weight / weight)) for block, s in zip(free.blocks, sums)
+    ]
+    return setting.bound(level, terms)
+
+
 def bound_at_minimizers(
-    setting: Setting, value: Rational, zeros: Sequence[Zero], gap: Rational, budget: Budget
+    setting: Setting,
+    cushion: Cushion,
+    value: Rational,
+    zeros: Sequence[Zero],
+    gap: Rational,
+    budget: Budget,
 ) -> Bound | None:
     """Prove a bound `gap` under `value`, which the best of the `zeros` attains.
 
     The others may be wells that are only nearly as deep: a small square ties each first.
     A degenerate minimizer can leave the bound at the accuracy of floats.
     """
-    cushion = find_cushion(setting, value, budget)
-    if cushion is None:
-        return None
     bits = _GUARD_BITS + exponent(setting.height(value) / gap)
     tolerance, blocks = cushion.unit * power_of_two(-bits), cushion.interior.program.blocks
     target, ties = setting.target(value), []

@@ -116,6 +116,15 @@ class Program:
         i, j = np.divmod(np.arange(self.cone.length) - self.cone.offsets[block], sizes[block])
         return block, i, j
 
+    @cached_property
+    def _weighted(self) -> list[Terms]:
+        return [scale(block.multiplier, block.weight) for block in self.blocks]
+
+    def entry(self, k: int, i: int, j: int) -> Terms:
+        """Exactly, the polynomial that an entry of block `k` multiplies."""
+        basis = self.blocks[k].basis
+        return self.ideal.normal_form(multiply(self._weighted[k], multiply(basis[i], basis[j])))
+
     def vector(self, p: Terms) -> Array:
         """The coefficients of a normal form, as far as they have rows."""
         b = np.zeros(len(self.rows) + 1)

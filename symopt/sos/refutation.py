@@ -33,7 +33,9 @@ def refute_by_equalities(system: System, ideal: Ideal) -> Proof | None:
 
 def _identities(interior: Interior, system: System, budget: Budget) -> Iterator[list[Term]]:
     yield from tidy_identities(interior, system, budget)
-    if sums := round_exactly(interior.program, interior.x, {}, rational(1), budget):
+    if sums := interior.sums or round_exactly(
+        interior.program, interior.x, {}, rational(1), budget
+    ):
         yield [(block.factors, squares) for block, squares in zip(interior.program.blocks, sums)]
 
 

@@ -37,7 +37,7 @@ def semidefinite_part(program: Program, x: Array, unit: Rational) -> list[SumOfS
     sums = []
     for block, gram in zip(program.blocks, program.cone.blocks(x)):
         values, vectors = np.linalg.eigh(gram)
-        factor = np.linalg.qr((vectors * np.sqrt(np.maximum(values, 0))).T, mode="r").T
+        factor = np.linalg.qr((vectors * np.sqrt(np.maximum(values, 0))).T).R.T
         weight = unit * block.weight * power_of_two(-2 * _FLOAT_BITS)
         sums.append(SumOfSquares(block.basis, {}, _integer_rows(factor, _FLOAT_BITS), weight))
     return sums
@@ -63,7 +63,7 @@ class Rounding:
             x = x + self._solve(b - program.matrix @ x)
         if not program.cone.is_definite(x):
             return False
-        self.sums = []
+        sums = []
         for block, gram in zip(program.blocks, program.cone.blocks(x)):
             self._budget.check()
             room = float(np.linalg.eigvalsh(gram)[0]) / 2
@@ -74,9 +74,12 @@ class Rounding:
             diagonal = rational(int(math.ldexp(room, 2 * bits)))
             weight = self._unit * block.weight * power_of_two(-2 * bits)
             rest = {(i, i): diagonal for i in range(len(gram))}
-            self.sums.append(SumOfSquares(block.basis, rest, _integer_rows(factor, bits), weight))
-        self.residual = residual_of(program, self.sums, self._target)
+            sums.append(SumOfSquares(block.basis, rest, _integer_rows(factor, bits), weight))
+        self.adopt(sums)
         return True
+
+    def adopt(self, sums: list[SumOfSquares]) -> None:
+        self.sums, self.residual = sums, residual_of(self._program, sums, self._target)
 
     def _changes(self, entries: Mapping[Entry, Rational]) -> list[SumOfSquares]:
         changes = [replace(squares, rest={}, cholesky=[]) for squares in self.sums]

@@ -62,7 +62,8 @@ def completed_squares(basis: list[Terms], gram: list[list[Rational]]) -> Squares
 
 def _binomial_squares(program: Program, system: System, budget: Budget) -> list[Term] | None:
     """A vertex among the identities whose squares are of b[i] or b[i] ± b[j]: a linear program."""
-    owners, bases, entries, strict = [], [], [], []
+    bases: list[tuple[list[Terms], dict[int, Rational]]] = []
+    owners, entries, strict = [], [], []
     for k, block in enumerate(program.blocks):
         size, at = len(block.basis), int(program.cone.offsets[k])
         units = [1 / content(b) for b in block.basis]

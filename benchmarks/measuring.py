@@ -1,0 +1,55 @@
+"""Timing, memory and tables."""
+
+import math
+import multiprocessing
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import sympy
+from sympy.core.cache import clear_cache
+
+
+def timed(job: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
+    """The median CPU seconds of a job, and its last answer. SymPy's cache starts empty."""
+    seconds = []
+    for _ in range(repeats):
+        clear_cache()
+        start = time.process_time()
+        answer = job()
+        seconds.append(time.process_time() - start)
+    return statistics.median(seconds), answer
+
+
+def _with_peak(job: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    answer = job(*arguments)
+    if sys.platform == "linux":  # where ru_maxrss counts the parent's memory too
+        with open("/proc/self/status") as status:
+            return answer, next(int(row.split()[1]) for row in status if "VmHWM" in row) / 1e3
+    return answer, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def in_fresh_process(job: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """A job's answer, and the peak megabytes of a process that did nothing else."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, job, *arguments).result()
+
+
+def correct_digits(value: Any, truth: sympy.Expr) -> str:
+    """Relative to the truth, or absolute where that is zero."""
+    if value is None or not sympy.Float(value).is_finite:
+        return "none"
+    error = abs(sympy.Rational(value) - sympy.Rational(truth)) / (abs(sympy.Rational(truth)) or 1)
+    return "all" if error == 0 else str(max(0, math.floor(-sympy.log(error, 10).evalf())))
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """As Markdown, row by row, so that a long run shows progress."""
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        cells = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)

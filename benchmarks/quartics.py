@@ -1,0 +1,70 @@
+"""Dense normal quartics: a checked proof beside CVXPY's floating-point bound."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import combinations_with_replacement
+
+import cvxpy
+import numpy as np
+import sympy
+from scipy import sparse
+
+import symopt as so
+from benchmarks.families import dense_quartic
+from benchmarks.measuring import correct_digits, in_fresh_process, print_table, timed
+
+SEEDS = (0, 1, 2)
+PEERS = {4: ("SCS", "CLARABEL"), 10: ("SCS", "CLARABEL"), 20: ("SCS",)}
+
+
+def peer_bound(f: sympy.Expr, variables: tuple[sympy.Symbol, ...], solver: str) -> float:
+    """Read, scale, build one sparse constraint matrix, and maximize the bound at the defaults."""
+    n = len(variables)
+    terms = {m: float(c) for m, c in sympy.Poly(f, *variables).terms()}
+    size = max(map(abs, terms.values()))
+    basis = [m for k in range(3) for m in combinations_with_replacement(range(n), k)]
+    rows: dict[tuple[int, ...], int] = {}
+    where = [rows.setdefault(tuple(sorted(a + b)), len(rows)) for a in basis for b in basis]
+    matrix = sparse.csr_matrix((np.ones(len(where)), (where, np.arange(len(where)))))
+    right = np.zeros(len(rows))
+    for m, c in terms.items():
+        right[rows[tuple(i for i, e in enumerate(m) for _ in range(e))]] = c / size
+    gram, bound = cvxpy.Variable((len(basis),) * 2, PSD=True), cvxpy.Variable()
+    equations = matrix @ cvxpy.vec(gram, order="C") + bound * np.eye(1, len(rows))[0] == right
+    cvxpy.Problem(cvxpy.Maximize(bound), [equations]).solve(solver=solver)
+    return float(bound.value) * size
+
+
+def comparisons() -> Iterator[list[object]]:
+    warm = dense_quartic(3, 0)
+    so.minimize(warm[0]), peer_bound(*warm, "SCS"), peer_bound(*warm, "CLARABEL")
+    for n, solvers in PEERS.items():
+        for seed in SEEDS:
+            f, variables = dense_quartic(n, seed)
+            repeats = 5 if n <= 10 else 1
+            ours, result = timed(partial(so.minimize, f), repeats)
+            for solver in solvers:
+                theirs, bound = timed(
+                    partial(peer_bound, f, variables, solver), repeats if solver == "SCS" else 1
+                )
+                side = "above the minimum" if bound > result.upper else "a true bound"
+                accuracy = f"{correct_digits(bound, result.upper)}, {side}"
+                yield [n, seed, ours, result.message, solver, theirs, accuracy, theirs / ours]
+
+
+def large(n: int, seed: int) -> tuple[float, str]:
+    seconds, result = timed(partial(so.minimize, dense_quartic(n, seed)[0]))
+    return seconds, f"{result.status}, {result.message}"
+
+
+def main() -> None:
+    header = ["n", "Seed", "symopt, s", "Outcome", "Peer", "Peer, s", "Peer's digits", "Ratio"]
+    print_table("Dense quartics", header, comparisons())
+    rows = (
+        [30, seed, *answer, round(peak)]
+        for seed in SEEDS
+        for answer, peak in [in_fresh_process(large, 30, seed)]
+    )
+    print_table(
+        "Dense quartics in 30 variables", ["n", "Seed", "Seconds", "Outcome", "Peak MB"], rows
+    )
