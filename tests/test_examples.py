@@ -29,6 +29,35 @@ def test_each_optimizer_is_a_local_minimizer_with_the_listed_value(name):
         assert hessian(f, variables).xreplace(point).is_positive_definite
 
 
+def test_the_classics_cover_every_proved_status():
+    classics = [examples.get(name) for name in examples.names("classics")]
+    assert len(classics) == 25
+    others = {e.status: (e.optimum, e.optimizers) for e in classics if e.status != "optimal"}
+    assert others == {"not_attained": (0, ()), "infeasible": (oo, ()), "unbounded": (-oo, ())}
+
+
+@pytest.mark.parametrize("name", examples.names("classics"))
+def test_each_optimizer_of_a_classic_is_feasible_with_the_listed_value(name):
+    example = examples.get(name)
+    assert bool(example.optimizers) == (example.status == "optimal")
+    tolerance = 0 if example.exact_optimizers else Rational(1, 10**26)
+    for optimizer in example.optimizers:
+        point = dict(zip(example.variables, optimizer, strict=True))
+        assert abs(example.expression.xreplace(point) - example.optimum) <= tolerance
+        for constraint in example.constraints:
+            gap = (constraint.lhs - constraint.rhs).xreplace(point)
+            assert constraint.xreplace(point) or abs(gap) <= tolerance
+
+
+def test_classics_keep_their_squares_and_exact_values():
+    x, y = symbols("x y")
+    assert examples.get("rosenbrock2").expression == 100 * (y - x**2) ** 2 + (1 - x) ** 2
+    disc = examples.get("lasserre_disc")
+    assert disc.optimum == Rational(-1, 27)
+    assert (disc.exact_optimum, disc.exact_optimizers) == (True, False)
+    assert "not checked" in disc.source
+
+
 def test_the_printed_minimum_of_q38_is_not_global():
     example = examples.get("Q38")
     assert example.printed_optimum == Rational("-102.236381")

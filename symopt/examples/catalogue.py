@@ -12,7 +12,7 @@ from sympy import Basic, Expr, Rational, Symbol
 from symopt.errors import InputError
 from symopt.examples.formulas import read_formula, read_number
 
-_COLLECTIONS = ("quartics",)
+_COLLECTIONS = ("quartics", "classics")
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,17 @@ class Example:
     ----------
     name, collection, source
         What to ask `get` and `names` for, and the publication that the problem comes from.
+        The attributions of the "classics" were recalled, not checked against the publications.
     variables, expression, constraints, sense
         The problem in SymPy; the sense is "minimize" or "maximize".
     status
         The status that a solver should reach.
     optimum, optimizers
-        Reference values to 30 digits, as the Rationals of those digits. They are not proved.
-        Each optimizer is a tuple in the order of `variables`.
+        Reference values: exact ones, or 30 digits as the Rationals of those digits. They are not
+        proved. Each optimizer is a tuple in the order of `variables`. Without an optimizer, the
+        optimum is the infimum or supremum, which may be infinite.
+    exact_optimum, exact_optimizers
+        Whether the optimum is exact, and whether all optimizers are.
     printed_optimum
         The value in the source, if it gives one. It is not always right.
     local_minima, real_critical_points
@@ -46,6 +50,8 @@ class Example:
     status: str
     optimum: Expr
     optimizers: tuple[tuple[Rational, ...], ...]
+    exact_optimum: bool
+    exact_optimizers: bool
     printed_optimum: Rational | None
     local_minima: int | None
     real_critical_points: int | None
@@ -85,6 +91,8 @@ def get(name: str) -> Example:
         status=entry.get("status", "optimal"),
         optimum=read_number(entry["optimum"]),
         optimizers=tuple(tuple(map(read_number, point)) for point in entry["optimizers"]),
+        exact_optimum=entry.get("exact_optimum", False),
+        exact_optimizers=entry.get("exact_optimizers", False),
         printed_optimum=None if printed is None else read_number(printed),
         local_minima=entry.get("local_minima"),
         real_critical_points=entry.get("real_critical_points"),
