@@ -1,0 +1,209 @@
+"""Real algebraic points: all coordinates in the field of one real algebraic number."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
+
+from symopt.algebra.dyadics import power_of_two, round_to
+from symopt.algebra.real_roots import RealRoot, isolate
+from symopt.budget import working_precision
+from symopt.checker.notation import write_number, write_polynomial
+from symopt.checker.polynomials import Rational, Terms, constant, degree, evaluate, sign, variable
+from symopt.errors import InputError
+
+Coefficients = tuple[fmpq, ...]  # from the constant term up
+
+# Beyond this degree, dividing out a denominator lengthens the coefficients too much.
+_PLAIN_DEGREE = 8
+_FIRST_BITS = 64
+
+
+def _exact(x: arb) -> fmpq:
+    mantissa, exponent = x.man_exp()
+    return mantissa * power_of_two(int(exponent))
+
+
+def _enclosures(
+    root: RealRoot, numerators: Sequence[fmpq_poly], denominator: fmpq_poly
+) -> Iterator[list[tuple[fmpq, fmpq]]]:
+    """Centres and radii, which tend to zero, of some quotients at `root`."""
+    bits = _FIRST_BITS
+    while True:
+        root = root.refine(bits)
+        with working_precision(bits + _FIRST_BITS):
+            t = arb(root.low).union(arb(root.high))
+            below, *above = (arb_poly(p.numer())(t) / p.denom() for p in (denominator, *numerators))
+            balls = [a / below for a in above]
+            finite = all(ball.is_finite() for ball in balls)
+            found = [(_exact(ball.mid()), _exact(ball.rad())) for ball in balls if finite]
+        if finite:
+            yield found
+        bits *= 2
+
+
+def _value(root: RealRoot, above: fmpq_poly, below: fmpq_poly) -> RealRoot:
+    """``above / below`` at `root`; both are reduced, and `below` is not zero."""
+    ratio, rest = divmod(above, below)
+    if ratio.degree() <= 0 and not rest:
+        return RealRoot.from_rational(ratio[0])
+    # The norm of z * below - above is a power of the minimal polynomial. Interpolate it.
+    monic = root.polynomial / root.coefficients[-1]
+    norm, nodes = fmpq_poly(), fmpq_poly([1])
+    for z in range(root.degree + 1):
+        norm += nodes * ((monic.resultant(z * below - above) - norm(z)) / nodes(z))
+        nodes *= fmpq_poly([-z, 1])
+    candidates, enclosures = isolate(norm), _enclosures(root, [above], below)
+    while len(candidates) > 1:
+        [(centre, radius)] = next(enclosures)
+        candidates = [r for r in candidates if r.low - radius <= centre <= r.high + radius]
+    return candidates[0]
+
+
+def _write(coefficients: Coefficients) -> dict[str, str]:
+    return write_polynomial({(0,) * k: c for k, c in enumerate(coefficients) if c})
+
+
+@dataclass(frozen=True)
+class AlgebraicPoint:
+    """The point ``numerators / denominator`` at `root`, where the denominator is positive.
+
+    The polynomials are reduced modulo the root's. A rational point has the root 0, and in
+    low degrees the denominator is 1. Equal points may be written differently.
+
+    >>> point = AlgebraicPoint.at(isolate(fmpq_poly([-2, 0, 1]))[1], [fmpq_poly([1, 1])])
+    >>> point.as_exprs(), point.sign_of({(0, 0): 1, (0,): -2, (): -1})
+    ((1 + sqrt(2),), 0)
+    """
+
+    root: RealRoot
+    numerators: tuple[Coefficients, ...]
+    denominator: Coefficients = (fmpq(1),)
+
+    @classmethod
+    def from_rationals(cls, coordinates: Sequence[Rational]) -> "AlgebraicPoint":
+        numerators = tuple((fmpq(c),) if c else () for c in coordinates)
+        return cls(RealRoot.from_rational(fmpq(0)), numerators)
+
+    @classmethod
+    def at(
+        cls, root: RealRoot, numerators: Sequence[fmpq_poly], denominator: fmpq_poly | None = None
+    ) -> "AlgebraicPoint":
+        """The point whose coordinates are these quotients at `root`."""
+        modulus = root.polynomial
+        below = fmpq_poly([1]) if denominator is None else denominator % modulus
+        if not below:
+            raise InputError("the denominator of a point's coordinates is zero")
+        above = [p % modulus for p in numerators]
+        ratios = [p.leading_coefficient() / below.leading_coefficient() for p in above]
+        if all(p == ratio * below for p, ratio in zip(above, ratios)):
+            return cls.from_rationals(ratios)
+        if root.degree <= _PLAIN_DEGREE:
+            unit = below.xgcd(modulus)[1]
+        else:
+            unit = fmpq_poly([fmpq(root.sign_of(below) * below.denom(), below.numer().content())])
+        bottom, *tops = (tuple((p * unit % modulus).coeffs()) for p in (below, *above))
+        return cls(root, tuple(tops), bottom)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Leaves out the cached FLINT polynomials, which cannot be pickled.
+        return type(self), (self.root, self.numerators, self.denominator)
+
+    @cached_property
+    def _above(self) -> list[fmpq_poly]:
+        return [fmpq_poly(list(p)) for p in self.numerators]
+
+    @cached_property
+    def _below(self) -> fmpq_poly:
+        return fmpq_poly(list(self.denominator))
+
+    @cached_property
+    def rational(self) -> tuple[fmpq, ...] | None:
+        """The coordinates, if all are rational."""
+        return tuple(p[0] for p in self._above) if self.root.is_rational else None
+
+    def _cleared(self, p: Terms, size: int) -> fmpq_poly:
+        """`p` at the point, times the denominator to the power `size`, by Horner's rule."""
+        modulus = self.root.polynomial
+        levels: list[dict[tuple[int, ...], fmpq_poly]] = [{} for _ in range(size + 1)]
+        powers = [fmpq_poly([1])]
+        for _ in range(size):
+            powers.append(powers[-1] * self._below % modulus)
+        for m, c in p.items():
+            levels[len(m)][m] = c * powers[size - len(m)]
+        while len(levels) > 1:
+            for m, tail in levels.pop().items():
+                term = self._above[m[-1]] * tail % modulus
+                levels[-1][m[:-1]] = levels[-1].get(m[:-1], 0) + term
+        return levels[0].get((), fmpq_poly())
+
+    def sign_of(self, p: Terms) -> int:
+        """The exact sign of `p` at the point: -1, 0 or 1."""
+        if self.rational is not None:
+            return sign(evaluate(p, self.rational))
+        return self.root.sign_of(self._cleared(p, degree(p)))
+
+    def is_integer(self, index: int) -> bool:
+        p = self._above[index]
+        ratio = p.leading_coefficient() / self._below.leading_coefficient()
+        return bool(ratio.q == 1 and p == ratio * self._below)
+
+    def approximation(self, bits: int) -> tuple[fmpq, ...]:
+        """Rationals that differ from the coordinates by less than 2^-bits."""
+        if self.rational is not None:
+            return self.rational
+        step = power_of_two(-bits - 1)
+        enclosures = _enclosures(self.root, self._above, self._below)
+        balls = next(balls for balls in enclosures if all(radius < step for _, radius in balls))
+        return tuple(round_to(centre, step) for centre, _ in balls)
+
+    def value_of(self, p: Terms, q: Terms | None = None) -> RealRoot:
+        """``p / q`` at the point, with its minimal polynomial."""
+        q = constant(1) if q is None else q
+        size = max(degree(p), degree(q))
+        below = self._cleared(q, size)
+        if not below:
+            raise InputError("the denominator is zero at this point")
+        return _value(self.root, self._cleared(p, size), below)
+
+    def mapped(self, images: Sequence[Terms]) -> "AlgebraicPoint":
+        """The point whose coordinates are the values of these polynomials."""
+        if self.rational is not None:
+            return self.from_rationals([evaluate(p, self.rational) for p in images])
+        size = max(map(degree, images), default=0)
+        below, *above = (self._cleared(p, size) for p in (constant(1), *images))
+        return self.at(self.root, above, below)
+
+    def as_exprs(self) -> tuple[sp.Expr, ...]:
+        """Each coordinate as a `Rational`, in radicals where they are short, or as a `CRootOf`."""
+        return tuple(_value(self.root, p, self._below).as_expr() for p in self._above)
+
+    def _in_a_coordinate(self) -> "AlgebraicPoint":
+        """The same point with one of its coordinates for a root, if one generates the field."""
+        size, modulus = self.root.degree, self.root.polynomial
+        if size > _PLAIN_DEGREE:
+            return self
+        for i, x in enumerate(self._above):
+            if x.degree() > 0 and (root := self.value_of(variable(i))).degree == size:
+                powers = [x**k % modulus for k in range(size)]
+                old, new = (
+                    fmpq_mat([[p[k] for p in side] for k in range(size)])
+                    for side in (self._above, powers)
+                )
+                return self.at(root, [fmpq_poly(c) for c in new.solve(old).transpose().tolist()])
+        return self
+
+    def rule(self) -> dict[str, Any]:
+        """The point as a certificate's witness: if irrational, a curve that stands still."""
+        if self.rational is not None:
+            return {"rule": "point", "coordinates": [write_number(c) for c in self.rational]}
+        plain = self._in_a_coordinate()
+        return {
+            "rule": "curve",
+            "coordinates": [_write(p) for p in plain.numerators],
+            "denominator": _write(plain.denominator),
+            "root": plain.root.as_checker_root().write(),
+        }
