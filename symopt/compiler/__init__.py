@@ -2,6 +2,7 @@
 
 from symopt.compiler.floats import FloatMap, FloatPolynomial, dense_tensor
 from symopt.compiler.limits import start_budget
+from symopt.compiler.linear import linear_constraints
 from symopt.compiler.points import read_point
 from symopt.compiler.polynomial import Polynomial, compile
 from symopt.compiler.problem import Problem
@@ -17,6 +18,7 @@ __all__ = [
     "build_problem",
     "compile",
     "dense_tensor",
+    "linear_constraints",
     "read_point",
     "start_budget",
     "to_rational",

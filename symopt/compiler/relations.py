@@ -82,13 +82,25 @@ def settle_infinite(relation: Any) -> tuple[Any, Any]:
 
 
 def read_bounds(bounds: Any, variables: Sequence[sympy.Symbol]) -> list[Any]:
-    """Relations for a dict of pairs, a pair for each variable in order, or one pair for all."""
+    """Relations for a dict of pairs, a pair for each variable, one for all, or SciPy's Bounds."""
     if bounds is None:
         return []
     if isinstance(bounds, Mapping):
         pairs = match_keys(bounds, variables)
+    elif hasattr(bounds, "lb") and hasattr(bounds, "ub") and not hasattr(bounds, "A"):
+        # scipy.optimize.Bounds, known by its fields because that module is slow to import.
+        pairs = dict(zip(variables, zip(*(_ends(e, variables) for e in (bounds.lb, bounds.ub)))))
     elif isinstance(bounds, Iterable) and not isinstance(bounds, str | set | frozenset):
-        entries = list(bounds)
+        if (
+            isinstance(bounds, np.ndarray)
+            and bounds.shape not in ((2,), (len(variables), 2))
+            and (bounds.ndim != 1 or bounds.dtype != object)
+        ):
+            raise InputError(
+                f"bounds has shape {bounds.shape}, but needs shape ({len(variables)}, 2): "
+                f"one pair for each of {list_names(variables)}"
+            )
+        entries = list(np.asarray(bounds) if isinstance(bounds, np.ndarray) else bounds)
         if len(entries) == 2 and not any(map(_is_sequence, entries)):
             entries = [entries] * len(variables)
         if len(entries) != len(variables):
@@ -99,6 +111,16 @@ def read_bounds(bounds: Any, variables: Sequence[sympy.Symbol]) -> list[Any]:
     else:
         raise InputError(f"bounds must map variables to pairs (low, high), not {describe(bounds)}")
     return [r for v in variables if pairs.get(v) is not None for r in _range(v, pairs[v])]
+
+
+def _ends(ends: Any, variables: Sequence[sympy.Symbol]) -> list[Any]:
+    array = np.atleast_1d(ends)
+    if array.shape not in ((1,), (len(variables),)):
+        raise InputError(
+            f"Bounds has ends of shape {array.shape}, but needs one for all, "
+            f"or one for each of {list_names(variables)}"
+        )
+    return list(np.broadcast_to(array, len(variables)))
 
 
 def _is_sequence(value: Any) -> bool:

@@ -1,6 +1,6 @@
 """From a user's objective or claim, constraints and bounds to a `Problem`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -52,8 +52,9 @@ def build_problem(
     constraints
         Relations or texts, alone, in a list, or joined by ``&``.
     bounds
-        A dict from variables to pairs (low, high), a list of pairs in the order of the
-        variables, or one pair for all. An end that is None or infinite is no bound.
+        A dict from variables to pairs (low, high), a list of pairs or an array of shape (n, 2)
+        in the order of the variables, one pair for all, or a `scipy.optimize.Bounds`. An end
+        that is None or infinite is no bound.
     variables
         Symbols or names, in order. By default, all symbols in natural name order.
     sense
@@ -155,7 +156,7 @@ def _merge(conditions: Sequence[Any], parsed: Sequence[Any]) -> list[Any]:
 def _translate(
     sense: str, goal: Any, conditions: list[Any], bounds: Any, listed: Any, budget: Budget
 ) -> Problem:
-    if isinstance(bounds, Iterable) and not isinstance(bounds, Mapping | str | set | frozenset):
+    if isinstance(bounds, Iterator):
         bounds = list(bounds)  # it may be read twice
     draft = _Draft(sense, goal, conditions, bounds, listed, QuotientExpander(budget))
     radicals: list[Radical] = sorted(draft.expander.radicals, key=lambda r: (-r[1], r[0]))
