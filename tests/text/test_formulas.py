@@ -217,6 +217,15 @@ def test_a_long_sum_equals_the_one_sympy_builds():
     assert read(text) == Add(*(Mul(*term) for term in terms))
 
 
+def test_sums_have_the_structure_that_sympy_gives_them():
+    rng = random.Random(3)
+    for _ in range(100):
+        parts = [random_polynomial(rng, rng.randint(0, 1)) for _ in range(6)]
+        parts += [-parts[0], parts[1]]
+        assert read(" + ".join(f"({part})" for part in parts)) == Add(*parts)
+    assert read("x + sqrt(2) - x + sqrt(8) - 3sqrt(2)") == 0
+
+
 def test_random_text_is_read_or_refused():
     rng = random.Random(2)
     pieces = [*"xxye012..+-*/^^(){}²₁_,;=<&√½α \n", "sqrt", "pi", "\\frac", "1e3", "[", "]", "<="]

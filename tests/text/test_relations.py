@@ -69,6 +69,28 @@ def test_all_texts_decide_what_is_a_product():
     assert parse_problem("xy", ["x >= 0", "y >= 0"])[0] == x * y
 
 
+@pytest.mark.parametrize(
+    ("objective", "constraints", "names"),
+    [
+        ("a+b+c+d+e", [], "abcde"),
+        ("i^2+j^2", [], "ij"),
+        ("abc", ["a, b, c >= 0"], "abc"),
+        ("x + e", ["-1 <= e <= 1/2"], "ex"),
+        ("mE", ["E, m >= 0"], "Em"),
+        ("V*I", ["V, I >= 0"], "IV"),
+    ],
+)
+def test_letters_that_are_plainly_variables(objective, constraints, names):
+    assert parse_problem(objective, constraints)[0].free_symbols == set(map(Symbol, names))
+
+
+def test_e_stays_doubtful_as_a_bound_and_in_a_claim():
+    with pytest.raises(ParseError, match="Euler"):
+        read("0 <= x <= e, y >= 0")
+    with pytest.raises(ParseError, match="Euler"):
+        parse_claim("e > 2")
+
+
 def test_an_error_names_its_constraint():
     with pytest.raises(ParseError, match="constraint 2, column 5"):
         read("x > 0", "y >=")

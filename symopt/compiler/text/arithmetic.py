@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul, Pow, Rational, S
+from sympy import Add, Expr, Integer, Mul, Pow, Rational, S
 
 from symopt.compiler.text.limits import MAX_DIGITS, MAX_EXPONENT, MAX_TOTAL_DIGITS
-from symopt.compiler.text.shortcuts import monomial, sum_order
+from symopt.compiler.text.shortcuts import monomial, split_coefficient, sum_order, total
 
 # SymPy factors a number to take its root, which is slow past this many digits (empirical).
 _FACTORED_DIGITS = 100
@@ -43,16 +43,19 @@ class Arithmetic:
             mantissa, _, exponent = text.lower().partition("e")
             self._spend(len(mantissa) + abs(float(exponent or 0)))
             # Decimal, unlike int, reads more than 4,300 digits.
-            self._numbers[text] = Value(Rational(*Decimal(text).as_integer_ratio()), True)
+            top, bottom = Decimal(text).as_integer_ratio()
+            self._numbers[text] = Value(
+                Integer(top) if bottom == 1 else Rational(top, bottom), True
+            )
         return self._numbers[text]
 
     def add(self, terms: Sequence[Value]) -> Value:
         """Return the sum, in one step: adding term by term takes quadratic time."""
         if len(terms) == 1:
             return terms[0]
-        denominators: dict[Expr, set[int]] = {}
+        denominators: dict[tuple[Expr, ...], set[int]] = {}
         for term in terms:
-            coefficient, rest = term.expression.as_coeff_Mul()
+            coefficient, rest = split_coefficient(term.expression)
             if coefficient.q != 1:
                 denominators.setdefault(rest, set()).add(coefficient.q)
         for alike in denominators.values():
@@ -60,16 +63,21 @@ class Arithmetic:
             for denominator in alike:
                 common = math.lcm(common, denominator)
                 _check_size(math.log10(common))
-        key = sum_order([term.expression for term in terms])
+        expressions = [term.expression for term in terms]
+        if not any(term.verbatim for term in terms):
+            result = total(expressions)
+            return Value(result, result.is_Rational or all(term.constant for term in terms))
+        key = sum_order(expressions)
         return _combine(Add, sorted(terms, key=lambda term: key(term.expression)))
 
     def multiply(self, factors: Sequence[Value]) -> Value:
         """Return the product."""
         if len(factors) == 1:
             return factors[0]
-        _check_size(sum(_digits(factor.expression) for factor in factors))
+        expressions = [factor.expression for factor in factors]
+        _check_size(sum(map(_digits, expressions)))
         if not any(factor.verbatim for factor in factors):
-            product = monomial([factor.expression for factor in factors])
+            product = monomial(expressions)
             if product is not None:
                 return Value(product, constant=False)
         return _combine(Mul, factors)

@@ -23,6 +23,7 @@ from symopt.errors import ParseError
 _P = ParamSpec("_P")
 
 _ATOMS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.CONSTANT, Kind.FUNCTION, Kind.ROOT, Kind.FRACTION)
+_LEAVES = (Kind.NAME, Kind.NUMBER)
 _POWERS = (Kind.POWER, Kind.SUPERSCRIPT)
 _ROOTS = {"sqrt": 2, "cbrt": 3}
 
@@ -49,9 +50,10 @@ class Parser:
         end = self._tokens[-1].end if self._tokens else 0
         self._tokens.append(Token(Kind.END, "", end, end))
         self._position = 0
+        self._next = self._tokens[0]
         self._depth = 0
         self._gap: Token | None = None  # the last factor that only a space joined to another
-        self._variables: dict[str, Value] = {}
+        self._leaves: dict[str, Value] = {}  # names and numbers that were read before
 
     def formula(self) -> Expr:
         """Read the whole text as one formula."""
@@ -77,16 +79,13 @@ class Parser:
         return chains
 
     @property
-    def _next(self) -> Token:
-        return self._tokens[self._position]
-
-    @property
     def _touching(self) -> bool:
         return self._tokens[self._position - 1].end == self._next.start
 
     def _take(self) -> Token:
         self._position += 1
-        return self._tokens[self._position - 1]
+        token, self._next = self._next, self._tokens[self._position]
+        return token
 
     def _error(self, cause: str, remedy: str, token: Token | None = None) -> ParseError:
         return self._source.error((token or self._next).start, cause, remedy)
@@ -219,6 +218,8 @@ class Parser:
 
     def _atom(self) -> Value:
         token = self._next
+        if token.text in self._leaves and token.kind in _LEAVES:
+            return self._leaves[self._take().text]
         if token.kind not in _ATOMS:
             written = self._source.text[token.start : token.end]
             place = f"before '{written}'" if written else "at the end"
@@ -228,11 +229,11 @@ class Parser:
             )
         self._take()
         if token.kind is Kind.NAME:
-            if token.text not in self._variables:
-                self._variables[token.text] = Value(self._names.symbol(token.text), constant=False)
-            return self._variables[token.text]
+            value = Value(self._names.symbol(token.text), constant=False)
+            return self._leaves.setdefault(token.text, value)
         if token.kind is Kind.NUMBER:
-            return self._build(token, self._arithmetic.number, token.text)
+            value = self._build(token, self._arithmetic.number, token.text)
+            return self._leaves.setdefault(token.text, value)
         if token.kind is Kind.OPEN:
             value = self._sum()
             self._expect(Kind.CLOSE)

@@ -63,8 +63,10 @@ def _lines(tokens: list[Token]) -> list[list[Token]]:
     """Split at those line breaks before which a formula could end."""
     lines: list[list[Token]] = []
     depth, broken = 0, False
+    # Outside the loop, since looking up a member of an Enum is slow in Python 3.11.
+    newline, opening, closing = Kind.NEWLINE, Kind.OPEN, Kind.CLOSE
     for token in tokens:
-        if token.kind is Kind.NEWLINE:
+        if token.kind is newline:
             broken = depth == 0
             continue
         if not lines or (
@@ -72,7 +74,7 @@ def _lines(tokens: list[Token]) -> list[list[Token]]:
         ):
             lines.append([])
         broken = False
-        depth += (token.kind is Kind.OPEN) - (token.kind is Kind.CLOSE)
+        depth += (token.kind is opening) - (token.kind is closing)
         lines[-1].append(token)
     return lines
 

@@ -13,6 +13,9 @@ from symopt.compiler.text.tokens import INDEX, LETTER, Token, spelling
 from symopt.compiler.text.vocabulary import FUNCTIONS, GREEK, GREEK_NAMES, REFUSED, Kind
 
 _UNIT = re.compile(rf"{LETTER}{INDEX}*")  # one letter with its subscripts
+# For the loops over all tokens: looking up a member of an Enum is slow in Python 3.11.
+_NAME, _NUMBER = Kind.NAME, Kind.NUMBER
+_POWERS, _FACTORS = (Kind.POWER, Kind.SUPERSCRIPT), (Kind.OPEN, Kind.NAME)
 _DECLARE = "list the variables (--variables, or variables= in Python)"
 
 # Letters that often mean a number, with the neighbours that mark them as variables.
@@ -44,19 +47,26 @@ class Names:
     does. Declared names stand alone by definition, and are never split.
     """
 
-    def __init__(self, texts: Sequence[Sequence[Token]], declared: Mapping[str, Symbol]) -> None:
+    def __init__(
+        self,
+        goals: Sequence[Sequence[Token]],
+        conditions: Sequence[Sequence[Token]],
+        declared: Mapping[str, Symbol],
+    ) -> None:
+        texts = [*goals, *conditions]
+        self._bounded = {name for tokens in conditions for name in _bounded_names(tokens)}
         self._declared = declared
         self._declared_keys = {_key(name): symbol for name, symbol in declared.items()}
         self._symbols: dict[str, Symbol] = {}
         self._readings: dict[str, list[tuple[Kind, str]]] = {}
-        self._uses = Counter(t.text for tokens in texts for t in tokens if t.kind is Kind.NAME)
+        self._uses = Counter(t.text for tokens in texts for t in tokens if t.kind is _NAME)
         self._called: Counter[str] = Counter()
         self._raised: set[str] = set()
         for tokens in texts:
             for token, following in pairwise(tokens):
-                if token.kind is Kind.NAME and following.text == "(":
+                if token.kind is _NAME and following.text == "(":
                     self._called[token.text] += 1
-                elif token.kind is Kind.NAME and following.kind in (Kind.POWER, Kind.SUPERSCRIPT):
+                elif token.kind is _NAME and following.kind in _POWERS:
                     self._raised.add(token.text)
         self._alone = set(self._declared_keys) | {
             _key(word) for word in self._uses if _UNIT.fullmatch(word) or _is_greek_word(word)
@@ -75,16 +85,18 @@ class Names:
         """Yield the tokens with products split, and functions and constants marked."""
         for i, token in enumerate(tokens):
             try:
-                if token.kind is Kind.NUMBER:
+                if token.kind is _NUMBER:
                     self._check_number(token.text)
-                if token.kind is not Kind.NAME:
+                if token.kind is not _NAME:
                     yield token
                     continue
                 if token.text not in self._readings:
                     self._readings[token.text] = self._read(token.text, tokens[i + 1 : i + 4])
                 reading = self._readings[token.text]
-                if len(reading) == 1 and reading[0][0] is Kind.NAME:
+                if len(reading) == 1 and reading[0][0] is _NAME:
                     self._check_neighbours(token, tokens[i + 1 : i + 4])
+                    yield token
+                    continue
             except _Doubt as doubt:
                 raise source.error(token.start, *doubt.args) from None
             start = token.start
@@ -179,7 +191,9 @@ class Names:
         """Say whether a letter that often means a number is used as a variable."""
         if letter not in self._alone:
             return False
-        if letter in self._declared_keys or self._alone.intersection(_NUMBER_LIKE[letter][1]):
+        if letter in self._declared_keys or letter in self._bounded:
+            return True
+        if self._alone.intersection(_NUMBER_LIKE[letter][1]):
             return True
         # Nobody squares the imaginary unit, but e^2 is a common coefficient.
         return letter in self._raised and (letter != "e" or len(self._uses) == 1)
@@ -198,7 +212,7 @@ class Names:
 
     def _check_neighbours(self, token: Token, following: Sequence[Token]) -> None:
         """Refuse a name that the next tokens make look like a call, an index or prose."""
-        if not following or following[0].kind not in (Kind.OPEN, Kind.NAME):
+        if not following or following[0].kind not in _FACTORS:
             return
         word, after = token.text, following[0]
         if after.kind is Kind.NAME:
@@ -230,6 +244,27 @@ class Names:
         if word.lower() in FUNCTIONS or word.lower() in REFUSED:  # these have their own messages
             return False
         return not self._is_declared(word) and not self._products(list(word))
+
+
+def _bounded_names(tokens: Sequence[Token]) -> Iterator[str]:
+    """Yield each name that is compared with a number, as in e >= 0, or listed, as in e, x >= 0."""
+    sides: list[list[Token]] = [[]]
+    joints: list[Token] = []
+    for token in tokens:
+        if token.kind in (Kind.RELATION, Kind.SEPARATOR):
+            sides.append([])
+            joints.append(token)
+        else:
+            sides[-1].append(token)
+    for joint, (left, right) in zip(joints, pairwise(sides)):
+        if joint.kind is Kind.RELATION:
+            for side, other in ((left, right), (right, left)):
+                if len(side) == 1 and all(token.kind is not Kind.NAME for token in other):
+                    yield side[0].text
+    for before, side, after in zip([None, *joints], sides, joints):
+        starts = before is None or before.kind is Kind.SEPARATOR
+        if starts and len(side) == 1 and after.text == ",":
+            yield side[0].text
 
 
 def _ambiguous(word: str, factors: Sequence[str]) -> _Doubt:

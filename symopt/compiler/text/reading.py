@@ -56,7 +56,7 @@ def parse_claim(
     (a**2 + b**2 >= 2*a*b, [a > 0, b > 0])
     """
     sources = [_source(claim, "claim"), *_sources(given, "hypothesis")]
-    _, (claimed, *groups) = _read(None, sources, variables, known)
+    _, (claimed, *groups) = _read(None, sources, variables, known, claims=1)
     if not claimed:
         raise ParseError("The claim is empty. Give a relation, such as x^2 + 1 >= 2x.")
     statement = claimed[0] if len(claimed) == 1 else And(*claimed)
@@ -68,6 +68,7 @@ def _read(
     lists: Sequence[Source],
     variables: Sequence[Symbol | str] | None,
     known: Iterable[Symbol],
+    claims: int = 0,
 ) -> tuple[Expr | None, list[list[Basic]]]:
     if sum(len(source.text) for source in (formula, *lists) if source) > MAX_CHARACTERS:
         raise ParseError(
@@ -76,7 +77,9 @@ def _read(
         )
     tokens = {formula: layout.formula(formula, tokenize(formula))} if formula else {}
     tokens |= {source: layout.relations(source, tokenize(source)) for source in lists}
-    names, arithmetic = Names(list(tokens.values()), _declared(variables, known)), Arithmetic()
+    texts, goals = list(tokens.values()), 1 if formula else claims
+    names = Names(texts[:goals], texts[goals:], _declared(variables, known))
+    arithmetic = Arithmetic()
     parsers = {source: Parser(source, tokens[source], names, arithmetic) for source in tokens}
     try:
         expression = parsers[formula].formula() if formula else None

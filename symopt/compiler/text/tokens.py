@@ -39,7 +39,8 @@ _LONG_SIGNS = "|".join(
 )
 _TOKEN = re.compile(
     rf"""
-    (?P<escape> \f(?=rac) | \t(?=imes|heta|frac) | \n(?=ight\W) )
+    (?P<common> [-+^()] | \*(?!\*) )  # first only for speed
+  | (?P<escape> \f(?=rac) | \t(?=imes|heta|frac) | \n(?=ight\W) )
   | (?P<blank> {_BLANK} )
   | (?P<number> (?:[0-9]+(?:\.(?!\.)[0-9]*)? | \.[0-9]+) (?:[eE][-+−]?[0-9]+)? )
   | (?P<sign> {_LONG_SIGNS} )
@@ -52,6 +53,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_BRACKET_KINDS = (Kind.OPEN, Kind.CLOSE)
 _DECIMAL_COMMA = re.compile(r"(?:,|\{,\})[0-9]")
 _NOTHING_MORE = re.compile(rf"(?:\n|{_BLANK})*+\Z", re.VERBOSE)
 
@@ -61,11 +63,14 @@ def tokenize(source: Source) -> list[Token]:
     tokens: list[Token] = []
     opened: list[Token] = []
     for token in _scan(source):
+        tokens.append(token)
+        if token.kind not in _BRACKET_KINDS:
+            continue
         if token.kind is Kind.OPEN:
             opened.append(token)
             if len(opened) > MAX_DEPTH:
                 raise too_deep(source, token)
-        elif token.kind is Kind.CLOSE:
+        else:
             if not opened:
                 raise source.error(
                     token.start, f"'{token.text}' closes nothing", "Remove it, or open it earlier."
@@ -73,7 +78,6 @@ def tokenize(source: Source) -> list[Token]:
             wanted = BRACKETS[opened.pop().text]
             if token.text != wanted:
                 raise source.error(token.start, "The brackets do not match", f"Write '{wanted}'.")
-        tokens.append(token)
     if opened:
         last = opened[-1]
         raise source.error(
@@ -105,11 +109,12 @@ def spelling(word: str) -> str:
 
 def _scan(source: Source) -> Iterator[Token]:
     for match in _TOKEN.finditer(source.text):
-        group, text, (start, end) = match.lastgroup, match.group(), match.span()
-        if group == "blank":
+        if (group := match.lastgroup) == "blank":
             continue
+        text, (start, end) = match.group(), match.span()
         if text in SIGNS:
-            yield Token(*SIGNS[text], start, end)
+            kind, meaning = SIGNS[text]
+            yield Token(kind, meaning, start, end)
         elif group == "number":
             if _DECIMAL_COMMA.match(source.text, end):
                 raise source.error(
