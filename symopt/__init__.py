@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import symopt.examples as examples
     import symopt.quartic as quartic
-    from symopt.compiler import Polynomial, Problem, compile
+    from symopt.compiler import Polynomial, Problem, compile, linear_constraints
     from symopt.errors import CertificateError, InputError, ParseError, SymoptError
-    from symopt.questions import maximize, minimize, verify
+    from symopt.questions import maximize, minimize, prove, verify
     from symopt.results import Certificate, Result, Status, Trace, Verdict
 
 __version__ = "0.1.0"
@@ -30,17 +30,19 @@ __all__ = [
     "Verdict",
     "compile",
     "examples",
+    "linear_constraints",
     "maximize",
     "minimize",
+    "prove",
     "quartic",
     "verify",
 ]
 
 _PACKAGES = ("examples", "quartic")
 _HOMES = {
-    "compiler": ("Polynomial", "Problem", "compile"),
+    "compiler": ("Polynomial", "Problem", "compile", "linear_constraints"),
     "errors": ("CertificateError", "InputError", "ParseError", "SymoptError"),
-    "questions": ("maximize", "minimize", "verify"),
+    "questions": ("maximize", "minimize", "prove", "verify"),
     "results": ("Certificate", "Result", "Status", "Trace", "Verdict"),
 }
 

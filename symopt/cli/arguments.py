@@ -12,10 +12,12 @@ _EPILOG = """\
 examples:
   symopt minimize "x^4 + y^4 - 4xy + x" --certificate proof.json
   symopt verify proof.json
+  symopt maximize "xy" --subject-to "x + y <= 2; x, y >= 0"
+  symopt prove "a^3 + b^3 + c^3 >= 3abc" --given "a, b, c >= 0"
 
 exit codes:
   0    proved, valid, or numerical as asked
-  1    the certificate is invalid
+  1    the claim is false, or the certificate is invalid
   2    bad input, or a file that cannot be read or written
   3    undecided; the printed bounds still hold
   70   a bug in symopt
@@ -48,7 +50,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 def _parser() -> _Parser:
     parser = _Parser(
         prog="symopt",
-        description="Find the global optimum of a polynomial, with an exact proof.",
+        description="Find global optima of polynomials and prove inequalities, with exact proofs.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -61,25 +63,51 @@ def _parser() -> _Parser:
         subparser.add_argument("--json", action="store_true", help="print one JSON object")
         return subparser
 
-    minimize = command("minimize", "find and prove the global minimum of a polynomial")
-    _add_problem(minimize)
-    _add_search(minimize)
+    for name, optimum in (("minimize", "minimum"), ("maximize", "maximum")):
+        optimize = command(name, f"find and prove the global {optimum} of a polynomial")
+        _add_problem(optimize, "TEXT", 'a formula such as "x^4 - 3x^2 + x"', ["--subject-to"])
+        _add_effort(optimize)
+        _add_search(optimize)
+    prove = command("prove", "prove an inequality, or find a counterexample")
+    _add_problem(prove, "CLAIM", 'a relation such as "x^2 + 1 >= 2x"', ["--given", "--subject-to"])
+    _add_effort(prove)
+    _add_certificate(prove.add_argument)
     verify = command("verify", "check a certificate in exact arithmetic")
     verify.add_argument("path", type=_text, metavar="PATH", help="the certificate")
     command("demo", "solve a published problem whose printed minimum is only a local one")
     return parser
 
 
-def _add_problem(parser: argparse.ArgumentParser) -> None:
+def _add_problem(
+    parser: argparse.ArgumentParser, goal: str, example: str, condition_flags: Sequence[str]
+) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
         "text",
         nargs="?",
         type=_text,
-        metavar="TEXT",
-        help='a formula such as "x^4 - 3x^2 + x", a file, or - for standard input',
+        metavar=goal,
+        help=f"{example}, a file, or - for standard input",
     )
-    source.add_argument("--file", type=_text, metavar="PATH", help="read the formula from a file")
+    source.add_argument("--file", type=_text, metavar="PATH", help="read the problem from a file")
+    parser.add_argument(
+        *condition_flags,
+        dest="conditions",
+        action="append",
+        default=[],
+        type=_text,
+        metavar="TEXT",
+        help='relations such as "x + y <= 1; x, y >= 0"; may be repeated',
+    )
+    parser.add_argument(
+        "--integer",
+        dest="integers",
+        action="extend",
+        default=[],
+        type=_names,
+        metavar="NAMES",
+        help="the variables that take whole values, such as x,y",
+    )
     parser.add_argument(
         "--variables",
         type=_names,
@@ -88,16 +116,24 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_effort(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--time-limit", type=_seconds, default=60, metavar="SECONDS", help="(default: 60)")
+    add("--solver", type=_text, metavar="NAME", help="the SDP solver, such as SCS or CLARABEL")
+    add("--seed", type=_integer(0), default=0, metavar="N", help="for the starts (default: 0)")
+
+
 def _add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--digits", type=_integer(1), default=8, metavar="N", help="digits to prove (default: 8)")
-    add("--time-limit", type=_seconds, default=60, metavar="SECONDS", help="(default: 60)")
-    add("--solver", type=_text, metavar="NAME", help="the SDP solver, such as SCS or CLARABEL")
     add("--method", type=_text, default="auto", metavar="NAME", help="(default: auto)")
-    add("--seed", type=_integer(0), default=0, metavar="N", help="for the starts (default: 0)")
     proof = parser.add_mutually_exclusive_group().add_argument
     proof("--no-certify", dest="certify", action="store_false", help="search only; prove nothing")
-    proof("--certificate", type=_text, metavar="PATH", help="save the proof as JSON")
+    _add_certificate(proof)
+
+
+def _add_certificate(add: Callable[..., object]) -> None:
+    add("--certificate", type=_text, metavar="PATH", help="save the proof as JSON")
 
 
 def _text(argument: str) -> str:

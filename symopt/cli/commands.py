@@ -5,25 +5,44 @@ from collections.abc import Callable
 
 import symopt.examples as examples
 import symopt.questions as questions
-from symopt.cli.inputs import read_formula
 from symopt.cli.outcome import Exit, Outcome
-from symopt.cli.records import number, result_record
+from symopt.cli.posing import pose
+from symopt.cli.records import number, result_record, verdict_record
 from symopt.errors import CertificateError
 from symopt.results import Certificate, Result
 
+_VERDICT_CODES = {True: Exit.SUCCESS, False: Exit.REJECTED, None: Exit.UNDECIDED}
 
-def _minimize(options: Namespace) -> Outcome:
-    result = questions.minimize(
-        read_formula(options),
+
+def _optimize(options: Namespace) -> Outcome:
+    verb = questions.minimize if options.command == "minimize" else questions.maximize
+    objective, constraints, time_limit = pose(options)
+    result = verb(
+        objective,
+        constraints,
         variables=options.variables,
         digits=options.digits,
         certify=options.certify,
         method=options.method,
         solver=options.solver,
-        time_limit=options.time_limit,
+        time_limit=time_limit,
         seed=options.seed,
     )
     return _with_certificate(_report(result), result.certificate, options.certificate)
+
+
+def _prove(options: Namespace) -> Outcome:
+    claim, given, time_limit = pose(options)
+    verdict = questions.prove(
+        claim,
+        given,
+        variables=options.variables,
+        solver=options.solver,
+        time_limit=time_limit,
+        seed=options.seed,
+    )
+    answer = Outcome(_VERDICT_CODES[verdict.holds], str(verdict), verdict_record(verdict))
+    return _with_certificate(answer, verdict.certificate, options.certificate)
 
 
 def _verify(options: Namespace) -> Outcome:
@@ -76,7 +95,9 @@ def _with_certificate(
 
 
 COMMANDS: dict[str, Callable[[Namespace], Outcome]] = {
-    "minimize": _minimize,
+    "minimize": _optimize,
+    "maximize": _optimize,
+    "prove": _prove,
     "verify": _verify,
     "demo": _demo,
 }

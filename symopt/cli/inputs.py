@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 
 from symopt.cli.terminal import write
-from symopt.compiler.text import MAX_BYTES, decode, parse_problem
+from symopt.compiler.text import MAX_BYTES, decode, parse_claim, parse_problem
 from symopt.errors import InputError, ParseError
 
 _FILE_NAME = re.compile(r"[^\s^*+()]*[^\W\d]\w*\.[a-zA-Z]{2,5}")
@@ -16,7 +16,7 @@ def read_formula(options: Namespace) -> str:
     """Return the text that the options point to."""
     if "-" in (options.text, options.file):
         return _read_standard_input()
-    path = options.file if options.text is None else _as_path(options.text, options.variables)
+    path = options.file if options.text is None else _as_path(options.text, options)
     if path is None:
         return str(options.text)
     target = options.certificate
@@ -29,13 +29,14 @@ def read_formula(options: Namespace) -> str:
         raise InputError(f"Cannot read '{path}': {error.strerror}.") from None
 
 
-def _as_path(argument: str, variables: list[str] | None) -> str | None:
+def _as_path(argument: str, options: Namespace) -> str | None:
     """Return the argument if it is meant as a file. A formula wins over a file of its name."""
     exists = os.path.exists(argument)
     if not exists and not (len(argument) < 256 and _FILE_NAME.fullmatch(argument)):
         return None
+    parse = parse_claim if options.command == "prove" else parse_problem
     try:
-        parse_problem(argument, variables=variables)
+        parse(argument, variables=options.variables)
     except ParseError:
         return argument
     if os.path.isfile(argument):

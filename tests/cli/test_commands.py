@@ -10,31 +10,8 @@ from fractions import Fraction
 import pytest
 
 import symopt
-from symopt.cli import main
 
 WELLS = "x^4 - 2x^2"  # (x^2 - 1)^2 - 1
-
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        return main(arguments), *capsys.readouterr()
-
-    return run
-
-
-@pytest.fixture
-def run_json(run):
-    def run_json(*arguments):
-        code, output, _ = run(*arguments, "--json")
-        return code, json.loads(output)
-
-    return run_json
 
 
 def encloses(record, value):
