@@ -1,0 +1,257 @@
+"""Random small problems, with z3 as the judge of everything that an answer claims.
+
+For a longer campaign, set SYMOPT_Z3_SEEDS to a count or a range, such as 500 or 1000:3000, and
+SYMOPT_Z3_SECONDS to the time limit of each problem; or call `campaign`.
+"""
+
+import os
+import random
+import traceback
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import mul
+
+import pytest
+import sympy as sp
+
+import symopt as so
+
+z3 = pytest.importorskip("z3")
+
+SEEDS = range(*map(int, os.environ.get("SYMOPT_Z3_SEEDS", "48").split(":")))
+TIME_LIMIT = float(os.environ.get("SYMOPT_Z3_SECONDS", "1"))
+ORACLE_MILLISECONDS = 500
+NEAR = sp.Rational(1, 1000)  # how far an optimizer may be from a listed point, relatively
+RELATIONS = {">=": sp.Ge, ">": sp.Gt, "=": sp.Eq}
+
+
+@dataclass(frozen=True)
+class Case:
+    """A problem. A claim says that `f relation 0`, and each condition that `g relation 0`."""
+
+    verb: str
+    variables: tuple
+    f: sp.Expr
+    relation: str
+    conditions: tuple
+
+    def solve(self, time_limit):
+        conditions = [RELATIONS[r](g, 0, evaluate=False) for g, r in self.conditions]
+        claim = RELATIONS[self.relation](self.f, 0, evaluate=False)
+        goal = claim if self.verb == "prove" else self.f
+        verb = getattr(so, self.verb)
+        return verb(goal, conditions, variables=self.variables, time_limit=time_limit)
+
+    def __str__(self):
+        """The call, on one line."""
+        goal = f"{self.f} {self.relation} 0" if self.verb == "prove" else str(self.f)
+        conditions = [f"{g} {relation} 0" for g, relation in self.conditions]
+        names = (
+            f"Symbol('{v}', integer=True)" if v.is_integer else f"'{v}'" for v in self.variables
+        )
+        return f"so.{self.verb}({goal!r}, {conditions}, variables=[{', '.join(names)}])"
+
+
+def random_polynomial(rng, variables, degree):
+    """A few terms, of which the first has the full degree."""
+    degrees = [degree, *(rng.randint(0, degree) for _ in range(rng.randint(1, 4)))]
+    coefficients = rng.choices([-3, -2, -1, 1, 2, 3], k=len(degrees))
+    return sp.Add(
+        *(c * sp.Mul(*rng.choices(variables, k=k)) for c, k in zip(coefficients, degrees))
+    )
+
+
+def random_objective(rng, variables):
+    """A plain random polynomial is nearly always unbounded, so most here are not plain."""
+    shape = rng.choice(["plain", "plain", "coercive", "squares"])
+    if shape == "coercive":
+        return sum(v**4 for v in variables) + random_polynomial(rng, variables, rng.randint(1, 3))
+    if shape == "squares":  # these touch their bound, often on a curve or only at infinity
+        bases = [random_polynomial(rng, variables, rng.randint(1, 2)) for _ in range(2)]
+        f = sum(base**2 for base in bases[: rng.randint(1, 2)])
+        return f.expand() if rng.random() < 0.7 else f
+    return random_polynomial(rng, variables, rng.randint(1, 4))
+
+
+def random_case(seed):
+    rng = random.Random(seed)
+    verb = ("minimize", "maximize", "prove")[seed % 3]
+    mixed, boxed = rng.random() < 0.25, rng.random() < 0.4
+    variables = tuple(
+        sp.Symbol(name, integer=True) if mixed and rng.random() < 0.7 else sp.Symbol(name)
+        for name in "xyz"[: rng.choice([1, 2, 2, 3])]
+    )
+    f = random_objective(rng, variables)
+    conditions = [
+        (
+            random_polynomial(rng, variables, rng.choice([1, 1, 2, 2, 2, 3, 4])),
+            rng.choice([">=", ">=", ">", "="]),
+        )
+        for _ in range(rng.choice([0, 1, 1, 2, 3]))
+    ]
+    for v in variables:
+        if boxed or v.is_integer:
+            low = rng.randint(-3, 1)
+            conditions += [(v - low, ">="), (low + rng.randint(1, 4) - v, ">=")]
+    relation = ">="
+    if verb == "prove":
+        f, relation = f + rng.choice([0, 0, 1, 5, 30]), rng.choice([">=", ">=", ">"])
+    return Case(verb, variables, -f if verb == "maximize" else f, relation, tuple(conditions))
+
+
+class Oracle:
+    """Questions about the feasible set of a case, read from the case and not from symopt."""
+
+    def __init__(self, case):
+        self.variables = {v: z3.Real(v.name) for v in case.variables}
+        self.feasible = [self.holds(g, relation) for g, relation in case.conditions]
+        # The boxes are small, and a list of values keeps the theory decidable.
+        self.feasible += [
+            z3.Or([real == k for k in range(-3, 6)])
+            for v, real in self.variables.items()
+            if v.is_integer
+        ]
+
+    def term(self, f):
+        if f.is_Symbol:
+            return self.variables[f]
+        if f.is_Rational:
+            return z3.RealVal(str(f))
+        if f.is_Pow:
+            return reduce(mul, [self.term(f.base)] * int(f.exp))
+        parts = [self.term(part) for part in f.args]
+        return z3.Sum(parts) if f.is_Add else z3.Product(parts)
+
+    def holds(self, g, relation):
+        g = self.term(g)
+        return {">=": g >= 0, ">": g > 0, "=": g == 0}[relation]
+
+    def near(self, point):
+        centre = {v: sp.Rational(sp.N(c, 15)) for v, c in point.items()}
+        reach = NEAR * max(1, *map(abs, centre.values()))
+        return z3.And(
+            [self.holds(reach + s * (v - c), ">=") for v, c in centre.items() for s in (1, -1)]
+        )
+
+    def exists(self, *conditions):
+        """Whether a feasible point meets the conditions, or None if z3 cannot tell in time."""
+        solver = z3.Tactic("qfnra-nlsat").solver()
+        solver.set(timeout=ORACLE_MILLISECONDS)
+        solver.add(*self.feasible, *conditions)
+        return {"sat": True, "unsat": False}.get(str(solver.check()))
+
+
+def check_result(case, result):
+    oracle, status = Oracle(case), result.status
+    exists, holds = oracle.exists, oracle.holds
+    f, lower, upper = case.f, result.lower, result.upper
+    if case.verb == "maximize":
+        f, lower, upper = -f, -upper, -lower
+    assert lower <= upper, "the bounds cross"
+    assert (status == "infeasible") == (lower == sp.oo), "the status contradicts the bounds"
+    assert (status == "unbounded") == (upper == -sp.oo), "the status contradicts the bounds"
+    if status != "undecided":
+        assert so.verify(result.certificate, result.problem), "the certificate is invalid"
+    if status == "infeasible":
+        assert not exists(), "there is a feasible point"
+    if status == "unbounded":
+        assert exists(holds(-(10**12) - f, ">")) is not False, "there is a bound"
+    if lower.is_finite:
+        assert not exists(holds(lower - f, ">")), "a point beats the bound"
+    if upper.is_finite:
+        slack = 0 if result.attained else sp.Rational(1, 10**12)
+        assert exists(holds(upper + slack - f, ">=")) is not False, "no point is that good"
+    if status == "not_attained":
+        assert not result.attained and lower.is_finite and upper.is_finite
+        assert not exists(holds(lower - f, ">=")), "the infimum is attained"
+    if result.attained and lower != upper and lower.is_finite:
+        check_attained(oracle, f)
+    if status == "optimal":
+        assert result.points, "no optimizer is listed"
+        assert upper - lower <= (max(abs(lower), abs(upper)) if lower * upper > 0 else 1) / 10**8
+        for point in result.points:
+            good = holds(upper + (1 + abs(upper)) / 10**6 - f, ">=")
+            assert exists(oracle.near(point), good) is not False, f"{point} is no optimizer"
+    if result.complete and upper.is_finite:
+        elsewhere = [z3.Not(oracle.near(point)) for point in result.points]
+        assert not exists(holds(upper - f, ">="), *elsewhere), "an optimizer is missing"
+
+
+def check_attained(oracle, f):
+    """Where the bounds differ, it takes a quantifier to say that some point is the best."""
+    rivals = [(real, z3.Real(f"rival_{v}")) for v, real in oracle.variables.items()]
+    feasible, value = z3.And(oracle.feasible), oracle.term(f)
+    no_better = z3.Implies(z3.substitute(feasible, *rivals), z3.substitute(value, *rivals) >= value)
+    solver = z3.Tactic("nlqsat").solver()
+    solver.set(timeout=ORACLE_MILLISECONDS // 5)
+    solver.add(feasible, z3.ForAll([rival for _, rival in rivals], no_better))
+    assert solver.check() != z3.unsat, "the optimum is not attained"
+
+
+def check_verdict(case, verdict):
+    if verdict.holds is None:
+        return
+    oracle = Oracle(case)
+    refuted = oracle.exists(z3.Not(oracle.holds(case.f, case.relation)))
+    assert refuted != verdict.holds, "the verdict is wrong"
+    if verdict.holds:
+        assert so.verify(verdict.certificate, verdict.problem), "the certificate is invalid"
+        return
+    point = verdict.counterexample
+    assert point is not None and not any(c.has(sp.Float) for c in point.values()), "it is not exact"
+    assert all(point[v].is_Integer for v in case.variables if v.is_integer), "it is not whole"
+    assert all(is_true(g, r, point) for g, r in case.conditions), "it breaks a hypothesis"
+    assert not is_true(case.f, case.relation, point), "the claim holds at the counterexample"
+
+
+def is_true(g, relation, point):
+    if all(c.is_Rational for c in point.values()):
+        return bool(RELATIONS[relation](g.xreplace(point), 0))
+    value = g.xreplace({v: sp.N(c, 120) for v, c in point.items()})
+    return bool(RELATIONS[relation](0 if abs(value) < 1e-90 else value, 0))
+
+
+def campaign(seeds, time_limit=TIME_LIMIT):
+    """Yield each seed's case and outcome, and what is wrong with the answer or None."""
+    for seed in seeds:
+        case, outcome, fault = random_case(seed), "crashed", None
+        try:
+            answer = case.solve(time_limit)
+            if case.verb == "prove":
+                outcome = {True: "true", False: "false", None: "undecided"}[answer.holds]
+                check_verdict(case, answer)
+            else:
+                outcome = str(answer.status)
+                check_result(case, answer)
+        except Exception as error:  # one failure must not hide the others
+            place = traceback.extract_tb(error.__traceback__)[-1].name
+            fault = f"{type(error).__name__} in {place}: {str(error).partition(chr(10))[0]}"
+        yield case, outcome, fault
+
+
+def test_no_answer_is_wrong_and_most_are_decided():
+    runs = list(campaign(SEEDS))
+    faults = [f"{case}  # {outcome}; {fault}" for case, outcome, fault in runs if fault]
+    assert not faults, "\n".join(faults)
+    outcomes = Counter(outcome for _, outcome, _ in runs)
+    assert outcomes["undecided"] <= len(runs) / 4, outcomes
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"lower": sp.S(0), "upper": sp.S(0)}, "beats the bound"),
+        ({"lower": sp.S(-2), "upper": sp.S(-2)}, "that good"),
+        ({"status": "infeasible", "lower": sp.oo, "upper": sp.oo}, "feasible point"),
+        ({"status": "unbounded", "lower": -sp.oo, "upper": -sp.oo}, "there is a bound"),
+        ({"status": "not_attained", "attained": False}, "is attained"),
+        ({"_points": ((sp.S(1),),), "complete": True}, "missing"),
+        ({"_points": ((sp.S(0),),)}, "no optimizer"),
+    ],
+)
+def test_the_oracle_sees_a_wrong_answer(change, fault):
+    x = sp.Symbol("x")
+    case = Case("minimize", (x,), x**4 - 2 * x**2, ">=", ())
+    with pytest.raises(AssertionError, match=fault):
+        check_result(case, replace(case.solve(None), **change))
