@@ -1,6 +1,6 @@
 """What a certificate claims, and the proofs that each claim needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
 
@@ -12,7 +12,7 @@ from symopt.checker.notation import (
     read_number,
     require,
 )
-from symopt.checker.polynomials import Rational, constant, scale
+from symopt.checker.polynomials import Rational, constant, scale, variable
 from symopt.checker.refutations import System, refute
 from symopt.checker.roots import Root
 from symopt.checker.statement import Quotient, Statement
@@ -22,7 +22,7 @@ from symopt.checker.systems import (
     excess,
     feasible_system,
     negation,
-    with_constant,
+    with_root,
 )
 from symopt.checker.witnesses import Box, Curve, Point, read_witness
 
@@ -83,6 +83,9 @@ def _feasible_set(statement: Statement, proof: Any) -> tuple[System, list[int]]:
     signs: list[int] = []
     entries = read_list(proof.get("signs", []), "the divisors' signs", len(statement.divisors))
     for divisor, entry in zip(statement.divisors, entries, strict=True):
+        if entry is None:
+            signs.append(0)
+            continue
         entry = read_fields(entry, "a divisor's sign", "sign refutation")
         sign = 1 if read_choice(entry["sign"], "a sign", ("+", "-")) == "+" else -1
         opposite = (scale(divisor, -sign), ">")
@@ -93,7 +96,8 @@ def _feasible_set(statement: Statement, proof: Any) -> tuple[System, list[int]]:
 
 def _always(statement: Statement, proof: Any, function: Quotient, relation: str) -> None:
     system, signs = _feasible_set(statement, proof)
-    refute(system.assuming(negation(cleared(function, signs), relation)), proof["refutation"])
+    opposite = negation(cleared(statement, function, signs), relation)
+    refute(system.assuming(opposite), proof["refutation"])
 
 
 def _check_bounds(statement: Statement, claim: Claim, proof: Any) -> None:
@@ -112,15 +116,17 @@ def _check_bounds(statement: Statement, claim: Claim, proof: Any) -> None:
 
 def _check_not_attained(statement: Statement, limit: Rational | Root, proof: Any) -> None:
     proof = read_fields(proof, "the proof", "refutation witness", "signs")
+    system, signs = _feasible_set(statement, proof)
     if isinstance(limit, Root):
         require(limit.is_unique(), "the limit's interval holds several roots")
-        statement, level = with_constant(statement, limit)
+        level, system = variable(statement.count), with_root(system, limit)
+        statement = replace(statement, constants=(*statement.constants, limit))
     else:
         level = constant(limit)
     gap = excess(statement, level)
     sign, power = _growth(statement, proof["witness"], gap)
     require(sign > 0 > power, "the objective does not tend to the claimed limit along the curve")
-    _always(statement, proof, gap, ">")
+    refute(system.assuming(negation(cleared(statement, gap, signs), ">")), proof["refutation"])
 
 
 def check(data: Any) -> tuple[Statement, Claim]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import prod
 
 from symopt.checker.polynomials import Terms, add, constant, multiply, product, scale, variable
 from symopt.checker.refutations import Condition, System
@@ -10,41 +9,53 @@ from symopt.checker.roots import Root
 from symopt.checker.statement import Constraint, Quotient, Statement
 
 
-def with_constant(statement: Statement, root: Root) -> tuple[Statement, Terms]:
-    """The statement with one more algebraic constant, and that constant as a polynomial."""
-    return replace(statement, constants=(*statement.constants, root)), variable(statement.count)
+def conditions_of(root: Root, index: int) -> list[Condition]:
+    """Three conditions that leave the variable `index` the root's one value."""
+    return [
+        ({(index,) * len(m): c for m, c in root.polynomial.items()}, "="),
+        (add(variable(index), constant(root.low), -1), ">"),
+        (add(constant(root.high), variable(index), -1), ">"),
+    ]
+
+
+def with_root(system: System, root: Root) -> System:
+    """The system with one more variable, which stands for `root`."""
+    return replace(system, count=system.count + 1).assuming(*conditions_of(root, system.count))
 
 
 def all_constraints(statement: Statement) -> list[Constraint]:
-    """The user's constraints, then three for each constant, which leave it its one value."""
-    constraints = list(statement.constraints)
-    for i, root in enumerate(statement.constants, len(statement.variables)):
-        minimal = {(i,) * len(m): c for m, c in root.polynomial.items()}
-        constraints += [
-            Constraint(Quotient(minimal), "="),
-            Constraint(Quotient(add(variable(i), constant(root.low), -1)), ">"),
-            Constraint(Quotient(add(constant(root.high), variable(i), -1)), ">"),
-        ]
-    return constraints
+    """The user's constraints, then those of the constants."""
+    roots = enumerate(statement.constants, len(statement.variables))
+    own = [Constraint(Quotient(p), r) for i, root in roots for p, r in conditions_of(root, i)]
+    return [*statement.constraints, *own]
 
 
-def cleared(function: Quotient, signs: Sequence[int]) -> Terms:
-    """A polynomial with the sign of `function`, given the signs of the divisors."""
-    return scale(function.numerator, prod(signs[i] for i in function.over))
+def orientation(statement: Statement, function: Quotient, signs: Sequence[int]) -> Terms:
+    """A polynomial with the sign of the function's denominator.
+
+    `signs` holds 1 or -1 for the first divisors, or 0 where the sign is not known.
+    """
+    odd = [i for i in sorted(set(function.over)) if function.over.count(i) % 2]
+    known = dict(enumerate(signs))
+    return product(constant(known[i]) if known.get(i) else statement.divisors[i] for i in odd)
+
+
+def cleared(statement: Statement, function: Quotient, signs: Sequence[int]) -> Terms:
+    """A polynomial with the sign of `function`."""
+    return multiply(function.numerator, orientation(statement, function, signs))
 
 
 def feasible_system(statement: Statement, signs: Sequence[int]) -> System:
-    """What every feasible point satisfies, once the first divisors are known to have `signs`.
-
-    A constraint that waits for the sign of a later divisor stands as 1 > 0.
-    """
+    """What every feasible point satisfies, once the first divisors are known to have `signs`."""
     conditions = [
-        (cleared(c.function, signs), c.relation)
-        if all(i < len(signs) for i in c.function.over)
-        else (constant(1), ">")
+        (
+            c.function.numerator if c.relation == "=" else cleared(statement, c.function, signs),
+            c.relation,
+        )
         for c in all_constraints(statement)
     ]
-    conditions += [(scale(d, s), ">") for d, s in zip(statement.divisors, signs, strict=False)]
+    for d, s in zip(statement.divisors, signs, strict=False):
+        conditions.append((scale(d, s) if s else multiply(d, d), ">"))
     return System(statement.count, tuple(conditions), statement.integers)
 
 

@@ -162,6 +162,11 @@ class Candidates:
                 kept.append(k)
         self.wells = [pool[k] for k in kept]
 
+    def supersede_strays(self, exact: Minimizer) -> None:
+        """Take an exact point for the searches that could only get near the feasible set."""
+        self.strays = []
+        self._keep([exact])
+
     def _absorb(self, ends: np.ndarray, k: int) -> None:
         """Refine the ends of searches, lowest first, for as long as they could tie."""
         land, found = self.landscapes[k], []

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 from scipy.optimize import linprog
 
 from symopt.algebra.dyadics import from_float, power_of_two, round_to, to_float
+from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.notation import Rejected, write_number, write_polynomial
-from symopt.checker.polynomials import Rational, derivative, enclose, evaluate
+from symopt.checker.polynomials import Rational, degree, derivative, enclose, evaluate
 from symopt.checker.refutations import System
 from symopt.checker.witnesses import Box, Curve, Point, encloses_solution
 from symopt.engine.tasks import Task
@@ -30,7 +31,7 @@ class Witness:
     point: tuple[Rational, ...]
 
 
-def satisfies(system: System, witness: Point | Box | Curve) -> bool:
+def satisfies(system: System, witness: Point | Box | Curve | AlgebraicPoint) -> bool:
     allowed = {"=": (0,), ">=": (0, 1), ">": (1,)}
     try:
         return all(witness.sign_of(p) in allowed[relation] for p, relation in system.conditions)
@@ -59,6 +60,24 @@ def inward_direction(land: Landscape, y: np.ndarray, touched: np.ndarray) -> np.
     return np.asarray(found.x) if found.status == 0 else None
 
 
+def _fixed_variables(system: System) -> dict[int, Rational]:
+    """Those that an equality sets outright. A box leaves them exact, as integers must be."""
+    linear = (p for p, relation in system.conditions if relation == "=" and degree(p) == 1)
+    single = ((p, *max(p)) for p in linear if len(p.keys() - {()}) == 1)
+    return {i: -p.get((), 0) / p[(i,)] for p, i in single}
+
+
+def _on_linear_equalities(system: System, point: list[Rational]) -> list[Rational]:
+    """A point next to `point` that satisfies the linear equalities exactly."""
+    linear = [p for p, relation in system.conditions if relation == "=" and degree(p) == 1]
+    rows = [[p.get((i,), 0) for i in range(system.count)] + [evaluate(p, point)] for p in linear]
+    point = list(point)
+    for row in fmpq_mat(rows).rref()[0].tolist() if rows else ():
+        if (pivot := next((i for i, c in enumerate(row[:-1]) if c), None)) is not None:
+            point[pivot] -= row[-1]
+    return point
+
+
 def _box(
     task: Task,
     land: Landscape,
@@ -69,7 +88,10 @@ def _box(
 ) -> Witness | None:
     """A box about `centre` that holds a solution of the `held` conditions as equations."""
     y = np.array(land.frame.inward(centre), dtype=float)
+    fixed = _fixed_variables(task.system)
+    centre = [fixed.get(i, c) for i, c in enumerate(centre)]
     jacobian = land.constraints.jacobian(y)[held]
+    jacobian[:, list(fixed)] = 0
     rows = independent(jacobian.T)
     unknowns = independent(jacobian[rows]) if rows else []
     if not unknowns or len(unknowns) != len(rows):
@@ -121,6 +143,7 @@ def witness_near(
         centre = land.frame.outward(
             [round_to(c + push * from_float(d), step) for c, d in zip(exact, direction)]
         )
+        centre = _on_linear_equalities(task.system, centre)
         if satisfies(task.system, Point(centre)):
             return Witness(
                 point_rule(centre), -decimal_below(-task.objective.at(centre), gap), tuple(centre)

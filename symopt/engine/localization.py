@@ -28,13 +28,16 @@ from symopt.checker.polynomials import (
     scale,
     variable,
 )
+from symopt.checker.refutations import System
 from symopt.engine.lower_bounds import Floor
+from symopt.sos.tidy import completed_squares
 from symopt.sos.zeros import independent
 
 RADIUS = fmpq(1, 10**6)  # "by a point", in units of the proof's frame
 _MAX_MONOMIALS = 700
 _MAX_MULTIPLES = 6000
 _EXTRA_DEGREES = 2
+_MAX_ELLIPSOID = 40  # variables, for an exact test of definiteness
 
 
 @dataclass(frozen=True)
@@ -220,3 +223,24 @@ def localize(
             enclosures = (enclose(p, y, [radius] * count) for p in strict for y in inner)
             return True, all(value > error for value, error in enclosures)
     return False, False
+
+
+def is_compact(system: System, free: int) -> bool:
+    """Whether the feasible set is closed, and plainly bounded by bounds or ellipsoids."""
+    below, above = set(range(free, system.count)), set(range(free, system.count))
+    for p, relation in system.conditions:
+        used = sorted({i for m in p for i in m})
+        if relation == ">" and used and used[0] < free:
+            return False
+        for q in (p, scale(p, -1))[: 2 if relation == "=" else 1]:
+            if degree(q) == 1 and len(used) == 1:
+                (below if q[(used[0],)] > 0 else above).update(used)
+            elif degree(q) == 2 and len(used) <= _MAX_ELLIPSOID:
+                gram = [
+                    [-q.get((j, i), 0) * fmpq(1 + (i == j), 2) for j in used if j <= i]
+                    for i in used
+                ]
+                if len(completed_squares([variable(i) for i in used], gram) or ()) == len(used):
+                    below.update(used)
+                    above.update(used)
+    return len(below) == len(above) == system.count

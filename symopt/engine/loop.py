@@ -1,197 +1,268 @@
 """The one loop: search, certify around what was found, relax, and go up a size."""
 
+import math
+from collections.abc import Callable
+from functools import cached_property
+
 from flint import fmpq
 
 from symopt.algebra.dyadics import from_float, to_float
-from symopt.checker.polynomials import Rational
 from symopt.engine import lower_bounds
 from symopt.engine.candidates import MAX_POINTS, Candidates
-from symopt.engine.feasibility import Witness, witness_near
+from symopt.engine.escapes import StrictBound, limit_of, look_for_escape, witness_along
+from symopt.engine.exact_points import all_minimizers
+from symopt.engine.findings import Findings
+from symopt.engine.incumbents import (
+    adopt_best_points,
+    algebraic_witness,
+    as_minimizer,
+    reach_exactly,
+)
 from symopt.engine.ladder import shapes
-from symopt.engine.localization import localize
+from symopt.engine.localization import is_compact, localize
 from symopt.engine.lower_bounds import Floor
+from symopt.engine.refuting import Refuter, at_sight
 from symopt.engine.tasks import Context, Task
-from symopt.local import Frame, Minimizer
+from symopt.local import Frame
 from symopt.results import agree
-from symopt.sos import Shape, relax
-from symopt.sos.relaxation import Relaxation
+from symopt.sos import Relaxation, Shape, decimal_below, relax
 
 # Gram entries, all empirical.
 _PRINTABLE = 1300  # up to which the exact proof, which is the more legible, is tried first
-_WORTH_MEETING = 8000  # up to which a larger shape is tried only to make agreeing bounds meet
-_SHAPES_TO_MEET = 3
+_CHEAP = 8000  # up to which a shape is tried only to improve a result that is settled
+_SHAPES_TO_MEET = 2
 _MAX_ROUNDS = 4  # of finding better points within one shape
 
 
 class Run:
-    """One minimization. Its attributes hold the best that is known, also when time runs out."""
+    """One minimization over real variables."""
 
     def __init__(self, task: Task, context: Context) -> None:
-        self.task, self.context = task, context
-        self.floor: Floor | None = lower_bounds.from_visible_squares(task)
-        self.witness: Witness | None = None
-        self.points: list[Minimizer] = []
-        self.converged = self.attained = self.complete = False
-        self._candidates: Candidates | None = None
+        self.task, self.context, self.findings = task, context, Findings()
+        self.floor: Floor | None = None
+        self._strict: StrictBound | None = None
+        self._searched_for_curves: set[bool] = set()
+        self._emptiness = Refuter(task.system, task.free, context, "that nothing is feasible")
+        if floor := lower_bounds.from_visible_squares(task):
+            self._raise_floor(floor, "from the squares as written")
 
-    @property
+    @cached_property
     def candidates(self) -> Candidates:
-        if self._candidates is None:
-            self._candidates = Candidates(self.task, self.context)
-        return self._candidates
+        return Candidates(self.task, self.context)
 
     @property
     def is_settled(self) -> bool:
-        if self.floor is None or self.witness is None:
-            return False
-        low, high = self.floor.level, self.witness.level
+        found = self.findings
+        if found.kind != "bounds" or found.floor is None or found.witness is None:
+            return found.kind != "bounds"
+        low, high = found.floor, found.witness.level
         return low == high or (
-            self.converged and agree(low, high, self.context.digits, self.context.unit)
+            found.converged and agree(low, high, self.context.digits, self.context.unit)
         )
 
-    def _adopt_best_points(self) -> None:
-        candidates = self.candidates
-        best, bits = candidates.best, candidates.refiner().bits
-        if best is None:
-            return
-        tied = candidates.ties if best.is_converged else []
-        minimizers = [m for m in tied if candidates.is_feasible(m)]
-        self.attained = self.complete = False
-        for m in [*minimizers, best, *candidates.wells, *candidates.strays][:8]:
-            self.context.budget.check()
-            witness = witness_near(self.task, candidates.landscape, m, bits, candidates.gap)
-            if witness is not None:
-                self.converged = m in minimizers
-                self.witness, self.points = witness, minimizers if self.converged else [m]
-                return
-        if self.witness is None:
-            self.points = minimizers
-
-    def search(self, *, first: bool = False) -> bool:
-        changed = self.candidates.search(first=first)
+    def _adopt(self, changed: bool) -> bool:
         if changed:
-            self._adopt_best_points()
+            found = self.findings
+            adopt_best_points(self.candidates, found, self.context.budget)
+            if found.escape is not None:
+                if found.witness and found.witness.level <= limit_of(found.escape):
+                    found.escape = self._strict = None
+                    self._searched_for_curves.clear()
+                else:
+                    found.witness, found.converged = (
+                        witness_along(found.escape, self.candidates.widest_gap),
+                        False,
+                    )
         return changed
 
-    def _raise_floor(self, floor: Floor | None, how: str, shape: Shape) -> bool:
-        if floor is None:
-            self.context.record("certify", f"no proof {how} at {shape}")
-        else:
-            self.context.record("certify", f"a bound {how} at {shape}", to_float(floor.level))
-            if self.floor is None or floor.level > self.floor.level:
-                self.floor = floor
-        return floor is not None
+    def search(self, *, first: bool = False) -> bool:
+        """Search from fresh starts. Returns whether that found a better or another best point."""
+        return self._adopt(self.candidates.search(first=first))
 
-    def _exact_frames(self) -> list[Frame]:
-        frames = lower_bounds.proof_frames(self.candidates)
-        return [Frame.identity(self.task.system.count) if f.is_mild else f for f in frames]
-
-    def _certify_exactly(self, shape: Shape) -> bool:
-        level, budget = self.candidates.rational_value, self.context.budget
-        if level is None or (self.floor and self.floor.level == level):
-            return level is not None
-        return any(
-            self._raise_floor(
-                lower_bounds.at_exact_level(self.candidates, level, frame, shape, budget),
-                "at the exact value",
-                shape,
-            )
-            for frame in self._exact_frames()
-        )
-
-    def _certify_closely(self, shape: Shape) -> bool:
-        candidates, budget = self.candidates, self.context.budget
-        if floor := lower_bounds.around_one_minimizer(candidates, shape, budget):
-            return self._raise_floor(floor, "around the minimizer", shape)
-        for frame in lower_bounds.proof_frames(candidates):
-            for setting in lower_bounds.settings(candidates, frame, shape, budget):
-                for floor in lower_bounds.around_minimizers(candidates, frame, setting, budget):
-                    self._raise_floor(floor, "around the minimizers", shape)
-                    if self.is_settled:
-                        return True
-        return False
-
-    def _certify(self, shape: Shape) -> None:
-        best = self.candidates.best
-        if best is None or not best.is_converged:
-            return
-        attempts = [self._certify_exactly, self._certify_closely]
-        for attempt in attempts if shape.entries() <= _PRINTABLE else attempts[::-1]:
-            if attempt(shape) and self.is_settled and not self._could_meet():
-                return
-            if self.is_settled and attempt == self._certify_exactly:
-                return
-
-    def _could_meet(self) -> bool:
-        level = self.candidates.rational_value
-        return level is not None and self.floor is not None and self.floor.level != level
-
-    def _relax(self, shape: Shape) -> tuple[bool, list[tuple[Frame, Relaxation]]]:
-        """Solve the relaxations. Returns them, and whether their moments led to new points."""
+    def relax(self, shape: Shape) -> tuple[bool, list[tuple[Frame, Relaxation]]]:
+        """Whether the relaxations' moments led to new points, and the relaxations."""
         candidates, context, changed, solved = self.candidates, self.context, False, []
-        frame = lower_bounds.proof_frames(candidates)[-1]
-        best = candidates.best
-        reference: Rational = (
-            best.value if best and best.is_converged else candidates.landscape.offset
-        )
+        frame, best = lower_bounds.proof_frames(candidates)[-1], candidates.best
+        reference = fmpq(best.value if best and best.is_converged else candidates.landscape.offset)
         for setting in lower_bounds.settings(candidates, frame, shape, context.budget):
-            relaxation = relax(setting, fmpq(reference), context.solver, context.budget)
+            relaxation = relax(setting, reference, context.solver, context.budget)
             if relaxation is None:
                 context.record("relax", f"no bound at {shape}")
                 continue
             context.record("relax", f"{context.solver} at {shape}", to_float(relaxation.value))
             solved.append((frame, relaxation))
-            points = [
-                frame.outward([from_float(c) for c in y]) for y in relaxation.points(context.rng)
-            ]
-            changed |= candidates.offer(points)
-        if changed:
-            self._adopt_best_points()
-        return changed, solved
+            points = relaxation.points(context.rng)
+            changed |= candidates.offer([frame.outward(list(map(from_float, y))) for y in points])
+        return self._adopt(changed), solved
 
-    def _localize(self) -> None:
-        if self.floor and self.witness and 0 < len(self.points) < MAX_POINTS:
-            points = [m.point for m in self.points]
-            self.complete, self.attained = localize(
-                self.floor, self.witness.level, points, self.context.budget
+    def _raise_floor(self, floor: Floor | None, how: str, shape: Shape | None = None) -> bool:
+        how += f" at {shape}" if shape else ""
+        if floor is None:
+            self.context.record("certify", f"no proof {how}")
+            return False
+        self.context.record("certify", f"a bound {how}", to_float(floor.level))
+        if self.floor is None or floor.level > self.floor.level:
+            if shape:
+                shape.leave_time_to_check(self.context.budget)
+            self.floor, self.findings.floor, self.findings.refutation = (
+                floor,
+                floor.level,
+                floor.proof,
+            )
+        return True
+
+    def _certify_level(self, level: fmpq, how: str, shape: Shape) -> None:
+        for frame in lower_bounds.proof_frames(self.candidates):
+            frame = Frame.identity(self.task.system.count) if frame.is_mild else frame
+            floor = lower_bounds.at_level(self.candidates, level, frame, shape, self.context.budget)
+            if self._raise_floor(floor, how, shape):
+                return
+
+    def _certify_exactly(self, shape: Shape) -> None:
+        level = self.candidates.rational_value
+        if level is not None and level != self.findings.floor:
+            self._certify_level(level, "at the exact value", shape)
+
+    def _certify_around_one(self, shape: Shape) -> None:
+        if not self.is_settled and (
+            floor := lower_bounds.around_one_minimizer(self.candidates, shape, self.context.budget)
+        ):
+            self._raise_floor(floor, "around the minimizer", shape)
+
+    def _certify_around_all(self, shape: Shape) -> None:
+        candidates, budget = self.candidates, self.context.budget
+        for frame in [] if self.is_settled else lower_bounds.proof_frames(candidates):
+            for setting in lower_bounds.settings(candidates, frame, shape, budget):
+                for floor in lower_bounds.around_minimizers(candidates, frame, setting, budget):
+                    self._raise_floor(floor, "around the minimizers", shape)
+                    if self.is_settled:
+                        return
+
+    def _certify_closely(self, shape: Shape) -> None:
+        """For constraints without interior or multipliers, which leave the other ways nothing."""
+        if not self.is_settled:
+            level = decimal_below(self.candidates.ties[0].value, self.candidates.widest_gap)
+            self._certify_level(level, "just under the value", shape)
+
+    def _find_curve(self, _: Shape | None = None, *, thorough: bool = False) -> None:
+        if self.is_settled or thorough in self._searched_for_curves:
+            return
+        self._searched_for_curves.add(thorough)
+        escape, found = (
+            look_for_escape(self.candidates, self.context, thorough=thorough),
+            self.findings,
+        )
+        if escape is not None and escape.limit is None:
+            found.kind, found.escape = "unbounded", escape
+        elif escape is not None and (
+            found.escape is None or limit_of(escape) < limit_of(found.escape)
+        ):
+            found.escape, self._strict = escape, StrictBound(self.task, escape, self.context)
+            found.witness, found.converged = (
+                witness_along(escape, self.candidates.widest_gap),
+                False,
             )
 
+    def _prove_no_optimum(self, max_entries: float) -> None:
+        found = self.findings
+        if self.is_settled:
+            return
+        if self._strict is not None and (proof := self._strict.attempt(max_entries)):
+            found.kind, found.refutation = "not_attained", proof
+        elif (
+            found.witness is None
+            and self.task.system.conditions
+            and (proof := self._emptiness.attempt(max_entries))
+        ):
+            found.kind, found.refutation = "infeasible", proof
+
+    def _certify(self, shape: Shape) -> None:
+        attempts: list[Callable[[Shape], None]]
+        if shape.entries() <= _PRINTABLE:
+            attempts = [self._certify_exactly, self._certify_around_one, self._find_curve]
+            attempts += [self._certify_around_all, self._certify_closely]
+        else:
+            attempts = [self._certify_around_one, self._find_curve]
+            attempts += [self._certify_exactly, self._certify_around_all]
+        for attempt in attempts:
+            best, found = self.candidates.best, self.findings
+            if attempt == self._find_curve or (best and best.is_converged and found.escape is None):
+                attempt(shape)
+        self._prove_no_optimum(shape.entries())
+
+    def _identify_minimizers(self) -> None:
+        """Make the bounds meet where they can, and show that no minimizer is missing."""
+        candidates, found, floor, budget = (
+            self.candidates,
+            self.findings,
+            self.floor,
+            self.context.budget,
+        )
+        if found.kind != "bounds" or floor is None or found.witness is None:
+            return
+        is_exact = floor.level == candidates.rational_value
+        if is_exact and found.witness.level > floor.level:
+            reach_exactly(candidates, found, floor.level, budget)
+        if 0 < len(found.points) < MAX_POINTS and not found.complete:
+            points = [m.point for m in found.points]
+            found.complete, found.attained = localize(floor, found.witness.level, points, budget)
+        if is_exact and not found.complete and (exact := all_minimizers(floor, budget)):
+            found.witness = algebraic_witness(
+                candidates, min(exact, key=lambda p: p.rational is None)
+            )
+            found.points = sorted(
+                (as_minimizer(candidates, p) for p in exact), key=lambda m: not m.is_exact
+            )
+            found.complete = found.converged = True
+        found.attained = found.attained or is_compact(self.task.system, self.task.free)
+
     def _climb(self, shape: Shape) -> None:
+        found = self.findings
         solved: list[tuple[Frame, Relaxation]] = []
         for _ in range(_MAX_ROUNDS):
             if not self.is_settled:
                 self._certify(shape)
             if self.is_settled:
-                self._localize()
-                if self.complete or shape.entries() > _WORTH_MEETING:
-                    return
-                if any(m.is_degenerate for m in self.points):
+                self._identify_minimizers()
+                more = found.kind == "bounds" and not found.complete and shape.entries() <= _CHEAP
+                if not more or any(m.is_degenerate for m in found.points):
                     return
             if self.search():
                 continue
-            changed, solved = self._relax(shape)
+            changed, solved = self.relax(shape)
             if not changed:
                 break
+        self._find_curve(thorough=True)
+        self._prove_no_optimum(shape.entries())
         for frame, relaxation in [] if self.is_settled else solved:
-            bound, setting = relaxation.bound(self.context.budget), relaxation.setting
-            self._raise_floor(
-                None if bound is None else Floor(bound, frame, setting.system, setting.objective),
-                "from the relaxation",
-                shape,
-            )
+            if found.floor is None or relaxation.value > found.floor:
+                bound, setting = relaxation.bound(self.context.budget), relaxation.setting
+                floor = (
+                    None
+                    if bound is None
+                    else Floor(bound, frame, setting.system, setting.objective)
+                )
+                self._raise_floor(floor, "from the relaxation", shape)
 
-    def prove(self) -> None:
-        """Go up the ladder until the bounds agree, and a little further if they could meet."""
-        task, spare = self.task, _SHAPES_TO_MEET
-        goal = task.objective.above(fmpq(1, 3))
-        for shape in shapes(task.system, goal, task.free, self.context.budget):
-            if not self.is_settled or spare == _SHAPES_TO_MEET:
-                self._climb(shape)
-            elif shape.entries() > _WORTH_MEETING or not spare:
-                break
-            elif self._certify_exactly(shape) and not self.complete:
-                self._localize()
-            if self.is_settled:
-                spare -= 1
-                if not self._could_meet():
-                    break
+    def solve(self) -> None:
+        """Go up the ladder until the outcome is proved, and a little further if bounds could meet."""
+        task, found, budget = self.task, self.findings, self.context.budget
+        if task.system.conditions and (proof := at_sight(task.system, task.free, budget)):
+            found.kind, found.refutation = "infeasible", proof
+            return
+        self.search(first=True)
+        ladder = shapes(task.system, task.objective.above(fmpq(1, 3)), task.free, budget)
+        if self.is_settled:
+            self._identify_minimizers()
+        while ladder and not self.is_settled:
+            self._climb(ladder.pop(0))
+        self._find_curve(thorough=True)
+        self._prove_no_optimum(math.inf)
+        for shape in ladder[:_SHAPES_TO_MEET] if found.kind == "bounds" else ():
+            if shape.entries() <= _CHEAP and self.candidates.rational_value not in (
+                None,
+                found.floor,
+            ):
+                self._certify_exactly(shape)
+                if self.candidates.rational_value == found.floor:
+                    self._identify_minimizers()

@@ -1,6 +1,6 @@
 """Attempts at a proved lower bound within one shape, each in a frame that suits it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from flint import fmpq
@@ -8,36 +8,26 @@ from flint import fmpq
 from symopt.algebra.dyadics import exponent, power_of_two, round_to
 from symopt.algebra.objectives import Objective
 from symopt.budget import Budget
-from symopt.checker.notation import write_polynomial
-from symopt.checker.polynomials import Rational, add, degree
+from symopt.checker.polynomials import Rational, degree
 from symopt.checker.refutations import System, read_terms
-from symopt.checker.squares import SumOfSquares
 from symopt.engine.candidates import Candidates
+from symopt.engine.refuting import in_old_variables, visible_terms, zeros_in
 from symopt.engine.tasks import Task
-from symopt.local import Frame, Minimizer, fitted_to_points
+from symopt.local import Frame, fitted_to_points
 from symopt.sos import (
     Bound,
     Proof,
     Setting,
     Shape,
-    Zero,
     bound_at_minimizers,
     bound_at_origin,
     bound_by_zooming,
     find_cushion,
     find_refutation,
-    multiple,
     write_identity,
 )
 
 _SHIFT_GUARD_BITS = 20
-
-
-def in_old_variables(frame: Frame, proof: Proof) -> Proof:
-    if frame.is_identity:
-        return proof
-    old, new = ([write_polynomial(p) for p in side] for side in (frame.old, frame.new))
-    return {"rule": "substitute", "old": old, "new": new, "then": proof}
 
 
 @dataclass(frozen=True)
@@ -58,16 +48,6 @@ class Floor:
         return in_old_variables(self.frame, self.bound.proof)
 
 
-def zeros_in(frame: Frame, minimizers: Sequence[Minimizer]) -> list[Zero]:
-    zeros = []
-    for m in minimizers:
-        y = frame.inward(m.point)
-        moved = [frame.inward([c + d for c, d in zip(m.point, u)]) for u in m.flat]
-        directions = [[a - b for a, b in zip(end, y)] for end in moved]
-        zeros.append(Zero(y, m.bits, [[c / max(map(abs, u)) for c in u] for u in directions]))
-    return zeros
-
-
 def proof_frames(candidates: Candidates) -> list[Frame]:
     points = [m.point for m in candidates.wells]
     return [fitted_to_points(land.frame, points) for land in candidates.landscapes]
@@ -75,25 +55,22 @@ def proof_frames(candidates: Candidates) -> list[Frame]:
 
 def from_visible_squares(task: Task) -> Floor | None:
     """The bound that the user's own way of writing the objective shows."""
-    squares = SumOfSquares.plain(list(task.squares))
-    if not task.squares or not task.objective.is_polynomial:
+    if (found := visible_terms(task)) is None:
         return None
-    rest = add(task.objective.numerator, squares.expand(), -1)
-    if degree(rest):
-        return None
-    terms = [((), squares), multiple((len(task.system.conditions),), fmpq(1))]
-    bound = Bound(rest.get((), fmpq(0)), write_identity(task.system, terms), terms)
+    level, terms = found
+    bound = Bound(level, write_identity(task.system, terms), terms)
     return Floor(bound, Frame.identity(task.system.count), task.system, task.objective)
 
 
-def at_exact_level(
+def at_level(
     candidates: Candidates, level: Rational, frame: Frame, shape: Shape, budget: Budget
 ) -> Floor | None:
-    """The bound `level` itself, which the best points attain."""
+    """The bound `level` itself, with whatever denominator it takes."""
     task = candidates.task
     system, objective = frame.system(task.system), frame.objective(task.objective)
     refuted = system.assuming(objective.below(level))
-    proof = find_refutation(refuted, shape, budget, zeros_in(frame, candidates.ties))
+    tight = candidates.ties if level == candidates.rational_value else []
+    proof = find_refutation(refuted, shape, budget, zeros_in(frame, tight))
     if proof is None:
         return None
     return Floor(Bound(level, proof, read_terms(proof["terms"], refuted)), frame, system, objective)

@@ -3,69 +3,83 @@
 import contextlib
 from dataclasses import replace
 
+import numpy as np
 import sympy
 
-from symopt.algebra.objectives import Objective
 from symopt.budget import OutOfTime
-from symopt.checker.polynomials import constant
-from symopt.checker.systems import excess, feasible_system
 from symopt.compiler import Problem, to_sympy
+from symopt.engine.branching import Branching
+from symopt.engine.divisors import reduce_to_task
+from symopt.engine.findings import Findings
 from symopt.engine.loop import Run
-from symopt.engine.tasks import Context, Task
-from symopt.errors import InputError
+from symopt.engine.tasks import Context
 from symopt.local import Minimizer
 from symopt.results import Evidence, Result, judge, numerical_result, unit_of
+from symopt.sos import Proof
 
 _FLOAT_DIGITS = 15
+OUT_OF_TIME = "time ran out; raise time_limit"
+OUT_OF_METHODS = "no relaxation within the limits decides it; bound the variables, or raise time_limit to admit larger ones"
 
 
 def _coordinates(m: Minimizer, free: int) -> tuple[sympy.Expr, ...]:
-    exact = [to_sympy(c) for c in m.point[:free]]
     digits = max(_FLOAT_DIGITS, (m.bits or 0) * 3 // 10 - 6)
-    return tuple(exact if m.is_exact else (sympy.Float(c, digits) for c in exact))
+    whole = (m.is_exact or c.q == 1 for c in m.point)
+    pairs = zip(map(to_sympy, m.point[:free]), whole)
+    return tuple(c if exact else sympy.Float(c, digits) for c, exact in pairs)
 
 
-def _evidence(run: Run, obstacle: str) -> Evidence:
-    floor, witness, best = run.floor, run.witness, next(iter(run.points), None)
-    return Evidence(
-        refutation=floor.proof if floor else None,
-        floor=floor.level if floor else None,
-        witness=witness.rule if witness else None,
-        reached=witness.level if witness else None,
-        points=tuple(_coordinates(m, run.task.free) for m in run.points),
-        value=best
-        and (
+def _evidence(found: Findings, signs: tuple[Proof | None, ...], free: int) -> Evidence:
+    escape, witness = found.escape, found.witness
+    if found.kind == "infeasible":
+        return Evidence(found.kind, signs, found.refutation)
+    if escape is not None and found.kind == "unbounded":
+        return Evidence(found.kind, witness=escape.rule())
+    if escape is not None and escape.limit is not None and found.kind == "not_attained":
+        limit, rational = escape.limit, escape.limit.is_rational
+        stated = limit.midpoint if rational else limit.as_checker_root()
+        rule = escape.rule(with_limit=not rational)
+        return Evidence(
+            found.kind, signs, found.refutation, rule, limit=stated, value=limit.as_expr()
+        )
+    value = None
+    for best in found.points[:1]:
+        value = (
             to_sympy(best.value)
             if best.is_exact
             else sympy.Float(to_sympy(best.value), _FLOAT_DIGITS)
-        ),
-        converged=run.converged,
-        attained=run.attained,
-        complete=run.complete,
-        obstacle=obstacle,
-        trace=run.context.trace,
+        )
+    return Evidence(
+        signs=signs,
+        refutation=found.refutation,
+        floor=found.floor,
+        witness=witness.rule if witness else None,
+        reached=witness.level if witness else None,
+        points=tuple(_coordinates(m, free) for m in found.points),
+        value=value,
+        converged=found.converged,
+        attained=found.attained,
+        complete=found.complete,
     )
 
 
 def solve(problem: Problem, context: Context, *, certify: bool = True) -> Result:
     """Minimize or maximize, as the problem says."""
-    statement = problem.statement
-    if statement.divisors or statement.integers:
-        raise InputError("rational functions and integer variables are not supported yet")
-    objective = Objective(excess(statement, {}).numerator, constant(1))
-    task = Task(
-        feasible_system(statement, []), objective, len(statement.variables), problem.visible_squares
+    context, obstacle = replace(context, unit=unit_of(problem)), OUT_OF_TIME
+    found, signs = Findings(), ()
+    with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):
+        reduction = reduce_to_task(problem.statement, problem.visible_squares, context)
+        task = reduction.task
+        method = Branching(task, context) if task.system.integers else Run(task, context)
+        found, signs = method.findings, reduction.signs
+        if certify or not isinstance(method, Run):
+            method.solve()
+        else:
+            method.search(first=True)
+        obstacle = OUT_OF_METHODS
+    evidence = replace(
+        _evidence(found, signs, len(problem.variables)), obstacle=obstacle, trace=context.trace
     )
-    run = Run(task, replace(context, unit=unit_of(problem)))
-    obstacle = "time ran out; raise time_limit, or ask for fewer digits"
-    with contextlib.suppress(OutOfTime):
-        run.search(first=True)
-        if certify:
-            run.prove()
-        obstacle = (
-            "no relaxation that fits the limits is tight; raise time_limit, or bound the variables"
-        )
-    evidence = _evidence(run, obstacle)
     return (
         judge(problem, evidence, context.digits) if certify else numerical_result(problem, evidence)
     )

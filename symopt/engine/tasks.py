@@ -1,7 +1,7 @@
 """What the engine works on, and with."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from symopt.algebra.objectives import Objective
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational, Terms
-from symopt.checker.refutations import System
+from symopt.checker.refutations import Condition, System
 from symopt.results import Step, Trace
 
 # From a centred and scaled polynomial, and its number of variables, to local minimizers.
@@ -21,13 +21,18 @@ class Task:
     """Minimize `objective` on the solutions of `system`.
 
     The variables from `free` on are algebraic constants. `squares` are weighted squares
-    that the user wrote among the numerator's summands.
+    that the user wrote among the numerator's summands. The denominator is the product of the
+    conditions numbered `divisors`, if there are integer variables.
     """
 
     system: System
     objective: Objective
     free: int
     squares: tuple[tuple[Rational, Terms], ...] = ()
+    divisors: tuple[int, ...] = ()
+
+    def assuming(self, *conditions: Condition) -> "Task":
+        return replace(self, system=self.system.assuming(*conditions))
 
     @property
     def is_unconstrained(self) -> bool:

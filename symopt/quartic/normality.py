@@ -57,7 +57,7 @@ def decide_normality(quartic: Quartic, budget: Budget) -> Verdict:
     leading = Polynomial.from_exact_terms(form, plain).as_expr()
     nonzero = sp.Gt(sp.Add(*(symbol**2 for symbol in plain)), 0, evaluate=False)
     claim = build_claim(sp.Gt(leading, 0, evaluate=False), [nonzero], variables=plain)
-    verdict = engine.decide(claim, budget)
+    verdict = engine.decide(claim, engine.Context(budget))
     if verdict.counterexample is None:
         return verdict
     direction = {own: verdict.counterexample[twin] for own, twin in zip(quartic.variables, plain)}

@@ -12,7 +12,7 @@ from symopt.checker.polynomials import Rational, Terms, add, compose, rational, 
 from symopt.checker.refutations import read_terms
 from symopt.checker.roots import Root
 from symopt.checker.squares import SumOfSquares
-from symopt.checker.systems import feasible_system
+from symopt.checker.systems import feasible_system, orientation
 from symopt.compiler import Problem, to_sympy
 from symopt.errors import CertificateError
 from symopt.sos.tidy import completed_squares, content
@@ -85,7 +85,7 @@ def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
     level = _level(problem, Claim.read(data["claim"], statement.task))
     if level is None:
         raise _no_identity("it bounds no function by a rational number")
-    signs = [1 if entry["sign"] == "+" else -1 for entry in proof.get("signs", [])]
+    signs = [int(entry["sign"] + "1") if entry else 0 for entry in proof.get("signs", [])]
     system = feasible_system(statement, signs).assuming(({}, ">"))
     goal, rule = len(system.conditions) - 1, proof["refutation"]
     new = [variable(i) for i in range(system.count)]
@@ -115,9 +115,8 @@ def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
         raise _no_identity("it shows that the constraints have no solution or no interior")
     unit = 1 / abs(content(below[0][0]))
     # The checker's goal is the excess times the divisors, each made positive.
-    divisors = [
-        problem.to_expr(scale(statement.divisors[i], signs[i])) for i in statement.objective.over
-    ]
+    divisors = [problem.to_expr(statement.divisors[i]) for i in statement.objective.over]
+    divisors.append(problem.to_expr(orientation(statement, statement.objective, signs)))
     multiplier = sympy.Add(*(problem.to_expr(scale(p, unit)) * factor for p, factor in below))
     excess = problem.objective - to_sympy(level)
     return Expansion(

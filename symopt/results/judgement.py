@@ -28,7 +28,7 @@ class Evidence:
     """
 
     kind: str = "bounds"
-    signs: tuple[Rule, ...] = ()
+    signs: tuple[Rule | None, ...] = ()
     refutation: Rule | None = None
     witness: Rule | None = None
     floor: Rational | None = None

@@ -16,6 +16,7 @@ from symopt.sos.sparsity import Clique, SignSymmetry
 _MAX_PAIRS = 300
 _MAX_LONG_PRODUCTS = 120
 _BYTES_PER_ENTRY = 1500  # of a Gram matrix, from its monomial to its text in the certificate
+_CHECK_SECONDS_PER_ENTRY = 1.5e-5
 _FLOPS_PER_ENTRY = 5e5  # the same steps in time, as they run in the interpreter
 
 
@@ -41,6 +42,11 @@ class Shape:
     def fits(self, budget: Budget) -> bool:
         entries = self.entries()
         return budget.affords(flops=_FLOPS_PER_ENTRY * entries, memory=_BYTES_PER_ENTRY * entries)
+
+    def leave_time_to_check(self, budget: Budget) -> None:
+        """Give up a proof of this size if checking it would overrun the time limit by much."""
+        if (seconds := _CHECK_SECONDS_PER_ENTRY * self.entries()) > 1:
+            budget.check(seconds - 1)
 
     def __str__(self) -> str:
         width = max(map(len, self.cliques), default=0)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from symopt.algebra.ideals import Ideal
+from symopt.algebra.ideals import Ideal, leading_monomial
 from symopt.budget import Budget
-from symopt.checker.polynomials import rational
+from symopt.checker.polynomials import Monomial, Rational, Terms, degree, rational
 from symopt.checker.refutations import System, Term, is_contradictory, vanishing
 from symopt.sos.faces import Interior, find_interior
 from symopt.sos.identities import Proof, multiple, write_identity
@@ -17,18 +17,37 @@ from symopt.sos.zeros import Zero, vanishing_exactly
 _MAX_DEDUCTIONS = 3  # identities in a row, each of which only shows that something vanishes
 
 
-def refute_by_equalities(system: System, ideal: Ideal) -> Proof | None:
-    """A proof, if the equalities alone are contradictory or make an inequality a false one."""
+def _opposite_pair(reduced: dict[int, Terms], system: System) -> list[Term] | None:
+    """Two inequalities that bound one polynomial from above and, no lower, from below."""
+    tightest: dict[frozenset[tuple[Monomial, Rational]], tuple[Rational, bool, int, Rational]] = {}
+    for i, p in reduced.items():
+        if degree(p):
+            unit = 1 / abs(p[leading_monomial(p)])
+            side = frozenset((m, c * unit) for m, c in p.items() if m)
+            entry = (p.get((), 0) * unit, system.conditions[i][1] != ">", i, unit)
+            tightest[side] = min(entry, tightest.get(side, entry))
+    for side, (offset, weak, i, unit) in tightest.items():
+        if other := tightest.get(frozenset((m, -c) for m, c in side)):
+            total = offset + other[0]
+            if total < 0 or (total == 0 and not (weak and other[1])):
+                slack = [multiple((), -total)] if total else []
+                return [multiple((i,), unit), multiple((other[2],), other[3]), *slack]
+    return None
+
+
+def refute_at_sight(system: System, ideal: Ideal) -> Proof | None:
+    """A proof, if modulo the equalities one condition is false or two are opposed."""
     if not ideal.is_standard(()):
         return write_identity(system, [multiple((), rational(1))], ideal)
-    for i, (p, relation) in enumerate(system.conditions):
-        reduced = ideal.normal_form(p)
-        if relation != "=" and reduced.keys() <= {()}:
-            value = reduced.get((), 0)
-            if value < 0 or (value == 0 and relation == ">"):
-                slack = [multiple((), -value)] if value else []
-                return write_identity(system, [multiple((i,), rational(1)), *slack], ideal)
-    return None
+    pairs = enumerate(system.conditions)
+    reduced = {i: ideal.normal_form(p) for i, (p, relation) in pairs if relation != "="}
+    for i, p in reduced.items():
+        value = p.get((), 0)
+        if not degree(p) and (value < 0 or (value == 0 and system.conditions[i][1] == ">")):
+            slack = [multiple((), -value)] if value else []
+            return write_identity(system, [multiple((i,), rational(1)), *slack], ideal)
+    terms = _opposite_pair(reduced, system) if len(reduced) > 1 else None
+    return None if terms is None else write_identity(system, terms, ideal)
 
 
 def _identities(interior: Interior, system: System, budget: Budget) -> Iterator[list[Term]]:
@@ -65,7 +84,7 @@ def find_refutation(
     `zeros` are points that would be solutions if no inequality were strict.
     """
     ideal = equalities_ideal(system, shape, budget)
-    if (proof := refute_by_equalities(system, ideal)) or deductions < 0:
+    if (proof := refute_at_sight(system, ideal)) or deductions < 0:
         return proof
     program = Program.build(lay_out(system, shape, ideal), ideal, budget).trimmed()
     if zeros:

@@ -1,0 +1,28 @@
+"""What a run has found so far, kept current so that it survives the end of time."""
+
+from dataclasses import dataclass, field
+
+from symopt.checker.polynomials import Rational
+from symopt.engine.curves import Escape
+from symopt.engine.feasibility import Witness
+from symopt.local import Minimizer
+from symopt.sos import Proof
+
+
+@dataclass
+class Findings:
+    """`kind` is a certificate's kind of claim.
+
+    `refutation` proves the bound `floor`, or that nothing is feasible, or that the limit of
+    `escape` is not attained.
+    """
+
+    kind: str = "bounds"
+    floor: Rational | None = None
+    refutation: Proof | None = None
+    witness: Witness | None = None
+    escape: Escape | None = None
+    points: list[Minimizer] = field(default_factory=list)
+    converged: bool = False
+    attained: bool = False
+    complete: bool = False

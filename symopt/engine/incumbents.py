@@ -1,0 +1,87 @@
+"""The upper side of a run: from the best points found to a proved feasible one."""
+
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from symopt.algebra.dyadics import power_of_two
+from symopt.algebra.points import AlgebraicPoint
+from symopt.budget import Budget
+from symopt.checker.polynomials import Rational, Terms
+from symopt.engine.candidates import Candidates
+from symopt.engine.exact_points import algebraic_point_near
+from symopt.engine.feasibility import Witness, witness_near
+from symopt.engine.findings import Findings
+from symopt.local import NOISE_BITS, Minimizer
+from symopt.sos import decimal_below
+
+_TRIES = 6
+_ROUGH_BITS = 15  # to which a search finds a point where the constraints are singular
+_NEAR = 100  # in a frame: an exact point so near is no stage of an escape to infinity
+
+
+def as_minimizer(candidates: Candidates, point: AlgebraicPoint) -> Minimizer:
+    objective, land = candidates.task.objective, candidates.landscape
+    if (exact := point.rational) is not None:
+        return Minimizer(exact, objective.at(exact), None, fmpq(0))
+    bits = candidates.refiner().bits
+    near = point.approximation(2 * bits)
+    return Minimizer(near, objective.at(near), bits, land.height * power_of_two(NOISE_BITS - bits))
+
+
+def algebraic_witness(candidates: Candidates, point: AlgebraicPoint) -> Witness:
+    objective, near = candidates.task.objective, as_minimizer(candidates, point)
+    value = point.value_of(objective.numerator, objective.denominator)
+    level = value.midpoint if value.is_rational else -decimal_below(-near.value, candidates.gap)
+    return Witness(point.rule(), level, near.point)
+
+
+def exact_point_at(
+    candidates: Candidates, m: Minimizer, tight: Sequence[Terms], budget: Budget
+) -> AlgebraicPoint | None:
+    bits = None if m.is_exact else m.bits or _ROUGH_BITS
+    return algebraic_point_near(candidates.task.system, m.point, tight, budget, bits=bits)
+
+
+def reach_exactly(
+    candidates: Candidates, findings: Findings, level: Rational, budget: Budget
+) -> None:
+    """Replace the witness by an algebraic point whose value is `level` itself, if there is one."""
+    tight = [candidates.task.objective.above(level)]
+    for m in findings.points[:2]:
+        if (point := exact_point_at(candidates, m, tight, budget)) is not None:
+            findings.witness = algebraic_witness(candidates, point)
+            return
+
+
+def adopt_best_points(candidates: Candidates, findings: Findings, budget: Budget) -> None:
+    """Bring the witness and the points up to date with the search."""
+    best, land = candidates.best, candidates.landscape
+    if best is None:
+        return
+    minimizers = (
+        [m for m in candidates.ties if candidates.is_feasible(m)] if best.is_converged else []
+    )
+    findings.attained = findings.complete = False
+    for k, m in enumerate(
+        dict.fromkeys([*minimizers[:2], best, *candidates.wells, *candidates.strays])
+    ):
+        budget.check()
+        witness = witness_near(candidates.task, land, m, candidates.refiner().bits, candidates.gap)
+        if witness is None and k < 2 and (point := exact_point_at(candidates, m, [], budget)):
+            # Interval Newton fails where the constraints are singular; so did the refinement.
+            witness, exact = algebraic_witness(candidates, point), as_minimizer(candidates, point)
+            if not m.is_converged and all(abs(c) < _NEAR for c in land.frame.inward(exact.point)):
+                candidates.supersede_strays(exact)
+                m, minimizers = exact, candidates.ties
+        if witness is not None:
+            findings.witness, findings.converged = witness, m in minimizers
+            inside = Minimizer(
+                witness.point, candidates.task.objective.at(witness.point), 0, fmpq(0)
+            )
+            findings.points = minimizers if findings.converged else [inside]
+            return
+        if k >= _TRIES:
+            break
+    if findings.witness is None:
+        findings.points = minimizers

@@ -1,0 +1,43 @@
+"""Inequalities to prove or refute."""
+
+from typing import Any
+
+from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.compiler import build_claim
+from symopt.engine import decide
+from symopt.questions.options import reading_budget, start_context
+from symopt.results import Verdict
+
+
+def prove(
+    claim: Any,
+    given: Any = (),
+    *,
+    variables: Any = None,
+    solver: str | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+) -> Verdict:
+    """Prove that `claim` holds wherever the hypotheses do, or find an exact counterexample.
+
+    Parameters
+    ----------
+    claim
+        A relation between polynomials or rational functions, in SymPy or as text.
+    given
+        The hypotheses, written like the constraints of `minimize`. Points at which a
+        denominator is zero are left out too.
+    variables, solver, time_limit, seed
+        As for `minimize`.
+
+    Examples
+    --------
+    >>> print(prove("x^2 + y^2 >= 2xy").certificate.squares())
+    [Square(weight=1, base=-x + y, factor=1)]
+    >>> prove("x^2 >= x", given="x >= 0").counterexample
+    {x: 1/2}
+    """
+    context = start_context(digits=8, solver=solver, time_limit=time_limit, seed=seed)
+    return decide(
+        build_claim(claim, given, variables=variables, budget=reading_budget(context)), context
+    )
