@@ -1,6 +1,6 @@
 """Real algebraic points: all coordinates in the field of one real algebraic number."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from symopt.algebra.real_roots import RealRoot, isolate
 from symopt.budget import working_precision
 from symopt.checker.notation import write_number, write_polynomial
 from symopt.checker.polynomials import Rational, Terms, constant, degree, evaluate, sign, variable
+from symopt.checker.refutations import System
 from symopt.errors import InputError
 
 Coefficients = tuple[fmpq, ...]  # from the constant term up
@@ -20,6 +21,7 @@ Coefficients = tuple[fmpq, ...]  # from the constant term up
 # Beyond this degree, dividing out a denominator lengthens the coefficients too much.
 _PLAIN_DEGREE = 8
 _FIRST_BITS = 64
+_SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,)}
 
 
 def _exact(x: arb) -> fmpq:
@@ -125,6 +127,11 @@ class AlgebraicPoint:
         """The coordinates, if all are rational."""
         return tuple(p[0] for p in self._above) if self.root.is_rational else None
 
+    @property
+    def height(self) -> int:
+        """The bits of the longest coefficient."""
+        return max(int(c.height_bits()) for p in (self.denominator, *self.numerators) for c in p)
+
     def _cleared(self, p: Terms, size: int) -> fmpq_poly:
         """`p` at the point, times the denominator to the power `size`, by Horner's rule."""
         modulus = self.root.polynomial
@@ -140,6 +147,18 @@ class AlgebraicPoint:
                 levels[-1][m[:-1]] = levels[-1].get(m[:-1], 0) + term
         return levels[0].get((), fmpq_poly())
 
+    @cached_property
+    def _reciprocal(self) -> fmpq_poly:
+        return self._below.xgcd(self.root.polynomial)[1]
+
+    def _times_derivative(self, p: Terms) -> fmpq_poly:
+        """`p` at the point times the minimal polynomial's derivative: that multiple is short."""
+        modulus = self.root.polynomial
+        value = self._cleared(p, degree(p)) * modulus.derivative() % modulus
+        for _ in range(degree(p)):
+            value = value * self._reciprocal % modulus
+        return value
+
     def sign_of(self, p: Terms) -> int:
         """The exact sign of `p` at the point: -1, 0 or 1."""
         if self.rational is not None:
@@ -150,6 +169,11 @@ class AlgebraicPoint:
         p = self._above[index]
         ratio = p.leading_coefficient() / self._below.leading_coefficient()
         return bool(ratio.q == 1 and p == ratio * self._below)
+
+    def satisfies(self, system: System) -> bool:
+        return all(map(self.is_integer, system.integers)) and all(
+            self.sign_of(p) in _SIGNS[relation] for p, relation in system.conditions
+        )
 
     def approximation(self, bits: int) -> tuple[fmpq, ...]:
         """Rationals that differ from the coordinates by less than 2^-bits."""
@@ -163,11 +187,10 @@ class AlgebraicPoint:
     def value_of(self, p: Terms, q: Terms | None = None) -> RealRoot:
         """``p / q`` at the point, with its minimal polynomial."""
         q = constant(1) if q is None else q
-        size = max(degree(p), degree(q))
-        below = self._cleared(q, size)
+        above, below = self._times_derivative(p), self._times_derivative(q)
         if not below:
             raise InputError("the denominator is zero at this point")
-        return _value(self.root, self._cleared(p, size), below)
+        return _value(self.root, above, below)
 
     def mapped(self, images: Sequence[Terms]) -> "AlgebraicPoint":
         """The point whose coordinates are the values of these polynomials."""
@@ -176,6 +199,19 @@ class AlgebraicPoint:
         size = max(map(degree, images), default=0)
         below, *above = (self._cleared(p, size) for p in (constant(1), *images))
         return self.at(self.root, above, below)
+
+    def replaced(self, images: Mapping[int, Terms]) -> "AlgebraicPoint":
+        """The point with some coordinates replaced by the values of these polynomials."""
+        if self.rational is not None:
+            values = {i: evaluate(p, self.rational) for i, p in images.items()}
+            return self.from_rationals([values.get(i, c) for i, c in enumerate(self.rational)])
+        size = max([1, *map(degree, images.values())])
+        unit = self._cleared(constant(1), size - 1)
+        above = [
+            self._cleared(images[i], size) if i in images else p * unit
+            for i, p in enumerate(self._above)
+        ]
+        return self.at(self.root, above, self._below * unit)
 
     def as_exprs(self) -> tuple[sp.Expr, ...]:
         """Each coordinate as a `Rational`, in radicals where they are short, or as a `CRootOf`."""

@@ -1,7 +1,8 @@
 """All real solutions of a polynomial system that has finitely many complex ones.
 
-Linear equations are eliminated and products are split into disjoint cases, for as long as
-that goes. What remains gets a Gröbner basis, and from that a univariate representation.
+Linear equations and definitions are eliminated, and products are split into disjoint cases,
+for as long as that goes. What remains gets a Gröbner basis, and from that a univariate
+representation.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,7 @@ from math import prod
 
 from flint import fmpq_mat, fmpq_mpoly, fmpq_poly
 
+from symopt.algebra.dyadics import power_of_two, round_to
 from symopt.algebra.effort import DEFAULT_EFFORT, Effort, TooHard
 from symopt.algebra.groebner import groebner_basis
 from symopt.algebra.points import AlgebraicPoint
@@ -25,22 +27,25 @@ from symopt.algebra.rings import (
     to_terms,
 )
 from symopt.budget import Budget
-from symopt.checker.polynomials import Terms
+from symopt.checker.polynomials import Terms, degree
 
 _ORDERING_BITS = 64
 
 
 @dataclass(frozen=True)
 class _Case:
-    """The points `coordinates` at which the `unknowns` solve `equations` and no `nonzero`."""
+    """The solutions of `equations` in the `unknowns`, at which no `nonzero` vanishes.
+
+    The `eliminated` variables follow from those, by substitutions from the last to the first.
+    """
 
     equations: list[fmpq_mpoly]
     nonzero: list[fmpq_mpoly]
     unknowns: list[int]
-    coordinates: list[fmpq_mpoly]
+    eliminated: tuple[dict[int, Terms], ...] = ()
 
 
-def _eliminated(case: _Case, linear: list[fmpq_mpoly], effort: Effort) -> _Case | None:
+def _without_linear(case: _Case, linear: list[fmpq_mpoly], effort: Effort) -> _Case | None:
     """The case in fewer unknowns, or None if the `linear` equations contradict each other."""
     ring, forms = linear[0].context(), [to_terms(p) for p in linear]
     indices = sorted({m[0] for p in forms for m in p if m})
@@ -54,25 +59,52 @@ def _eliminated(case: _Case, linear: list[fmpq_mpoly], effort: Effort) -> _Case 
         for m, c in p.items():
             matrix[k, columns[m]] = c
     echelon, rank = matrix.rref()
-    images = {}
+    solved = {}
     for row in echelon.tolist()[:rank]:
         (pivot, _), *rest = ((m, -c) for m, c in zip(columns, row) if c)
         if not pivot:
             return None
-        images[pivot[0]] = from_terms(dict(rest), ring)
+        solved[pivot[0]] = dict(rest)
+    images = {i: from_terms(p, ring) for i, p in solved.items()}
     others = [p for p in case.equations if p.total_degree() > 1]
-    equations, nonzero, coordinates = (
-        [substitute(p, images, effort) for p in group]
-        for group in (others, case.nonzero, case.coordinates)
+    equations, nonzero = (
+        [substitute(p, images, effort) for p in group] for group in (others, case.nonzero)
     )
-    return _Case(equations, nonzero, [i for i in case.unknowns if i not in images], coordinates)
+    unknowns = [i for i in case.unknowns if i not in images]
+    return _Case(equations, nonzero, unknowns, (*case.eliminated, solved))
+
+
+def _without_definitions(case: _Case, effort: Effort) -> _Case:
+    """Set aside each equation ``x = g`` whose x occurs nowhere else: a triangular system's tail."""
+    effort.spend(len(case.equations) * (3 + len(case.unknowns) / 4))
+    supports = [support(p) for p in case.equations]
+    holders: dict[int, set[int]] = {i: set() for i in case.unknowns}
+    for k, indices in enumerate(supports):
+        for i in indices:
+            holders[i].add(k)
+    remaining, eliminated, queue = dict(enumerate(case.equations)), [], list(holders)
+    while queue:
+        if len(holders.get(i := queue.pop(), ())) != 1:
+            continue
+        [k] = holders[i]
+        p = remaining[k]
+        if (slope := p.derivative(i)).is_constant():
+            effort.spend(len(p) * (3 + len(case.unknowns) / 8))
+            eliminated.append({i: to_terms(p.context().gen(i) - p / slope.leading_coefficient())})
+            for j in supports[k]:
+                holders[j].remove(k)
+            queue += supports[k]
+            del remaining[k], holders[i]
+    if not eliminated:
+        return case
+    return _Case([*remaining.values()], case.nonzero, [*holders], (*case.eliminated, *eliminated))
 
 
 class _Solver:
     """A depth-first search through the cases."""
 
-    def __init__(self, effort: Effort) -> None:
-        self._effort = effort
+    def __init__(self, count: int, effort: Effort) -> None:
+        self._count, self._effort = count, effort
         self._factored: dict[str, list[fmpq_mpoly]] = {}
 
     def _factors(self, p: fmpq_mpoly) -> list[fmpq_mpoly]:
@@ -95,8 +127,10 @@ class _Solver:
         if not all(case.nonzero) or any(p.is_constant() for p in case.equations):
             return []
         if linear := [p for p in case.equations if p.total_degree() == 1]:
-            smaller = _eliminated(case, linear, self._effort)
+            smaller = _without_linear(case, linear, self._effort)
             return [] if smaller is None else [smaller]
+        if (smaller := _without_definitions(case, self._effort)) is not case:
+            return [smaller]
         products = self._products(case)
         if not all(products):
             return []
@@ -121,7 +155,7 @@ class _Solver:
 
     def _points(self, case: _Case) -> Iterator[AlgebraicPoint]:
         """The real solutions of a case whose equations are a basis with finitely many."""
-        effort, numerators = self._effort, [fmpq_poly() for _ in case.coordinates]
+        effort, numerators = self._effort, [fmpq_poly() for _ in range(self._count)]
         f, denominator = fmpq_poly([0, 1]), fmpq_poly([1])
         if case.unknowns:
             quotient = Quotient(case.equations, case.unknowns, effort)
@@ -130,14 +164,21 @@ class _Solver:
                 numerators[i] = p
         size, bits = f.degree(), f.numer().height_bits()
         effort.multiply(size**3, bits // 4)
-        coordinates = [to_terms(p) for p in case.coordinates]
         nonzero = [to_terms(p) for p in case.nonzero if not p.is_constant()]
         for root in isolate(f, effort.budget):
-            effort.spend(50 + (10 + len(coordinates) / 4) * len(coordinates))
-            effort.multiply(root.degree**2 * sum(map(len, coordinates + nonzero)), bits)
             point = AlgebraicPoint.at(root, numerators, denominator)
+            for images in reversed(case.eliminated):
+                self._pay_for_values(point, list(images.values()))
+                point = point.replaced(images)
+            self._pay_for_values(point, nonzero)
             if all(point.sign_of(p) for p in nonzero):
-                yield point.mapped(coordinates)
+                yield point
+
+    def _pay_for_values(self, point: AlgebraicPoint, polynomials: Sequence[Terms]) -> None:
+        size, steps = point.root.degree, sum(len(m) + 1 for p in polynomials for m in p)
+        self._effort.spend((20 + 2 * self._count + 5 * steps) * (1 if size == 1 else 6))
+        bits = point.height * max(map(degree, polynomials), default=0)
+        self._effort.multiply(size**2 * (steps + self._count), bits)
 
     def solve(self, whole: _Case) -> list[AlgebraicPoint] | None:
         pending, points = [(whole, False)], list[AlgebraicPoint]()
@@ -155,6 +196,14 @@ class _Solver:
         return points
 
 
+def in_order(points: Sequence[AlgebraicPoint]) -> list[AlgebraicPoint]:
+    """Sorted by their coordinates, of which those that agree to many places count as equal."""
+    step = power_of_two(-_ORDERING_BITS)
+    return sorted(
+        points, key=lambda p: [round_to(c, step) for c in p.approximation(2 * _ORDERING_BITS)]
+    )
+
+
 def solve_in_ring(
     equations: Sequence[fmpq_mpoly],
     count: int,
@@ -165,9 +214,9 @@ def solve_in_ring(
 
     None means that some case has infinitely many complex solutions. Raises `TooHard`.
     """
-    whole = _Case(list(equations), list(nonzero), list(range(count)), list(ring_of(count).gens()))
-    points = _Solver(effort).solve(whole)
-    return points and sorted(points, key=lambda point: point.approximation(_ORDERING_BITS))
+    whole = _Case(list(equations), list(nonzero), list(range(count)))
+    points = _Solver(count, effort).solve(whole)
+    return points and in_order(points)
 
 
 def real_solutions(
