@@ -1,0 +1,153 @@
+"""A feasible curve with the objective's limit along it, as the checker confirms them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import fmpq, fmpq_poly
+
+from symopt.algebra.real_roots import RealRoot
+from symopt.checker.notation import Rejected, write_polynomial
+from symopt.checker.polynomials import (
+    Terms,
+    add,
+    compose,
+    constant,
+    degree,
+    evaluate,
+    multiply,
+    scale,
+    variable,
+)
+from symopt.checker.roots import Root
+from symopt.checker.witnesses import Curve
+from symopt.compiler import to_sympy
+from symopt.engine.curves.fields import as_real_root, quotient
+from symopt.engine.feasibility import satisfies
+from symopt.engine.tasks import Task
+from symopt.sos import Proof
+
+_ZERO = Root(variable(0), fmpq(-1), fmpq(1))
+
+
+def as_terms(number: fmpq_poly) -> Terms:
+    return {(0,) * k: c for k, c in enumerate(number.coeffs()) if c}
+
+
+def _by_power(p: Terms, root: RealRoot) -> dict[int, fmpq_poly]:
+    """The nonzero coefficients of the powers of t, as reduced polynomials in the root."""
+    powers: dict[int, fmpq_poly] = {}
+    for m, c in p.items():
+        powers.setdefault(m.count(1), fmpq_poly())[m.count(0)] = c
+    return {k: rest for k, q in powers.items() if (rest := q % root.polynomial)}
+
+
+def _curve(root: RealRoot, coordinates: Sequence[Terms], denominator: Terms) -> Curve:
+    return Curve([*coordinates], denominator, _ZERO if root.is_rational else root.as_checker_root())
+
+
+@dataclass(frozen=True)
+class Escape:
+    """The points ``coordinates / denominator``, which are feasible for all large t.
+
+    These are polynomials in `root` (variable 0) and t (variable 1). The objective falls to
+    `limit`, which is `level` as a polynomial in `root`, or without end if that is None.
+    """
+
+    limit: RealRoot | None
+    level: Terms
+    root: RealRoot
+    coordinates: tuple[Terms, ...]
+    denominator: Terms
+
+    def rule(self, *, with_limit: bool = False) -> Proof:
+        """The checker's witness. An irrational limit must stand in it as a last coordinate."""
+        last = [multiply(self.level, self.denominator)] if with_limit else []
+        rule: Proof = {
+            "rule": "curve",
+            "coordinates": [write_polynomial(p) for p in (*self.coordinates, *last)],
+            "denominator": write_polynomial(self.denominator),
+        }
+        if not self.root.is_rational:
+            rule["root"] = self.root.as_checker_root().write()
+        return rule
+
+    def point_at(self, t: fmpq) -> tuple[fmpq, ...] | None:
+        """None for an irrational curve, and at a pole. Only large t give feasible points."""
+        at = [self.root.low, fmpq(t)]
+        if not self.root.is_rational or not (below := evaluate(self.denominator, at)):
+            return None
+        return tuple(evaluate(p, at) / below for p in self.coordinates)
+
+    def as_exprs(self, t: sp.Symbol) -> tuple[sp.Expr, ...]:
+        number = self.root.as_expr()
+
+        def expr(p: Terms) -> sp.Expr:
+            terms = (to_sympy(c) * number ** m.count(0) * t ** m.count(1) for m, c in p.items())
+            return sp.expand(sp.Add(*terms))
+
+        below = expr(self.denominator)
+        tidy = sp.expand if len(self.denominator) == 1 else sp.factor
+        return tuple(tidy(expr(p) / below) for p in self.coordinates)
+
+
+def _leading(p: Terms, curve: Curve, root: RealRoot) -> tuple[fmpq_poly, int]:
+    """The coefficient and the power of t that `p` behaves as."""
+    size, extra = degree(p), (len(curve.coordinates),)
+    cleared = {m + extra * (size - len(m)): c for m, c in p.items()}
+    above = _by_power(compose(cleared, [*curve.coordinates, curve.denominator]), root)
+    below = _by_power(curve.denominator, root)
+    if not above:
+        return fmpq_poly(), 0
+    top, rate = max(above), max(below)
+    return quotient(above[top], below[rate] ** size, root), top - size * rate
+
+
+def _ends_inside(task: Task, curve: Curve, root: RealRoot) -> bool:
+    """Whether the curve converges to a feasible point, which then attains its limit."""
+    below = _by_power(curve.denominator, root)
+    rate, above = max(below), [_by_power(p, root) for p in curve.coordinates]
+    if any(k > rate for powers in above for k in powers):
+        return False
+    end = [as_terms(powers.get(rate, fmpq_poly())) for powers in above]
+    return satisfies(task.system, _curve(root, end, as_terms(below[rate])))
+
+
+def verified(
+    task: Task, root: RealRoot, coordinates: Sequence[Terms], denominator: Terms
+) -> Escape | None:
+    """The curve as an `Escape`, if it is feasible and the objective falls along it."""
+    below = _by_power(denominator, root)
+    if not below:
+        return None
+    first = below[max(below)]
+    unit = 1 / first[0] if first.degree() == 0 else fmpq(root.sign_of(first))
+    denominator, *above = (scale(p, unit) for p in (denominator, *coordinates))
+    if not any(0 in m for p in (denominator, *above) for m in p):
+        root = RealRoot.from_rational(fmpq(0))
+    curve, objective = _curve(root, above, denominator), task.objective
+    if not all(map(curve.is_integer, task.system.integers)) or not satisfies(task.system, curve):
+        return None
+    try:
+        side, rate = curve.growth(objective.denominator)
+        sign, power = curve.growth(objective.numerator)
+        if side <= 0 or not sign or (sign > 0 and power > rate):
+            return None
+        if power > rate:
+            return Escape(None, {}, root, tuple(above), denominator)
+        if _ends_inside(task, curve, root):
+            return None
+        level = fmpq_poly()
+        if power == rate:
+            parts = objective.numerator, objective.denominator
+            top, bottom = (_leading(p, curve, root)[0] for p in parts)
+            level = quotient(top, bottom, root)
+        extended = _curve(root, [*above, multiply(as_terms(level), denominator)], denominator)
+        limit = variable(len(above)) if level.degree() > 0 else constant(level[0])
+        gap = add(objective.numerator, multiply(limit, objective.denominator), -1)
+        sign, power = extended.growth(gap)
+    except Rejected:
+        return None
+    if sign <= 0 or power >= rate:
+        return None
+    return Escape(as_real_root(level, root), as_terms(level), root, tuple(above), denominator)
