@@ -1,0 +1,75 @@
+"""The classic problems: a checked proof beside two floating-point solvers.
+
+Digits are those of each lower bound, since a local search alone finds the value. A ratio is the
+peer's time over symopt's, so one below 1 is a loss. The relaxation is timed only at its best order,
+which is chosen from the known answer, and it yields no minimizers.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import sympy
+
+import symopt as so
+from benchmarks.lasserre import lasserre_bound, orders
+from benchmarks.measuring import correct_digits, print_table, timed
+from benchmarks.scip import scip_bound
+from symopt.examples import Example
+
+TIGHT = 1e-4  # relative; loose enough for a solve that Clarabel calls inaccurate
+REFERENCE_DIGITS = 29
+HEADER = (
+    *("Problem", "symopt, s", "Status", "Digits"),
+    *("Clarabel, s", "Ratio", "Order", "Status", "Digits"),
+    *("SCIP, s", "Ratio", "Status", "Digits"),
+)
+
+
+def accuracy(bound: Any, example: Example) -> str:
+    """The correct digits of a lower bound, and whether it is on the wrong side."""
+    if not example.optimum.is_finite:
+        return "-"
+    if bound is None or not sympy.S(bound).is_finite:
+        return "no bound"
+    digits, slack = correct_digits(bound, example.optimum), 0
+    if not example.exact_optimum:
+        slack = abs(example.optimum) / 10**REFERENCE_DIGITS
+        if digits == "all" or int(digits) >= REFERENCE_DIGITS:
+            digits = f"{REFERENCE_DIGITS}+"
+    return f"{digits}, too high" if sympy.Rational(bound) > example.optimum + slack else digits
+
+
+def best_relaxation(example: Example) -> tuple[float, int, str, float | None]:
+    """The lowest order that is tight, or else the highest that gives a bound."""
+    runs = []
+    for order in orders(example):
+        seconds, (status, bound) = timed(partial(lasserre_bound, example, order))
+        runs.append((seconds, order, status, bound))
+        if example.status == "infeasible":
+            tight = status == "infeasible"
+        else:
+            error = sympy.oo if bound is None else abs(bound - example.optimum)
+            tight = error < TIGHT * max(1, abs(example.optimum))
+        if tight:
+            return runs[-1]
+    return next((run for run in reversed(runs) if run[-1] is not None), runs[-1])
+
+
+def compare(example: Example) -> list[object]:
+    ours, result = timed(partial(so.minimize, example.expression, example.constraints))
+    row = [example.name, ours, result.status, accuracy(result.lower, example)]
+    seconds, order, status, bound = best_relaxation(example)
+    row += [seconds, seconds / ours, order, status, accuracy(bound, example)]
+    seconds, (status, bound) = timed(partial(scip_bound, example))
+    return [*row, seconds, seconds / ours, status, accuracy(bound, example)]
+
+
+def comparisons(names: Sequence[str]) -> Iterator[list[object]]:
+    compare(so.examples.get("golden_ratio"))  # loads what is imported on first use
+    for name in names:
+        yield compare(so.examples.get(name))
+
+
+def main() -> None:
+    print_table("Classic problems", HEADER, comparisons(so.examples.names("classics")))
