@@ -7,7 +7,7 @@ limit. Where one does, later terms will.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, islice, product
+from itertools import chain, combinations, islice, product
 
 from flint import fmpq, fmpq_mpoly
 
@@ -20,6 +20,9 @@ from symopt.engine.curves.fields import Field, Place, unknowns_of
 from symopt.engine.curves.quests import Quest
 
 _TRIAL_VALUES = (1, -1, 0)
+_SHORT_ROUNDINGS = 3
+_MAX_SOLVED = 3  # unknowns of a system that is solved exactly
+_SOLVING_STEPS, _DESCENT_STEPS = 150, 600
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,25 @@ class InitialForms:
         if bottom:
             system, objective = System(len(free), conditions), Objective(top, bottom)
             for end in low_points(system, objective, quest)[:2]:
-                yield from (dict(zip(free, point)) for point in roundings(end))
+                # A long fraction can reach into a thin cone, but only misses an irrational limit.
+                points = islice(roundings(end), None if self.order < 0 else _SHORT_ROUNDINGS)
+                yield from (dict(zip(free, point)) for point in points)
+
+    def _stationary(self, free: list[int], base: dict[int, fmpq], quest: Quest) -> Iterator[Place]:
+        """Critical points of the ratio, and those on the zeros of one condition."""
+        field, moved = self.field, unknowns_of([self.top, self.bottom])
+        slopes = {j: self._slope(self.top, self.bottom, j) for j in free}
+        if 1 < len(moved) <= _MAX_SOLVED:
+            quest.spend(_SOLVING_STEPS)
+            yield from field.zeros([slopes[j] for j in moved], moved, base, quest.budget)
+        for p, _ in self.conditions[:_MAX_SOLVED] if moved and not self.order else ():
+            if len(p) > 1 and 1 < len(axes := unknowns_of([p, *slopes.values()])) <= _MAX_SOLVED:
+                quest.spend(_SOLVING_STEPS)
+                minors = (
+                    field.reduced(slopes[i] * p.derivative(j) - slopes[j] * p.derivative(i))
+                    for i, j in combinations(axes, 2)
+                )
+                yield from field.zeros([p, *filter(None, minors)], axes, base, quest.budget)
 
     def _places(self, free: list[int], quest: Quest) -> Iterator[Place]:
         field, size = self.field, len(free)
@@ -125,12 +146,10 @@ class InitialForms:
             return
         # A semidefinite form's zeros, and a limit's minimizers, can miss every line tried.
         moved = unknowns_of([self.top, self.bottom])
-        if 1 < len(moved) <= 3:
-            quest.spend(100)
-            slopes = [self._slope(self.top, self.bottom, j) for j in moved]
-            yield from field.zeros(slopes, moved, bases[0], quest.budget)
-        if quest.descents and (size > 3 or (moved and self.conditions)):
+        yield from self._stationary(free, bases[0], quest)
+        if quest.descents and moved and (size > _MAX_SOLVED or self.conditions):
             quest.descents -= 1
+            quest.spend(_DESCENT_STEPS)
             for base in self._descended(free, quest):
                 yield field.place(base)
                 if self.conditions:

@@ -42,7 +42,7 @@ class Quest:
         self.rng = np.random.default_rng(0)
         self.best: Escape | None = None
         self.spent = 0
-        self.descents = 16 if thorough else 0  # local searches on initial forms still allowed
+        self.descents = 8 if thorough else 0  # local searches on initial forms still allowed
         ceiling = hints.ceiling
         self._cutoff = None if ceiling is None else ceiling + abs(ceiling) * _SAME_LIMIT
         polynomials = [task.objective.numerator, task.objective.denominator]

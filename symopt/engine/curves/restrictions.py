@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice, product
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from symopt.engine.curves.charts import Chart
 from symopt.engine.curves.fields import FIRST_UNKNOWN, coefficients_in, unknowns_of
@@ -112,6 +112,31 @@ def _valleys(chart: Chart) -> Iterator[Chart]:
             yield from _solved(chart, floor / first.gcd(second), j)
 
 
+def _straightened(chart: Chart) -> Chart | None:
+    """Take for unknowns the linear factors of the objective's leading form, and the other linear
+    forms that it depends on. None unless that makes the chart shorter."""
+    ring, unknowns, size = chart.field.ring, chart.unknowns, _degree(chart.top)
+    form = ring.from_dict({m: c for m, c in chart.top.terms() if sum(m[FIRST_UNKNOWN:]) == size})
+    if size < 2 or len(form) < 2 or form.degrees()[0] > 0:
+        return None
+    factors = [q for q, _ in form.factor()[1] if q.total_degree() == 1]
+    rows = [[q.derivative(j).leading_coefficient() for j in unknowns] for q in factors]
+    slopes = [form.derivative(j).to_dict() for j in unknowns]
+    monomials = sorted({m for slope in slopes for m in slope})
+    echelon, rank = fmpq_mat([[slope.get(m, 0) for slope in slopes] for m in monomials]).rref()
+    rows += [*echelon.tolist()[:rank], *([int(i == j) for i in unknowns] for j in unknowns)]
+    basis: list[list[fmpq]] = []
+    for row in rows:
+        if fmpq_mat([*basis, row]).rref()[1] > len(basis):
+            basis.append(row)
+    images = {
+        i: sum(c * ring.gen(j) for c, j in zip(row, unknowns))
+        for i, row in zip(unknowns, fmpq_mat(basis).inv().tolist())
+    }
+    straight = chart.composed(images)
+    return straight if straight.size < chart.size else None
+
+
 def _walls(chart: Chart) -> Iterator[Chart]:
     for k, (p, relation) in enumerate(chart.conditions):
         if relation == ">=":
@@ -123,7 +148,7 @@ def restrictions(chart: Chart, quest: Quest, *, local: bool) -> Iterator[Chart]:
     """The charts to search. Equalities are solved first where they can be, as curves need them
     to hold exactly. A `local` chart keeps its origin."""
     pending: deque[Iterator[Chart]] = deque([iter([chart])])
-    seen, unsolved = set(), []
+    seen, replaced = set(), []
     while pending:
         if (current := next(pending[0], None)) is None:
             pending.popleft()
@@ -135,7 +160,11 @@ def restrictions(chart: Chart, quest: Quest, *, local: bool) -> Iterator[Chart]:
         seen.add(key)
         if solved := list(_on_equalities(current, quest, local=local)):
             pending.appendleft(iter(solved))
-            unsolved.append(current)
+            replaced.append(current)
+            continue
+        if quest.thorough and (straight := _straightened(current)):
+            pending.appendleft(iter([straight]))
+            replaced.append(current)
             continue
         yield current
         if len(current.unknowns) > 1 and not local:
@@ -143,4 +172,4 @@ def restrictions(chart: Chart, quest: Quest, *, local: bool) -> Iterator[Chart]:
             valleys = _valleys(current)
             pending.appendleft(islice(valleys, 1))
             pending.append(chain(valleys, _walls(current)))
-    yield from unsolved[:1]
+    yield from replaced[:1]

@@ -37,7 +37,7 @@ class _Effort:
 
 
 _QUICK = _Effort(unknowns=4, terms=60, charts=2, steps=300, points=1)
-_THOROUGH = _Effort(unknowns=12, terms=1500, charts=16, steps=12_000, points=3)
+_THOROUGH = _Effort(unknowns=12, terms=1500, charts=16, steps=8000, points=3)
 
 
 def _stray_orders(quest: Quest, moving: list[int]) -> list[list[int]]:
