@@ -28,6 +28,8 @@ def _coercive_in(p: Terms) -> set[int]:
                 return set()
             for i in m:
                 spare[i] -= abs(c) * shares[i]
+                if spare[i] <= 0:
+                    return set()
     return set(spare) if all(c > 0 for c in spare.values()) else set()
 
 

@@ -21,7 +21,6 @@ from symopt.checker.polynomials import (
 )
 from symopt.checker.roots import Root
 from symopt.checker.witnesses import Curve
-from symopt.compiler import to_sympy
 from symopt.engine.curves.fields import as_real_root, quotient
 from symopt.engine.feasibility import satisfies
 from symopt.engine.tasks import Task
@@ -80,11 +79,11 @@ class Escape:
         return tuple(evaluate(p, at) / below for p in self.coordinates)
 
     def as_exprs(self, t: sp.Symbol) -> tuple[sp.Expr, ...]:
-        number = self.root.as_expr()
+        """All of the task's variables as functions of `t`, the constants last."""
 
         def expr(p: Terms) -> sp.Expr:
-            terms = (to_sympy(c) * number ** m.count(0) * t ** m.count(1) for m, c in p.items())
-            return sp.expand(sp.Add(*terms))
+            powers = _by_power(p, self.root).items()
+            return sp.Add(*(as_real_root(c, self.root).as_expr() * t**k for k, c in powers))
 
         below = expr(self.denominator)
         tidy = sp.expand if len(self.denominator) == 1 else sp.factor

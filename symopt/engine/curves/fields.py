@@ -7,6 +7,7 @@ number is a polynomial in the generator alone, and is always reduced, so zero lo
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
@@ -44,6 +45,10 @@ def numbers_of(point: AlgebraicPoint) -> list[fmpq_poly]:
 def unknowns_of(polynomials: Iterable[fmpq_mpoly]) -> list[int]:
     used = {i for p in polynomials for i, d in enumerate(p.degrees()) if d > 0}
     return sorted(i for i in used if i >= FIRST_UNKNOWN)
+
+
+def degree_in_unknowns(p: fmpq_mpoly) -> int:
+    return int(max((sum(m[FIRST_UNKNOWN:]) for m in p.monoms()), default=0))
 
 
 def coefficients_in(p: fmpq_mpoly, j: int) -> list[fmpq_mpoly]:
@@ -132,10 +137,8 @@ class Field:
         """Solutions for the generator, first, and the unknowns `axes`."""
         if self.root.is_rational and len(equations) == len(axes) == 1:
             return self._rational_zeros(equations[0], axes[0], budget)
-        bezout = self.root.degree
-        for p in equations:
-            bezout *= max((sum(m[FIRST_UNKNOWN:]) for m in p.monoms()), default=1)
-        if bezout > _MAX_SOLUTIONS:
+        degrees = sorted(map(degree_in_unknowns, equations), reverse=True)
+        if self.root.degree * prod(degrees[: len(axes)]) > _MAX_SOLUTIONS:
             return []
         system = [_renumbered(p, [0, *axes]) for p in (self._modulus, *equations)]
         return [

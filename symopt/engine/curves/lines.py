@@ -22,7 +22,7 @@ from symopt.checker.polynomials import (
     variable,
 )
 from symopt.checker.refutations import System
-from symopt.compiler import FloatMap
+from symopt.compiler import FloatMap, dense_tensor
 from symopt.engine.curves.descents import low_points
 from symopt.engine.curves.escapes import as_terms
 from symopt.engine.curves.fields import BITS, numbers_of
@@ -33,7 +33,7 @@ from symopt.local import FAR, Frame, Landscape
 
 _T = variable(1)
 _MAX_SCREENED = 4_000_000  # directions times terms
-_MAX_DESCENT_TERMS = 20_000
+_MAX_DESCENT_SIZE = 2_000_000  # variables times terms
 
 
 def _leading_form(p: Terms) -> Terms:
@@ -123,9 +123,15 @@ class Lines:
         quest, polyhedron = self._quest, self._polyhedron
         for stray in quest.hints.strays[: 3 if quest.thorough else 1]:
             yield from polyhedron.directions_near(stray[: self._count])
+        if degree(self._form) == 2:
+            matrix = dense_tensor(normalized(self._form), self._count, 2)
+            curvatures, axes = np.linalg.eigh(matrix)
+            for side in (1, -1) if curvatures[0] < 0 else ():
+                yield from polyhedron.directions_near([from_float(side * c) for c in axes[:, 0]])
         curved = [p for p, _ in self._conditions if degree(p) > 1]
         yield from polyhedron.recession(self._top, [*curved, self._bottom])
-        if quest.thorough and self._count > 1 and quest.terms <= _MAX_DESCENT_TERMS:
+        is_affordable = quest.terms * self._count <= _MAX_DESCENT_SIZE
+        if quest.thorough and self._count > 1 and is_affordable and degree(self._form):
             for end in self._lowest_of_form():
                 yield from polyhedron.directions_near(end)
 

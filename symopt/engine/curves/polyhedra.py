@@ -25,6 +25,10 @@ def _row(p: Terms, count: int) -> Row:
     return [p.get(m, fmpq(0)) for m in (*((i,) for i in range(count)), ())]
 
 
+def _linear_part(p: Terms) -> Terms:
+    return {m: c for m, c in p.items() if len(m) == 1}
+
+
 def _snapped(rows: Sequence[Row], point: Sequence[fmpq]) -> Iterator[Vector]:
     """Roundings of `point` in the null space of `rows`: the free entries decide the others."""
     if not rows or len(rows) * len(point) > _MAX_ENTRIES:
@@ -81,22 +85,24 @@ class Polyhedron:
     def recession(self, objective: Terms, others: Sequence[Terms]) -> Iterator[Vector]:
         """Directions along which the polynomials' nonlinear parts stay as they are, the
         conditions hold, and the objective's linear part falls."""
-        count, table = self._count, {}
+        count, slope = self._count, _linear_part(objective)
+        table: dict[tuple[int, Monomial], Row] = {}
+        if not slope or len(objective) + sum(map(len, others)) > _MAX_ENTRIES // 4:
+            return
         for k, p in enumerate([objective, *others]):
             for m, c in normalized(p).items():
                 for at, i in enumerate(m if len(m) > 1 else ()):
-                    key: tuple[int, Monomial] = k, m[:at] + m[at + 1 :]
+                    key = k, m[:at] + m[at + 1 :]
                     if key not in table:
                         table[key] = [fmpq(0)] * count
                     table[key][i] += c
-            if len(table) * count > _MAX_ENTRIES:
-                return
+                if len(table) * count > _MAX_ENTRIES:
+                    return
         level = list(table.values())
         flat = _floats([*level, *(row[:-1] for row in self._equal)], count)
-        slope = {m: c for m, c in objective.items() if len(m) == 1}
-        if not slope or (len(flat) and np.linalg.matrix_rank(flat) == count):
+        if len(flat) and np.linalg.matrix_rank(flat) == count:
             return
-        parts = [{m: c for m, c in p.items() if len(m) == 1} for p in others]
+        parts = map(_linear_part, others)
         walls = _floats([*self._above, *(_row(p, count) for p in parts)], count + 1)[:, :-1]
         cost = _floats([_row(slope, count)], count + 1)[0, :-1]
         found = linprog(cost, -walls, np.zeros(len(walls)), flat, np.zeros(len(flat)), (-1, 1))

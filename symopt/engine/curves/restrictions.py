@@ -3,20 +3,23 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, islice, product
+from functools import reduce
+from itertools import chain, combinations_with_replacement, islice, product
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from symopt.engine.curves.charts import Chart
-from symopt.engine.curves.fields import FIRST_UNKNOWN, coefficients_in, unknowns_of
+from symopt.engine.curves.fields import (
+    FIRST_UNKNOWN,
+    coefficients_in,
+    degree_in_unknowns,
+    unknowns_of,
+)
 from symopt.engine.curves.quests import Quest
 
 _MAX_GROWTH = 20_000  # estimated terms of a chart after a substitution
+_MAX_MONOID = 6  # degree plus unknowns of an equality searched for a singular point
 _SMALL_VALUES = (0, 1, -1, 2, -2, 3)
-
-
-def _degree(p: fmpq_mpoly) -> int:
-    return int(max((sum(m[FIRST_UNKNOWN:]) for m in p.monoms()), default=0))
 
 
 def _at_origin(p: fmpq_mpoly) -> fmpq_mpoly:
@@ -71,21 +74,42 @@ def _parametrised(chart: Chart, quadric: fmpq_mpoly, quest: Quest) -> Iterator[C
         yield from _projected(moved, place.field.reduced(quadric.compose(*images)))
 
 
+def _from_singular_point(chart: Chart, p: fmpq_mpoly, quest: Quest) -> Iterator[Chart]:
+    """A line through a point of multiplicity one less than the degree meets the surface once
+    more. That parametrises nodal cubics, among others."""
+    unknowns, size, vanishing = unknowns_of([p]), degree_in_unknowns(p), [p]
+    for order in range(1, size - 1):
+        for axes in combinations_with_replacement(unknowns, order):
+            vanishing.append(reduce(fmpq_mpoly.derivative, axes, p))
+    quest.spend(100)
+    equations = [q for q in vanishing if q][::-1]
+    for place in chart.field.zeros(equations, unknowns, {}, quest.budget)[:1]:
+        j, gens = unknowns[0], place.field.ring.gens()
+        images = [place.images[0], *gens[1:]]
+        for i in unknowns:
+            images[i] = place.images[i] + gens[j] * (1 if i == j else gens[i])
+        lines = place.field.reduced(p.compose(*images))
+        secant = lines / gens[j] ** (size - 1)
+        moved = chart.composed(dict(enumerate(images)), place.field)
+        if secant.degrees()[j] == 1:
+            yield from _solved(_with_equation(moved, lines, secant), secant, j)
+
+
 def _on_equalities(chart: Chart, quest: Quest, *, local: bool) -> Iterator[Chart]:
     """Charts for the simplest equality that has any: one for each of its components."""
-    equations = sorted((p for p, r in chart.conditions if r == "="), key=_degree)
+    equations = sorted((p for p, r in chart.conditions if r == "="), key=degree_in_unknowns)
     for p in equations:
         factors = [q for q, _ in p.factor()[1] if unknowns_of([q])]
-        if len(factors) > 1 or (factors and _degree(factors[0]) < _degree(p)):
+        if len(factors) > 1 or (factors and degree_in_unknowns(factors[0]) < degree_in_unknowns(p)):
             near = (q for q in factors if not (local and _at_origin(q)))
             yield from (_with_equation(chart, p, q) for q in near)
             return
         unknowns = unknowns_of([p])
         linear = [j for j in unknowns if p.degrees()[j] == 1]
         if regular := [j for j in linear if not local or _at_origin(p.derivative(j))]:
-            j = min(reversed(regular), key=lambda j: _degree(p.derivative(j)))
+            j = min(reversed(regular), key=lambda j: degree_in_unknowns(p.derivative(j)))
             yield from _solved(chart, p, j)
-            if _degree(slope := p.derivative(j)) and not local:
+            if degree_in_unknowns(slope := p.derivative(j)) and not local:
                 flat = _with_equation(chart, p, p.subs({j: 0}))
                 yield _with_equation(flat, slope, slope).composed({})
             return
@@ -95,11 +119,14 @@ def _on_equalities(chart: Chart, quest: Quest, *, local: bool) -> Iterator[Chart
                 if not (local and place.images[j]):
                     yield chart.composed({0: place.images[0], j: place.images[j]}, place.field)
             return
-        if _degree(p) == 2:
+        charts = []
+        if degree_in_unknowns(p) == 2:
             charts = list(_projected(chart, p) if local else _parametrised(chart, p, quest))
-            if charts:
-                yield from charts
-                return
+        elif quest.thorough and not local and degree_in_unknowns(p) + len(unknowns) <= _MAX_MONOID:
+            charts = list(_from_singular_point(chart, p, quest))
+        if charts:
+            yield from charts
+            return
 
 
 def _valleys(chart: Chart) -> Iterator[Chart]:
@@ -115,7 +142,7 @@ def _valleys(chart: Chart) -> Iterator[Chart]:
 def _straightened(chart: Chart) -> Chart | None:
     """Take for unknowns the linear factors of the objective's leading form, and the other linear
     forms that it depends on. None unless that makes the chart shorter."""
-    ring, unknowns, size = chart.field.ring, chart.unknowns, _degree(chart.top)
+    ring, unknowns, size = chart.field.ring, chart.unknowns, degree_in_unknowns(chart.top)
     form = ring.from_dict({m: c for m, c in chart.top.terms() if sum(m[FIRST_UNKNOWN:]) == size})
     if size < 2 or len(form) < 2 or form.degrees()[0] > 0:
         return None
