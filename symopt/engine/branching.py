@@ -1,24 +1,23 @@
-"""Integer variables, by branch and bound. The tree of cases is the proof."""
+"""Integer variables, by branch and bound."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from flint import fmpq
 
 from symopt.algebra.dyadics import round_to
-from symopt.checker.notation import write_number, write_polynomial
-from symopt.checker.polynomials import Rational, add, constant, multiply, scale, variable
-from symopt.checker.refutations import Condition, System
-from symopt.checker.squares import SumOfSquares
-from symopt.engine.candidates import MAX_POINTS, Candidates
+from symopt.checker.polynomials import Rational, Terms, add, constant, scale, variable
+from symopt.checker.refutations import Condition
+from symopt.engine.candidates import Candidates
+from symopt.engine.cases import PLACEHOLDER, Fork, Leaf, leaves, write_tree
+from symopt.engine.escapes import limit_of, look_for_escape
 from symopt.engine.feasibility import Witness, point_rule
 from symopt.engine.findings import Findings
 from symopt.engine.loop import Run
-from symopt.engine.refuting import Refuter, at_sight
+from symopt.engine.refuting import Refuter, at_sight, by_inequalities
 from symopt.engine.tasks import Context, Task
 from symopt.local import Minimizer, feasible_ranges
-from symopt.sos import Proof, multiple, write_identity
+from symopt.sos import decimal_below
 
 # All empirical.
 _WORTH_A_RELAXATION = 24  # points in a case, below which trying each is quicker
@@ -27,272 +26,179 @@ _PRUNING_ENTRIES = 2000
 _MAX_DEPTH = 120
 _CLEARANCE = fmpq(1, 10**6)  # of the objective's height: a case this close to the best is opened
 
-Ranges = dict[int, tuple[int | None, int | None]]
-Builder = Callable[[Rational | None], Proof]  # from the final bound, or None if there is none
+Ends = tuple[int | None, int | None]
 
 
-class Stuck(Exception):
-    """A case could be neither solved nor split."""
+class _Stop(Exception):
+    """The tree cannot be finished, or need not be."""
 
 
 @dataclass(frozen=True)
 class _Case:
+    """`ranges` only guide the search: what lies beyond them is a case too."""
+
     task: Task
-    ranges: Ranges
-    near: tuple[Rational, ...] | None  # a good point of the case's real relaxation
+    ranges: dict[int, Ends]
+    near: tuple[Rational, ...] | None = None  # a good point of the case's real relaxation
+    fixed: frozenset[int] = frozenset()
 
-    def size(self) -> float:
-        ends = self.ranges.values()
-        return math.prod(math.inf if a is None or b is None else max(b - a + 1, 0) for a, b in ends)
+    def width(self, index: int) -> float:
+        low, high = self.ranges[index]
+        return math.inf if low is None or high is None else max(high - low + 1, 0)
+
+    def narrowed(self, index: int, condition: Condition, ends: Ends) -> "_Case":
+        fixed = self.fixed | {index} if condition[1] == "=" else self.fixed
+        return _Case(self.task.assuming(condition), {**self.ranges, index: ends}, self.near, fixed)
 
 
-def _offset(index: int, k: int, sign: int = 1) -> dict[tuple[int, ...], Rational]:
-    return scale(add(variable(index), constant(-k)), sign)
-
-
-def _integer_rule(index: int, first: int, below: Proof, at: list[Proof], above: Proof) -> Proof:
-    cases = {"below": below, "at": at, "above": above}
-    return {"rule": "integer", "variable": index, "first": write_number(first), **cases}
+def _offset(index: int, k: int) -> Terms:
+    return add(variable(index), constant(-k))
 
 
 class Branching:
-    """One minimization with integer variables.
-
-    Every case is solved beneath a condition 1 >= 0, which holds the place of the assumption
-    that the objective is under the final bound.
-    """
+    """One minimization with integer variables. With `any_point`, the first point ends it."""
 
     def __init__(self, task: Task, context: Context, *, any_point: bool = False) -> None:
         self.task, self.context, self.findings = task, context, Findings()
-        self._any_point = any_point
-        self._place = len(task.system.conditions)
-        self._leaves: list[Findings] = []
-        self._floors: list[Rational] = []
+        self._any_point, self._is_pure = any_point, len(task.system.integers) == task.system.count
         self._height: Rational = fmpq(1)
+        self._cases = 0
 
     @property
-    def _is_pure(self) -> bool:
-        return len(self.task.system.integers) == self.task.system.count
-
-    def _bounded_below(self, system: System, level: Rational, proof: Proof) -> Builder:
-        """From a proof that the objective is at least `level`, one for any lower bound."""
-        self._floors.append(level)
-
-        def build(final: Rational | None) -> Proof:
-            assert final is not None
-            rest = [multiple(self.task.divisors, level - final)] if level > final else []
-            terms = [multiple((i,), fmpq(1)) for i in (self._place, len(system.conditions))]
-            on = write_polynomial(self.task.objective.above(level))
-            return {
-                "rule": "split",
-                "on": on,
-                "below": proof,
-                "above": write_identity(system, terms + rest),
-            }
-
-        return build
+    def _quiet(self) -> Context:
+        return replace(self.context, steps=[])
 
     def _record(self, leaf: Findings) -> None:
         found = self.findings
-        self._leaves.append(leaf)
         if leaf.witness and (found.witness is None or leaf.witness.level < found.witness.level):
             found.witness, found.points, found.converged = leaf.witness, leaf.points, leaf.converged
             if self._any_point:
-                raise Stuck
+                raise _Stop
 
-    def _solve_leaf(self, case: _Case) -> Builder:
-        task, budget = case.task, self.context.budget
-        if self._is_pure:
-            point = tuple(fmpq(case.ranges[i][0]) for i in range(task.system.count))
-            value = task.objective.at(point)
-            best = [Minimizer(point, value, None, fmpq(0))]
-            witness = Witness(point_rule(point), value, point)
-            self._record(Findings("bounds", value, None, witness, None, best, True, True, True))
-            self._floors.append(value)
+    def _at_point(self, case: _Case) -> Findings:
+        point = tuple(fmpq(case.ranges[i][0]) for i in range(len(case.ranges)))
+        value = case.task.objective.at(point)
+        witness, best = Witness(point_rule(point), value, point), Minimizer(point, value, None, 0)
+        return Findings("bounds", value, None, witness, None, [best], True, True, True)
 
-            def build(final: Rational | None) -> Proof:
-                conditions = list(task.system.conditions)
-                conditions[self._place] = task.objective.below(final)
-                proof = at_sight(
-                    replace(task.system, conditions=tuple(conditions)), task.free, budget
-                )
-                assert proof is not None
-                return proof
-
-            return build
-        run = Run(task, replace(self.context, steps=[]))
+    def _over_the_reals(self, task: Task) -> Findings:
+        run = Run(task, self._quiet)
         leaf = run.findings
-        if self._any_point:
-            run.search(first=True)
-            self._record(leaf)
+        run.search(first=True)
+        self._record(leaf)
         run.solve()
         if leaf.kind == "unbounded":
             self.findings.kind, self.findings.escape = leaf.kind, leaf.escape
-        if leaf.kind == "infeasible" and (empty := leaf.refutation):
-            return lambda _: empty
-        if leaf.kind != "bounds" or leaf.floor is None or leaf.refutation is None:
-            raise Stuck
-        self._record(leaf)
-        return self._bounded_below(task.system, leaf.floor, leaf.refutation)
+        if leaf.kind == "not_attained" and leaf.escape and leaf.escape.limit:
+            leaf.floor = limit_of(leaf.escape)
+            if not leaf.escape.limit.is_rational:  # its proof has a variable more than the tree
+                leaf.kind, leaf.floor = (
+                    "bounds",
+                    decimal_below(leaf.floor, run.candidates.widest_gap),
+                )
+                refuted = task.system.assuming(task.objective.below(leaf.floor))
+                leaf.refutation = Refuter(refuted, task.free, self._quiet, "").attempt(math.inf)
+        if leaf.refutation is None:
+            self._record(leaf)
+            raise _Stop
+        return leaf
 
-    def _prune(self, case: _Case) -> tuple[Builder | None, tuple[Rational, ...] | None]:
-        """Rule out a case by its real relaxation; or else find a good point of that."""
-        quiet, task, witness = replace(self.context, steps=[]), case.task, self.findings.witness
-        candidates = Candidates(task, quiet)
-        if case.near is None or not candidates.offer([case.near]):
-            candidates.search(first=True)
-        best = candidates.best
+    def _relax(self, case: _Case) -> Findings | _Case:
+        """Rule out a case by its real relaxation, or else give it a good point of that."""
+        task, witness = case.task, self.findings.witness
+        candidates = Candidates(task, self._quiet)
         if case.near is None:
+            candidates.search(first=True)
             self._height = candidates.landscape.height
-        level = None
+        else:
+            candidates.offer([case.near])
+        if case.near is None and math.inf in map(case.width, case.ranges):
+            escape = look_for_escape(candidates, self._quiet, thorough=False)
+            if escape is not None and escape.limit is None:
+                self.findings.kind, self.findings.escape = "unbounded", escape
+                raise _Stop
+        best, level, system = candidates.best, None, task.system
         if witness is not None:
             step = min(self._height, abs(witness.level) or self._height) * _CLEARANCE
             level = round_to(witness.level, step) + 2 * step
+            system = system.assuming(task.objective.below(level))
         if best is None or (level is not None and best.value > level):
-            system = (
-                task.system if level is None else task.system.assuming(task.objective.below(level))
-            )
-            refuter = Refuter(system, task.free, quiet, "")
+            refuter = Refuter(system, task.free, self._quiet, "")
             del refuter.shapes[_PRUNING_SHAPES:]
-            first = refuter.shapes[0].entries() if refuter.shapes else 0
-            if proof := refuter.attempt(max(first, _PRUNING_ENTRIES)):
-                return (lambda _: proof) if level is None else self._bounded_below(
-                    task.system, level, proof
-                ), None
-        return None, best.point if best else case.near
+            entries = max(_PRUNING_ENTRIES, *(shape.entries() for shape in refuter.shapes[:1]), 0)
+            if proof := refuter.attempt(entries):
+                return Findings("infeasible" if level is None else "bounds", level, proof)
+        return replace(case, near=best.point) if best else case
 
-    def _explore(self, case: _Case, depth: int) -> Builder:
-        task, near = case.task, case.near
-        self.context.budget.check()
-        if empty := at_sight(task.system, task.free, self.context.budget):
-            return lambda _: empty
-        size = case.size()
-        if not self._is_pure or not 0 < size <= _WORTH_A_RELAXATION:
-            pruned, near = self._prune(case)
-            if pruned is not None:
-                return pruned
-        open_ = [i for i, (low, high) in case.ranges.items() if low is None or low != high]
-        fixed = {
-            max(p)[0]
-            for p, relation in task.system.conditions[self._place :]
-            if relation == "=" and len(max(p)) == 1
-        }
-        pending = open_ or [i for i in case.ranges if i not in fixed]
+    def _explore(self, case: _Case, depth: int) -> Leaf | Fork:
+        task, budget = case.task, self.context.budget
+        budget.check()
+        self._cases += 1
+        pending = sorted(case.ranges.keys() - case.fixed, key=lambda i: (case.width(i) > 1, i))
+        is_small = self._is_pure and 0 < math.prod(map(case.width, pending)) <= _WORTH_A_RELAXATION
+        empty = by_inequalities(task.system, budget)
+        if empty is None and not (is_small and pending):
+            empty = at_sight(task.system, task.free, budget)
+        if empty is not None:
+            return Leaf(task.system, Findings("infeasible", refutation=empty))
+        relaxed = case if is_small else self._relax(case)
+        if isinstance(relaxed, Findings):
+            return Leaf(task.system, relaxed)
         if not pending:
-            return self._solve_leaf(replace(case, near=near))
+            leaf = self._at_point(case) if self._is_pure else self._over_the_reals(task)
+            self._record(leaf)
+            return Leaf(task.system, leaf)
         if depth > _MAX_DEPTH + len(case.ranges):
-            raise Stuck
-        index = pending[0]
-        low, high = case.ranges[index]
-        k = int(round_to(near[index], fmpq(1)).p) if near else 0
-        k = max(low, k) if low is not None else k
-        k = min(high, k) if high is not None else k
+            raise _Stop
 
-        def part(condition: Condition, ends: tuple[int | None, int | None]) -> Builder:
-            return self._explore(
-                _Case(task.assuming(condition), {**case.ranges, index: ends}, near), depth + 1
+        i = pending[0]
+        low, high = case.ranges[i]
+        k = int(relaxed.near[i].round()) if relaxed.near else 0
+        k = k if low is None else max(low, k)
+        k = k if high is None else min(high, k)
+        under = (low if low is not None and low < k else None, k - 1)
+        over = (k + 1, high if high is not None and high > k else None)
+        at, below, above = (
+            self._explore(relaxed.narrowed(i, condition, ends), depth + 1)
+            for condition, ends in (
+                ((_offset(i, k), "="), (k, k)),
+                ((scale(_offset(i, k - 1), -1), ">="), under),
+                ((_offset(i, k + 1), ">="), over),
             )
+        )
+        return Fork(i, k, below, at, above)
 
-        at = part((_offset(index, k), "="), (k, k))
-        below = part(
-            (_offset(index, k - 1, -1), ">="), (low if low is not None and low < k else None, k - 1)
+    def _conclude(self, tree: Leaf | Fork) -> None:
+        found, bounded = self.findings, [leaf for leaf in leaves(tree) if leaf.floor is not None]
+        floor = min((leaf.floor for leaf in bounded if leaf.floor is not None), default=None)
+        found.refutation, found.floor = (
+            write_tree(tree, self.task, floor, self.context.budget),
+            floor,
         )
-        above = part(
-            (_offset(index, k + 1), ">="), (k + 1, high if high is not None and high > k else None)
-        )
-        return lambda final: _integer_rule(index, k, below(final), [at(final)], above(final))
-
-    def _two_valued(self, case: _Case, indices: list[int]) -> Builder:
-        """Give the relaxations ``(x - a) * (x - a - 1) = 0`` for each x that is a or a + 1."""
-        if not indices:
-            return self._explore(case, 0)
-        index, system, free, budget = (
-            indices[0],
-            case.task.system,
-            case.task.free,
-            self.context.budget,
-        )
-        a = case.ranges[index][0]
-        assert a is not None
-        p, count = multiply(_offset(index, a), _offset(index, a + 1)), len(system.conditions)
-        outside = [(_offset(index, a - 1, -1), ">="), (_offset(index, a + 2), ">=")]
-        ends = [(_offset(index, a), "="), (_offset(index, a + 1), "=")]
-        proofs = [at_sight(system.assuming((p, ">"), c), free, budget) for c in outside + ends]
-        under, over, *at = (proof for proof in proofs if proof) if all(proofs) else ({}, {})
-        if not at:
-            return self._two_valued(case, indices[1:])
-        # p is u**2 + u, both for u = a - x and for u = x - a - 1.
-        linear = [multiple((count,), fmpq(1)), multiple((count + 1,), fmpq(1))]
-        sides = [
-            write_identity(
-                system, [*linear, ((), SumOfSquares.plain([(fmpq(1), _offset(index, k))]))]
-            )
-            for k in (a, a + 1)
-        ]
-        inner = self._two_valued(replace(case, task=case.task.assuming((p, "="))), indices[1:])
-        between, beyond = (
-            _integer_rule(index, a + 1, sides[0], [], sides[1]),
-            _integer_rule(index, a, under, at, over),
-        )
-        return lambda final: {
-            "rule": "split",
-            "on": write_polynomial(p),
-            "below": between,
-            "above": beyond,
-            "at": inner(final),
-        }
-
-    def _conclude(self, build: Builder) -> None:
-        found = self.findings
-        if not self._floors:
-            nothing = write_identity(
-                self.task.system, [multiple((self._place,), fmpq(1)), multiple((), fmpq(1))]
-            )
-            found.refutation = {
-                "rule": "split",
-                "on": write_polynomial(constant(1)),
-                "below": nothing,
-                "above": build(None),
-            }
+        lowest = [leaf for leaf in bounded if leaf.floor == floor]
+        if floor is None:
             found.kind = "infeasible"
-            return
-        floor = min(self._floors)
-        found.floor, found.refutation = floor, build(floor)
-        if found.witness is not None:
-            reached = found.witness.level
-            tied = [
-                leaf for leaf in self._leaves if leaf.floor is not None and leaf.floor <= reached
-            ]
-            others = [
-                m
-                for leaf in tied
-                if leaf.converged and leaf.points is not found.points
-                for m in leaf.points
-            ]
-            found.points = [*found.points, *others][: 16 * MAX_POINTS]
-            accounted = len(tied) == sum(level <= reached for level in self._floors)
-            found.attained = accounted and all(leaf.attained for leaf in tied)
-            found.complete = (
-                accounted and all(leaf.complete for leaf in tied) and len(others) < 15 * MAX_POINTS
-            )
+        elif all(leaf.kind == "not_attained" for leaf in lowest):
+            found.kind, found.escape = "not_attained", lowest[0].escape
+        elif found.witness is not None:
+            tied = [leaf for leaf in bounded if leaf.floor <= found.witness.level]
+            others = (leaf for leaf in tied if leaf.converged and leaf.points is not found.points)
+            found.points = [*found.points, *(m for leaf in others for m in leaf.points)]
+            found.attained = all(leaf.attained for leaf in tied)
+            found.complete = all(leaf.complete for leaf in tied)
 
     def solve(self) -> None:
-        task = self.task.assuming((constant(1), ">="))
-        real, slack = feasible_ranges(task.system, self.context.budget), fmpq(1, 10**6)
-        ranges: Ranges = {}
+        task = self.task.assuming(PLACEHOLDER)
+        real, ranges = feasible_ranges(task.system, self.context.budget), {}
         for i in task.system.integers:
             low, high = real[i]
             ranges[i] = (
-                None if low is None else int((low - slack).ceil()),
-                None if high is None else int((high + slack).floor()),
+                None if low is None else int((low - _CLEARANCE).ceil()),
+                None if high is None else int((high + _CLEARANCE).floor()),
             )
-        binary = [i for i, (low, high) in ranges.items() if low is not None and high == low + 1]
-        case = _Case(task, ranges, None)
         try:
-            self._conclude(
-                self._two_valued(case, binary if case.size() > _WORTH_A_RELAXATION else [])
-            )
-        except Stuck:
+            self._conclude(self._explore(_Case(task, ranges), 0))
+        except _Stop:
             return
         finally:
-            self.context.record("branch", f"{len(self._leaves)} integer point(s) visited")
+            self.context.record("branch", f"{self._cases} cases")

@@ -19,18 +19,15 @@ from symopt.local import (
     Refiner,
     descend,
     feasible_ranges,
-    fitted_to_ranges,
-    natural_frame,
     polish,
     scatter,
+    search_frames,
 )
 from symopt.sos import SignSymmetry
 
 MAX_POINTS = 256
 _MAX_DEGENERATE = 40  # a continuum gives a new point for every start
-_NEAR_TIE = (
-    1e-5  # of the objective's height: a shallower well within it defeats a float Gram matrix
-)
+NEAR_TIE = 1e-5  # of the objective's height: a shallower well within it defeats a float Gram matrix
 _GAP_BITS = 80  # under the height at least, so that a proof pins the minimizers down
 _TIE_BITS = 60  # of the gap under a near tie, so that a proof tells the wells apart
 _GUARD_BITS = 70  # of the points beyond the gap
@@ -43,15 +40,14 @@ class Candidates:
         self.task, self._context = task, context
         budget, system = context.budget, task.system
         self.ranges = feasible_ranges(system, budget)
-        natural = natural_frame(system, task.objective, budget)
-        frames = [fitted_to_ranges(natural, self.ranges, always=always) for always in (False, True)]
-        distinct = frames[: 1 if frames[0] == frames[1] else 2]
-        self.landscapes = [Landscape.of(system, task.objective, frame) for frame in distinct]
+        frames = search_frames(system, task.objective, self.ranges, budget)
+        self.landscapes = [Landscape.of(system, task.objective, frame) for frame in frames]
         self.landscape = self.landscapes[0]
         self._bits = _GUARD_BITS + 2 + max(_GAP_BITS, 4 * (context.digits + 4))
         self._refiners: dict[tuple[int, int], Refiner] = {}
         self.wells: list[Minimizer] = []
         self.strays: list[Minimizer] = []
+        self._inside_only = False
 
     def refiner(self, k: int = 0) -> Refiner:
         if (k, self._bits) not in self._refiners:
@@ -86,6 +82,23 @@ class Candidates:
         clearance = power_of_two(NOISE_BITS - m.bits) if m.bits else 0
         strict = (p for p, relation in zip(land.conditions, land.relations) if relation == ">")
         return all(evaluate(p, y) > clearance for p in strict)
+
+    @property
+    def minimizers(self) -> list[Minimizer]:
+        """The best points, if they are settled and feasible."""
+        best = self.best
+        return [m for m in self.ties if self.is_feasible(m)] if best and best.is_converged else []
+
+    def leave_boundary(self) -> bool:
+        """Search again, ignoring points that violate strict inequalities, if that is new.
+
+        Weakening x > 0 to x >= 0 can add points that no feasible point is near.
+        """
+        if self._inside_only or all(map(self.is_feasible, [*self.wells, *self.strays])):
+            return False
+        self._inside_only, self.wells, self.strays = True, [], []
+        self.search()
+        return True
 
     def _height(self, m: Minimizer) -> Rational:
         return self.landscape.height + abs(m.value - self.landscape.offset)
@@ -149,7 +162,7 @@ class Candidates:
         pool = sorted([*self.wells, *new], key=lambda m: m.value + m.error)
         if not pool:
             return
-        ceiling = pool[0].value + self._height(pool[0]) * from_float(_NEAR_TIE)
+        ceiling = pool[0].value + self._height(pool[0]) * from_float(NEAR_TIE)
         pool = [m for m in pool if m.value <= ceiling]
         places = self._floats(m.point for m in pool)
         kept: list[int] = []
@@ -176,12 +189,13 @@ class Candidates:
         )
         strays = degenerate = 0
         for end, value in zip(ends, land.value(ends)):
-            if value > ceiling + _NEAR_TIE * (1 + abs(ceiling)) or degenerate >= _MAX_DEGENERATE:
+            if value > ceiling + NEAR_TIE * (1 + abs(ceiling)) or degenerate >= _MAX_DEGENERATE:
                 break
             is_known = (np.abs(known - end).max(axis=1, initial=0) < SAME_POINT / 100).any()
             if is_known or (strays > 5 and np.abs(end).max(initial=0) >= FAR):
                 continue
-            if (m := polish(self.refiner(k), end)) is None:
+            m = polish(self.refiner(k), end)
+            if m is None or (self._inside_only and not self.is_feasible(m)):
                 continue
             found.append(m)
             strays, degenerate = (
@@ -236,7 +250,10 @@ class Candidates:
                     continue
             size = min(16 + 8 * count, 64) if count <= 40 else 4
             starts = scatter(
-                count, size if land.is_unconstrained else size // 2 + 2, context.rng, plain=first
+                count,
+                size if land.is_unconstrained else size // (5 if first else 2) + 1,
+                context.rng,
+                plain=first,
             )
             self._absorb(descend(land, starts, context.budget), k)
         best = self.best

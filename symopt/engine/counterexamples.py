@@ -18,11 +18,15 @@ from symopt.engine.feasibility import satisfies, witness_near
 _ROUNDINGS = [fmpq(1, 2), *(fmpq(1, 10**k) for k in (1, 2, 3, 5, 8, 12, 20, 30))]
 _POINTS_TRIED = 8
 _FEW_BITS = 40
+_LARGE = 100
 
 
 def _roundings(point: Sequence[Rational], *, rescale: bool) -> Iterator[list[Rational]]:
     size = max(map(abs, point), default=0)
     scaled = [c / size for c in point] if rescale and size else point
+    if size > _LARGE:  # a search that left for infinity passed plainer points on its way
+        for reach in (1, 2, 5, *(10**k for k in range(1, 7))):
+            yield [fmpq((c * reach / size).round()) for c in point]
     for error in _ROUNDINGS:
         yield [simplest_between(c - error, c + error) for c in scaled]
         yield [simplest_between(c - abs(c) * error, c + abs(c) * error) for c in scaled]
@@ -32,7 +36,7 @@ def _roundings(point: Sequence[Rational], *, rescale: bool) -> Iterator[list[Rat
 def simplified(
     system: System, point: Sequence[Rational], *, rescale: bool = False
 ) -> AlgebraicPoint | None:
-    """The simplest rounding of `point` that solves `system`; with `rescale`, of a multiple of it."""
+    """The simplest rounding of `point`, or with `rescale` of a multiple, that solves `system`."""
     solutions = (p for p in _roundings(point, rescale=rescale) if satisfies(system, Point(p)))
     return next(map(AlgebraicPoint.from_rationals, solutions), None)
 

@@ -33,7 +33,8 @@ def reduce_to_task(
     statement: Statement, squares: tuple[tuple[Rational, Terms], ...], context: Context
 ) -> Reduction:
     """A denominator whose sign cannot be proved is multiplied by itself."""
-    free, signs = len(statement.variables), []
+    free = len(statement.variables)
+    signs: list[int] = []
     proofs: list[Proof | None] = []
     implied = []
     for divisor in statement.divisors:
@@ -71,4 +72,14 @@ def reduce_to_task(
         power = function.over.count(i)
         factors += [first + i] * (power if sign else (power + 1) // 2)
     system = System(system.count, tuple(conditions), system.integers)
-    return Reduction(Task(system, objective, free, squares, tuple(factors)), tuple(proofs))
+    return Reduction(
+        Task(
+            system,
+            objective,
+            free,
+            squares,
+            tuple(factors),
+            -1 if statement.task == "maximize" else 1,
+        ),
+        tuple(proofs),
+    )

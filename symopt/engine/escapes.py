@@ -1,4 +1,6 @@
-"""Optima at infinity or on an open boundary: curves towards them, and proofs that none is reached."""
+"""Optima at infinity or on an open boundary: curves to them, and proofs that none is reached."""
+
+from dataclasses import replace
 
 from flint import fmpq
 
@@ -8,7 +10,8 @@ from symopt.engine.candidates import Candidates
 from symopt.engine.curves import Escape, Hints, find_escape
 from symopt.engine.feasibility import Witness
 from symopt.engine.refuting import Refuter, by_visible_squares
-from symopt.engine.tasks import Context, Task
+from symopt.engine.tasks import Context
+from symopt.results import signed_root
 from symopt.sos import Proof, decimal_below
 
 _LIMIT_BITS = 200
@@ -48,16 +51,23 @@ def witness_along(escape: Escape, gap: Rational) -> Witness:
 class StrictBound:
     """Attempts to prove that the objective stays above the limit of a curve."""
 
-    def __init__(self, task: Task, escape: Escape, context: Context) -> None:
+    def __init__(self, candidates: Candidates, escape: Escape, context: Context) -> None:
         assert escape.limit is not None
+        task, limit = candidates.task, limit_of(escape)
         self._task, self._context, system = task, context, task.system
+        self._zeros = [
+            m for m in candidates.ties if abs(m.value - limit) <= m.error + candidates.gap
+        ]
         self._level = escape.limit.midpoint if escape.limit.is_rational else None
         level: Terms = constant(self._level or fmpq(0))
         if self._level is None:  # the checker takes the limit for one more constant, listed last
-            level, system = (
-                variable(system.count),
-                with_root(system, escape.limit.as_checker_root()),
-            )
+            level = scale(variable(system.count), task.sign)
+            system = with_root(system, signed_root(escape.limit.as_checker_root(), task.sign))
+            bits = candidates.refiner().bits
+            self._zeros = [
+                replace(m, point=(*m.point, task.sign * limit), bits=m.bits or bits, flat=())
+                for m in self._zeros
+            ]
         above = add(task.objective.numerator, multiply(level, task.objective.denominator), -1)
         self._goal = scale(above, -1), ">="
         self._refuter = Refuter(
@@ -69,4 +79,4 @@ class StrictBound:
         visible = (
             None if level is None else by_visible_squares(self._task, level, self._goal, budget)
         )
-        return visible or self._refuter.attempt(max_entries)
+        return visible or self._refuter.attempt(max_entries, self._zeros)

@@ -63,8 +63,7 @@ def inward_direction(land: Landscape, y: np.ndarray, touched: np.ndarray) -> np.
 def _fixed_variables(system: System) -> dict[int, Rational]:
     """Those that an equality sets outright. A box leaves them exact, as integers must be."""
     linear = (p for p, relation in system.conditions if relation == "=" and degree(p) == 1)
-    single = ((p, *max(p)) for p in linear if len(p.keys() - {()}) == 1)
-    return {i: -p.get((), 0) / p[(i,)] for p, i in single}
+    return {max(p)[0]: -p.get((), 0) / p[max(p)] for p in linear if len(p.keys() - {()}) == 1}
 
 
 def _on_linear_equalities(system: System, point: list[Rational]) -> list[Rational]:

@@ -40,7 +40,9 @@ def exact_point_at(
     candidates: Candidates, m: Minimizer, tight: Sequence[Terms], budget: Budget
 ) -> AlgebraicPoint | None:
     bits = None if m.is_exact else m.bits or _ROUGH_BITS
-    return algebraic_point_near(candidates.task.system, m.point, tight, budget, bits=bits)
+    # Unless `tight` holds the value in place, a settled point must not be left for a simpler one.
+    close = {} if tight or not m.is_converged else {"reach": power_of_two(-(bits or 100) * 2 // 3)}
+    return algebraic_point_near(candidates.task.system, m.point, tight, budget, bits=bits, **close)
 
 
 def reach_exactly(
@@ -54,34 +56,39 @@ def reach_exactly(
             return
 
 
+def _witness_at(candidates: Candidates, m: Minimizer, budget: Budget) -> Witness | None:
+    land, bits = candidates.landscape, candidates.refiner().bits
+    if witness := witness_near(candidates.task, land, m, bits, candidates.gap):
+        return witness
+    # Interval Newton fails where the constraints are singular, as the refinement may have.
+    if (point := exact_point_at(candidates, m, [], budget)) is None:
+        return None
+    exact = as_minimizer(candidates, point)
+    if not m.is_converged and all(abs(c) < _NEAR for c in land.frame.inward(exact.point)):
+        candidates.supersede_strays(exact)
+    return algebraic_witness(candidates, point)
+
+
 def adopt_best_points(candidates: Candidates, findings: Findings, budget: Budget) -> None:
     """Bring the witness and the points up to date with the search."""
-    best, land = candidates.best, candidates.landscape
-    if best is None:
-        return
-    minimizers = (
-        [m for m in candidates.ties if candidates.is_feasible(m)] if best.is_converged else []
-    )
     findings.attained = findings.complete = False
-    for k, m in enumerate(
-        dict.fromkeys([*minimizers[:2], best, *candidates.wells, *candidates.strays])
-    ):
+    best, witness = candidates.best, None
+    order = [
+        *candidates.minimizers[:2],
+        *([best] if best else []),
+        *candidates.wells,
+        *candidates.strays,
+    ]
+    for m in list(dict.fromkeys(order))[:_TRIES]:
         budget.check()
-        witness = witness_near(candidates.task, land, m, candidates.refiner().bits, candidates.gap)
-        if witness is None and k < 2 and (point := exact_point_at(candidates, m, [], budget)):
-            # Interval Newton fails where the constraints are singular; so did the refinement.
-            witness, exact = algebraic_witness(candidates, point), as_minimizer(candidates, point)
-            if not m.is_converged and all(abs(c) < _NEAR for c in land.frame.inward(exact.point)):
-                candidates.supersede_strays(exact)
-                m, minimizers = exact, candidates.ties
-        if witness is not None:
-            findings.witness, findings.converged = witness, m in minimizers
-            inside = Minimizer(
-                witness.point, candidates.task.objective.at(witness.point), 0, fmpq(0)
-            )
-            findings.points = minimizers if findings.converged else [inside]
-            return
-        if k >= _TRIES:
+        if witness := _witness_at(candidates, m, budget):
             break
-    if findings.witness is None:
-        findings.points = minimizers
+    if witness is None and best is not None and candidates.leave_boundary():
+        adopt_best_points(candidates, findings, budget)
+    elif witness is None:
+        findings.points = findings.points if findings.witness else candidates.minimizers
+    else:
+        minimizers = candidates.minimizers
+        findings.converged = any(o.point in (m.point, witness.point) for o in minimizers)
+        inside = Minimizer(witness.point, candidates.task.objective.at(witness.point), 0, fmpq(0))
+        findings.witness, findings.points = witness, minimizers if findings.converged else [inside]

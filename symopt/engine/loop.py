@@ -82,7 +82,7 @@ class Run:
     def relax(self, shape: Shape) -> tuple[bool, list[tuple[Frame, Relaxation]]]:
         """Whether the relaxations' moments led to new points, and the relaxations."""
         candidates, context, changed, solved = self.candidates, self.context, False, []
-        frame, best = lower_bounds.proof_frames(candidates)[-1], candidates.best
+        frame, best = lower_bounds.proof_frames(candidates)[0], candidates.best
         reference = fmpq(best.value if best and best.is_converged else candidates.landscape.offset)
         for setting in lower_bounds.settings(candidates, frame, shape, context.budget):
             relaxation = relax(setting, reference, context.solver, context.budget)
@@ -157,7 +157,7 @@ class Run:
         elif escape is not None and (
             found.escape is None or limit_of(escape) < limit_of(found.escape)
         ):
-            found.escape, self._strict = escape, StrictBound(self.task, escape, self.context)
+            found.escape, self._strict = escape, StrictBound(self.candidates, escape, self.context)
             found.witness, found.converged = (
                 witness_along(escape, self.candidates.widest_gap),
                 False,
@@ -245,12 +245,13 @@ class Run:
                 self._raise_floor(floor, "from the relaxation", shape)
 
     def solve(self) -> None:
-        """Go up the ladder until the outcome is proved, and a little further if bounds could meet."""
+        """Go up the ladder until the outcome is proved; a little further if bounds could meet."""
         task, found, budget = self.task, self.findings, self.context.budget
         if task.system.conditions and (proof := at_sight(task.system, task.free, budget)):
             found.kind, found.refutation = "infeasible", proof
             return
-        self.search(first=True)
+        if self.candidates.best is None:
+            self.search(first=True)
         ladder = shapes(task.system, task.objective.above(fmpq(1, 3)), task.free, budget)
         if self.is_settled:
             self._identify_minimizers()

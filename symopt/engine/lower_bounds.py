@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import prod
 
 from flint import fmpq
 
-from symopt.algebra.dyadics import exponent, power_of_two, round_to
+from symopt.algebra.dyadics import exponent, from_float, power_of_two, round_to
 from symopt.algebra.objectives import Objective
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational, degree
 from symopt.checker.refutations import System, read_terms
-from symopt.engine.candidates import Candidates
+from symopt.engine.candidates import NEAR_TIE, Candidates
 from symopt.engine.refuting import in_old_variables, visible_terms, zeros_in
 from symopt.engine.tasks import Task
-from symopt.local import Frame, fitted_to_points
+from symopt.local import Frame, fitted_to_points, shrunk_to_points
 from symopt.sos import (
     Bound,
     Proof,
@@ -50,7 +51,9 @@ class Floor:
 
 def proof_frames(candidates: Candidates) -> list[Frame]:
     points = [m.point for m in candidates.wells]
-    return [fitted_to_points(land.frame, points) for land in candidates.landscapes]
+    frames = [fitted_to_points(land.frame, points) for land in candidates.landscapes]
+    closer = shrunk_to_points(frames[0], points)
+    return sorted(frames if closer is None else [*frames, closer], key=lambda f: prod(f.scales))
 
 
 def from_visible_squares(task: Task) -> Floor | None:
@@ -118,7 +121,8 @@ def around_minimizers(
     cushion = find_cushion(setting, value, budget)
     if cushion is None:
         return
-    zeros = zeros_in(frame, wells)
+    ceiling = value + setting.height(value) * from_float(NEAR_TIE)
+    zeros = zeros_in(frame, [m for m in wells if m.value <= ceiling])
     bound = bound_at_minimizers(setting, cushion, value, zeros, gap, budget)
     if bound is not None:
         yield Floor(bound, frame, setting.system, setting.objective)

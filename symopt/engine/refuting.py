@@ -5,6 +5,7 @@ from functools import cached_property
 
 from flint import fmpq
 
+from symopt.algebra.ideals import Ideal
 from symopt.algebra.objectives import Objective
 from symopt.budget import Budget
 from symopt.checker.notation import write_polynomial
@@ -45,6 +46,13 @@ def zeros_in(frame: Frame, minimizers: Sequence[Minimizer]) -> list[Zero]:
 
 def _bare_shape(system: System, free: int) -> Shape:
     return Shape(max((degree(p) for p, _ in system.conditions), default=0), ((),), free)
+
+
+def by_inequalities(system: System, budget: Budget) -> Proof | None:
+    """A proof, if an inequality in the same monomials contradicts the last condition."""
+    support = system.conditions[-1][0].keys() | {()}
+    alike = (c if c[0].keys() <= support else ({}, "=") for c in system.conditions)
+    return refute_at_sight(System(system.count, tuple(alike)), Ideal({}, 0, budget))
 
 
 def at_sight(system: System, free: int, budget: Budget) -> Proof | None:

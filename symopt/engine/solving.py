@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 
 from symopt.budget import OutOfTime
+from symopt.checker.polynomials import scale
 from symopt.compiler import Problem, to_sympy
 from symopt.engine.branching import Branching
 from symopt.engine.divisors import reduce_to_task
@@ -19,7 +20,10 @@ from symopt.sos import Proof
 
 _FLOAT_DIGITS = 15
 OUT_OF_TIME = "time ran out; raise time_limit"
-OUT_OF_METHODS = "no relaxation within the limits decides it; bound the variables, or raise time_limit to admit larger ones"
+OUT_OF_METHODS = (
+    "no relaxation within the limits decides it; "
+    "bound the variables, or raise time_limit to admit larger ones"
+)
 
 
 def _coordinates(m: Minimizer, free: int) -> tuple[sympy.Expr, ...]:
@@ -29,8 +33,9 @@ def _coordinates(m: Minimizer, free: int) -> tuple[sympy.Expr, ...]:
     return tuple(c if exact else sympy.Float(c, digits) for c, exact in pairs)
 
 
-def _evidence(found: Findings, signs: tuple[Proof | None, ...], free: int) -> Evidence:
-    escape, witness = found.escape, found.witness
+def _evidence(found: Findings, signs: tuple[Proof | None, ...], problem: Problem) -> Evidence:
+    escape, witness, free = found.escape, found.witness, len(problem.variables)
+    sign = -1 if problem.sense == "maximize" else 1
     if found.kind == "infeasible":
         return Evidence(found.kind, signs, found.refutation)
     if escape is not None and found.kind == "unbounded":
@@ -38,7 +43,7 @@ def _evidence(found: Findings, signs: tuple[Proof | None, ...], free: int) -> Ev
     if escape is not None and escape.limit is not None and found.kind == "not_attained":
         limit, rational = escape.limit, escape.limit.is_rational
         stated = limit.midpoint if rational else limit.as_checker_root()
-        rule = escape.rule(with_limit=not rational)
+        rule = replace(escape, level=scale(escape.level, sign)).rule(with_limit=not rational)
         return Evidence(
             found.kind, signs, found.refutation, rule, limit=stated, value=limit.as_expr()
         )
@@ -66,7 +71,8 @@ def _evidence(found: Findings, signs: tuple[Proof | None, ...], free: int) -> Ev
 def solve(problem: Problem, context: Context, *, certify: bool = True) -> Result:
     """Minimize or maximize, as the problem says."""
     context, obstacle = replace(context, unit=unit_of(problem)), OUT_OF_TIME
-    found, signs = Findings(), ()
+    found = Findings()
+    signs: tuple[Proof | None, ...] = ()
     with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):
         reduction = reduce_to_task(problem.statement, problem.visible_squares, context)
         task = reduction.task
@@ -77,9 +83,7 @@ def solve(problem: Problem, context: Context, *, certify: bool = True) -> Result
         else:
             method.search(first=True)
         obstacle = OUT_OF_METHODS
-    evidence = replace(
-        _evidence(found, signs, len(problem.variables)), obstacle=obstacle, trace=context.trace
-    )
+    evidence = replace(_evidence(found, signs, problem), obstacle=obstacle, trace=context.trace)
     return (
         judge(problem, evidence, context.digits) if certify else numerical_result(problem, evidence)
     )

@@ -30,6 +30,7 @@ class Task:
     free: int
     squares: tuple[tuple[Rational, Terms], ...] = ()
     divisors: tuple[int, ...] = ()
+    sign: int = 1  # -1 if the objective is the negative of one to maximize
 
     def assuming(self, *conditions: Condition) -> "Task":
         return replace(self, system=self.system.assuming(*conditions))

@@ -1,6 +1,13 @@
 """Local search in floats, and refinement of its points to many digits."""
 
-from symopt.local.frames import Frame, fitted_to_points, fitted_to_ranges, natural_frame
+from symopt.local.frames import (
+    Frame,
+    fitted_to_points,
+    fitted_to_ranges,
+    natural_frame,
+    search_frames,
+    shrunk_to_points,
+)
 from symopt.local.landscapes import Landscape
 from symopt.local.minimizers import NOISE_BITS, Minimizer, polish
 from symopt.local.multistart import FAR, SAME_POINT, descend, scatter
@@ -23,4 +30,6 @@ __all__ = [
     "natural_frame",
     "polish",
     "scatter",
+    "search_frames",
+    "shrunk_to_points",
 ]

@@ -240,3 +240,30 @@ def fitted_to_points(frame: Frame, points: Sequence[Sequence[Rational]]) -> Fram
             scales[i] = power_of_two(exponent(max(scales[i], (high - low) * fmpq(3, 4))))
             centre[i] = round_to((low + high) / 2, scales[i] / 2)
     return Frame.diagonal(centre, scales)
+
+
+def shrunk_to_points(frame: Frame, points: Sequence[Sequence[Rational]]) -> Frame | None:
+    """A diagonal frame about points that huddle together in this one; None if they do not."""
+    ends = [(min(values), max(values)) for values in zip(*points)]
+    share = max(((high - low) / s for (low, high), s in zip(ends, frame.scales)), default=0)
+    if not 0 < share * _MILD <= 2:
+        return None
+    scales = [s * power_of_two(exponent(share * fmpq(3, 4))) for s in frame.scales]
+    centre = [round_to((low + high) / 2, s / 2) for (low, high), s in zip(ends, scales)]
+    return Frame.diagonal(centre, scales)
+
+
+def search_frames(
+    system: System, objective: Objective, ranges: Sequence[Range], budget: Budget
+) -> list[Frame]:
+    """Usually one frame; more if the objective's features and the constraints differ in scale."""
+    natural = natural_frame(system, objective, budget)
+    frames = [fitted_to_ranges(natural, ranges, always=always) for always in (False, True)]
+    if system.conditions and degree(objective.numerator) > 1:
+        own = natural_frame(System(system.count), objective, budget)
+        centre = frames[0].inward(own.outward([fmpq(0)] * system.count))
+        finer = any(_LOOSE_RANGE * s <= t for s, t in zip(own.scales, frames[0].scales))
+        if finer and all(abs(c) <= _MILD for c in centre):
+            scales = list(map(min, own.scales, frames[0].scales))
+            frames.append(Frame.diagonal(frames[0].outward(centre), scales))
+    return [frame for k, frame in enumerate(frames) if frame not in frames[:k]]

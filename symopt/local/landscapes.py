@@ -8,12 +8,21 @@ from numpy.typing import NDArray
 
 from symopt.algebra.dyadics import magnitude, normalized
 from symopt.algebra.objectives import Objective
-from symopt.checker.polynomials import Rational, Terms, scale
+from symopt.algebra.rings import from_terms, ring_of, to_terms
+from symopt.checker.polynomials import Rational, Terms, degree, product, scale
 from symopt.checker.refutations import System
 from symopt.compiler import FloatMap, FloatPolynomial
 from symopt.local.frames import Frame
 
 Array = NDArray[np.float64]
+
+
+def _simplified(p: Terms, relation: str, count: int) -> Terms:
+    """For an equality, the same zeros without repeated factors, at which gradients vanish."""
+    if relation != "=" or degree(p) < 2:
+        return p
+    factors = from_terms(p, ring_of(count)).factor_squarefree()[1]
+    return p if all(k == 1 for _, k in factors) else product(to_terms(q) for q, _ in factors)
 
 
 @dataclass(frozen=True)
@@ -43,7 +52,10 @@ class Landscape:
             normalized(moved.denominator),
             offset,
             size / magnitude(moved.denominator),
-            [normalized(frame.polynomial(p)) for p, _ in system.conditions],
+            [
+                normalized(frame.polynomial(_simplified(*c, system.count)))
+                for c in system.conditions
+            ],
             [relation for _, relation in system.conditions],
         )
 

@@ -1,7 +1,7 @@
 """From the end of a local search to a minimizer in many digits, or an exact one."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import fmpq
@@ -141,18 +141,15 @@ def _pinned(refiner: Refiner, found: Stationary) -> Stationary:
     return found
 
 
-def _rational_points(land: Landscape, found: Stationary) -> Iterator[list[Rational]]:
-    error = power_of_two(NOISE_BITS - found.bits)
-    point = []
+def _recognized(land: Landscape, found: Stationary) -> tuple[list[Rational], bool]:
+    """The point with each coordinate whose digits spell a fraction made exact; and if all did."""
+    error, point, exact = power_of_two(NOISE_BITS - found.bits), [], []
     for x, size in zip(land.frame.outward(found.point), land.frame.scales):
         near = simplest_between(x - size * error, x + size * error)
-        if near.q**2 * size * error > power_of_two(-NOISE_BITS):  # any number is that near one
-            break
-        point.append(near)
-    else:
-        yield land.frame.inward(point)
-    if len(found.flat):
-        yield from (y for y in _simple_points(land, found.point) if _is_near(y, found.point))
+        # Every number is this near some fraction whose squared denominator is about 1 / error.
+        exact.append(near.q**2 * size * error <= power_of_two(-NOISE_BITS))
+        point.append(near if exact[-1] else x)
+    return land.frame.inward(point), all(exact)
 
 
 def _is_near(a: Sequence[Rational], b: Sequence[Rational]) -> bool:
@@ -168,7 +165,8 @@ def polish(refiner: Refiner, end: Array | Sequence[Rational]) -> Minimizer | Non
         found = _stationary(refiner, start) if near else None
         if found is not None and len(found.flat):
             found = _pinned(refiner, found)
-    rough = None if found is None else _minimizer(refiner, found.point, found.bits, found)
+    point, is_rational = (start, False) if found is None else _recognized(land, found)
+    rough = None if found is None else _minimizer(refiner, point, found.bits, found)
     if found is None or rough is None:
         # Where the constraints have a cusp there are no multipliers, but often a simple point.
         for y in _simple_points(land, start) if near and land.conditions else ():
@@ -180,7 +178,11 @@ def polish(refiner: Refiner, end: Array | Sequence[Rational]) -> Minimizer | Non
                 return _minimizer(refiner, y, None, None)
         return _minimizer(refiner, start, 0, None)
     noise = (land.height + abs(rough.value - land.offset)) * power_of_two(NOISE_BITS - refiner.bits)
-    for y in _rational_points(land, found):
+    if is_rational and _in_closure(land, point):
+        return replace(rough, bits=None, error=fmpq(0))
+    for y in _simple_points(land, found.point) if len(found.flat) else ():
+        if not _is_near(y, found.point):
+            continue
         exact = _minimizer(refiner, y, None, found) if _in_closure(land, y) else None
         if exact and exact.value <= rough.value + (rough.error if found.active else 0) + noise:
             return exact

@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+from scipy import linalg
 from scipy.optimize import minimize
 
 from symopt.budget import Budget
@@ -11,7 +12,9 @@ from symopt.local.landscapes import Array, Landscape
 # All empirical, and relative to a frame.
 FAR = 100_000  # a search that gets this far is taken to be leaving for infinity
 SAME_POINT = 1e-4
-_FEASIBLE = 1e-7
+_FEASIBLE, _RESTORED = 1e-7, 1e-14
+_RESTORING_STEPS = 50
+_PATIENCE = 3
 _RADII = (0.3, 1.0, 1.0, 3.0)
 _NEWTON_STEPS = 200
 _STEP_LENGTHS = np.array([1.0, 3.0, 0.4, 0.1, 1e-2, 1e-3, 1e-5])
@@ -56,9 +59,17 @@ def _newton_batch(landscape: Landscape, x: Array, budget: Budget) -> Array:
 def _sequential_quadratic(landscape: Landscape, start: Array, budget: Budget) -> Array:
     g, equal = landscape.constraints, landscape.is_equality
     varying = np.array([bool(p.keys() - {()}) for p in landscape.conditions])
+    needed = equal & varying
+    if needed.sum() > 1 and np.isfinite(normals := g.jacobian(start)[needed]).all():
+        # SLSQP gives up on dependent equalities.
+        triangle, order = linalg.qr(normals.T, mode="r", pivoting=True)
+        rank = np.sum(np.abs(np.diag(triangle)) > 1e-9 * abs(triangle[0, 0]))
+        needed[np.flatnonzero(needed)[order[rank:]]] = False
+    if needed.sum() >= len(start):
+        return start
     constraints = [
         {"type": kind, "fun": lambda y, k=k: g.value(y)[k], "jac": lambda y, k=k: g.jacobian(y)[k]}
-        for kind, k in (("eq", equal & varying), ("ineq", ~equal & varying))
+        for kind, k in (("eq", needed), ("ineq", ~equal & varying))
         if k.any()
     ]
 
@@ -75,33 +86,41 @@ def _sequential_quadratic(landscape: Landscape, start: Array, budget: Budget) ->
             method="SLSQP",
             constraints=constraints,
             bounds=[(-2 * FAR, 2 * FAR)] * len(start),
-            options={"ftol": 1e-13, "maxiter": 100},
+            options={"ftol": 1e-13, "maxiter": 60 + 4 * len(start)},
         )
     return np.asarray(found.x)
 
 
 def _restored(landscape: Landscape, y: Array, budget: Budget) -> Array:
     """A nearby point of the feasible set, by Gauss-Newton steps on the violated conditions."""
-    for _ in range(30):
+    least, idle = np.inf, 0
+    for _ in range(_RESTORING_STEPS):
         budget.check()
-        values, jacobian = landscape.constraints.value(y), landscape.constraints.jacobian(y)
-        if not (
-            landscape.violation(y) > 1e-13
-            and np.isfinite(jacobian).all()
-            and np.isfinite(values).all()
-        ):
-            break
+        values = landscape.constraints.value(y)
         violated = landscape.is_equality | (values < 0)
-        step = np.linalg.lstsq(jacobian[violated], values[violated], rcond=1e-10)[0]
+        miss = np.abs(values[violated]).max(initial=0)
+        least, idle = (miss, 0) if miss < 0.9 * least else (least, idle + 1)
+        if not _RESTORED < miss < np.inf or idle > 4:
+            break
+        jacobian = landscape.constraints.jacobian(y)[violated]
+        if not np.isfinite(jacobian).all():
+            break
+        step = np.linalg.lstsq(jacobian, values[violated], rcond=1e-10)[0]
         y = y - step / max(1.0, np.abs(step).max() / (1 + np.abs(y).max()))
     return y
 
 
-def _constrained(landscape: Landscape, start: Array, budget: Budget) -> Array:
-    start = _restored(landscape, start, budget)
-    end = _restored(landscape, _sequential_quadratic(landscape, start, budget), budget)
-    # SLSQP gives up on dependent equalities, and can stray for good from a feasible start.
-    return end if landscape.violation(end) <= _FEASIBLE else start
+def _constrained(landscape: Landscape, starts: Array, budget: Budget) -> Array:
+    ends, failures = [], 0
+    for start in starts:
+        start = _restored(landscape, start, budget)
+        is_feasible = landscape.violation(start) <= _FEASIBLE
+        if is_feasible or failures < _PATIENCE:  # on an empty set, every search runs its course
+            end = _restored(landscape, _sequential_quadratic(landscape, start, budget), budget)
+            arrived = landscape.violation(end) <= _FEASIBLE
+            ends.append(end if arrived else start)  # SLSQP can stray for good
+            failures += not (arrived or is_feasible)
+    return np.array(ends)
 
 
 def descend(landscape: Landscape, starts: Array, budget: Budget) -> Array:
@@ -114,7 +133,7 @@ def descend(landscape: Landscape, starts: Array, budget: Budget) -> Array:
             batches = [starts[at : at + size] for at in range(0, len(starts), size)]
             ends = np.vstack([_newton_batch(landscape, batch, budget) for batch in batches])
         else:
-            ends = np.array([_constrained(landscape, start, budget) for start in starts])
+            ends = _constrained(landscape, starts, budget)
         values = landscape.value(ends)
         usable = np.isfinite(values) & (landscape.violation(ends) <= _FEASIBLE)
     kept = np.empty((0, landscape.count))

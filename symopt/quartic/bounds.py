@@ -9,11 +9,11 @@ import numpy as np
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from symopt import engine
 from symopt.algebra.real_roots import RealRoot, isolate
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import Terms, add_product
 from symopt.compiler import compile, start_budget, to_rational, to_sympy
+from symopt.engine import form_lower_bound
 from symopt.errors import InputError
 from symopt.quartic.entrance import Quartic, is_euclidean, read_quartic
 from symopt.quartic.forms import (
@@ -118,7 +118,7 @@ def bound_leading_form(
         if count == 2:
             root = _circle_minimum(form) if euclidean else _square_minimum(form)
             return FormBound(to_sympy(enclosure(root).low), "real roots", root.as_expr())
-        if (bound := engine.form_lower_bound(form, count, budget)) is not None:
+        if (bound := form_lower_bound(form, count, budget)) is not None:
             return FormBound(to_sympy(bound), "Gram matrix")
     harmful = {m: c for m, c in form.items() if c < 0 or m[0] != m[1] or m[2] != m[3]}
     return FormBound(to_sympy(-coefficient_sum(harmful)), "coefficients")

@@ -5,11 +5,11 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
-from symopt import engine
 from symopt.algebra.real_roots import isolate, sample_points
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import Terms, degree, evaluate
 from symopt.compiler import Polynomial, build_claim, start_budget
+from symopt.engine import Context, decide
 from symopt.quartic.entrance import Quartic, not_normal, read_polynomial
 from symopt.quartic.forms import Vector, dehomogenized, homogeneous_part
 from symopt.results import Verdict
@@ -57,7 +57,7 @@ def decide_normality(quartic: Quartic, budget: Budget) -> Verdict:
     leading = Polynomial.from_exact_terms(form, plain).as_expr()
     nonzero = sp.Gt(sp.Add(*(symbol**2 for symbol in plain)), 0, evaluate=False)
     claim = build_claim(sp.Gt(leading, 0, evaluate=False), [nonzero], variables=plain)
-    verdict = engine.decide(claim, engine.Context(budget))
+    verdict = decide(claim, Context(budget))
     if verdict.counterexample is None:
         return verdict
     direction = {own: verdict.counterexample[twin] for own, twin in zip(quartic.variables, plain)}

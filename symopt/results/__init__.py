@@ -1,7 +1,15 @@
 """Results as frozen data, and the one place that runs the checker and assigns a status."""
 
 from symopt.results.certificates import Certificate
-from symopt.results.judgement import Evidence, agree, judge, judge_claim, numerical_result, unit_of
+from symopt.results.judgement import (
+    Evidence,
+    agree,
+    judge,
+    judge_claim,
+    numerical_result,
+    signed_root,
+    unit_of,
+)
 from symopt.results.outcomes import Result, Status, Verdict
 from symopt.results.trace import Step, Trace
 
@@ -17,5 +25,6 @@ __all__ = [
     "judge",
     "judge_claim",
     "numerical_result",
+    "signed_root",
     "unit_of",
 ]

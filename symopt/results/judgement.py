@@ -33,7 +33,7 @@ class Evidence:
     witness: Rule | None = None
     floor: Rational | None = None
     reached: Rational | None = None
-    limit: Rational | Root | None = None
+    limit: Rational | Root = None
     points: tuple[tuple[sympy.Expr, ...], ...] = ()
     value: sympy.Expr | None = None
     converged: bool = False
@@ -59,20 +59,21 @@ def _proof(evidence: Evidence) -> Rule:
     return {name: part for name, part in parts.items() if part is not None}
 
 
-def _negated(limit: Rational | Root) -> Rational | Root:
-    if not isinstance(limit, Root):
-        return -limit
-    mirrored = {m: -c if len(m) % 2 else c for m, c in limit.polynomial.items()}
-    return Root(mirrored, -limit.high, -limit.low)
+def signed_root(root: Root, sign: int) -> Root:
+    """The root times 1 or -1."""
+    polynomial = {m: c * sign ** len(m) for m, c in root.polynomial.items()}
+    return Root(polynomial, *sorted((sign * root.low, sign * root.high)))
 
 
 def _claim(evidence: Evidence, sign: int) -> Rule:
     if evidence.kind == "not_attained":
-        limit = evidence.limit if sign > 0 else _negated(evidence.limit)
-        return {
-            "kind": "not_attained",
-            "limit": limit.write() if isinstance(limit, Root) else write_number(limit),
-        }
+        limit = evidence.limit
+        stated = (
+            signed_root(limit, sign).write()
+            if isinstance(limit, Root)
+            else write_number(sign * limit)
+        )
+        return {"kind": "not_attained", "limit": stated}
     ends = zip(("lower", "upper")[::sign], (evidence.floor, evidence.reached))
     bounds = {name: write_number(sign * end) for name, end in ends if end is not None}
     return {"kind": evidence.kind, **(bounds if evidence.kind == "bounds" else {})}

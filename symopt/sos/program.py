@@ -15,6 +15,7 @@ from symopt.checker.polynomials import Monomial, Rational, Terms, multiply, rati
 from symopt.conic import Array, Cone
 
 _CANCELLED = 1e-13  # a sum this small beside its summands is taken for an exact zero
+_SMALL = 100_000
 
 
 @dataclass(frozen=True)
@@ -35,47 +36,66 @@ class Block:
         return cls(factors, multiplier, basis, 1 / magnitude(multiplier))
 
 
-def _basis_matrix(basis: Sequence[Terms]) -> tuple[list[Monomial], Any]:
-    columns: dict[Monomial, int] = {}
-    entries = [
-        (columns.setdefault(m, len(columns)), j, float(c))
-        for j, b in enumerate(basis)
-        for m, c in b.items()
-    ]
-    rows, cols, values = zip(*entries)
-    return list(columns), sparse.csr_matrix((values, (rows, cols)))
+Triplets = tuple[Array, Array, Array]  # the rows, columns and values of a sparse matrix
 
 
-def _block_columns(block: Block, ideal: Ideal, rows: dict[Monomial, int], budget: Budget) -> Any:
-    """The block's coefficients, in rows that are numbered as their monomials turn up."""
-    monomials, change = _basis_matrix(block.basis)
-    size = len(monomials)
+def _product_table(monomials: list[Monomial], budget: Budget) -> tuple[list[Monomial], Array]:
+    """The distinct products of two monomials, and the index among them of each pair's."""
     products: dict[Monomial, int] = {}
-    table = np.empty((size, size), dtype=np.int64)
+    table = np.empty((len(monomials),) * 2, dtype=np.int64)
     for i, a in enumerate(monomials):
         budget.check()
         table[i, : i + 1] = table[: i + 1, i] = [
             products.setdefault(tuple(sorted(a + b)), len(products)) for b in monomials[: i + 1]
         ]
-    multiplier = scale(block.multiplier, block.weight)
-    if ideal or multiplier.keys() != {()}:
-        entries = [
-            (rows.setdefault(m, len(rows)), k, float(c))
-            for k, p in enumerate(products)
-            for m, c in ideal.normal_form(multiply(multiplier, {p: rational(1)})).items()
-        ]
-        where, which, values = zip(*entries) if entries else ((), (), ())
-    else:
-        where = tuple(rows.setdefault(m, len(rows)) for m in products)
-        which, values = tuple(range(len(where))), (float(multiplier[()]),) * len(where)
-    times = sparse.csc_matrix((values, (where, which)), shape=(len(rows), len(products)))
-    plain = times[:, table.ravel()]
-    if change.nnz == size == len(block.basis):  # the basis is of scaled monomials
-        plain.data *= np.repeat(np.outer(change.data, change.data).ravel(), np.diff(plain.indptr))
-        return plain.tocoo()
-    square = sparse.kron(change, change, format="csc")
-    columns = plain @ square
-    return columns.multiply(abs(columns) > _CANCELLED * (abs(plain) @ abs(square))).tocoo()
+    return list(products), table.ravel()
+
+
+def _monomial_columns(
+    block: Block, monomials: list[Monomial], ideal: Ideal, rows: dict[Monomial, int], budget: Budget
+) -> Triplets:
+    """The block's coefficients if its basis were `monomials`. It numbers new rows in `rows`."""
+    products, table = _product_table(monomials, budget)
+    multiplier, one = scale(block.multiplier, block.weight), rational(1)
+    if not ideal and multiplier.keys() == {()}:
+        where = np.array([rows.setdefault(m, len(rows)) for m in products])
+        return where[table], np.arange(len(table)), np.full(len(table), float(multiplier[()]))
+    images = [ideal.normal_form(multiply(multiplier, {m: one})) for m in products]
+    where = np.array([rows.setdefault(m, len(rows)) for p in images for m in p], dtype=np.int64)
+    values = np.array([float(c) for p in images for c in p.values()])
+    lengths = np.array([len(p) for p in images])
+    counts = lengths[table]
+    skips = (np.cumsum(lengths) - lengths)[table] - (np.cumsum(counts) - counts)
+    at = np.arange(counts.sum()) + np.repeat(skips, counts)
+    return where[at], np.repeat(np.arange(len(table)), counts), values[at]
+
+
+def _block_columns(
+    block: Block, ideal: Ideal, rows: dict[Monomial, int], budget: Budget
+) -> Triplets:
+    index = {m: k for k, m in enumerate(dict.fromkeys(m for b in block.basis for m in b))}
+    where, which, values = _monomial_columns(block, list(index), ideal, rows, budget)
+    if len(index) == len(block.basis) and all(len(b) == 1 for b in block.basis):
+        scales = np.array([float(c) for b in block.basis for c in b.values()])
+        return where, which, values * np.outer(scales, scales).ravel()[which]
+    size = len(index)
+    change = np.zeros((size, len(block.basis)))
+    for j, b in enumerate(block.basis):
+        change[[index[m] for m in b], j] = [float(c) for c in b.values()]
+    touched, where = np.unique(where, return_inverse=True)
+    if len(touched) * size * size <= _SMALL:  # a sparse matrix costs a millisecond to set up
+        plain = np.zeros((len(touched), size * size))
+        plain[where, which] = values
+        cube, sizes = plain.reshape(-1, size, size), np.abs(change)
+        columns = (change.T @ cube @ change).reshape(len(touched), change.shape[1] ** 2)
+        noise = _CANCELLED * (sizes.T @ np.abs(cube) @ sizes).reshape(columns.shape)
+        where, which = np.nonzero(np.abs(columns) > noise)
+        return touched[where], which, columns[where, which]
+    matrix = sparse.csc_matrix((values, (where, which)), shape=(len(touched), size * size))
+    square = sparse.kron(sparse.csc_matrix(change), sparse.csc_matrix(change), format="csc")
+    product = matrix @ square
+    kept = product.multiply(abs(product) > _CANCELLED * (abs(matrix) @ abs(square))).tocoo()
+    return touched[kept.row], kept.col, kept.data
 
 
 @dataclass(frozen=True)
@@ -97,9 +117,9 @@ class Program:
             return cls((), ideal, rows, sparse.csc_matrix((0, 0)))
         place = np.array([rows[m] for m in seen], dtype=np.int64)
         cone = Cone([len(block.basis) for block in blocks])
-        values = np.concatenate([part.data for part in parts])
-        where = place[np.concatenate([part.row for part in parts])]
-        which = np.concatenate([part.col + at for part, at in zip(parts, cone.offsets)])
+        values = np.concatenate([part[2] for part in parts])
+        where = place[np.concatenate([part[0] for part in parts])]
+        which = np.concatenate([part[1] + at for part, at in zip(parts, cone.offsets)])
         matrix = sparse.csc_matrix((values, (where, which)), shape=(len(rows), cone.length))
         matrix.eliminate_zeros()
         return cls(blocks, ideal, rows, matrix)

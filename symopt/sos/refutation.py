@@ -6,6 +6,7 @@ from symopt.algebra.ideals import Ideal, leading_monomial
 from symopt.budget import Budget
 from symopt.checker.polynomials import Monomial, Rational, Terms, degree, rational
 from symopt.checker.refutations import System, Term, is_contradictory, vanishing
+from symopt.checker.squares import SumOfSquares
 from symopt.sos.faces import Interior, find_interior
 from symopt.sos.identities import Proof, multiple, write_identity
 from symopt.sos.layout import Shape, equalities_ideal, lay_out
@@ -50,6 +51,16 @@ def refute_at_sight(system: System, ideal: Ideal) -> Proof | None:
     return None if terms is None else write_identity(system, terms, ideal)
 
 
+def _deduces_anything(interior: Interior, system: System) -> bool:
+    """With equalities, a term can be zero by itself, and then says nothing new."""
+    program = interior.program
+    whole = [
+        (block.factors, SumOfSquares.plain([(rational(1), b) for b in block.basis]))
+        for block in program.blocks
+    ]
+    return not program.ideal or any(map(program.ideal.normal_form, vanishing(system, whole)))
+
+
 def _identities(interior: Interior, system: System, budget: Budget) -> Iterator[list[Term]]:
     yield from tidy_identities(interior, system, budget)
     if sums := interior.sums or round_exactly(
@@ -91,7 +102,7 @@ def find_refutation(
         blocks = [vanishing_exactly(block, zeros, budget) for block in program.blocks]
         program = Program.build(blocks, ideal, budget)
     interior = find_interior(program, budget)
-    if interior is None:
+    if interior is None or not _deduces_anything(interior, system):
         return None
     # A sparse identity deduces less than the widest, so only that one is followed far.
     widest = None

@@ -22,6 +22,7 @@ from symopt.sos.zeros import combined
 
 _MAX_ENTRIES = 3000  # a larger identity is not for reading
 _MAX_BLOCK = 16
+_MAX_TERMS = 40
 _DENOMINATORS = (1, 2, 4, 6, 12, 24, 60, 240, 2400)
 _UNUSED = 1e-9
 Squares = list[tuple[Rational, Terms]]
@@ -138,4 +139,5 @@ def tidy_identities(interior: Interior, system: System, budget: Budget) -> Itera
         return
     if terms := _binomial_squares(interior.program, system, budget):
         yield terms
-    yield from _coarse_roundings(interior, budget)
+    if len(cone.sizes) <= _MAX_TERMS:
+        yield from _coarse_roundings(interior, budget)
