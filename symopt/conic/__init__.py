@@ -1,6 +1,7 @@
 """Semidefinite programming in floating point. Nothing here is trusted."""
 
 from symopt.conic.cone import Array, Cone
+from symopt.conic.levels import maximize_level_closely
 from symopt.conic.margins import (
     Deepest,
     Depth,
@@ -20,6 +21,7 @@ __all__ = [
     "interior_point_fits",
     "least_norm_solver",
     "maximize_level",
+    "maximize_level_closely",
     "reflect_to_interior",
     "solver_fits",
     "solver_name",

@@ -14,7 +14,6 @@ from symopt.errors import InputError
 DEFAULT_SOLVER = "SCS"
 # The answer is a hint: Newton's method refines its points and rounding repairs its bound.
 _SCS_TOLERANCE = 1e-7
-_SCS_ITERATIONS = 2500
 _SETUP_SECONDS_PER_ENTRY = 4e-6  # empirical: CVXPY's compilation, which no clock interrupts
 
 
@@ -23,6 +22,7 @@ class Optimum:
     value: float
     x: Array
     y: Array  # the multipliers of the equations, scaled so that y . direction = 1
+    is_converged: bool
 
 
 def solver_name(solver: object) -> str:
@@ -55,9 +55,18 @@ def solver_fits(sizes: list[int], solver: str, budget: Budget) -> bool:
 
 
 def maximize_level(
-    matrix: Any, b: Array, direction: Array, cone: Cone, solver: str, budget: Budget
+    matrix: Any,
+    b: Array,
+    direction: Array,
+    cone: Cone,
+    solver: str,
+    budget: Budget,
+    iterations: int = 2500,
 ) -> Optimum | None:
-    """Maximize t with ``Ax + t * direction = b`` and x in the cone. None if no optimum is seen."""
+    """Maximize t with ``Ax + t * direction = b`` and x in the cone. None if no optimum is seen.
+
+    `iterations` limits SCS.
+    """
     setup = _SETUP_SECONDS_PER_ENTRY * (matrix.nnz + cone.length)
     budget.check(setup)
     import cvxpy
@@ -69,7 +78,7 @@ def maximize_level(
     problem = cvxpy.Problem(cvxpy.Maximize(level), [equations])
     options: dict[str, Any] = {}
     if solver == "SCS":
-        options = {"eps": _SCS_TOLERANCE, "max_iters": _SCS_ITERATIONS}
+        options = {"eps": _SCS_TOLERANCE, "max_iters": iterations}
     clock = {"SCS": "time_limit_secs", "CLARABEL": "time_limit"}.get(solver)
     if clock and math.isfinite(budget.remaining):
         options[clock] = max(budget.remaining - setup, 0.01)
@@ -87,4 +96,4 @@ def maximize_level(
     x, mass = np.concatenate([gram.value.ravel() for gram in grams]), float(y @ direction)
     if not (np.isfinite(x).all() and np.isfinite(y).all() and mass):
         return None
-    return Optimum(float(level.value), x, y / mass)
+    return Optimum(float(level.value), x, y / mass, problem.status == cvxpy.OPTIMAL)

@@ -141,7 +141,8 @@ class Branching:
             empty = at_sight(task.system, task.free, budget)
         if empty is not None:
             return Leaf(task.system, Findings("infeasible", refutation=empty))
-        relaxed = case if is_small else self._relax(case)
+        is_forced = bool(pending) and case.width(pending[0]) == 1
+        relaxed = case if is_small or is_forced else self._relax(case)
         if isinstance(relaxed, Findings):
             return Leaf(task.system, relaxed)
         if not pending:

@@ -137,6 +137,7 @@ class Run:
                     self._raise_floor(floor, "around the minimizers", shape)
                     if self.is_settled:
                         return
+            self._raise_floor(None, "close to the minimizers", shape)
 
     def _certify_closely(self, shape: Shape) -> None:
         """For constraints without interior or multipliers, which leave the other ways nothing."""

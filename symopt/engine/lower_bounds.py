@@ -29,6 +29,7 @@ from symopt.sos import (
 )
 
 _SHIFT_GUARD_BITS = 20
+_CLEAR_LEAD = fmpq(1, 10**7)  # of the height: a Gram matrix's margin is at most the lead
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ def at_level(
 def around_one_minimizer(candidates: Candidates, shape: Shape, budget: Budget) -> Floor | None:
     task, land, wells = candidates.task, candidates.landscape, candidates.wells
     plain = task.is_unconstrained and task.objective.is_polynomial
-    if not plain or len(wells) != 1 or shape.degree != degree(task.objective.numerator):
+    rivals = [m for m in wells[1:] if m.value - wells[0].value < land.height * _CLEAR_LEAD]
+    if not plain or rivals or shape.degree != degree(task.objective.numerator):
         return None
     best, gap = wells[0], candidates.gap
     if best.is_degenerate:

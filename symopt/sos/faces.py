@@ -118,35 +118,49 @@ def solve_program(
     return deepest_solution(program.matrix, program.cone, budget) if fits else None
 
 
+def _zoomed(program: Program, found: Deepest, budget: Budget) -> Interior | Deepest:
+    """A thin interior with its exact solution, or else a closer look at the boundary."""
+    zoom = Zoom(program, _ZOOMS, budget)
+    depth = zoom.towards_interior(found.x)
+    if depth is Depth.INTERIOR and (sums := zoom.exact_sums()):
+        return Interior(program, zoom.solution, sums)
+    return Deepest(depth, zoom.solution, np.zeros_like(found.s))
+
+
 def find_interior(
     program: Program, budget: Budget, *, target: Block | None = None
 ) -> Interior | None:
     """Reduce the program to the face that holds its solutions, and find one deep inside.
 
-    `target`, if given, is the last block, and the solution must use it.
+    `target`, if given, is the last block, and the solution must use it and be clear to floats.
     """
+    unchecked = None  # the first boundary that was taken on the word of floats
     for _ in range(_MAX_REDUCTIONS):
         program = program.trimmed()
         if not program.blocks or (target and program.blocks[-1].factors != target.factors):
-            return None
+            break
         found = solve_program(program, budget, _MANY_ROWS)
         if found is None or found.depth is Depth.OUTSIDE:
-            return None
+            break
         if found.depth is Depth.INTERIOR:
             return Interior(program, found.x)
         # On the central path x s = mu, so the dual is the larger below the square root of mu.
         level = 30 * np.sqrt(max(float(found.x @ found.s), 1e-14) / program.cone.order)
         smaller = _reduced(program, found, level, _TIGHT, budget)
-        if smaller is None and Zoom.fits(program):
-            zoom = Zoom(program, _ZOOMS, budget)
-            depth = zoom.towards_interior(found.x)
-            if depth is not Depth.BOUNDARY:
-                sums = zoom.exact_sums() if depth is Depth.INTERIOR and not target else None
-                return Interior(program, zoom.solution, sums) if sums else None
-            closer = Deepest(depth, zoom.solution, np.zeros_like(found.s))
+        if smaller is not None:
+            unchecked = unchecked or (program, found)
+        elif Zoom.fits(program):
+            closer = _zoomed(program, found, budget)
+            if isinstance(closer, Interior):
+                return None if target else closer
+            if closer.depth is not Depth.BOUNDARY:
+                break
             smaller = _reduced(program, closer, _ZOOMED_ZERO, _TIGHT + _LOOSE, budget)
         smaller = smaller or _reduced(program, found, level, _LOOSE, budget)
         if smaller is None:
-            return None
+            break
         program = smaller
-    return None
+    if unchecked is None or target or not Zoom.fits(unchecked[0], cheaply=True):
+        return None
+    closer = _zoomed(*unchecked, budget)
+    return closer if isinstance(closer, Interior) else None

@@ -9,7 +9,13 @@ from flint import fmpq
 from symopt.algebra.dyadics import from_float, magnitude, power_of_two
 from symopt.budget import Budget
 from symopt.checker.polynomials import Monomial, Rational, add, scale
-from symopt.conic import Array, maximize_level, solver_fits
+from symopt.conic import (
+    Array,
+    interior_point_fits,
+    maximize_level,
+    maximize_level_closely,
+    solver_fits,
+)
 from symopt.sos.faces import Interior
 from symopt.sos.levels import Bound
 from symopt.sos.near_optimum import Setting, find_cushion, mix
@@ -19,6 +25,7 @@ from symopt.sos.rounding import residual_of, semidefinite_part
 _RANK_LEVELS = (1e-2, 1e-4)  # of the largest eigenvalue: a solver's moments have no clean rank
 _MAX_MOMENT_MATRIX = 150
 _SAMPLES = 8
+_ITERATIONS, _FEW_ITERATIONS = 2500, 500  # of SCS; few if the interior-point method can take over
 _GENERIC_LEVEL = fmpq(1009, 7919)  # cancels no coefficient, so that no row goes missing
 
 
@@ -111,7 +118,13 @@ def relax(setting: Setting, reference: Rational, solver: str, budget: Budget) ->
     unit = magnitude(target)
     direction = add(target, setting.target(reference + height), -1)
     b, step = (program.vector(scale(p, 1 / unit)) for p in (target, direction))
-    optimum = maximize_level(program.matrix, b, step, program.cone, solver, budget)
+    data, can_finish = (
+        (program.matrix, b, step, program.cone),
+        interior_point_fits(len(b), program.cone.sizes, budget),
+    )
+    optimum = maximize_level(*data, solver, budget, _FEW_ITERATIONS if can_finish else _ITERATIONS)
+    if optimum is not None and not optimum.is_converged and can_finish:
+        optimum = maximize_level_closely(*data, budget) or optimum
     if optimum is None:
         return None
     value = reference + from_float(optimum.value) * height

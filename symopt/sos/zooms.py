@@ -58,8 +58,8 @@ class Zoom:
     """A program's equations in a basis that each step stretches further."""
 
     @staticmethod
-    def fits(program: Program) -> bool:
-        return len(program.rows) * program.cone.length <= _MAX_ENTRIES
+    def fits(program: Program, *, cheaply: bool = False) -> bool:
+        return len(program.rows) * program.cone.length <= _MAX_ENTRIES // (20 if cheaply else 1)
 
     def __init__(self, program: Program, steps: int, budget: Budget) -> None:
         self._program, self._cone, self._budget = program, program.cone, budget

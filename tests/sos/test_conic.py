@@ -3,7 +3,14 @@ import pytest
 from scipy import sparse
 
 from symopt.budget import Budget
-from symopt.conic import Cone, Depth, deepest_solution, maximize_level, reflect_to_interior
+from symopt.conic import (
+    Cone,
+    Depth,
+    deepest_solution,
+    maximize_level,
+    maximize_level_closely,
+    reflect_to_interior,
+)
 
 CONE = Cone([4, 1, 3, 4])
 
@@ -53,3 +60,15 @@ def test_solvers_find_the_least_eigenvalue(solver):
         sparse.identity(CONE.length), target, CONE.identity(), CONE, solver, Budget.start()
     )
     assert found.value == pytest.approx(CONE.least_eigenvalue(target), abs=1e-5)
+
+
+def test_the_interior_point_method_finds_the_least_eigenvalue_and_its_vector():
+    target = symmetric(np.random.default_rng(2))
+    rows = np.array([symmetric(np.random.default_rng(seed)) for seed in range(10, 60)])
+    matrix, step = sparse.csr_matrix(rows), rows @ CONE.identity()
+    found = maximize_level_closely(matrix, rows @ target, step, CONE, Budget.start())
+    least = CONE.least_eigenvalue(target)
+    assert found.value == pytest.approx(least, abs=1e-7)
+    assert found.y @ step == pytest.approx(1) and found.y @ rows @ target == pytest.approx(
+        least, abs=1e-7
+    )
