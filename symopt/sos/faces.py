@@ -134,7 +134,6 @@ def find_interior(
 
     `target`, if given, is the last block, and the solution must use it and be clear to floats.
     """
-    unchecked = None  # the first boundary that was taken on the word of floats
     for _ in range(_MAX_REDUCTIONS):
         program = program.trimmed()
         if not program.blocks or (target and program.blocks[-1].factors != target.factors):
@@ -147,9 +146,7 @@ def find_interior(
         # On the central path x s = mu, so the dual is the larger below the square root of mu.
         level = 30 * np.sqrt(max(float(found.x @ found.s), 1e-14) / program.cone.order)
         smaller = _reduced(program, found, level, _TIGHT, budget)
-        if smaller is not None:
-            unchecked = unchecked or (program, found)
-        elif Zoom.fits(program):
+        if smaller is None and Zoom.fits(program):
             closer = _zoomed(program, found, budget)
             if isinstance(closer, Interior):
                 return None if target else closer
@@ -160,7 +157,14 @@ def find_interior(
         if smaller is None:
             break
         program = smaller
-    if unchecked is None or target or not Zoom.fits(unchecked[0], cheaply=True):
+    return None
+
+
+def find_thin_interior(program: Program, budget: Budget) -> Interior | None:
+    """For a small program, an interior so thin that `find_interior` takes it for a face."""
+    program = program.trimmed()
+    if not program.blocks or not Zoom.fits(program, cheaply=True):
         return None
-    closer = _zoomed(*unchecked, budget)
+    found = deepest_solution(program.matrix, program.cone, budget)
+    closer = _zoomed(program, found, budget) if found.depth is Depth.BOUNDARY else None
     return closer if isinstance(closer, Interior) else None

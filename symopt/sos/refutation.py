@@ -7,7 +7,7 @@ from symopt.budget import Budget
 from symopt.checker.polynomials import Monomial, Rational, Terms, degree, rational
 from symopt.checker.refutations import System, Term, is_contradictory, vanishing
 from symopt.checker.squares import SumOfSquares
-from symopt.sos.faces import Interior, find_interior
+from symopt.sos.faces import Interior, find_interior, find_thin_interior
 from symopt.sos.identities import Proof, multiple, write_identity
 from symopt.sos.layout import Shape, equalities_ideal, lay_out
 from symopt.sos.program import Program
@@ -101,15 +101,18 @@ def find_refutation(
     if zeros:
         blocks = [vanishing_exactly(block, zeros, budget) for block in program.blocks]
         program = Program.build(blocks, ideal, budget)
-    interior = find_interior(program, budget)
-    if interior is None or not _deduces_anything(interior, system):
-        return None
-    # A sparse identity deduces less than the widest, so only that one is followed far.
-    widest = None
-    for terms in _identities(interior, system, budget):
-        if proof := conclude(system, terms, ideal, shape, budget, 0):
-            return proof
-        widest = terms
-    if widest is None or not deductions:
-        return None
-    return conclude(system, widest, ideal, shape, budget, deductions)
+    for search in (find_interior, find_thin_interior):
+        interior = search(program, budget)
+        if interior is None or not _deduces_anything(interior, system):
+            continue
+        # A sparse identity deduces less than the widest, so only that one is followed far.
+        widest = None
+        for terms in _identities(interior, system, budget):
+            if proof := conclude(system, terms, ideal, shape, budget, 0):
+                return proof
+            widest = terms
+        if widest is not None:
+            return (
+                conclude(system, widest, ideal, shape, budget, deductions) if deductions else None
+            )
+    return None
