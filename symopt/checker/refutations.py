@@ -23,7 +23,9 @@ from symopt.checker.polynomials import (
     add_product,
     compose,
     constant,
+    enclose,
     product,
+    rational,
     scale,
     variable,
 )
@@ -131,7 +133,30 @@ def _substitute(system: System, proof: Any) -> None:
     refute(system.substituted(old), proof["then"])
 
 
-_RULES = {"identity": _identity, "split": _split, "integer": _integer, "substitute": _substitute}
+def _interval(system: System, proof: Any) -> None:
+    """A condition is false all over the box that the linear conditions confine its variables to."""
+    index = read_fields(proof, "an interval test", "rule condition")["condition"]
+    p, relation = system.conditions[read_index(index, len(system.conditions), "a condition")]
+    centre, radii = [variable(i) for i in range(system.count)], [rational(0)] * system.count
+    for i in {i for m in p for i in m}:
+        linear = [(q, r) for q, r in system.conditions if q.keys() - {()} == {(i,)}]
+        lows = [-q.get((), 0) / q[(i,)] for q, r in linear if q[(i,)] > 0 or r == "="]
+        highs = [-q.get((), 0) / q[(i,)] for q, r in linear if q[(i,)] < 0 or r == "="]
+        require(lows and highs, "an interval test has an unbounded variable")
+        centre[i] = add(centre[i], constant((max(lows) + min(highs)) / 2))
+        radii[i] = abs(min(highs) - max(lows)) / 2
+    value, error = enclose(compose(p, centre), [rational(0)] * system.count, radii)
+    top = -abs(value) + error if relation == "=" else value + error
+    require(top < 0 or (top == 0 and relation == ">"), "a condition may hold in its box")
+
+
+_RULES = {
+    "identity": _identity,
+    "split": _split,
+    "integer": _integer,
+    "substitute": _substitute,
+    "interval": _interval,
+}
 
 
 def refute(system: System, proof: Any) -> None:

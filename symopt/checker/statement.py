@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from symopt.checker.formulas import Elementary
 from symopt.checker.notation import (
     read_choice,
     read_fields,
@@ -51,7 +52,8 @@ class Constraint:
 class Statement:
     """A task on the points that meet the constraints and at which no divisor is zero.
 
-    Polynomials are in the variables, followed by the algebraic constants.
+    Polynomials are in the variables, followed by the algebraic constants. A problem in one
+    variable may have an `elementary` function in place of all the polynomial parts.
     """
 
     task: str
@@ -61,6 +63,7 @@ class Statement:
     integers: tuple[int, ...] = ()
     constants: tuple[Root, ...] = ()
     divisors: tuple[Terms, ...] = ()
+    elementary: Elementary | None = None
 
     @property
     def count(self) -> int:
@@ -68,6 +71,12 @@ class Statement:
 
     @classmethod
     def read(cls, data: Any) -> "Statement":
+        if isinstance(data, dict) and "elementary" in data:
+            data = read_fields(data, "the problem", "task variables elementary")
+            (name,) = read_list(data["variables"], "the variables", 1)
+            require(isinstance(name, str), "a variable's name must be a string")
+            task = read_choice(data["task"], "the task", TASKS[:2])
+            return cls(task, (name,), Quotient({}), elementary=Elementary.read(data["elementary"]))
         parts = "task variables objective constraints"
         data = read_fields(data, "the problem", parts, "integers constants divisors")
         names = read_list(data["variables"], "the variables")
@@ -94,14 +103,16 @@ class Statement:
         )
 
     def write(self) -> dict[str, Any]:
+        head = {"task": self.task, "variables": list(self.variables)}
+        if self.elementary is not None:
+            return {**head, "elementary": self.elementary.write()}
         rare = {
             "integers": list(self.integers),
             "constants": [c.write() for c in self.constants],
             "divisors": [write_polynomial(d) for d in self.divisors],
         }
         return {
-            "task": self.task,
-            "variables": list(self.variables),
+            **head,
             "objective": self.objective.write(),
             "constraints": [
                 {"function": c.function.write(), "relation": c.relation} for c in self.constraints

@@ -1,0 +1,1 @@
+"""One variable: Lukács certificates, interpolants and the sampling SDP, and smooth functions."""
