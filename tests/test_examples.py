@@ -58,6 +58,24 @@ def test_classics_keep_their_squares_and_exact_values():
     assert "not checked" in disc.source
 
 
+def test_there_are_20_functions_of_one_variable():
+    assert examples.names("univariate") == [f"hjl{k}" for k in range(1, 21)]
+    assert examples.get("Q38").interval is None
+
+
+@pytest.mark.parametrize("name", examples.names("univariate"))
+def test_each_maximizer_on_an_interval_has_the_listed_value(name):
+    example = examples.get(name)
+    f, (x,), (low, high) = example.expression, example.variables, example.interval
+    assert (example.sense, example.constraints) == ("maximize", (x >= low, x <= high))
+    assert abs(example.printed_optimum - example.optimum) < 1e-3
+    for (point,) in example.optimizers:
+        assert low <= point <= high
+        assert abs(f.subs(x, point).evalf(40) - example.optimum) < 1e-24
+    for k in range(21):
+        assert f.subs(x, float(low + (high - low) * k / 20)) <= example.optimum + 1e-9
+
+
 def test_the_printed_minimum_of_q38_is_not_global():
     example = examples.get("Q38")
     assert example.printed_optimum == Rational("-102.236381")

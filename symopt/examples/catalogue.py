@@ -12,7 +12,7 @@ from sympy import Basic, Expr, Rational, Symbol
 from symopt.errors import InputError
 from symopt.examples.formulas import read_formula, read_number
 
-_COLLECTIONS = ("quartics", "classics")
+_COLLECTIONS = ("quartics", "classics", "univariate")
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,9 @@ class Example:
         The attributions of the "classics" were recalled, not checked against the publications.
     variables, expression, constraints, sense
         The problem in SymPy; the sense is "minimize" or "maximize".
+    interval
+        The ends (a, b) of a problem in one variable whose constraints are x >= a and x <= b;
+        otherwise None.
     status
         The status that a solver should reach.
     optimum, optimizers
@@ -47,6 +50,7 @@ class Example:
     expression: Expr
     constraints: tuple[Basic, ...]
     sense: str
+    interval: tuple[Rational, Rational] | None
     status: str
     optimum: Expr
     optimizers: tuple[tuple[Rational, ...], ...]
@@ -80,14 +84,20 @@ def get(name: str) -> Example:
     entry = _entries()[name]
     symbols = {variable: Symbol(variable) for variable in entry["variables"]}
     printed = entry.get("printed_optimum")
+    constraints = tuple(read_formula(c, symbols) for c in entry.get("constraints", ()))
+    interval = None
+    if "interval" in entry:
+        (x,), (low, high) = symbols.values(), map(read_number, entry["interval"])
+        interval, constraints = (low, high), (x >= low, x <= high)
     return Example(
         name=name,
         collection=entry["collection"],
         source=entry["source"],
         variables=tuple(symbols.values()),
         expression=read_formula(entry["expression"], symbols),
-        constraints=tuple(read_formula(c, symbols) for c in entry.get("constraints", ())),
+        constraints=constraints,
         sense=entry.get("sense", "minimize"),
+        interval=interval,
         status=entry.get("status", "optimal"),
         optimum=read_number(entry["optimum"]),
         optimizers=tuple(tuple(map(read_number, point)) for point in entry["optimizers"]),

@@ -2,25 +2,31 @@
 
 A formula is one of:
 
-- an integer, or a string that holds an exact number or the name of a variable: 3, "0.25", "x";
+- an integer, or a string that holds an exact number, "pi" or a variable's name: 3, "0.25", "x";
 - an object from monomials to coefficients: {"x^2 y": 3, "1": "-1/2"};
 - a list of an operation and its operands, which stays unexpanded: ["^", {"x": 1, "1": -1}, 2].
+  ["if", relation, a, b] is a where the relation holds, and b elsewhere.
 """
 
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+import sympy
 from sympy import Add, Basic, Eq, Expr, Ge, Gt, Le, Lt, Mul, Pow, Rational, Symbol, oo
 
-_OPERATIONS = {"+": Add, "*": Mul, "^": Pow, "=": Eq, "<=": Le, "<": Lt, ">=": Ge, ">": Gt}
-_INFINITIES = {"oo": oo, "-oo": -oo}
+_OPERATIONS = {
+    **{"+": Add, "*": Mul, "^": Pow, "=": Eq, "<=": Le, "<": Lt, ">=": Ge, ">": Gt},
+    **{"exp": sympy.exp, "log": sympy.log, "sin": sympy.sin, "cos": sympy.cos},
+    "if": lambda relation, a, b: sympy.Piecewise((a, relation), (b, True)),
+}
+_NAMED = {"oo": oo, "-oo": -oo, "pi": sympy.pi}
 
 
 def read_number(data: int | str) -> Expr:
-    """Return the exact value of an integer, a decimal, a fraction, "oo" or "-oo"."""
-    if data in _INFINITIES:
-        return _INFINITIES[str(data)]
+    """Return the exact value of an integer, a decimal, a fraction, "pi", "oo" or "-oo"."""
+    if data in _NAMED:
+        return _NAMED[str(data)]
     return Rational(*Fraction(data).as_integer_ratio())
 
 
