@@ -1,7 +1,8 @@
 """The certificate format and its check. It needs only the standard library.
 
 A sceptic reads, in order: polynomials, roots, statement, squares, refutations, witnesses,
-systems and claims. The other files read and write text.
+systems and claims; and for functions that are no polynomials, which alone need python-flint:
+formulas, enclosures and coverings. The other files read and write text.
 """
 
 from symopt.checker.verification import Verification, read_file, verify_data

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
 
+from symopt.checker.formulas import Elementary
 from symopt.checker.notation import (
     Rejected,
     read_choice,
@@ -12,7 +13,7 @@ from symopt.checker.notation import (
     read_number,
     require,
 )
-from symopt.checker.polynomials import Rational, constant, scale, variable
+from symopt.checker.polynomials import Rational, constant, rational, scale, variable
 from symopt.checker.refutations import System, refute
 from symopt.checker.roots import Root
 from symopt.checker.statement import Quotient, Statement
@@ -25,6 +26,7 @@ from symopt.checker.systems import (
     with_root,
 )
 from symopt.checker.witnesses import Box, Curve, Point, read_witness
+from symopt.errors import CertificateError
 
 FORMAT = "symopt-certificate"
 VERSION = 1
@@ -100,12 +102,19 @@ def _always(statement: Statement, proof: Any, function: Quotient, relation: str)
     refute(system.assuming(opposite), proof["refutation"])
 
 
-def _check_bounds(statement: Statement, claim: Claim, proof: Any) -> None:
-    never_beaten, reached = claim.lower, claim.upper
-    if statement.task == "maximize":
-        never_beaten, reached = reached, never_beaten
+def _sides(task: str, claim: Claim, proof: Any, extra: str) -> tuple[Any, Any, dict[str, Any]]:
+    """The bound that no point beats, the one that some point reaches, and their proofs."""
+    never_beaten, reached = (claim.lower, claim.upper)[:: -1 if task == "maximize" else 1]
     parts = "refutation " * (never_beaten is not None) + "witness" * (reached is not None)
-    proof = read_fields(proof, "the proof", parts, "signs" * (never_beaten is not None))
+    return (
+        never_beaten,
+        reached,
+        read_fields(proof, "the proof", parts, extra * (never_beaten is not None)),
+    )
+
+
+def _check_bounds(statement: Statement, claim: Claim, proof: Any) -> None:
+    never_beaten, reached, proof = _sides(statement.task, claim, proof, "signs")
     if reached is not None:
         witness = _feasible_witness(statement, proof["witness"])
         worse = _sign_at(witness, statement, excess(statement, constant(reached)))
@@ -129,6 +138,25 @@ def _check_not_attained(statement: Statement, limit: Rational | Root, proof: Any
     refute(system.assuming(negation(cleared(statement, gap, signs), ">")), proof["refutation"])
 
 
+def _check_elementary(function: Elementary, task: str, claim: Claim, proof: Any) -> None:
+    if rational.__module__ == "fractions":
+        raise CertificateError(
+            "checking a function that is no polynomial needs python-flint; install it"
+        )
+    from symopt.checker.coverings import check_cover, check_empty, check_value
+
+    if claim.kind == "infeasible":
+        check_empty(function, read_fields(proof, "the proof", "refutation")["refutation"])
+        return
+    require(claim.kind == "bounds", "this claim cannot be made of an elementary function")
+    never_beaten, reached, proof = _sides(task, claim, proof, "")
+    sign = -1 if task == "maximize" else 1
+    if reached is not None:
+        check_value(function, sign, reached, proof["witness"])
+    if never_beaten is not None:
+        check_cover(function, sign, never_beaten, proof["refutation"])
+
+
 def check(data: Any) -> tuple[Statement, Claim]:
     """Return what the certificate proves, or raise `Rejected`."""
     data = read_fields(data, "the certificate", "format version problem claim proof")
@@ -139,7 +167,9 @@ def check(data: Any) -> tuple[Statement, Claim]:
     statement = Statement.read(data["problem"])
     claim, proof = Claim.read(data["claim"], statement.task), data["proof"]
     relation = statement.task.removeprefix("prove ")
-    if claim.kind == "bounds":
+    if statement.elementary is not None:
+        _check_elementary(statement.elementary, statement.task, claim, proof)
+    elif claim.kind == "bounds":
         _check_bounds(statement, claim, proof)
     elif claim.kind == "not_attained":
         _check_not_attained(statement, claim.limit, proof)

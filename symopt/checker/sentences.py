@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from heapq import nsmallest
 
 from symopt.checker.claims import Claim
+from symopt.checker.formulas import Formula
 from symopt.checker.notation import write_monomial, write_number
 from symopt.checker.polynomials import Rational, Terms
 from symopt.checker.roots import Root
@@ -49,6 +50,17 @@ def _root_text(root: Root) -> str:
     return f"the root of {_polynomial_text(root.polynomial, 't')} between {ends}"
 
 
+def _formula_text(f: Formula, name: str) -> str:
+    if not isinstance(f, tuple):
+        return write_number(f) if f >= 0 and f.denominator == 1 else f"({write_number(f)})"
+    parts = [_formula_text(part, name) for part in f[1:]]
+    if f[0] in ("+", "*", "^"):
+        return f"({(' + ' if f[0] == '+' else f[0]).join(parts)})"
+    if f[0] == "if":
+        return f"({parts[1]} if {parts[0]} >= 0 else {parts[2]})"
+    return f"{f[0]}({parts[0]})" if parts else name if f[0] == "x" else f"[{f[0]}]"
+
+
 def describe(statement: Statement, claim: Claim) -> str:
     # Quotes and brackets keep a name from passing for a formula or for another name.
     names = [name if _PLAIN_NAME.fullmatch(name) else ascii(name) for name in statement.variables]
@@ -66,6 +78,13 @@ def describe(statement: Statement, claim: Claim) -> str:
     given += [f"{d} != 0" for d in divisors]
     where = f" subject to {', '.join(given)}" if given else ""
     objective = text(statement.objective)
+    if (function := statement.elementary) is not None:
+        objective = _formula_text(function.formula, names[0])
+        ends = [(end, ">" if strict else ">=") for end, strict in function.lows]
+        ends += [(end, "<" if strict else "<=") for end, strict in function.highs]
+        where = " subject to " + ", ".join(
+            f"{names[0]} {r} {_formula_text(e, '')}" for e, r in ends
+        )
     if claim.kind in ("holds", "fails"):
         how = "holds everywhere" if claim.kind == "holds" else "fails at some point"
         return f"{objective} {statement.task.removeprefix('prove ')} 0 {how}{where}"
