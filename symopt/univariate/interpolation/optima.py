@@ -1,0 +1,221 @@
+"""Interpolate, then find the optimum of the interpolant."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
+from symopt.compiler import start_budget
+from symopt.conic import solver_name
+from symopt.errors import InputError
+from symopt.univariate.interpolation import chebyshev, methods
+from symopt.univariate.interpolation.functions import read_function
+from symopt.univariate.interpolation.interpolants import (
+    Interpolant,
+    interpolate,
+    interpolate_adaptively,
+)
+from symopt.univariate.interpolation.options import read_choice, read_interval, read_whole
+from symopt.univariate.interpolation.outcome import InterpolantOptimum
+from symopt.univariate.interpolation.programs import program_fits
+
+_MAX_DEGREE = {"roots": 100_000, "sdp": 100_000, "monomial": 500}  # T_n has coefficients near 2.4^n
+_MAX_ADAPTIVE_DEGREE = {"roots": 60_000, "sdp": 750, "monomial": 250}
+_GRACE = 1.0  # seconds after the limit, to search the interpolant that is in hand
+# Empirical, and relative to the range of the interpolant.
+_WIDEST_TIE = 1e-7  # wells within the interpolation error are tied, but no further apart than this
+_SOLVED = 1e-6  # τ and the value at the extracted points must agree to this
+
+
+def minimize_interpolant(
+    f: Any,
+    interval: Any,
+    *,
+    degree: int | None = None,
+    kind: str = "lagrange",
+    method: str = "auto",
+    solver: str | None = None,
+    derivative: Any = None,
+    variables: Any = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> InterpolantOptimum:
+    """The global minimum of the interpolant of f at the Chebyshev nodes of an interval.
+
+    Nothing is proved: a dip between the nodes goes unseen. `symopt.minimize` gives proofs.
+
+    Parameters
+    ----------
+    f
+        A SymPy expression, text, a `Polynomial`, or a callable of arrays or of single floats.
+    interval
+        The finite ends (a, b), which may be SymPy numbers or text.
+    degree
+        Of the interpolant. By default, the least that resolves f to rounding.
+    kind
+        "lagrange" samples f at degree + 1 nodes. "hermite" samples f and f' at half as many,
+        and has an odd degree.
+    method
+        "roots" compares the stationary points, "sdp" solves the sampling program (3.14), and
+        "monomial" the unstable one of section 3.1.1. "auto" is "roots", or "sdp" if a solver
+        is named.
+    solver
+        Such as "SCS" or "CLARABEL", in place of symopt's own interior-point method.
+    derivative
+        f' in any of the forms of f, for "hermite". Only a callable f needs it.
+
+    Examples
+    --------
+    >>> r = minimize_interpolant("(x^2 - 1)^2 + 3", (-2, 2), method="sdp")
+    >>> round(r.value, 9), r.points.round(9), r.degree
+    (3.0, array([-1.,  1.]), 4)
+    """
+    return _optimize(
+        1, f, interval, degree, kind, method, solver, derivative, variables, time_limit
+    )
+
+
+def maximize_interpolant(
+    f: Any,
+    interval: Any,
+    *,
+    degree: int | None = None,
+    kind: str = "lagrange",
+    method: str = "auto",
+    solver: str | None = None,
+    derivative: Any = None,
+    variables: Any = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> InterpolantOptimum:
+    """The global maximum of the interpolant. The arguments are those of `minimize_interpolant`.
+
+    >>> round(maximize_interpolant(lambda x: x * np.sin(x), (0, 10)).value, 9)
+    7.916727372
+    """
+    return _optimize(
+        -1, f, interval, degree, kind, method, solver, derivative, variables, time_limit
+    )
+
+
+def _read_method(method: Any, solver: Any) -> tuple[str, str | None]:
+    method = read_choice(method, "method", ("auto", *_MAX_DEGREE))
+    if solver is None:
+        return "roots" if method == "auto" else method, None
+    if method == "roots":
+        raise InputError('method="roots" uses no solver; leave solver out, or choose method="sdp"')
+    return "sdp" if method == "auto" else method, solver_name(solver)
+
+
+def _optimize(
+    sign: int,
+    f: Any,
+    interval: Any,
+    degree: int | None,
+    kind: str,
+    method: str,
+    solver: str | None,
+    derivative: Any,
+    variables: Any,
+    time_limit: float | None,
+) -> InterpolantOptimum:
+    budget, ends = start_budget(time_limit), read_interval(interval)
+    hermite = read_choice(kind, "kind", ("lagrange", "hermite")) == "hermite"
+    method, solver = _read_method(method, solver)
+    if degree is not None:
+        degree = read_whole(degree, "degree", 0, _MAX_DEGREE[method])
+        if hermite and degree % 2 == 0:
+            raise InputError(
+                f"a Hermite interpolant has an odd degree, not {degree}; give degree={degree + 1}"
+            )
+    if derivative is not None and not hermite:
+        raise InputError('only kind="hermite" uses a derivative; pass that too, or leave it out')
+    try:
+        function = read_function(f, derivative, variables, ends, hermite, budget.extended(_GRACE))
+        if degree is None:
+            limit = _MAX_ADAPTIVE_DEGREE[method]
+            interpolant, resolved = interpolate_adaptively(function, ends, limit)
+        else:
+            interpolant, resolved = interpolate(function, ends, degree), True
+    except OutOfTime:
+        raise InputError(
+            f"f could not be sampled within time_limit={time_limit}; raise it, or give a low degree"
+        ) from None
+    troubles = []
+    if not resolved:
+        cause = "time ran out" if budget.remaining <= 0 else "f may have a kink, a jump or a pole"
+        troubles.append(
+            f"the adaptive degree did not converge by {interpolant.degree}, where the last "
+            f"coefficients are still {interpolant.error_estimate:.0e}: {cause}; split the "
+            "interval, or use symopt.minimize"
+        )
+    if method != "roots" and not program_fits(interpolant.degree, method, solver, budget):
+        raise InputError(
+            f"the semidefinite program of degree {interpolant.degree} is too large for the time "
+            'and memory allowed; give a lower degree, or use method="roots"'
+        )
+    return _search(sign, interpolant, method, solver, troubles, budget)
+
+
+def _rounding(interpolant: Interpolant) -> float:
+    """An estimate of what rounding f, its nodes and the series does to a value."""
+    a, b = interpolant.interval
+    sizes = np.abs(interpolant.coefficients)
+    is_sampled = interpolant.error_estimate > 0 and a / 2 < b / 2
+    offset = max(abs(a), abs(b)) / (b / 2 - a / 2) if is_sampled else 0.0
+    slope = math.hypot(*(sizes * np.arange(len(sizes))))
+    return float(chebyshev.EPSILON * (8 * sizes[0] + 64 * sizes[1:].sum() + 8 * offset * slope))
+
+
+def _search(
+    sign: int,
+    interpolant: Interpolant,
+    method: str,
+    solver: str | None,
+    troubles: list[str],
+    budget: Budget,
+) -> InterpolantOptimum:
+    centre, series = float(interpolant.coefficients[0]), sign * interpolant.coefficients
+    series[0] = 0
+    spread = float(np.abs(chebyshev.values_at_nodes(series, 2 * len(series))).max())
+    uncertainty = _rounding(interpolant)
+    tie = max(uncertainty, min(interpolant.error_estimate, _WIDEST_TIE * spread))
+    summary = f"the {interpolant.kind.title()} interpolant of degree {interpolant.degree}"
+    if spread <= chebyshev.EPSILON * abs(centre):
+        found = methods.Minimum(-np.ones(1), np.zeros(1), None if method == "roots" else 0.0)
+        summary += " is constant, so every point is optimal"
+    else:
+        series /= spread
+        try:
+            if method == "roots":
+                found = methods.by_roots(series, tie / spread, budget.extended(1.5 * _GRACE))
+            else:
+                found = methods.by_program(series, tie / spread, method, solver, budget)
+        except OutOfTime:
+            found, uncertainty = methods.at_lowest_node(series), math.inf
+            troubles.append("time ran out, and this is only the best node; raise time_limit")
+        summary = f"found the optimum of {summary}; nothing is proved of f"
+
+    lowest = float(found.values.min())
+    if found.level is not None:
+        gap = abs(found.level - lowest)
+        if not gap <= _SOLVED:
+            how = "no solution" if math.isnan(gap) else f"an error of {gap * spread:.0e}"
+            troubles.append(
+                f"the semidefinite program of degree {interpolant.degree} broke down, with {how}; "
+                f'use method="{"roots" if method == "sdp" else "sdp"}"'
+            )
+        uncertainty += gap * spread if gap <= _SOLVED else math.inf
+    points = chebyshev.stretch(found.points, interpolant.interval)
+    level = None if found.level is None else centre + sign * spread * found.level
+    return InterpolantOptimum(
+        value=centre + sign * spread * lowest,
+        x=float(points[found.values.argmin()]),
+        points=np.unique(points),
+        converged=not troubles,
+        message="; also, ".join(troubles) or summary,
+        method=method,
+        level=level,
+        tolerance=tie,
+        interpolant=interpolant,
+        _uncertainty=uncertainty,
+    )
