@@ -16,6 +16,7 @@ from symopt.budget import Budget
 from symopt.checker.polynomials import Monomial, Rational, Terms, accumulate, constant, variable
 from symopt.checker.statement import Quotient
 from symopt.compiler import arithmetic, limits
+from symopt.compiler.notes import float_notes
 from symopt.compiler.printing import describe
 from symopt.compiler.scalars import is_long, refuse_special, to_rational
 from symopt.errors import InputError
@@ -24,6 +25,13 @@ _ONE = fmpq(1)
 _CLOCK_STRIDE = 1024
 _TERM_BYTES = 150
 _PLAIN_EXPONENT = 64  # higher powers of a symbol take the path that checks the degree
+
+
+class NotPolynomial(InputError):
+    """The cause and the remedy, for a part that only an elementary function could state."""
+
+    def __str__(self) -> str:
+        return "; ".join(self.args)
 
 
 def rational_value(value: Quotient) -> Rational | None:
@@ -68,16 +76,7 @@ class Expander(ABC):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        if not self.long_floats:
-            return ()
-        more = len(set(self.long_floats)) - 1
-        first = self.long_floats[0]
-        shown = repr(float(first)) if first._prec == 53 and float(first) else describe(first)
-        subject = f"floats {shown} and {more:,} more were" if more else f"float {shown} was"
-        return (
-            f"The long {subject} read as written in decimal; "
-            "for an exact fraction, write Rational(1, 3) and not 1/3.",
-        )
+        return float_notes(self.long_floats)
 
     def index(self, generator: Any) -> int:
         index = self._indices.get(generator)
@@ -290,4 +289,4 @@ def not_polynomial(expr: Any) -> InputError:
         remedy = "if it is algebraic, give it a new variable that polynomial constraints define"
     else:
         remedy = "replace it by a polynomial approximation"
-    return InputError(f"{describe(expr)} is not a polynomial; {remedy}")
+    return NotPolynomial(f"{describe(expr)} is not a polynomial", remedy)

@@ -23,6 +23,7 @@ MAX_TENSOR_ENTRIES = 5_000_000
 MAX_CONSTANT_DEGREE = 256  # of the polynomial that is factored to find a minimal polynomial
 MAX_FACTORED_TERMS = 2000
 MAX_FACTORED_DEGREE = 100
+MAX_FORMULA_NODES = 200_000  # of an elementary function, with its repeated parts written out
 
 
 def check_degree(degree: int) -> None:

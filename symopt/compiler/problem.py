@@ -1,5 +1,6 @@
 """A problem as the user wrote it, together with the exact data that it means."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from heapq import nsmallest
@@ -11,6 +12,7 @@ from symopt.checker.polynomials import Rational, Terms, degree
 from symopt.checker.roots import Root
 from symopt.checker.statement import Quotient, Statement
 from symopt.compiler.coefficients import terms_to_expr
+from symopt.compiler.elementary import UNDEFINED, formula_to_expr
 from symopt.compiler.points import list_names
 from symopt.compiler.polynomial import Polynomial
 from symopt.compiler.printing import describe
@@ -18,6 +20,7 @@ from symopt.compiler.relations import sides
 from symopt.compiler.scalars import to_sympy, without_floats
 
 _RELATIONS = {"=": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
+_EVALUATED = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Function, sympy.Min, sympy.Max)
 _WIDTH = 300
 _SHOWN_TERMS = 6
 _LONG_TERMS = 60
@@ -43,6 +46,9 @@ class Problem:
     visible_squares
         Pairs (weight, base) for the summands ``weight * base**2`` of the unexpanded objective,
         or of its negative when it is maximized.
+    callable
+        The objective, if it was given as a Python function; otherwise None. It is neither
+        pickled nor compared.
 
     Examples
     --------
@@ -64,9 +70,9 @@ class Problem:
     notes: tuple[str, ...] = field(default=(), compare=False)
     visible_squares: tuple[tuple[Rational, Terms], ...] = field(default=(), compare=False)
     # As written, floats and all: an expression, a Polynomial or the claim; and the constraints.
-    # An objective that is no polynomial would be kept here too.
     _goal: Any = field(default=None, compare=False)
     _conditions: tuple[Any, ...] | None = field(default=None, compare=False)
+    callable: Callable[..., Any] | None = field(default=None, compare=False)
 
     @classmethod
     def from_statement(cls, statement: Statement) -> "Problem":
@@ -82,8 +88,9 @@ class Problem:
 
     def __reduce__(self) -> tuple[Any, ...]:
         data = (self.variables, self.statement, self.constants, self.notes, self.visible_squares)
-        conditions = self._conditions and tuple(map(_Unevaluated.of, self._conditions))
-        return type(self), (*data, _Unevaluated.of(self._goal), conditions)
+        keep = partial(_Unevaluated.of, deep=self.statement.elementary is not None)
+        conditions = self._conditions and tuple(map(keep, self._conditions))
+        return type(self), (*data, keep(self._goal), conditions)
 
     @property
     def sense(self) -> str:
@@ -97,6 +104,10 @@ class Problem:
     @cached_property
     def objective(self) -> sympy.Expr:
         """The objective, exactly; for a claim, its greater side minus its smaller side."""
+        if self._goal is None and (elementary := self.statement.elementary):
+            if elementary.formula == UNDEFINED:
+                return sympy.Function("f")(*self.variables)
+            return formula_to_expr(elementary.formula, *self.variables)
         if self._goal is None:
             return self._quotient(self.statement.objective)
         if isinstance(self._goal, Polynomial):
@@ -108,6 +119,13 @@ class Problem:
         """All constraints as relations, with those from bounds and from assumptions."""
         if self._conditions is not None:
             return tuple(map(_exact_relation, self._conditions))
+        if elementary := self.statement.elementary:
+            (x,) = self.variables
+            return tuple(
+                sympy.Rel(x, formula_to_expr(at, x), sign if strict else f"{sign}=", evaluate=False)
+                for sign, ends in ((">", elementary.lows), ("<", elementary.highs))
+                for at, strict in ends
+            )
         return tuple(
             _RELATIONS[c.relation](self._quotient(c.function), 0, evaluate=False)
             for c in self.statement.constraints
@@ -133,6 +151,8 @@ class Problem:
         return terms_to_expr(terms, (*self.variables, *self.constants))
 
     def _functions(self, relation: str) -> tuple[sympy.Expr, ...]:
+        if self.statement.elementary:
+            return tuple(_difference(c) for c in self.constraints if sides(c)[2] == relation)
         pairs = zip(self.constraints, self.statement.constraints)
         return tuple(_difference(written) for written, c in pairs if c.relation == relation)
 
@@ -176,16 +196,19 @@ class Problem:
 
 @dataclass(frozen=True)
 class _Unevaluated:
-    """Is unpickled as its relation. SymPy would turn p > 0 into true, if p is positive."""
+    """Is unpickled as written. SymPy would turn p > 0 into true, and exp(log(x)) into x."""
 
-    relation: Any
+    node: Any
+    deep: bool
 
     @classmethod
-    def of(cls, value: Any) -> Any:
-        return cls(value) if getattr(value, "is_Relational", False) else value
+    def of(cls, value: Any, deep: bool) -> Any:
+        fragile = getattr(value, "is_Relational", False) or (deep and isinstance(value, _EVALUATED))
+        return cls(value, deep) if fragile else value
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(self.relation.func, evaluate=False), self.relation.args
+        parts = tuple(self.of(part, self.deep) for part in self.node.args)
+        return partial(self.node.func, evaluate=False), parts
 
 
 def _exact_relation(relation: Any) -> Any:

@@ -23,10 +23,15 @@ from symopt.checker.statement import Quotient
 from symopt.compiler import arithmetic, constants, limits
 from symopt.compiler.coefficients import terms_to_expr
 from symopt.compiler.constants import Algebraic
-from symopt.compiler.expansion import Expander, division_by_zero, not_polynomial, rational_value
+from symopt.compiler.expansion import (
+    Expander,
+    NotPolynomial,
+    division_by_zero,
+    not_polynomial,
+    rational_value,
+)
 from symopt.compiler.printing import describe
 from symopt.compiler.scalars import not_real, refuse_special, to_rational, to_sympy
-from symopt.errors import InputError
 
 Radical = tuple[Rational, int]  # a positive rational, and the order of its root
 
@@ -86,10 +91,9 @@ class QuotientExpander(Expander):
                 return Quotient(self._adjoin(expr, number))
         if expr.is_extended_real is False:
             raise not_real(expr)
-        raise InputError(
-            f"the coefficient {describe(expr)} is not known to be rational or algebraic, so no "
-            "exact proof can use it; replace it by a decimal approximation, or by a new variable "
-            "between rational bounds"
+        raise NotPolynomial(
+            f"the coefficient {describe(expr)} is not known to be rational or algebraic",
+            "replace it by a decimal approximation, or by a new variable between rational bounds",
         )
 
     def unusual_power(self, expr: Any, base: Quotient, exponent: Rational) -> Quotient:

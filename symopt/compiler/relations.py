@@ -81,6 +81,10 @@ def settle_infinite(relation: Any) -> tuple[Any, Any]:
     return sympy.true if holds else sympy.false, smaller if infinite[0] else greater
 
 
+def bounded_symbols(bounds: Any) -> list[sympy.Symbol]:
+    return [k for k in bounds if isinstance(k, sympy.Symbol)] if isinstance(bounds, Mapping) else []
+
+
 def read_bounds(bounds: Any, variables: Sequence[sympy.Symbol]) -> list[Any]:
     """Relations for a dict of pairs, a pair for each variable, one for all, or SciPy's Bounds."""
     if bounds is None:

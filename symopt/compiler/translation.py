@@ -10,28 +10,28 @@ from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, scale
 from symopt.checker.statement import Constraint, Quotient, Statement
 from symopt.compiler.arithmetic import leading_coefficient, renumber, support
+from symopt.compiler.elementary import FormulaReader, NoInterval
+from symopt.compiler.expansion import NotPolynomial
 from symopt.compiler.inputs import read_expression, unwrap
 from symopt.compiler.limits import reading_within
+from symopt.compiler.notes import FALSE_NOTE, assumption_notes
+from symopt.compiler.one_variable import is_black_box, on_interval
 from symopt.compiler.polynomial import Polynomial, from_poly
 from symopt.compiler.printing import describe
 from symopt.compiler.problem import Problem
 from symopt.compiler.quotients import QuotientExpander, Radical
-from symopt.compiler.relations import flatten, read_bounds, settle_infinite, sides
+from symopt.compiler.relations import bounded_symbols, flatten, read_bounds, settle_infinite, sides
 from symopt.compiler.squares import find_squares
 from symopt.compiler.symbols import (
     choose_variables,
     leftover_parameters,
+    name_of,
     natural_order,
     read_assumptions,
     read_variables,
 )
 from symopt.compiler.text import parse_claim, parse_problem
 from symopt.errors import InputError
-
-_FALSE_NOTE = (
-    "A constraint is false whatever the variables are. SymPy may have decided it from the "
-    "symbols' assumptions, or because Eq compared a matrix with a number."
-)
 
 
 def build_problem(
@@ -48,7 +48,9 @@ def build_problem(
     Parameters
     ----------
     f
-        A polynomial or rational function: SymPy, text, a `Polynomial` or a number.
+        A polynomial or rational function: SymPy, text, a `Polynomial` or a number. In one
+        variable, between ends that linear constraints or bounds give, also an elementary
+        function or a Python callable; the statement is then `elementary`.
     constraints
         Relations or texts, alone, in a list, or joined by ``&``.
     bounds
@@ -68,6 +70,8 @@ def build_problem(
     ((x > 0,), (sqrt(2),))
     >>> problem.to_expr(problem.statement.objective.numerator)
     x**2 + 2*sqrt(2)
+    >>> build_problem(sympy.sin(x), [x <= sympy.pi]).statement.elementary
+    Elementary(formula=('sin', ('x',)), lows=((0, True),), highs=((('pi',), False),))
     """
     if sense not in ("minimize", "maximize"):
         raise InputError(f'sense must be "minimize" or "maximize", not {describe(sense)}')
@@ -75,11 +79,12 @@ def build_problem(
     with reading_within(budget):
         listed = read_variables(variables)
         goal = from_poly(unwrap(f), budget)
-        if not isinstance(goal, str | Polynomial):
+        if not isinstance(goal, str | Polynomial) and not is_black_box(goal):
             goal = read_expression(goal)
         conditions = list(flatten(() if constraints is None else constraints))
         if texts := _texts([goal, *conditions]):
-            known = _symbols_in([goal, *conditions, *_bounded_symbols(bounds)])
+            known = _symbols_in([goal, *conditions, *bounded_symbols(bounds)])
+            known = _with_bounded_names(known, bounds, listed)
             text = texts.pop(0) if isinstance(goal, str) else None
             parsed, relations = parse_problem(text, texts, listed, known)
             goal = goal if text is None else parsed
@@ -115,8 +120,11 @@ def build_claim(
         return _translate("prove", goal, conditions, None, listed, budget)
 
 
-def _bounded_symbols(bounds: Any) -> list[sympy.Symbol]:
-    return [k for k in bounds if isinstance(k, sympy.Symbol)] if isinstance(bounds, Mapping) else []
+def _with_bounded_names(known: list[sympy.Symbol], bounds: Any, listed: Any) -> list[sympy.Symbol]:
+    """A name that has bounds is a variable, even if it is e."""
+    taken = {name_of(v) for v in (*known, *(listed or ()))}
+    keys = bounds if isinstance(bounds, Mapping) else ()
+    return known + [sympy.Symbol(k) for k in keys if isinstance(k, str) and k not in taken]
 
 
 def _single(claim: Any) -> Any:
@@ -136,7 +144,7 @@ def _symbols_in(inputs: Iterable[Any]) -> list[sympy.Symbol]:
     for entry in inputs:
         if isinstance(entry, Polynomial):
             found.update(entry.variables, entry.parameters)
-        elif not isinstance(entry, str):
+        elif isinstance(entry, sympy.Basic):
             found.update(s for s in entry.free_symbols if isinstance(s, sympy.Symbol))
     return natural_order(found)
 
@@ -158,6 +166,33 @@ def _translate(
 ) -> Problem:
     if isinstance(bounds, Iterator):
         bounds = list(bounds)  # it may be read twice
+    parts = (sense, goal, conditions, bounds, listed, budget)
+    if is_black_box(goal):
+        cause, remedy = "a Python callable cannot be read", "give a polynomial in SymPy or as text"
+    else:
+        try:
+            return _as_polynomials(*parts)
+        except NotPolynomial as error:
+            cause, remedy = error.args
+    if sense == "prove":
+        for side in sides(settle_infinite(goal)[0])[:2]:
+            FormulaReader(budget).read(side)  # one that minimize refuses too is named as such
+        raise InputError(
+            f"{cause}, and prove takes only polynomials and their quotients; in one variable on "
+            f"a bounded interval, minimize the difference of the two sides. Otherwise, {remedy}"
+        )
+    try:
+        return on_interval(*parts)
+    except NoInterval as obstacle:
+        raise InputError(
+            f"{cause}, so the problem needs one variable on a bounded interval, such as "
+            f"0 <= x <= 1, but {obstacle}. Otherwise, {remedy}"
+        ) from None
+
+
+def _as_polynomials(
+    sense: str, goal: Any, conditions: list[Any], bounds: Any, listed: Any, budget: Budget
+) -> Problem:
     draft = _Draft(sense, goal, conditions, bounds, listed, QuotientExpander(budget))
     radicals: list[Radical] = sorted(draft.expander.radicals, key=lambda r: (-r[1], r[0]))
     if radicals != list(draft.expander.radicals):
@@ -227,15 +262,15 @@ class _Draft:
         return Constraint(function, kind)
 
     def _constrain(self, relation: Any) -> None:
-        if relation is sympy.false and _FALSE_NOTE not in self.notes:
-            self.notes.append(_FALSE_NOTE)
+        if relation is sympy.false and FALSE_NOTE not in self.notes:
+            self.notes.append(FALSE_NOTE)
         relation = self._settle(relation)
         if relation is not sympy.true:
             self.conditions.append(relation)
             self.constraints.append(self._compare(relation))
 
     def _choose_variables(self, listed: Any, bounds: Any) -> tuple[sympy.Symbol, ...]:
-        seen = self.expander.symbols + _bounded_symbols(bounds)
+        seen = self.expander.symbols + bounded_symbols(bounds)
         if listed is None and isinstance(self.goal, Polynomial):
             own = {*self.goal.variables, *self.goal.parameters}
             listed = [*self.goal.variables, *natural_order(set(seen) - own)]
@@ -251,12 +286,10 @@ class _Draft:
             if is_integer:
                 integers.append(index)
             if relation is not None:
-                signs.append(f"{symbol.name} {relation.rel_op.replace('==', '=')} 0")
+                signs.append(relation)
                 if relation not in self.conditions:
                     self._constrain(relation)
-        if signs:
-            listing = ", ".join(signs if len(signs) <= 12 else [*signs[:8], "...", signs[-1]])
-            self.notes.append(f"Assumptions on the symbols count as constraints: {listing}.")
+        self.notes += assumption_notes(signs)
         return tuple(integers)
 
     def finish(self) -> Problem:

@@ -1,0 +1,132 @@
+"""From a SymPy expression to a formula, node by node, so that its domain stays as written."""
+
+from typing import Any
+
+import sympy
+from sympy.logic.boolalg import BooleanFunction
+
+from symopt.budget import Budget
+from symopt.checker.formulas import Formula
+from symopt.compiler.elementary.identities import IDENTITIES
+from symopt.compiler.elementary.operations import (
+    ONE,
+    UNDEFINED,
+    X,
+    absolute,
+    choice,
+    minus,
+    negative,
+)
+from symopt.compiler.expansion import not_polynomial
+from symopt.compiler.limits import MAX_FORMULA_NODES
+from symopt.compiler.printing import describe
+from symopt.compiler.relations import settle_infinite, sides
+from symopt.compiler.scalars import is_long, refuse_special, to_rational
+from symopt.errors import InputError
+
+_NO_VALUES = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+_REPEATED_NODES = 100  # And and Or repeat a branch, which is plainest while the branch is small
+
+
+class FormulaReader:
+    """Reads every symbol as the variable; the caller sees to it that there is only one."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.long_floats: list[Any] = []
+        self._budget = budget
+        # Keyed by identity, with each key's object kept alive: shared parts are visited once.
+        self._formulas: dict[int, tuple[Any, Formula]] = {}
+        self._sizes: dict[int, tuple[Formula, int]] = {}
+
+    def read(self, expr: Any) -> Formula:
+        if id(expr) not in self._formulas:
+            self._budget.check()
+            formula = self._read(expr)
+            if self._size(formula) > MAX_FORMULA_NODES:
+                raise InputError(
+                    f"the function is too large, with over {MAX_FORMULA_NODES:,} operations when "
+                    "written out; simplify it, or nest Min, Max and the like less deeply"
+                )
+            self._formulas[id(expr)] = expr, formula
+        return self._formulas[id(expr)][1]
+
+    def _size(self, f: Formula) -> int:
+        if not isinstance(f, tuple):
+            return 1
+        if id(f) not in self._sizes:
+            self._sizes[id(f)] = f, 1 + sum(map(self._size, f[1:]))
+        return self._sizes[id(f)][1]
+
+    def _read(self, expr: Any) -> Formula:
+        if isinstance(expr, sympy.Symbol):
+            return X
+        if expr.is_Rational or expr.is_Float:
+            number = to_rational(expr)
+            if expr.is_Float and is_long(number):
+                self.long_floats.append(expr)
+            return number
+        if type(expr) in IDENTITIES:
+            return IDENTITIES[type(expr)](*map(self.read, expr.args))
+        if isinstance(expr, sympy.Piecewise):
+            formula: Formula = UNDEFINED
+            for piece, condition in reversed(expr.args):
+                value = UNDEFINED if piece in _NO_VALUES else self.read(piece)
+                formula = self._branch(condition, value, formula)
+            return formula
+        if expr is sympy.GoldenRatio or expr is sympy.TribonacciConstant:
+            return self.read(expr.expand(func=True))
+        if isinstance(expr, sympy.AlgebraicNumber):
+            return self.read(expr.as_expr())
+        if expr.is_Atom:
+            refuse_special(expr)
+        raise _unsupported(expr)
+
+    def _branch(self, condition: Any, then: Formula, otherwise: Formula) -> Formula:
+        if condition.is_Relational:
+            condition = settle_infinite(condition)[0]
+        if condition is sympy.true or condition is sympy.false:
+            return then if condition else otherwise
+        if condition.is_Relational:
+            greater, smaller, kind = sides(condition)
+            if kind in (">", "!="):
+                greater, smaller, then, otherwise = smaller, greater, otherwise, then
+            g = minus(self.read(greater), self.read(smaller))
+            return choice(negative(absolute(g)) if kind in ("=", "!=") else g, then, otherwise)
+        if isinstance(condition, sympy.Not):
+            return self._branch(condition.args[0], otherwise, then)
+        if isinstance(condition, sympy.And | sympy.Or):
+            every = isinstance(condition, sympy.And)
+            if self._size(otherwise if every else then) > _REPEATED_NODES:
+                return choice(self._branch(condition, ONE, -ONE), then, otherwise)
+            for part in reversed(condition.args):
+                if every:
+                    then = self._branch(part, then, otherwise)
+                else:
+                    otherwise = self._branch(part, then, otherwise)
+            return then if every else otherwise
+        if isinstance(condition, BooleanFunction):
+            return self._branch(condition.to_nnf(simplify=False), then, otherwise)
+        raise InputError(
+            f"the condition {describe(condition)} of a Piecewise is no relation; "
+            "write it with <, <=, Eq and the like, joined by &, | and ~"
+        )
+
+
+def _unsupported(expr: Any) -> InputError:
+    if not expr.free_symbols:
+        return InputError(
+            f"the coefficient {describe(expr)} cannot be stated in elementary functions; "
+            "replace it by a decimal approximation"
+        )
+    if isinstance(expr, sympy.core.function.AppliedUndef):
+        return InputError(
+            f"{describe(expr)} is an undefined function; substitute a formula for {expr.func}"
+        )
+    if not isinstance(expr, sympy.Function):
+        return not_polynomial(expr)
+    return InputError(
+        f"the function {expr.func} is not supported, as in {describe(expr)}; in one variable on "
+        "a bounded interval, powers, exp, log, the trigonometric and hyperbolic functions and "
+        "their inverses, Abs, sign, Heaviside, Min, Max and Piecewise are, and a Python callable "
+        "gets a numerical answer"
+    )

@@ -1,0 +1,32 @@
+"""What a user may not expect about how the input was read."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from symopt.compiler.printing import describe
+
+FALSE_NOTE = (
+    "A constraint is false whatever the variables are. SymPy may have decided it from the "
+    "symbols' assumptions, or because Eq compared a matrix with a number."
+)
+
+
+def float_notes(long_floats: Sequence[Any]) -> tuple[str, ...]:
+    if not long_floats:
+        return ()
+    more = len(set(long_floats)) - 1
+    first = long_floats[0]
+    shown = repr(float(first)) if first._prec == 53 and float(first) else describe(first)
+    subject = f"floats {shown} and {more:,} more were" if more else f"float {shown} was"
+    return (
+        f"The long {subject} read as written in decimal; "
+        "for an exact fraction, write Rational(1, 3) and not 1/3.",
+    )
+
+
+def assumption_notes(relations: Sequence[Any]) -> tuple[str, ...]:
+    if not relations:
+        return ()
+    signs = [f"{r.lhs.name} {r.rel_op.replace('==', '=')} 0" for r in relations]
+    listing = ", ".join(signs if len(signs) <= 12 else [*signs[:8], "...", signs[-1]])
+    return (f"Assumptions on the symbols count as constraints: {listing}.",)

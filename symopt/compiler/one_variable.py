@@ -1,0 +1,82 @@
+"""The `Problem` of an elementary function or a callable on a bounded interval."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from symopt.budget import Budget
+from symopt.checker.formulas import Elementary
+from symopt.checker.statement import Quotient, Statement
+from symopt.compiler.elementary import UNDEFINED, FormulaReader, NoInterval, read_interval
+from symopt.compiler.notes import FALSE_NOTE, assumption_notes, float_notes
+from symopt.compiler.points import list_names
+from symopt.compiler.polynomial import Polynomial
+from symopt.compiler.problem import Problem
+from symopt.compiler.relations import bounded_symbols, read_bounds, settle_infinite
+from symopt.compiler.symbols import (
+    choose_variables,
+    leftover_parameters,
+    natural_order,
+    read_assumptions,
+)
+
+
+def is_black_box(f: Any) -> bool:
+    """Whether `f` can only be called. Symbols, SymPy's functions and Polynomials can be read."""
+    return callable(f) and not isinstance(f, sympy.Basic | sympy.FunctionClass | Polynomial)
+
+
+def on_interval(
+    sense: str, goal: Any, conditions: Sequence[Any], bounds: Any, listed: Any, budget: Budget
+) -> Problem:
+    """Raises `NoInterval` unless there is one real variable between two ends."""
+    reader = FormulaReader(budget)
+    function = goal if is_black_box(goal) else None
+    inherited = goal.notes if isinstance(goal, Polynomial) else ()
+    if isinstance(goal, Polynomial):
+        listed, goal = listed or goal.variables or None, goal.as_expr()
+    # First, since no interval would help a function that is not supported.
+    formula = reader.read(goal) if function is None else UNDEFINED
+    if function is None:
+        x = _the_variable([goal, *conditions], bounds, listed, None)
+    else:
+        x = _the_variable(conditions, bounds, listed, "x")
+        name = str(getattr(function, "__name__", ""))
+        goal = sympy.Function(name if name.isidentifier() else "f")(x)
+
+    relations = [*conditions, *read_bounds(bounds, [x])]
+    notes = [FALSE_NOTE] if any(r is sympy.false for r in relations) else []
+    assumed, is_integer = read_assumptions(x)
+    if is_integer:
+        raise NoInterval(f"{x} is an integer")
+    if assumed is not None:
+        notes += assumption_notes([assumed])
+        relations += [] if assumed in relations else [assumed]
+    kept = tuple(r for r, _ in map(settle_infinite, relations) if r is not sympy.true)
+    elementary = Elementary(formula, *read_interval(kept, x, reader))
+    return Problem(
+        (x,),
+        Statement(sense, (x.name,), Quotient({}), elementary=elementary),
+        notes=(*float_notes(reader.long_floats), *inherited, *notes),
+        _goal=goal,
+        _conditions=kept,
+        callable=function,
+    )
+
+
+def _the_variable(
+    parts: Sequence[Any], bounds: Any, listed: Any, default: str | None
+) -> sympy.Symbol:
+    seen = {s for part in parts for s in part.free_symbols if isinstance(s, sympy.Symbol)}
+    variables = choose_variables(listed, [*natural_order(seen), *bounded_symbols(bounds)])
+    if leftover := seen - set(variables):
+        raise leftover_parameters(natural_order(leftover))
+    if not variables:
+        names = [k for k in bounds if isinstance(k, str)] if isinstance(bounds, Mapping) else []
+        variables = tuple(map(sympy.Symbol, names or ([default] if default else [])))
+    if len(variables) != 1:
+        raise NoInterval(
+            f"the variables are {list_names(variables)}" if variables else "there is no variable"
+        )
+    return variables[0]
