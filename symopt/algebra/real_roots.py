@@ -4,7 +4,7 @@ Each irreducible factor is bisected by Descartes' rule of signs. Beyond degree o
 rational root, so no end of an interval is ever a root and no bisection meets a special case.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -20,6 +20,7 @@ from symopt.errors import InputError
 
 # Radicals with more operations than this are harder to read than a CRootOf.
 _SHORT_RADICAL = 12
+_FACTOR_FLOPS = 5  # times the cube of the degree
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,7 @@ def isolate(p: fmpq_poly, budget: Budget | None = None) -> list[RealRoot]:
     """
     if p.is_zero():
         raise InputError("every number is a root of the zero polynomial; pass a nonzero one")
-    return _roots_of_all([p], budget)
+    return isolate_all([p], budget)
 
 
 def sample_points(polys: Iterable[fmpq_poly], budget: Budget | None = None) -> list[fmpq]:
@@ -162,7 +163,11 @@ def sample_points(polys: Iterable[fmpq_poly], budget: Budget | None = None) -> l
     >>> sample_points([fmpq_poly([-2, 0, 1]), fmpq_poly([-1, 1])])
     [-2, 0, 4/3, 2]
     """
-    roots = _roots_of_all(polys, budget)
+    return samples_around(isolate_all(polys, budget))
+
+
+def samples_around(roots: Sequence[RealRoot]) -> list[fmpq]:
+    """A simple rational before, between and after roots that are isolated from each other."""
     if not roots:
         return [fmpq(0)]
     roots = [root.refine(4) for root in roots]
@@ -193,12 +198,32 @@ def simplest_between(low: fmpq, high: fmpq) -> fmpq:
     return value
 
 
-def _roots_of_all(polys: Iterable[fmpq_poly], budget: Budget | None) -> list[RealRoot]:
+def has_root(p: fmpq_poly, low: fmpq | None, high: fmpq | None, budget: Budget) -> bool:
+    """Whether `p` has a zero in a closed interval, without factoring it. None is an infinite end.
+
+    >>> p, budget = fmpq_poly([-2, 0, 1]), Budget.start()
+    >>> has_root(p, fmpq(1), None, budget), has_root(p, fmpq(-1), fmpq(1), budget)
+    (True, False)
+    """
+    if p.degree() < 1 or any(end is not None and not p(end) for end in (low, high)):
+        return bool(p.degree())
+    budget.before_call(_shift_flops(p.numer()))
+    simple = p // p.gcd(p.derivative())
+    bound = _root_bound(simple.numer().coeffs())
+    low, high = -bound if low is None else low, bound if high is None else high
+    if low >= high:
+        return False
+    return any(_unit_intervals(simple(fmpq_poly([low, high - low])).numer(), budget))
+
+
+def isolate_all(polys: Iterable[fmpq_poly], budget: Budget | None = None) -> list[RealRoot]:
+    """The distinct real roots of those of `polys` that are not zero, as from `isolate`."""
     budget = budget or Budget.start(None)
     factors: dict[tuple[int, ...], None] = {}
     for p in polys:
         budget.check()
         if p.degree() > 0:
+            budget.before_call(_FACTOR_FLOPS * p.degree() ** 3)
             for factor, _ in p.numer().factor()[1]:
                 factors[tuple(map(int, factor.coeffs()))] = None
     roots = [root for factor in factors for root in _roots_of_irreducible(factor, budget)]
@@ -212,14 +237,22 @@ def _roots_of_all(polys: Iterable[fmpq_poly], budget: Budget | None) -> list[Rea
             roots[k] = roots[k]._narrowed((roots[k].high - roots[k].low) / 4)
 
 
+def _root_bound(coefficients: Sequence[int]) -> fmpq:
+    """Fujiwara's strict bound on the roots, rounded up to a power of two."""
+    top = coefficients[-1].bit_length() - 1
+    lower_terms = enumerate(reversed(coefficients[:-1]), 1)
+    exponents = (-((top - c.bit_length()) // k) for k, c in lower_terms if c)
+    return fmpq(2) ** (1 + max(exponents, default=0))
+
+
+def _shift_flops(p: fmpz_poly) -> float:
+    return float(p.degree() ** 2 * (p.height_bits() + p.degree()) / 8)
+
+
 def _roots_of_irreducible(coefficients: tuple[int, ...], budget: Budget) -> list[RealRoot]:
     if len(coefficients) == 2:
         return [RealRoot.from_rational(fmpq(-coefficients[0], coefficients[1]))]
-    # Fujiwara's bound on the roots, rounded up to a power of two.
-    top = coefficients[-1].bit_length() - 1
-    lower_terms = enumerate(reversed(coefficients[:-1]), 1)
-    bound = fmpq(2) ** (1 + max(-((top - c.bit_length()) // k) for k, c in lower_terms if c))
-    intervals = []
+    bound, intervals = _root_bound(coefficients), []
     for end in (-bound, bound):
         scaled = fmpq_poly(list(coefficients))(fmpq_poly([0, end])).numer()
         intervals += [sorted((end * a, end * b)) for a, b in _unit_intervals(scaled, budget)]
@@ -231,9 +264,11 @@ def _unit_intervals(p: fmpz_poly, budget: Budget) -> Iterator[tuple[fmpq, fmpq]]
     shift, degree = fmpz_poly([1, 1]), p.degree()
     pending = [(p, fmpq(0), fmpq(1))]
     while pending:
-        budget.check()
         q, low, high = pending.pop()
+        budget.before_call(_shift_flops(q))
         coefficients = q.coeffs()
+        if low and not coefficients[0]:  # only a reducible polynomial has a root at a midpoint
+            yield low, low
         # The positive roots of (1 + x)^degree q(1/(1 + x)) are those of q in (0, 1).
         signs = [c > 0 for c in fmpz_poly(coefficients[::-1])(shift).coeffs() if c]
         changes = sum(a != b for a, b in pairwise(signs))

@@ -1,0 +1,81 @@
+"""The two squares of Lukács's theorem for a positive polynomial, from its complex roots.
+
+With A = x - a and B = b - x, such a polynomial is a multiple of the product of A + s²B over its
+roots, where every s has a positive real part. So it is a multiple of |G|² for the product G of
+i√A + s√B, and the real and imaginary parts of G are the two squares' bases with their factors.
+On a half-line one of A and B is 1. On the line, G is the product of x - z over the upper roots.
+"""
+
+from collections.abc import Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly
+
+from symopt.algebra.dyadics import power_of_two
+from symopt.budget import Budget, working_precision
+from symopt.univariate.algebraic.intervals import Interval
+
+Base = TypeVar("Base")
+_ROOT_FLOPS = 2000  # times the square of the degree, and the words of a number
+
+
+class Part(NamedTuple, Generic[Base]):
+    """``base**2``, times x - a if `lower`, and times b - x if `upper`."""
+
+    base: Base
+    lower: bool = False
+    upper: bool = False
+
+
+def as_balls(p: fmpq_poly) -> arb_poly:
+    return arb_poly([arb(c) for c in p.coeffs()])
+
+
+def midpoint(ball: arb) -> fmpq:
+    mantissa, power = ball.mid().man_exp()
+    return mantissa * power_of_two(int(power))
+
+
+def _homogeneous(coefficients: Sequence[arb], first: arb_poly, second: arb_poly) -> arb_poly:
+    """The sum of ``c[j] * first**j * second**(m - j)``, by Horner's rule."""
+    total, power = arb_poly(), arb_poly([1])
+    for c in reversed(coefficients):
+        total, power = total * first + power * c, power * second
+    return total
+
+
+def _on_the_line(p: fmpq_poly, roots: Sequence[acb]) -> list[Part[arb_poly]]:
+    upper = sorted(roots, key=lambda z: z.imag.mid())[len(roots) // 2 :]
+    g = (acb_poly.from_roots(upper) * arb(p.leading_coefficient()).sqrt()).coeffs()
+    return [Part(arb_poly([c.real for c in g])), Part(arb_poly([c.imag for c in g[:-1]]))]
+
+
+def from_roots(p: fmpq_poly, roots: Sequence[acb], interval: Interval) -> list[Part[arb_poly]]:
+    """The two parts of `p`, from all of its roots and at the working precision."""
+    if interval.is_line:
+        return _on_the_line(p, roots)
+    n, low, high = p.degree(), interval.low, interval.high
+    if interval.width is not None:
+        size, ratios = p(high) / interval.width**n, [(z - low) / (z - high) for z in roots]
+    elif high is None:
+        size, ratios = p.leading_coefficient(), [acb(low) - z for z in roots]
+    else:
+        size, ratios = p(high), [1 / (z - high) for z in roots]
+    product = acb_poly.from_roots([-ratio.sqrt() for ratio in ratios]) * arb(size).sqrt()
+    g = [c.real for c in product.coeffs()]
+    first, second = as_balls(-interval.lower), as_balls(interval.upper)
+    even, odd = (_homogeneous(g[k::2], first, second) for k in (0, 1))
+    return [
+        Part(even, False, high is not None and n % 2 == 1),
+        Part(odd, low is not None, high is not None and n % 2 == 0),
+    ]
+
+
+def enclosed_parts(
+    p: fmpq_poly, interval: Interval, bits: int, budget: Budget
+) -> list[Part[arb_poly]]:
+    """Balls about the two parts of `p`, which is positive on the interval."""
+    budget.before_call(_ROOT_FLOPS * p.degree() ** 2 * (p.degree() + bits) / 64)
+    with working_precision(bits):
+        roots = [z for z, count in p.complex_roots() for _ in range(count)]
+        return from_roots(p, roots, interval)

@@ -1,0 +1,173 @@
+"""Lukács's theorem for a user's polynomial: the exact certificate, and the classical pair."""
+
+from dataclasses import dataclass, fields, replace
+from numbers import Integral
+from typing import Any
+
+import sympy
+from flint import arb_poly, fmpq, fmpq_poly
+
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime, working_precision
+from symopt.compiler import Problem, build_claim, build_problem, start_budget, to_rational, to_sympy
+from symopt.compiler.inputs import read_expression
+from symopt.compiler.printing import describe
+from symopt.engine.tasks import Context
+from symopt.errors import CertificateError, InputError
+from symopt.results import Verdict
+from symopt.univariate.algebraic.claims import decide_polynomial
+from symopt.univariate.algebraic.conditions import dense
+from symopt.univariate.algebraic.decompositions import Splitting, times
+from symopt.univariate.algebraic.intervals import Interval
+from symopt.univariate.algebraic.spectral import as_balls, enclosed_parts, midpoint
+
+_GUARD_BITS = 64
+_READING_GRACE = 1.0  # seconds; even an undecided verdict needs its problem
+
+
+def _accurate(q: arb_poly, bits: int) -> list[fmpq] | None:
+    """The coefficients, if each is known to `bits` bits or lies that far under all the others."""
+    balls = q.coeffs()
+    if not all(c.is_finite() for c in balls):
+        return None
+    known = [c.rel_accuracy_bits() >= bits and not c.is_zero() for c in balls]
+    smallest = min((abs(midpoint(c)) for c, good in zip(balls, known) if good), default=fmpq(0))
+    for c, good in zip(balls, known):
+        if not good and not (c.contains(0) and midpoint(c.rad()) * 2**bits <= smallest):
+            return None
+    side = -1 if any(known) and [c for c, good in zip(balls, known) if good][-1] < 0 else 1
+    return [side * midpoint(c) if good else fmpq(0) for c, good in zip(balls, known)]
+
+
+def _classical(p: fmpq_poly, interval: Interval, digits: int, budget: Budget) -> list[list[fmpq]]:
+    if not p:
+        return [[], []]
+    split, wanted = Splitting.of(p, interval), 4 * digits + 4
+    bits = wanted + _GUARD_BITS + 2 * p.degree()
+    while True:
+        parts = enclosed_parts(split.rest, interval, bits, budget)
+        with working_precision(bits):
+            ends = [None if end is None else as_balls(end) for end in (split.lower, split.upper)]
+            parts = [times(s._replace(base=s.base * as_balls(split.root)), *ends) for s in parts]
+            parts.sort(key=lambda part: (part.upper, part.lower))
+            first, second = (_accurate(part.base, wanted) for part in parts)
+        if first is not None and second is not None:
+            return [first, second]
+        bits *= 2
+
+
+@dataclass(frozen=True, repr=False)
+class LukacsVerdict(Verdict):
+    """Whether p ≥ 0 on an interval. If so, the certificate is in the form of Lukács's theorem."""
+
+    _interval: Interval = Interval()  # noqa: RUF009 (it is frozen)
+
+    def classical(
+        self, digits: int = 30, *, time_limit: float | None = DEFAULT_TIME_LIMIT
+    ) -> tuple[sympy.Expr, sympy.Expr]:
+        """The theorem's q1 and q2, whose coefficients are Floats correct to `digits` digits.
+
+        For p of degree 2m, ``p = q1**2 + (x - a)*(b - x)*q2**2`` with degrees m and m - 1. For
+        degree 2m + 1, ``p = (x - a)*q1**2 + (b - x)*q2**2`` with both of degree m. On a half-line
+        the factors are 1 and the distance from its end, and on the line both are 1.
+        """
+        if not isinstance(digits, Integral) or isinstance(digits, bool) or int(digits) < 1:
+            raise InputError(f"digits={digits!r} cannot be honoured; give a positive whole number")
+        if not self.holds or self.problem is None:
+            remedy = "raise time_limit" if self.holds is None else "see the counterexample"
+            raise CertificateError(f"p >= 0 is not proved, so there are no q1 and q2; {remedy}")
+        (x,), p = self.problem.variables, dense(self.problem.statement.objective.numerator)
+        try:
+            pair = _classical(p, self._interval, int(digits), start_budget(time_limit))
+        except OutOfTime:
+            raise InputError(
+                f"{digits} digits take too long; ask for fewer, or raise time_limit"
+            ) from None
+        q1, q2 = (
+            sympy.Add(*(sympy.Float(to_sympy(c), int(digits)) * x**k for k, c in enumerate(q) if c))
+            for q in pair
+        )
+        return q1, q2
+
+
+def _read_end(end: Any, infinity: sympy.Expr) -> fmpq | None:
+    value = infinity if end is None else read_expression(end)
+    if value == infinity:
+        return None
+    value = value if value.is_Number else value.doit()
+    if not (value.is_Rational or value.is_Float):
+        raise InputError(
+            f"{describe(value)} cannot be this end of the interval; give rational ends with "
+            "a < b, or None for an infinite one, and use prove for algebraic ends"
+        )
+    return to_rational(value)
+
+
+def _read_interval(ends: Any) -> Interval:
+    if isinstance(ends, sympy.Interval):
+        ends = ends.start, ends.end
+    try:
+        low, high = () if isinstance(ends, str | set | dict) else ends
+    except (TypeError, ValueError):
+        raise InputError(f"{describe(ends)} is no interval; give a pair (a, b)") from None
+    interval = Interval(_read_end(low, -sympy.oo), _read_end(high, sympy.oo))
+    if interval.width is not None and interval.width <= 0:
+        raise InputError(f"the interval ({low}, {high}) has no interior; give ends with a < b")
+    return interval
+
+
+def _read_claim(p: Any, interval: Interval, variables: Any, budget: Budget) -> Problem:
+    read = build_problem(p, variables=variables, budget=budget)
+    statement = read.statement
+    if len(read.variables) > 1 or statement.divisors or statement.constants or statement.integers:
+        raise InputError(
+            "Lukács's theorem is about a polynomial in one real variable with rational "
+            f"coefficients, which {describe(read.objective)} is not; use prove"
+        )
+    (x,) = read.variables or (sympy.Symbol("x"),)
+    for constraint in statement.constraints:
+        g = dense(constraint.function.numerator)
+        end = interval.low if g[1] > 0 else interval.high
+        if constraint.relation == "=" or g.degree() != 1 or end is None or g(end) < 0:
+            raise InputError(
+                f"the assumptions on {x} exclude part of the interval; use a plain Symbol"
+            )
+    ends = ((sympy.Ge, interval.low), (sympy.Le, interval.high))
+    given = [kind(x, to_sympy(end), evaluate=False) for kind, end in ends if end is not None]
+    claim = sympy.Ge(read.objective, 0, evaluate=False)
+    problem = build_claim(claim, given, variables=[x], budget=budget)
+    return replace(problem, notes=tuple(dict.fromkeys((*read.notes, *problem.notes))))
+
+
+def lukacs(
+    p: Any, interval: Any, *, variables: Any = None, time_limit: float | None = DEFAULT_TIME_LIMIT
+) -> LukacsVerdict:
+    """Prove p ≥ 0 on [a, b] in the form of Lukács's theorem, or give a rational counterexample.
+
+    The certificate is one identity of rational weighted squares, with the factors 1 and
+    (x - a)(b - x) if the degree of p is even, and x - a and b - x if it is odd. No term has a
+    higher degree than p.
+
+    Parameters
+    ----------
+    p
+        A polynomial in one variable with rational coefficients, in SymPy or as text.
+    interval
+        The pair (a, b) of rationals. An end that is None or infinite makes it unbounded.
+    variables, time_limit
+        As for `minimize`.
+
+    Examples
+    --------
+    >>> verdict = lukacs("x - x^3", (0, 1))
+    >>> verdict.certificate.squares()
+    [Square(weight=1, base=x - 1, factor=x), Square(weight=2, base=x, factor=1 - x)]
+    >>> verdict.classical(digits=5)
+    (1.0*x - 1.0, 1.4142*x)
+    >>> lukacs("x - x^3", (0, 2)).counterexample
+    {x: 2}
+    """
+    budget, ends = start_budget(time_limit), _read_interval(interval)
+    problem = _read_claim(p, ends, variables, budget.extended(_READING_GRACE))
+    verdict = decide_polynomial(problem, Context(budget))
+    parts = {part.name: getattr(verdict, part.name) for part in fields(verdict)}
+    return LukacsVerdict(**parts, _interval=ends)
