@@ -41,6 +41,10 @@ def read_expression(value: Any) -> sympy.Expr:
         return parse_expression(value)
     if isinstance(value, sympy.Poly):
         return value.as_expr()
+    if isinstance(value, sympy.Lambda | sympy.FunctionClass):
+        raise InputError(
+            f"expected an expression, not the function {describe(value)}; apply it to a Symbol"
+        )
     if isinstance(value, sympy.Expr):
         return value
     if isinstance(value, float):

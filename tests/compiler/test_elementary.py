@@ -147,6 +147,7 @@ def test_a_callable(options, variable):
         (sp.Function("g")(x), [], "undefined function"),
         (sp.EulerGamma * x, [], "EulerGamma"),
         (sin(x) * exp(sp.I * x), [x >= 0, x <= 1], "complex"),
+        (sp.Lambda(x, x), [], "apply it"),
         (math.sin, [x >= 0], "callable.*no upper bound"),
     ],
 )

@@ -77,7 +77,7 @@ def _line(f: Formula) -> tuple[Formula, Formula] | None:
 
 def _sign(constant: Formula, relation: Any) -> int:
     if isinstance(constant, fmpq):
-        return (constant > 0) - (constant < 0)
+        return int(constant > 0) - int(constant < 0)
     try:
         exact = formula_to_expr(constant, sympy.Dummy()).doit()
         value = exact.evalf(20, strict=True)

@@ -1,7 +1,7 @@
 """Formulas as people type or paste them, read into SymPy without evaluating any code.
 
 A text passes through `tokens`, `layout` (lines and headings), `names` (which runs of letters
-are products) and `grammar`, which builds its expressions with `arithmetic`.
+are products) and `grammar`, which builds its expressions with `arithmetic` and `functions`.
 """
 
 from symopt.compiler.text.encoding import decode, unify_lines

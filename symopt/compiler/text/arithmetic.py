@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from sympy import Add, Expr, Integer, Mul, Pow, Rational, S
+from sympy import Abs, Add, Expr, Integer, Mul, Pow, Rational, S, exp, sign
 
 from symopt.compiler.text.limits import MAX_DIGITS, MAX_EXPONENT, MAX_TOTAL_DIGITS
+from symopt.compiler.text.magnitudes import Magnitudes, TooLarge
 from symopt.compiler.text.shortcuts import monomial, split_coefficient, sum_order, total
 
 # SymPy factors a number to take its root, which is slow past this many digits (empirical).
@@ -86,8 +88,10 @@ class Arithmetic:
         """Return the power, which must be real and finite if it is a constant."""
         b, e = base.expression, exponent.expression
         constant = base.constant and exponent.constant
+        if b is S.Exp1:
+            return self.apply(exp, [exponent])
         if not e.is_Rational:
-            return Value(Pow(b, e, evaluate=False), constant, verbatim=True)
+            return self._bounded(Value(Pow(b, e, evaluate=False), constant, verbatim=True))
         if max(abs(e.p), e.q) > MAX_EXPONENT:
             raise Refusal(
                 f"The exponent is too large; the limit is {MAX_EXPONENT:,}",
@@ -111,6 +115,45 @@ class Arithmetic:
         verbatim = verbatim or base.verbatim
         return Value(Pow(b, e, evaluate=not verbatim), constant, verbatim)
 
+    def root(self, radicand: Value, index: Value) -> Value:
+        """Return the root, which for an odd index is real, whatever the radicand's sign."""
+        exponent = self.power(index, MINUS_ONE)
+        if not (index.expression.is_Integer and index.expression.p % 2):
+            return self.power(radicand, exponent)
+        if not radicand.constant:
+            size = self.power(self.apply(Abs, [radicand]), exponent)
+            return self.multiply([self.apply(sign, [radicand]), size])
+        if self._magnitudes.is_negative(self._bounded(radicand).expression):
+            size = self.power(self.multiply([MINUS_ONE, radicand]), exponent)
+            return self.multiply([MINUS_ONE, size])
+        return self.power(radicand, exponent)
+
+    def apply(self, function: Any, arguments: Sequence[Value]) -> Value:
+        """Return a SymPy function's value: as written, unless it is a rational such as cos(0)."""
+        parts = [self._bounded(argument).expression for argument in arguments]
+        constant = all(argument.constant for argument in arguments)
+        written = self._bounded(Value(function(*parts, evaluate=False), constant, verbatim=True))
+        if not all(map(_is_plain, parts)):
+            return written
+        value = function(*parts)
+        if value.is_Rational:
+            return Value(value, constant=True)
+        if value.is_real is False:
+            raise Refusal(f"{written.expression} is no finite real number", "Correct the argument.")
+        return written
+
+    @cached_property
+    def _magnitudes(self) -> Magnitudes:
+        return Magnitudes()
+
+    def _bounded(self, value: Value) -> Value:
+        if value.constant:
+            try:
+                self._magnitudes.estimate(value.expression)
+            except TooLarge:
+                _check_size(math.inf)
+        return value
+
     def _spend(self, digits: float) -> None:
         _check_size(digits)
         self._digits += digits
@@ -119,6 +162,12 @@ class Arithmetic:
                 f"The numbers are too large; the limit is {MAX_TOTAL_DIGITS:,} digits in all",
                 "Rescale the problem.",
             )
+
+
+def _is_plain(argument: Expr) -> bool:
+    """Say whether this is a short rational, or such a multiple of pi: SymPy is quick with those."""
+    coefficient, rest = split_coefficient(argument)
+    return rest in ((), (S.Pi,)) and _digits(coefficient) < _FACTORED_DIGITS
 
 
 def _combine(operation: type[Expr], parts: Sequence[Value]) -> Value:

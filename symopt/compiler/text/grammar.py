@@ -4,28 +4,31 @@ chain   = sum {relation sum}
 sum     = product {sign product}
 product = factor {["*" | "/"] factor}
 factor  = {sign} atom ["^" factor | superscript]
-atom    = number | name | "(" sum ")" | function "(" sum ")" | root atom | fraction
+atom    = number | name | "(" sum ")" | "|" sum "|" | call | root atom | fraction
+call    = function ["^" number] ("(" sum {"," sum} ")" | factor {factor})
 """
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, ParamSpec
+from typing import NamedTuple, ParamSpec, TypeVar
 
-from sympy import Expr, Rational, S
+from sympy import Abs, Expr, Rational, S
 
+from symopt.compiler.text import functions
 from symopt.compiler.text.arithmetic import MINUS_ONE, Arithmetic, Refusal, Value
 from symopt.compiler.text.limits import MAX_DEPTH
 from symopt.compiler.text.names import Names
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.tokens import Token, too_deep
-from symopt.compiler.text.vocabulary import Kind
+from symopt.compiler.text.tokens import spelling, too_deep
+from symopt.compiler.text.vocabulary import Kind, Token
 from symopt.errors import ParseError
 
 _P = ParamSpec("_P")
+_T = TypeVar("_T")
 
 _ATOMS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.CONSTANT, Kind.FUNCTION, Kind.ROOT, Kind.FRACTION)
 _LEAVES = (Kind.NAME, Kind.NUMBER)
 _POWERS = (Kind.POWER, Kind.SUPERSCRIPT)
-_ROOTS = {"sqrt": 2, "cbrt": 3}
+_CONSTANTS = {"e": S.Exp1, "E": S.Exp1}
 
 
 class Chain(NamedTuple):
@@ -99,8 +102,8 @@ class Parser:
             )
 
     def _build(
-        self, token: Token, operation: Callable[_P, Value], *args: _P.args, **kwargs: _P.kwargs
-    ) -> Value:
+        self, token: Token, operation: Callable[_P, _T], *args: _P.args, **kwargs: _P.kwargs
+    ) -> _T:
         try:
             return operation(*args, **kwargs)
         except Refusal as refusal:
@@ -190,7 +193,8 @@ class Parser:
         value = self._atom()
         if self._next.kind in _POWERS:
             operator = self._take()
-            value = self._build(operator, self._arithmetic.power, value, self._exponent(operator))
+            exponent = self._exponent(operator, value.expression is S.Exp1)
+            value = self._build(operator, self._arithmetic.power, value, exponent)
         self._depth -= 1
         if negated:
             return self._build(first, self._arithmetic.multiply, [MINUS_ONE, value])
@@ -201,17 +205,22 @@ class Parser:
             raise too_deep(self._source, self._next)
         self._depth += 1
 
-    def _exponent(self, operator: Token) -> Value:
+    def _exponent(self, operator: Token, of_e: bool) -> Value:
         if operator.kind is Kind.SUPERSCRIPT:
             return self._build(operator, self._arithmetic.number, operator.text)
+        signed = self._next.kind is Kind.SIGN
         exponent = self._factor()
         last = self._tokens[self._position - 1]
-        runs_on = last.kind is Kind.NAME and self._next.kind in _ATOMS  # 2^xy
+        # 2^xy, e^2x, e^-x^2/2
+        runs_on = self._next.kind in _ATOMS and (
+            last.kind is Kind.NAME or (of_e and last.kind is not Kind.CLOSE)
+        )
+        runs_on |= signed and self._next.text == "/" and not exponent.constant
         halved = last.text == "1" and last.start == operator.end and self._next.text == "/"
         if self._touching and (runs_on or halved):
             raise self._error(
                 "It is ambiguous where the exponent ends",
-                "Use brackets, as in x^(1/2) or (x^1)/2.",
+                "Use brackets, as in x^(1/2), (x^1)/2 or e^(2x).",
                 operator,
             )
         return exponent
@@ -238,24 +247,87 @@ class Parser:
             value = self._sum()
             self._expect(Kind.CLOSE)
             self._take()
+            if token.text == "|":
+                return self._build(token, self._arithmetic.apply, Abs, [value])
             return value
         if token.kind is Kind.CONSTANT:
-            return Value(S.Pi, constant=True)
+            return Value(_CONSTANTS.get(token.text, S.Pi), constant=True)
         if token.kind is Kind.FUNCTION:
             return self._call(token)
         return self._radical(token) if token.kind is Kind.ROOT else self._fraction(token)
 
     def _call(self, function: Token) -> Value:
-        name = function.text
-        if name.lower() not in _ROOTS:
+        name = spelling(function.text).lower()
+        self._build(function, functions.check_supported, name)
+        exponent = self._function_power(name) if self._next.kind in _POWERS else None
+        opening = self._next
+        if opening.kind is Kind.OPEN and opening.text != "|":
+            arguments = self._arguments()
+            # LaTeX shows no braces, so \sin{x}^2 looks like sin(x^2).
+            bare = opening.text == "{" and self._tokens[self._position - 2].text != ")"
+            if bare and self._next.kind in _POWERS:
+                raise self._unclear_argument(function)
+        elif functions.needs_brackets(name) or opening.kind not in _ATOMS:
+            raise self._error(f"'{name}' needs brackets", f"Write {name}(...).", function)
+        elif opening.text == "|":
+            arguments = [self._atom()]
+            if self._next.kind in _POWERS:
+                raise self._unclear_argument(function)
+        else:
+            arguments = [self._bare_argument(function)]
+        value = self._build(function, functions.call, self._arithmetic, name, arguments)
+        if exponent is None:
+            return value
+        return self._build(function, self._arithmetic.power, value, exponent)
+
+    def _function_power(self, name: str) -> Value:
+        """Read the 2 of sin^2(x)."""
+        operator = self._take()
+        exponent = None
+        if operator.kind is Kind.SUPERSCRIPT:
+            exponent = self._build(operator, self._arithmetic.number, operator.text)
+        elif self._next.kind is Kind.NUMBER or self._next.text == "{":
+            exponent = self._atom()
+        if exponent is None or not exponent.expression.is_Integer or exponent.expression.p < 1:
             raise self._error(
-                f"The function '{name}' is not supported",
-                f"Give a polynomial. If {name} is a variable, list it with --variables.",
-                function,
+                f"This power of '{name}' may mean an inverse, a derivative or a power of its value",
+                f"Write the inverse by name, such as asin(x), or the power last: {name}(x)^(-1).",
+                operator,
             )
-        if self._next.kind is not Kind.OPEN:
-            raise self._error(f"'{name}' needs brackets", f"Write {name}(2).", function)
-        return self._root(function, self._atom(), Value(Rational(_ROOTS[name.lower()]), True))
+        return exponent
+
+    def _arguments(self) -> list[Value]:
+        self._take()
+        arguments = [self._sum()]
+        while self._next.text == ",":
+            self._take()
+            arguments.append(self._sum())
+        self._expect(Kind.CLOSE)
+        self._take()
+        return arguments
+
+    def _bare_argument(self, function: Token) -> Value:
+        """Read the 3x of sin 3x: constants and one name, which end at a sign or a function."""
+        factors = [self._factor()]
+        while factors[-1].constant and self._next.kind in (Kind.NAME, Kind.CONSTANT):
+            previous = self._tokens[self._position - 1]
+            if not self._touching and Kind.CONSTANT not in (previous.kind, self._next.kind):
+                break  # ln 2 x
+            factors.append(self._factor())
+        ahead = self._tokens[self._position + (self._next.kind in (Kind.TIMES, Kind.DIVIDE))]
+        if ahead.kind in (*_ATOMS, *_POWERS) and ahead.kind is not Kind.FUNCTION:
+            raise self._unclear_argument(function)
+        if ahead is not self._next and ahead.kind is Kind.SIGN:
+            raise self._unclear_argument(function)
+        return self._build(function, self._arithmetic.multiply, factors)
+
+    def _unclear_argument(self, function: Token) -> ParseError:
+        name = function.text
+        return self._error(
+            f"It is ambiguous where the argument of '{name}' ends",
+            f"Use brackets, as in {name}(x/2) or {name}(x)/2.",
+            function,
+        )
 
     def _radical(self, sign: Token) -> Value:
         self._descend()
@@ -267,10 +339,7 @@ class Parser:
             raise self._error(
                 "It is ambiguous where the root ends", "Write sqrt(2)*x or sqrt(2x).", sign
             )
-        return self._root(sign, radicand, index)
-
-    def _root(self, token: Token, radicand: Value, index: Value) -> Value:
-        return self._build(token, self._arithmetic.power, radicand, self._reciprocal(token, index))
+        return self._build(sign, self._arithmetic.root, radicand, index)
 
     def _reciprocal(self, token: Token, value: Value) -> Value:
         return self._build(token, self._arithmetic.power, value, MINUS_ONE)

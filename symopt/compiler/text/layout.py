@@ -3,8 +3,7 @@
 from itertools import pairwise
 
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.tokens import Token
-from symopt.compiler.text.vocabulary import Kind
+from symopt.compiler.text.vocabulary import Kind, Token
 
 _BREAKS = (Kind.SEPARATOR, Kind.NEWLINE)
 _INFIX = (Kind.TIMES, Kind.DIVIDE, Kind.POWER, Kind.RELATION)

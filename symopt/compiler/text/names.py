@@ -9,17 +9,33 @@ from itertools import pairwise
 from sympy import Symbol
 
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.tokens import INDEX, LETTER, Token, spelling
-from symopt.compiler.text.vocabulary import FUNCTIONS, GREEK, GREEK_NAMES, REFUSED, Kind
+from symopt.compiler.text.tokens import INDEX, LETTER, spelling
+from symopt.compiler.text.vocabulary import (
+    ELEMENTARY,
+    FUNCTIONS,
+    GREEK,
+    GREEK_NAMES,
+    REFUSED,
+    Kind,
+    Token,
+    log_base,
+)
 
 _UNIT = re.compile(rf"{LETTER}{INDEX}*")  # one letter with its subscripts
 # For the loops over all tokens: looking up a member of an Enum is slow in Python 3.11.
 _NAME, _NUMBER = Kind.NAME, Kind.NUMBER
 _POWERS, _FACTORS = (Kind.POWER, Kind.SUPERSCRIPT), (Kind.OPEN, Kind.NAME)
+_LONGEST_FUNCTION = max(map(len, FUNCTIONS))
+# sinx, sin3x, ln2. The longest name comes first, so that sinhx is not sin with hx.
+_RUN_ON = re.compile(rf"({'|'.join(sorted(ELEMENTARY, key=len, reverse=True))})[0-9]*(.*)")
 _DECLARE = "list the variables (--variables, or variables= in Python)"
 
 # Letters that often mean a number, with the neighbours that mark them as variables.
 _EULER, _IMAGINARY = "Euler's number", "the imaginary unit"
+_SPELLED = {
+    _EULER: "Write exp(1) for the number, and a power of ten as in 1e-3.",
+    _IMAGINARY: "Coefficients must be real, not complex.",
+}
 _NUMBER_LIKE = {
     "e": (_EULER, "df"),
     "E": (_EULER, "DF"),
@@ -62,6 +78,10 @@ class Names:
         self._uses = Counter(t.text for tokens in texts for t in tokens if t.kind is _NAME)
         self._called: Counter[str] = Counter()
         self._raised: set[str] = set()
+        self._exponentials = {name for tokens in texts for name in _exponential_bases(tokens)}
+        self._functions = {
+            word for word in self._uses if _is_function(word) and not self._is_declared(word)
+        }
         for tokens in texts:
             for token, following in pairwise(tokens):
                 if token.kind is _NAME and following.text == "(":
@@ -114,12 +134,38 @@ class Names:
         if word.lower() in REFUSED:
             cause, remedy = REFUSED[word.lower()]
             raise _Doubt(f"'{word}' {cause}", remedy)
-        if word.lower() in FUNCTIONS:
+        if _is_function(word):
             return [(Kind.FUNCTION, word)]
+        if pieces := self._peel(word, following):
+            return pieces
+        if (bare := _RUN_ON.fullmatch(word)) and (
+            bare[2] in ("", "x", "y", "z") or _key(bare[2]) in self._alone
+        ):
+            name = bare[1]
+            raise _Doubt(
+                f"'{word}' may be a name or the function {name}",
+                f"Write {name}({word[len(name) :]}), or {_DECLARE}.",
+            )
         # In xsin(y) the function is plain to see, whichever letters stand alone.
         if following and following[0].text == "(" and word[1:] in FUNCTIONS:
             raise _Doubt(f"'{word}' runs into a function", f"Write {word[0]}*{word[1:]}(...).")
         return [self._admit(piece) for piece in self._split(word)]
+
+    def _peel(self, word: str, following: Sequence[Token]) -> list[tuple[Kind, str]] | None:
+        """Split xsin(x), xe^x and πx, if the rest of the word also stands alone."""
+        head, last = word[:-1], word[-1]
+        euler = last in "eE" and not self._is_declared(last) and last not in self._bounded
+        if euler and word in self._exponentials and _key(head) in self._alone:
+            return [self._admit(head), (Kind.CONSTANT, last)]
+        for pi in ("π", "pi") if self._functions else ("π",):
+            if word.startswith(pi) and _key(word[len(pi) :]) in self._alone:
+                return [self._admit(pi), self._admit(word[len(pi) :])]
+        if following and following[0].kind in (*_POWERS, *_FACTORS, _NUMBER):
+            for cut in range(max(len(word) - _LONGEST_FUNCTION, 1), len(word)):
+                head, name = word[:cut], word[cut:]
+                if name in FUNCTIONS and not self._is_declared(name) and _key(head) in self._alone:
+                    return [self._admit(head), (Kind.FUNCTION, name)]
+        return None
 
     def _split(self, word: str) -> list[str]:
         units = _UNIT.findall(word)
@@ -157,7 +203,7 @@ class Names:
             or all(_key(unit[0]) in self._stems for unit in units)  # xy beside x4 and y4
             or any(len(unit) > 1 for unit in units[:-1])  # x1x2
             or any(unit[0] in GREEK and unit[0].islower() for unit in units)  # αx
-            or (word[-1] in "xyz" and word[:-1] in FUNCTIONS)  # sinx
+            or (word[-1] in "xyz" and word[:-1] in FUNCTIONS)  # sqrtx
         )
 
     def _admit(self, name: str) -> tuple[Kind, str]:
@@ -168,10 +214,11 @@ class Names:
         if key == "pi":
             return Kind.CONSTANT, name
         if key in _NUMBER_LIKE and not self._is_variable(key):
+            if _NUMBER_LIKE[key][0] == _EULER and (self._functions or self._exponentials):
+                return Kind.CONSTANT, key
             raise _Doubt(
                 f"'{name}' may be a variable or {_NUMBER_LIKE[key][0]}",
-                "Coefficients must be real, not complex, and written as in 2.5 or 1e-3. "
-                f"If {name} is a variable, {_DECLARE}.",
+                f"{_SPELLED[_NUMBER_LIKE[key][0]]} If {name} is a variable, {_DECLARE}.",
             )
         stem, index = spelt[0], spelt[1:]
         if index.isdecimal() and index not in ("0", "1") and _key(stem) in self._alone:
@@ -193,8 +240,12 @@ class Names:
             return False
         if letter in self._declared_keys or letter in self._bounded:
             return True
+        if letter in "eE" and letter in self._exponentials:
+            return False
         if self._alone.intersection(_NUMBER_LIKE[letter][1]):
             return True
+        if letter in "eE" and (self._exponentials or self._functions - {"sqrt", "cbrt"}):
+            return False
         # Nobody squares the imaginary unit, but e^2 is a common coefficient.
         return letter in self._raised and (letter != "e" or len(self._uses) == 1)
 
@@ -243,7 +294,29 @@ class Names:
             return False
         if word.lower() in FUNCTIONS or word.lower() in REFUSED:  # these have their own messages
             return False
+        if word in self._exponentials or (word[1:] in FUNCTIONS and word[0] in self._alone):
+            return False
         return not self._is_declared(word) and not self._products(list(word))
+
+
+def _is_function(word: str) -> bool:
+    return word.lower() in FUNCTIONS or (word.startswith("log") and bool(log_base(spelling(word))))
+
+
+def _exponential_bases(tokens: Sequence[Token]) -> Iterator[str]:
+    """Yield the token before each power whose exponent holds a name, such as the e of e^-x."""
+    power = Kind.POWER
+    for i in (i for i, token in enumerate(tokens) if token.kind is power and i):
+        base, depth = tokens[i - 1].text, 0
+        for j in range(i + 1, len(tokens)):
+            token = tokens[j]
+            if token.kind is _NAME:
+                if not _is_function(base):  # sin^2 x
+                    yield base
+                break
+            depth += (token.kind is Kind.OPEN) - (token.kind is Kind.CLOSE)
+            if depth <= 0 and token.kind is not Kind.SIGN:
+                break
 
 
 def _bounded_names(tokens: Sequence[Token]) -> Iterator[str]:

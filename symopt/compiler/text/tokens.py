@@ -3,22 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from typing import NamedTuple
 
+from symopt.compiler.text.bars import pair_bars
 from symopt.compiler.text.limits import MAX_DEPTH, MAX_WORD_LENGTH
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.vocabulary import BRACKETS, FUNCTIONS, GREEK_NAMES, REFUSED, SIGNS, Kind
+from symopt.compiler.text.vocabulary import (
+    BRACKETS,
+    FUNCTIONS,
+    GREEK_NAMES,
+    REFUSED,
+    SIGNS,
+    Kind,
+    Token,
+    log_base,
+)
 from symopt.errors import ParseError
-
-
-class Token(NamedTuple):
-    """A token's meaning, and the span of the text that spells it."""
-
-    kind: Kind
-    text: str
-    start: int
-    end: int
-
 
 # Python counts superscripts, subscripts and fractions as word characters; here they are not.
 LETTER = r"[^\W\d_²³¹¼-¾ªºˆ\u02b0-\u02ff\u1d2c-\u1dbf\u2070-\u209f\u2150-\u218f\u2460-\u24ff]"
@@ -35,12 +34,14 @@ _BLANK = r"""
 _LONG_SIGNS = "|".join(
     re.escape(sign)
     for sign in sorted({*SIGNS, *REFUSED}, key=lambda sign: (-len(sign), sign))
-    if len(sign) > 1 and not sign[-1].isalpha()
+    if len(sign) > 1 and not sign[-1].isalpha() and sign != "||"
 )
 _TOKEN = re.compile(
     rf"""
     (?P<common> [-+^()] | \*(?!\*) )  # first only for speed
   | (?P<escape> \f(?=rac) | \t(?=imes|heta|frac) | \n(?=ight\W) )
+  | (?P<bar> \\(?:left|right)\| | (?<=\s)\|\|(?=\s) )  # between spaces, || means "or"
+  | (?P<upright> \\(?:operatorname|mathrm)\{{[a-zA-Z]+\}} )
   | (?P<blank> {_BLANK} )
   | (?P<number> (?:[0-9]+(?:\.(?!\.)[0-9]*)? | \.[0-9]+) (?:[eE][-+−]?[0-9]+)? )
   | (?P<sign> {_LONG_SIGNS} )
@@ -62,7 +63,8 @@ def tokenize(source: Source) -> list[Token]:
     """Return the tokens of a text whose brackets match, without an end marker."""
     tokens: list[Token] = []
     opened: list[Token] = []
-    for token in _scan(source):
+    scanned = _scan(source)
+    for token in pair_bars(source, scanned) if "|" in source.text else scanned:
         tokens.append(token)
         if token.kind not in _BRACKET_KINDS:
             continue
@@ -120,7 +122,8 @@ def _scan(source: Source) -> Iterator[Token]:
                 raise source.error(
                     end,
                     "A comma between digits may be a decimal comma or a thousands separator",
-                    "Write 1.5 or 1500; put a space after a comma that separates constraints.",
+                    "Write 1.5 or 1500; put a space after a comma that separates constraints "
+                    "or arguments.",
                 )
             yield Token(Kind.NUMBER, text.replace("−", "-"), start, end)
         elif group == "word":
@@ -136,6 +139,8 @@ def _scan(source: Source) -> Iterator[Token]:
             yield Token(Kind.SUPERSCRIPT, digits, start, end)
         elif group == "vulgar":
             yield Token(Kind.FRACTION, unicodedata.normalize("NFKC", text), start, end)
+        elif group == "upright":
+            yield Token(Kind.NAME, text[text.index("{") + 1 : -1], start, end)
         elif group == "conjunction":
             yield Token(Kind.SEPARATOR, ";", start, end)
         elif text == "\n" and group != "escape":
@@ -149,7 +154,8 @@ def _scan(source: Source) -> Iterator[Token]:
 def _command_name(command: str) -> str | None:
     """Return the name that a LaTeX command for a letter or a function stands for."""
     name = command[1:].removeprefix("var")
-    return name if name.partition("_")[0] in GREEK_NAMES or name in FUNCTIONS else None
+    stem = name.partition("_")[0]
+    return name if stem in GREEK_NAMES or name in FUNCTIONS or log_base(spelling(name)) else None
 
 
 def _objection(group: str | None, text: str) -> tuple[str, str]:

@@ -1,6 +1,8 @@
 """The signs, words and LaTeX commands that have a fixed meaning."""
 
+import re
 from enum import Enum, auto
+from typing import NamedTuple
 
 
 class Kind(Enum):
@@ -14,6 +16,7 @@ class Kind(Enum):
     FRACTION = auto()
     OPEN = auto()
     CLOSE = auto()
+    BAR = auto()
     SIGN = auto()
     TIMES = auto()
     DIVIDE = auto()
@@ -25,7 +28,16 @@ class Kind(Enum):
     END = auto()
 
 
-BRACKETS = {"(": ")", "[": "]", "{": "}"}
+class Token(NamedTuple):
+    """A token's meaning, and the span of the text that spells it."""
+
+    kind: Kind
+    text: str
+    start: int
+    end: int
+
+
+BRACKETS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 
 GREEK = dict(
     zip(
@@ -63,6 +75,9 @@ _SPELLINGS = {
     (Kind.CLOSE, ")"): ") ）",
     (Kind.CLOSE, "]"): "]",
     (Kind.CLOSE, "}"): r"} \}",
+    (Kind.OPEN, "|"): r"\left| \lvert",
+    (Kind.CLOSE, "|"): r"\right| \rvert",
+    (Kind.BAR, "|"): "|",
     (Kind.ROOT, "2"): r"√ \sqrt",
     (Kind.ROOT, "3"): "∛",
     (Kind.ROOT, "4"): "∜",
@@ -70,15 +85,29 @@ _SPELLINGS = {
 }
 SIGNS = {sign: meaning for meaning, signs in _SPELLINGS.items() for sign in signs.split()}
 
-# These are known by name so that sin(x) is never read as a product.
+_CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
+_INVERTIBLE = (*_CIRCULAR, *(f"{name}h" for name in _CIRCULAR))
+# The functions of one argument, with their names in SymPy.
+ELEMENTARY = {
+    **{name: name for name in (*_INVERTIBLE, "exp", "log", "sinc", "sign")},
+    **{prefix + name: f"a{name}" for name in _INVERTIBLE for prefix in ("a", "arc")},
+    **{f"ar{name}h": f"a{name}h" for name in _CIRCULAR},
+    **{"ln": "log", "abs": "Abs", "sgn": "sign", "cosec": "csc"},
+}
+# Some are known by name only so that floor(x) is never read as a product.
 FUNCTIONS = frozenset(
     (
-        *("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sinc"),
-        *("asin", "acos", "atan", "arcsin", "arccos", "arctan", "asinh", "acosh", "atanh"),
-        *("exp", "log", "ln", "lg", "log2", "log10", "abs", "sign", "sgn", "floor", "ceil"),
-        *("erf", "pow", "det", "sum", "prod", "min", "max", "sqrt", "cbrt"),
+        *(*ELEMENTARY, "log2", "log10", "pow", "min", "max", "sqrt", "cbrt"),
+        *("lg", "floor", "ceil", "erf", "det", "sum", "prod"),
     )
 )
+
+
+def log_base(name: str) -> str | None:
+    """Return the digits of the base in log2, log10 or log_3."""
+    match = re.fullmatch(r"log(?:(2|10)|_([0-9]+))", name)
+    return match and (match[1] or match[2])
+
 
 _PROSE = (
     "is a word, not part of a formula",
@@ -99,7 +128,7 @@ _REFUSALS = {
     _ELLIPSIS: r"... … ⋯ \dots \ldots \cdots",
     ("is no relation", "Write <= or >=, and != for 'not equal'."): "=< => <> ~= << >>",
     ("stands for two formulas", "Choose + or -."): r"± ∓ \pm \mp",
-    ("marks an absolute value, which is not supported", "Bound it: -1 <= x <= 1."): r"| \|",
+    ("marks a norm", "Write it out, or use |x| for an absolute value."): r"\|",
     ("is no operator here", "Write / to divide, and start a comment with #."): "// %",
 }
 # The cause and the remedy for each spelling that is understood but cannot be honoured.
