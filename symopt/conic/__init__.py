@@ -10,6 +10,7 @@ from symopt.conic.margins import (
     reflect_to_interior,
 )
 from symopt.conic.operators import least_norm_solver
+from symopt.conic.rank_one import maximize_sampled_level, rank_one_fits, rank_one_matrix
 from symopt.conic.solvers import maximize_level, solver_fits, solver_name
 
 __all__ = [
@@ -22,6 +23,9 @@ __all__ = [
     "least_norm_solver",
     "maximize_level",
     "maximize_level_closely",
+    "maximize_sampled_level",
+    "rank_one_fits",
+    "rank_one_matrix",
     "reflect_to_interior",
     "solver_fits",
     "solver_name",

@@ -22,8 +22,9 @@ from symopt.budget import Budget
 from symopt.conic.cone import Array
 from symopt.conic.solvers import Optimum
 
-# For b scaled to [-1, 1]. Rounding often ends the path before _TOLERANCE is met.
-_TOLERANCE = 1e-11
+# For b scaled to [-1, 1]. Rounding may end the path before _TOLERANCE is met.
+_TOLERANCE = 1e-10
+_ROUNDING_SHOWS = 1e-5
 _CONVERGED = 1e-7
 _MAX_ITERATIONS = 60
 _PATIENCE = 2  # steps without progress, once converged
@@ -73,7 +74,7 @@ class _Block:
     """
 
     def __init__(self, q: Array, x: Array) -> None:
-        self.q, self.x = q, x
+        self.q, self.x, self.gap = q, x, x.trace()
         root, self._inverse_root = _cholesky(x)
         self.q_root = q @ root
 
@@ -104,7 +105,7 @@ class _Iterate:
 
     @property
     def gap(self) -> float:
-        return float(sum(block.x.trace() for block in self.blocks))
+        return float(sum(block.gap for block in self.blocks))
 
     def residual(self, b: Array) -> Array:
         return np.asarray(b - self.t - sum(_diagonal(k.q_root, k.q_root) for k in self.blocks))
@@ -131,10 +132,12 @@ def _advance(now: _Iterate, b: Array) -> _Iterate:
     blocks, factor = now.blocks, _factor_schur(now.blocks)
     along_t = lapack.dpotrs(factor, np.ones(len(b)), lower=True)[0]
 
-    def direction(excess: Array, aims: Sequence[Array]) -> tuple[Array, float, list[Array], Any]:
+    def direction(
+        excess: Array, aims: Sequence[Array]
+    ) -> tuple[Array, float, list[Array], list[Array]]:
         """The step with dX = aim - X dS, where `excess` is what X + aim leaves of the equations."""
         dy = lapack.dpotrs(factor, -excess, lower=True)[0]
-        dt = float((1 - now.y.sum() - dy.sum()) / along_t.sum())
+        dt = float(-dy.sum() / along_t.sum())  # which keeps the sum of y
         dy += dt * along_t
         ds = [block.adjoint(dy) for block in blocks]
         return dy, dt, [aim - _symmetric(k.x @ d) for k, aim, d in zip(blocks, aims, ds)], ds
@@ -152,6 +155,10 @@ def _advance(now: _Iterate, b: Array) -> _Iterate:
     goals = [target * np.eye(len(p)) - _symmetric(p @ q) for p, q in zip(dx, ds)]
     excess = b - now.t - sum(block.apply(goal) for block, goal in zip(blocks, goals))
     dy, dt, dx, ds = direction(excess, [goal - block.x for block, goal in zip(blocks, goals)])
+    if now.gap < _ROUNDING_SHOWS:  # solve once more, for what the step leaves of the equations
+        excess = now.residual(b) - dt - sum(block.apply(d) for block, d in zip(blocks, dx))
+        more_y, more_t, dx, more_s = direction(excess, dx)
+        dy, dt, ds = dy + more_y, dt + more_t, [d + more for d, more in zip(ds, more_s)]
     primal, dual = lengths(dx, ds, 0.9 + 0.09 * min(primal, dual))
     moved = [block.moved(primal * p, dual * q) for block, p, q in zip(blocks, dx, ds)]
     return _Iterate(moved, now.y + dual * dy, now.t + primal * dt)

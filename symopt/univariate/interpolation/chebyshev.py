@@ -7,6 +7,7 @@ from scipy import fft
 from symopt.conic import Array
 
 EPSILON = float(np.finfo(float).eps)
+LARGEST_VALUE = 1e290  # leaves room for sums and derivatives of a series
 _FEW_POINTS = 100  # up to here a table of cosines is quicker than Clenshaw's loop in Python
 
 
@@ -17,13 +18,13 @@ def angles(count: int) -> Array:
 
 def nodes(count: int) -> Array:
     """The zeros (2.4) of T_count, falling. As sines they are exactly symmetric."""
-    return np.sin(np.arange(count - 1, -count, -2) * (np.pi / (2 * count)))
+    return np.asarray(np.sin(np.arange(count - 1, -count, -2) * (np.pi / (2 * count))))
 
 
 def stretch(t: Array, interval: tuple[float, float]) -> Array:
     """From [-1, 1] to the interval, with ends going exactly to ends."""
     a, b = interval
-    return np.clip(a * ((1 - t) / 2) + b * ((1 + t) / 2), a, b)
+    return np.asarray(np.clip(a * ((1 - t) / 2) + b * ((1 + t) / 2), a, b))
 
 
 def lagrange_series(values: Array) -> Array:
@@ -54,7 +55,7 @@ def values_at_nodes(series: Array, count: int) -> Array:
 
 def differentiate(series: Array) -> Array:
     """The derivative along the last axis, padded to the same length."""
-    terms = 2 * np.arange(series.shape[-1]) * series
+    terms: Array = 2 * np.arange(series.shape[-1]) * series
     derivative = np.zeros_like(terms)
     for parity in (0, 1):
         sums = np.cumsum(terms[..., parity + 1 :: 2][..., ::-1], axis=-1)[..., ::-1]

@@ -19,7 +19,7 @@ def _independent(matrix: Array) -> Array:
 def moment_matrix(moments: Array, rows: Array, columns: Array) -> Array:
     """The moments of T_i T_j, from those of T_k."""
     sums, differences = np.add.outer(rows, columns), np.subtract.outer(rows, columns)
-    return np.asarray(moments[sums] + moments[np.abs(differences)]) / 2
+    return np.asarray((moments[sums] + moments[np.abs(differences)]) / 2)
 
 
 def needs_padding(moments: Array) -> bool:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import sympy
 from flint import fmpq, fmpq_poly
-from sympy.core.function import AppliedUndef
 
 from symopt.budget import Budget
 from symopt.compiler import Polynomial, compile, to_rational
@@ -18,6 +17,7 @@ from symopt.compiler.symbols import choose_variables, leftover_parameters, read_
 from symopt.conic import Array
 from symopt.errors import InputError
 from symopt.univariate.interpolation import chebyshev
+from symopt.univariate.interpolation.formulas import numpy_function
 
 Interval = tuple[float, float]
 
@@ -59,8 +59,12 @@ class Sampler:
         self._budget.check()
         try:
             value = self._function(x)
+        except InputError:
+            raise
         except (ArithmeticError, ValueError) as error:
             raise self._refusal(f"raised {error!r}", x) from error
+        if value is np.ma.masked:
+            return np.nan
         try:
             entry = np.asarray(value).item()
             if not isinstance(entry, str | bytes):
@@ -99,18 +103,19 @@ def read_function(
     else:
         expression, x = _read_formula(f, variables)
         variables = [x]
+        _check_assumptions(x, interval)
         series = _polynomial_series(expression, x, interval, budget)
         if series is not None:
             values, slopes = _series_functions(series, interval)
         else:
-            values = _lambdify(expression, x, "f")
+            values = numpy_function(expression, x, "f")
             if hermite and derivative is None:
                 real = sympy.Dummy(real=True)  # so that Abs has a derivative
-                slopes = _lambdify(expression.xreplace({x: real}).diff(real), real, "f'")
+                slopes = numpy_function(expression.xreplace({x: real}).diff(real), real, "f'")
     if _is_callable(derivative):
         slopes = derivative
     elif derivative is not None:
-        slopes = _lambdify(*_read_formula(derivative, variables), "the derivative")
+        slopes = numpy_function(*_read_formula(derivative, variables), "the derivative")
     sampler = Sampler(slopes, "the derivative", budget) if hermite and slopes else None
     return Function(Sampler(values, "f", budget), sampler, series)
 
@@ -140,27 +145,14 @@ def _read_formula(f: Any, variables: Any) -> tuple[sympy.Expr, sympy.Symbol]:
     return expression, chosen[0] if chosen else sympy.Symbol("x")
 
 
-def _lambdify(expression: sympy.Expr, x: sympy.Symbol, name: str) -> Callable[[Any], Any]:
-    refusal = InputError(
-        f"{name} cannot be evaluated in floats: {describe(expression)}; pass it as a callable"
-    )
-    if expression.has(AppliedUndef, sympy.Derivative, sympy.DiracDelta, sympy.zoo):
-        raise refusal
-    try:
-        plain = sympy.Symbol("x")  # the user's name for it need be no identifier
-        function = sympy.lambdify(
-            plain, expression.xreplace({x: plain}), ["scipy", "numpy"], docstring_limit=0
+def _check_assumptions(x: sympy.Symbol, interval: Interval) -> None:
+    """SymPy has already simplified f by them, so they must hold inside the interval."""
+    a, b = interval
+    if x.is_integer or (x.is_nonnegative and a < 0) or (x.is_nonpositive and b > 0):
+        raise InputError(
+            f"the assumptions of the symbol {x} do not hold on all of [{a}, {b}]; create it "
+            "without them, or use symopt.minimize"
         )
-    except (NotImplementedError, RecursionError):
-        raise refusal from None
-
-    def guarded(points: Any) -> Any:
-        try:
-            return function(np.float64(points))
-        except (NameError, TypeError):  # a function that NumPy and SciPy do not have
-            raise refusal from None
-
-    return guarded
 
 
 def _polynomial_series(
@@ -187,7 +179,7 @@ def _polynomial_series(
         budget.check()
         total = total * z_times_x + fmpq_poly([terms.get(k, fmpq(0))]).left_shift(n - k)
     series = np.array([to_float(total[n + k] * (2 if k else 1)) for k in range(n + 1)])
-    return series if np.isfinite(series).all() else None
+    return series if np.abs(series).max() <= chebyshev.LARGEST_VALUE else None
 
 
 def _series_functions(

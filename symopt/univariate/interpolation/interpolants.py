@@ -1,6 +1,6 @@
 """Lagrange and Hermite interpolants at the Chebyshev nodes, of a given or an adaptive degree."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ from symopt.univariate.interpolation.chebyshev import EPSILON
 from symopt.univariate.interpolation.functions import Function, Interval
 
 _FIRST_COUNT = 81
-_LARGEST_VALUE = 1e290  # leaves room for sums and derivatives of a series
 # Empirical, and relative to the largest sample. Coefficients that level off below _NOISE are
 # taken for the rounding errors of f; they have levelled off if they fall by less than _LEVEL.
 _NOISE = 1e-10
@@ -32,7 +31,7 @@ class Interpolant:
     kind
         "lagrange" matches values, and "hermite" slopes too.
     error_estimate
-        A guess at the largest error, from the last coefficients. It is no bound.
+        A guess at the largest error, from the decay of the coefficients. It is no bound.
     """
 
     interval: Interval
@@ -67,7 +66,7 @@ def _sample(f: Function, interval: Interval, t: Array) -> Array:
     if f.slopes:
         rows.append(f.slopes(points) * (interval[1] / 2 - interval[0] / 2))
     samples = np.array(rows)
-    if np.abs(samples).max() > _LARGEST_VALUE:
+    if np.abs(samples).max() > chebyshev.LARGEST_VALUE:
         x = points[np.abs(samples).max(axis=0).argmax()]
         raise InputError(f"f is too large for floats at x = {float(x)!r}; divide it by a constant")
     return samples
@@ -130,7 +129,8 @@ def interpolate_adaptively(
                 miss = np.abs(chebyshev.evaluate(series, _PROBES) - probed).max()
                 if miss <= noise * len(series):
                     # Sampled anew and not truncated, so that the bounds of section 2 apply.
-                    return interpolate(f, interval, degree), True
+                    least = interpolate(f, interval, degree)
+                    return replace(least, error_estimate=float(4 * max(noise, miss))), True
             if 3 * len(series) > max_degree + 1:
                 break
             t = chebyshev.nodes(3 * samples.shape[1])

@@ -106,6 +106,13 @@ def _read_method(method: Any, solver: Any) -> tuple[str, str | None]:
     return "sdp" if method == "auto" else method, solver_name(solver)
 
 
+def _adaptive_limit(method: str, solver: str | None, budget: Budget) -> int:
+    limit = _MAX_ADAPTIVE_DEGREE[method]
+    while method != "roots" and limit and not program_fits(limit, method, solver, budget):
+        limit //= 3
+    return limit
+
+
 def _optimize(
     sign: int,
     f: Any,
@@ -132,7 +139,7 @@ def _optimize(
     try:
         function = read_function(f, derivative, variables, ends, hermite, budget.extended(_GRACE))
         if degree is None:
-            limit = _MAX_ADAPTIVE_DEGREE[method]
+            limit = _adaptive_limit(method, solver, budget)
             interpolant, resolved = interpolate_adaptively(function, ends, limit)
         else:
             interpolant, resolved = interpolate(function, ends, degree), True
@@ -142,9 +149,9 @@ def _optimize(
         ) from None
     troubles = []
     if not resolved:
-        cause = "time ran out" if budget.remaining <= 0 else "f may have a kink, a jump or a pole"
+        cause = "time ran out" if budget.remaining <= 0 else "f may be noisy or not smooth"
         troubles.append(
-            f"the adaptive degree did not converge by {interpolant.degree}, where the last "
+            f"the interpolants did not converge by degree {interpolant.degree}, whose last "
             f"coefficients are still {interpolant.error_estimate:.0e}: {cause}; split the "
             "interval, or use symopt.minimize"
         )
@@ -162,8 +169,9 @@ def _rounding(interpolant: Interpolant) -> float:
     sizes = np.abs(interpolant.coefficients)
     is_sampled = interpolant.error_estimate > 0 and a / 2 < b / 2
     offset = max(abs(a), abs(b)) / (b / 2 - a / 2) if is_sampled else 0.0
-    slope = math.hypot(*(sizes * np.arange(len(sizes))))
-    return float(chebyshev.EPSILON * (8 * sizes[0] + 64 * sizes[1:].sum() + 8 * offset * slope))
+    slopes = chebyshev.differentiate(interpolant.coefficients)
+    slope = np.abs(chebyshev.values_at_nodes(slopes, len(slopes))).max()
+    return float(chebyshev.EPSILON * (8 * sizes[0] + 64 * sizes[1:].sum() + 4 * offset * slope))
 
 
 def _search(

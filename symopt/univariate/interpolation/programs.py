@@ -3,12 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import chebyshev as numpy_chebyshev
 from scipy import sparse
 
 from symopt.budget import Budget
-from symopt.conic import Array, Cone, maximize_level, maximize_level_closely, solver_fits
-from symopt.conic.rank_one import maximize_sampled_level, rank_one_fits, rank_one_matrix
+from symopt.conic import (
+    Array,
+    Cone,
+    maximize_level,
+    maximize_level_closely,
+    maximize_sampled_level,
+    rank_one_fits,
+    rank_one_matrix,
+    solver_fits,
+)
+from symopt.conic.solvers import Optimum
 from symopt.univariate.interpolation import chebyshev
 
 _SCS_ITERATIONS = 20_000
@@ -59,6 +67,7 @@ def solve_sampling(series: Array, solver: str | None, budget: Budget) -> Solutio
     """
     count = len(series)
     factors, values = lukacs_factors(count - 1), chebyshev.values_at_nodes(series, count)
+    optimum: Optimum | None
     if solver is None:
         optimum = maximize_sampled_level(factors, values, budget)
     else:
@@ -89,9 +98,9 @@ def _monomial_matrix(degree: int) -> sparse.csr_matrix:
 def solve_monomial(series: Array, solver: str | None, budget: Budget) -> Solution | None:
     """Section 3.1.1. Its dual matrices are Hankel, so by Theorem 3.2 it fails as degrees grow."""
     count = len(series)
-    change = np.zeros((count, count))  # row k holds the monomial coefficients of T_k
-    for k in range(count):
-        change[k, : k + 1] = numpy_chebyshev.cheb2poly(np.eye(1, k + 1, k)[0])
+    change = np.eye(count)  # row k holds the monomial coefficients of T_k
+    for k in range(2, count):
+        change[k] = 2 * np.roll(change[k - 1], 1) - change[k - 2]
     matrix, cone = _monomial_matrix(count - 1), Cone(_block_sizes(count - 1))
     coefficients, constant = series @ change, np.eye(1, count)[0]
     if solver is None:
