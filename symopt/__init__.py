@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import symopt.examples as examples
     import symopt.quartic as quartic
+    import symopt.univariate as univariate
     from symopt.compiler import Polynomial, Problem, compile, linear_constraints
-    from symopt.errors import CertificateError, InputError, ParseError, SymoptError
+    from symopt.errors import CertificateError, InputError, ParseError, SymoptError, UndecidedError
     from symopt.questions import maximize, minimize, prove, verify
     from symopt.results import Certificate, Result, Status, Trace, Verdict
 
@@ -27,6 +28,7 @@ __all__ = [
     "Status",
     "SymoptError",
     "Trace",
+    "UndecidedError",
     "Verdict",
     "compile",
     "examples",
@@ -35,13 +37,14 @@ __all__ = [
     "minimize",
     "prove",
     "quartic",
+    "univariate",
     "verify",
 ]
 
-_PACKAGES = ("examples", "quartic")
+_PACKAGES = ("examples", "quartic", "univariate")
 _HOMES = {
     "compiler": ("Polynomial", "Problem", "compile", "linear_constraints"),
-    "errors": ("CertificateError", "InputError", "ParseError", "SymoptError"),
+    "errors": ("CertificateError", "InputError", "ParseError", "SymoptError", "UndecidedError"),
     "questions": ("maximize", "minimize", "prove", "verify"),
     "results": ("Certificate", "Result", "Status", "Trace", "Verdict"),
 }

@@ -15,3 +15,7 @@ class ParseError(InputError):
 
 class CertificateError(SymoptError):
     """A certificate that cannot be read, written, or shown in the form asked for."""
+
+
+class UndecidedError(SymoptError):
+    """An exact answer was asked for, and time or methods ran out before it was found."""

@@ -6,7 +6,7 @@ from typing import Any
 from flint import arb
 
 from symopt.checker.enclosures import Cell, ball_arithmetic, rational_hull
-from symopt.checker.formulas import Elementary, is_constant, read_formula
+from symopt.checker.formulas import Elementary, is_constant, read_formula, signed
 from symopt.checker.notation import read_fields, read_index, read_list, read_number, require
 from symopt.checker.polynomials import Rational
 
@@ -50,8 +50,8 @@ def check_cover(function: Elementary, sign: int, level: Rational, rule: Any) -> 
         stops = any(cuts[-1] >= rational_hull(end, bits)[1] for end, _ in function.highs)
         require(starts and stops, "the cells do not cover the interval")
         for low, high in pairwise(cuts):
-            ball = Cell(low, high, order).enclose(function.formula)
-            require(sign * (ball - arb(level)) >= 0, "the function may pass the bound in a cell")
+            least = Cell(low, high, order).lower_bound(signed(function.formula, sign))
+            require(least >= arb(sign * level), "the function may pass the bound in a cell")
 
 
 def is_inside(function: Elementary, point: Any, bits: int) -> bool:
@@ -73,6 +73,6 @@ def check_value(function: Elementary, sign: int, level: Rational, rule: Any) -> 
     with ball_arithmetic(bits, 0):
         require(is_inside(function, point, bits), "the witness may lie outside the interval")
         cell = Cell(*rational_hull(point, bits), 0)
-        ball = cell.enclose(function.formula)
+        ball = cell.enclose(signed(function.formula, sign))
         require(not cell.is_partial, "the function may be undefined at the witness")
-        require(sign * (ball - arb(level)) <= 0, "the witness does not reach the claimed bound")
+        require(ball.upper() <= arb(sign * level), "the witness does not reach the claimed bound")

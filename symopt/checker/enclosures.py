@@ -18,6 +18,7 @@ from symopt.checker.formulas import Formula
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Rational
 
+_MAX_CHOICES = 4
 Ball = Any
 # Taylor coefficients at the cell's middle, and balls that hold them for each point of the cell.
 # Where a function may not be smooth, both are cut to their first term.
@@ -76,9 +77,26 @@ class Cell:
             (radius**k).union(-(radius**k) if k % 2 else arb(0)) for k in range(1, order + 1)
         ]
         self.is_partial = self.is_broken = False
+        self._plan: list[bool] = []  # the branches to take at the first undecided conditions
+        self._undecided = 0
 
     def enclose(self, f: Formula) -> Ball:
         return self._range(self.jet(f))
+
+    def lower_bound(self, f: Formula) -> Ball:
+        """An exact ball under all values. Across a jump, the hull of two balls would be too coarse.
+
+        So each choice of branches at the first undecided conditions is enclosed on its own.
+        """
+        bounds, plans = [], [[True] * _MAX_CHOICES]
+        while plans:
+            self._plan, self._undecided = plans.pop(), 0
+            bounds.append(self.enclose(f).lower())
+            last = max((k for k, taken in enumerate(self._plan) if not taken), default=-1)
+            for k in range(last + 1, min(self._undecided, _MAX_CHOICES)):
+                plans.append([*self._plan[:k], False, *self._plan[k + 1 :]])
+        self._plan = []
+        return min(bounds)
 
     def _range(self, jet: Jet) -> Ball:
         """The meet of the Taylor forms of all orders, each with Lagrange's remainder."""
@@ -130,6 +148,9 @@ class Cell:
         if all(value < 0 for value in values):
             return self.jet(otherwise)
         self.is_broken = True
+        self._undecided += 1
+        if self._undecided <= len(self._plan):
+            return self.jet(then if self._plan[self._undecided - 1] else otherwise)
         return self._rough(self.enclose(then).union(self.enclose(otherwise)))
 
     def _at_an_edge(self, f: Formula, ball: Ball) -> Ball | None:

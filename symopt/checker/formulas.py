@@ -15,6 +15,7 @@ from symopt.checker.notation import (
     require,
     write_number,
 )
+from symopt.checker.polynomials import rational
 
 Formula: TypeAlias = Any
 End = tuple[Formula, bool]  # a constant, and whether the interval leaves it out
@@ -56,6 +57,10 @@ def write_formula(f: Formula) -> Any:
 
 def is_constant(f: Formula) -> bool:
     return not isinstance(f, tuple) or (f[0] != "x" and all(map(is_constant, f[1:])))
+
+
+def signed(f: Formula, sign: int) -> Formula:
+    return f if sign > 0 else ("*", rational(-1), f)
 
 
 def _read_ends(data: Any) -> tuple[End, ...]:

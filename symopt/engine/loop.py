@@ -1,7 +1,7 @@
 """The one loop: search, certify around what was found, relax, and go up a size."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from flint import fmpq
@@ -30,7 +30,7 @@ from symopt.sos import Relaxation, Shape, decimal_below, relax
 # Gram entries, all empirical.
 _PRINTABLE = 1300  # up to which the exact proof, which is the more legible, is tried first
 _CHEAP = 8000  # up to which a shape is tried only to improve a result that is settled
-_SHAPES_TO_MEET = 2
+_SPARE_SHAPES = 2
 _MAX_ROUNDS = 4  # of finding better points within one shape
 
 
@@ -59,6 +59,10 @@ class Run:
         return low == high or (
             found.converged and agree(low, high, self.context.digits, self.context.unit)
         )
+
+    @property
+    def _is_degenerate(self) -> bool:
+        return any(m.is_degenerate for m in self.findings.points)
 
     def _adopt(self, changed: bool) -> bool:
         if changed:
@@ -104,6 +108,8 @@ class Run:
         if self.floor is None or floor.level > self.floor.level:
             if shape:
                 shape.leave_time_to_check(self.context.budget)
+            # These must follow from the proof that the checker will see.
+            self.findings.complete = self.findings.attained = False
             self.floor, self.findings.floor, self.findings.refutation = (
                 floor,
                 floor.level,
@@ -129,15 +135,17 @@ class Run:
         ):
             self._raise_floor(floor, "around the minimizer", shape)
 
-    def _certify_around_all(self, shape: Shape) -> None:
+    def _floors_around_all(self, shape: Shape) -> Iterator[Floor]:
         candidates, budget = self.candidates, self.context.budget
-        for frame in [] if self.is_settled else lower_bounds.proof_frames(candidates):
+        for frame in lower_bounds.proof_frames(candidates):
             for setting in lower_bounds.settings(candidates, frame, shape, budget):
-                for floor in lower_bounds.around_minimizers(candidates, frame, setting, budget):
-                    self._raise_floor(floor, "around the minimizers", shape)
-                    if self.is_settled:
-                        return
-            self._raise_floor(None, "close to the minimizers", shape)
+                yield from lower_bounds.around_minimizers(candidates, frame, setting, budget)
+
+    def _certify_around_all(self, shape: Shape) -> None:
+        floors = self._floors_around_all(shape)
+        while not self.is_settled:
+            if not self._raise_floor(next(floors, None), "around the minimizers", shape):
+                return
 
     def _certify_closely(self, shape: Shape) -> None:
         """For constraints without interior or multipliers, which leave the other ways nothing."""
@@ -226,7 +234,7 @@ class Run:
             if self.is_settled:
                 self._identify_minimizers()
                 more = found.kind == "bounds" and not found.complete and shape.entries() <= _CHEAP
-                if not more or any(m.is_degenerate for m in found.points):
+                if not more or self._is_degenerate:
                     return
             if self.search():
                 continue
@@ -245,8 +253,21 @@ class Run:
                 )
                 self._raise_floor(floor, "from the relaxation", shape)
 
+    def _improve(self, shape: Shape) -> None:
+        """Bounds that agree may yet meet, or come close enough to show all the minimizers."""
+        candidates, found, before = self.candidates, self.findings, self.floor
+        if candidates.rational_value is not None:
+            if shape.entries() <= _CHEAP:
+                self._certify_exactly(shape)
+        elif shape.entries() <= _PRINTABLE and not (found.complete or self._is_degenerate):
+            for floor in self._floors_around_all(shape):
+                self._raise_floor(floor, "around the minimizers", shape)
+                break
+        if self.floor is not before:
+            self._identify_minimizers()
+
     def solve(self) -> None:
-        """Go up the ladder until the outcome is proved; a little further if bounds could meet."""
+        """Go up the ladder until the outcome is proved; a little further to improve it."""
         task, found, budget = self.task, self.findings, self.context.budget
         if task.system.conditions and (proof := at_sight(task.system, task.free, budget)):
             found.kind, found.refutation = "infeasible", proof
@@ -260,11 +281,5 @@ class Run:
             self._climb(ladder.pop(0))
         self._find_curve(thorough=True)
         self._prove_no_optimum(math.inf)
-        for shape in ladder[:_SHAPES_TO_MEET] if found.kind == "bounds" else ():
-            if shape.entries() <= _CHEAP and self.candidates.rational_value not in (
-                None,
-                found.floor,
-            ):
-                self._certify_exactly(shape)
-                if self.candidates.rational_value == found.floor:
-                    self._identify_minimizers()
+        for shape in ladder[:_SPARE_SHAPES] if found.kind == "bounds" else ():
+            self._improve(shape)

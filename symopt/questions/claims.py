@@ -7,6 +7,7 @@ from symopt.compiler import build_claim
 from symopt.engine import decide
 from symopt.questions.options import reading_budget, start_context
 from symopt.results import Verdict
+from symopt.univariate.algebraic import decide_polynomial, is_algebraic
 
 
 def prove(
@@ -38,6 +39,5 @@ def prove(
     {x: 1/2}
     """
     context = start_context(digits=8, solver=solver, time_limit=time_limit, seed=seed)
-    return decide(
-        build_claim(claim, given, variables=variables, budget=reading_budget(context)), context
-    )
+    problem = build_claim(claim, given, variables=variables, budget=reading_budget(context))
+    return (decide_polynomial if is_algebraic(problem) else decide)(problem, context)

@@ -1,24 +1,12 @@
 """Global minima and maxima."""
 
-from dataclasses import replace
 from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
-from symopt.checker.polynomials import degree
-from symopt.compiler import Problem, build_problem
-from symopt.engine import solve
-from symopt.quartic.multistart import global_descent
+from symopt.compiler import build_problem
 from symopt.questions.options import choose_method, reading_budget, start_context
+from symopt.questions.structures import METHODS, optimize
 from symopt.results import Result
-
-METHODS = ("auto", "sos")
-_MAX_DESCENT_VARIABLES = 40  # global descent holds the quartic as a dense tensor
-
-
-def _is_free_quartic(problem: Problem) -> bool:
-    s = problem.statement
-    plain = not (s.constraints or s.constants or s.divisors or s.integers)
-    return plain and s.count <= _MAX_DESCENT_VARIABLES and degree(s.objective.numerator) == 4
 
 
 def _optimize(
@@ -40,9 +28,7 @@ def _optimize(
         sense=sense,
         budget=reading_budget(context),
     )
-    if method == "auto" and _is_free_quartic(problem):
-        context = replace(context, search=global_descent)
-    return solve(problem, context, certify=certify)
+    return optimize(problem, context, method, options["solver"], certify)
 
 
 def minimize(
@@ -63,7 +49,8 @@ def minimize(
     Parameters
     ----------
     f
-        A SymPy expression, a `Polynomial`, or text.
+        A SymPy expression, a `Polynomial`, or text. In one variable on an interval it may hold
+        elementary functions, or be a callable, of which nothing can be proved.
     constraints
         Relations (``<=``, ``>=``, ``<``, ``>``, ``Eq``) or text, in a list or joined by ``&``.
     bounds
@@ -76,6 +63,7 @@ def minimize(
         False skips the proof; the status is then ``numerical``.
     method
         "auto" uses a paper's method where one applies; "sos" keeps to the general one.
+        In one variable, "roots" and "sdp" choose between root finding and a semidefinite program.
     solver
         The CVXPY solver for relaxations: "SCS" by default, or for instance "CLARABEL".
     time_limit

@@ -83,6 +83,8 @@ def _level(problem: Problem, claim: Claim) -> Rational | None:
 def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
     statement, proof = problem.statement, data["proof"]
     level = _level(problem, Claim.read(data["claim"], statement.task))
+    if statement.elementary is not None:
+        raise _no_identity("it encloses the function in cells")
     if level is None:
         raise _no_identity("it bounds no function by a rational number")
     signs = [int(entry["sign"] + "1") if entry else 0 for entry in proof.get("signs", [])]

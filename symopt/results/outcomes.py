@@ -7,8 +7,11 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from symopt.compiler import Problem
+from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
+from symopt.compiler import Problem, start_budget, to_rational
+from symopt.errors import UndecidedError
 from symopt.results.certificates import Certificate
+from symopt.results.exactness import ExactOptimum, exact_optimum, limit_polynomial
 from symopt.results.reports import bounds_text, number_text, point_text, table
 from symopt.results.trace import Trace
 
@@ -78,6 +81,40 @@ class Result:
     def notes(self) -> tuple[str, ...]:
         """What may be unexpected in how the input was read."""
         return self.problem.notes
+
+    def exact(self, *, time_limit: float | None = DEFAULT_TIME_LIMIT) -> ExactOptimum:
+        """The optimum and the optimizers as algebraic numbers, with proved minimal polynomials.
+
+        Raises `UndecidedError` if no optimum was proved, or if the time limit is passed.
+
+        Examples
+        --------
+        >>> import symopt as so
+        >>> value, points = so.minimize("x^3 - 2x", "x >= 0").exact()
+        >>> value, points
+        (-4*sqrt(6)/9, [{x: sqrt(6)/3}])
+        """
+        budget = start_budget(time_limit)
+        if self.status in (Status.UNBOUNDED, Status.INFEASIBLE, Status.NOT_ATTAINED):
+            finite = self.status is Status.NOT_ATTAINED and self.certificate
+            return ExactOptimum(self.value, [], limit_polynomial(finite) if finite else None)
+        if self.problem.statement.elementary is not None:
+            raise UndecidedError(
+                "the optimum of such a function need not be algebraic; ask for more digits"
+            )
+        if not (self.status is Status.OPTIMAL and self.attained):
+            raise UndecidedError(
+                f"no optimizer is proved to exist ({self.status}); use lower and upper"
+            )
+        known = [list(map(to_rational, p)) for p in self._points if all(c.is_Rational for c in p)]
+        try:
+            return exact_optimum(
+                self.problem, (to_rational(self.lower), to_rational(self.upper)), known, budget
+            )
+        except OutOfTime:
+            raise UndecidedError(
+                f"the exact algebra needs over {time_limit:g} s; raise time_limit, or use value"
+            ) from None
 
     def __str__(self) -> str:
         rows = [("status", f"{self.status}: {self.message}" if self.message else str(self.status))]

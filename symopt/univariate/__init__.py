@@ -1,1 +1,11 @@
-"""One variable: Lukács certificates, interpolants and the sampling SDP, and smooth functions."""
+"""One variable: Lukács certificates, and minimization through interpolants.
+
+The methods of E. de Klerk, G. Elabwabi and D. den Hertog, "Optimization of univariate functions
+on bounded intervals by interpolation and semidefinite programming" (2006). For a proved optimum
+of a polynomial or an elementary function, call `symopt.minimize`.
+"""
+
+from symopt.univariate.algebraic import lukacs
+from symopt.univariate.interpolation import Interpolant, maximize_interpolant, minimize_interpolant
+
+__all__ = ["Interpolant", "lukacs", "maximize_interpolant", "minimize_interpolant"]

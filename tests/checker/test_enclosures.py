@@ -49,7 +49,8 @@ def test_enclosures_hold_every_value(seed):
         width, order = fmpq(1, rng.choice([1, 4, 50, 1000])), rng.choice([0, 1, 2, 7])
         with ball_arithmetic(120, order):
             try:
-                ball = Cell(low, low + width, order).enclose(f)
+                cell = Cell(low, low + width, order)
+                ball, least = cell.enclose(f), cell.lower_bound(f)
             except Singular:
                 continue
             for k in (0, 1, 3, 4, 6, 7):
@@ -58,7 +59,7 @@ def test_enclosures_hold_every_value(seed):
                 except ArithmeticError:
                     continue
                 tested += 1
-                assert ball.lower() - 1e-14 <= y <= ball.upper() + 1e-14, (f, low, width, order)
+                assert max(least, ball.lower()) - 1e-14 <= y <= ball.upper() + 1e-14, (f, low, width, order)
     assert tested > 1500
 
 
