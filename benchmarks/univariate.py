@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 import sympy
-from numpy.polynomial import chebyshev
 
 from benchmarks.measuring import in_fresh_process, print_table, timed
 from symopt.univariate.interpolation import minimize_interpolant
+from symopt.univariate.interpolation.chebyshev import nodes
+from symopt.univariate.interpolation.programs import lukacs_factors
 
 INTERVAL = (-1.0, 1.0)
 
@@ -36,10 +37,11 @@ def relative_error(value: float, truth: float) -> str:
 
 
 def sampled_program(degree: int) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The values and the two weighted bases of the paper's (3.17), for an even degree."""
-    x = chebyshev.chebpts1(degree + 1)
-    basis = chebyshev.chebvander(x, degree // 2)
-    return waves(x), [basis, np.sqrt(1 - x * x)[:, None] * basis[:, :-1]]
+    """The values and the two weighted bases of (3.17).
+
+    The peers get symopt's orthogonal bases, with which they are faster than with the paper's.
+    """
+    return waves(nodes(degree + 1)), lukacs_factors(degree)
 
 
 def by_cvxpy(solver: str, degree: int) -> float:

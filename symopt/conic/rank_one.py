@@ -60,10 +60,15 @@ def _diagonal(left: Array, right: Array) -> Array:
     return np.asarray(np.einsum("ij,ij->i", left, right))
 
 
-def _longest_step(relative: Sequence[Array]) -> float:
-    """The greatest a, up to 1000, that keeps every I + a D positive semidefinite."""
-    least = min(lapack.dsyevr(d, compute_v=False, range="I", il=1, iu=1)[0][0] for d in relative)
-    return float(-1 / min(least, -1e-3))
+def _step_length(relative: Sequence[Array], share: float) -> float:
+    """That share of the greatest a that keeps every I + a D positive semidefinite; at most 1."""
+    longest = 1 / share
+    for d in relative:
+        # A factorization costs a fraction of an eigenvalue, and often shows that none is needed.
+        if lapack.dpotrf(np.eye(len(d)) + longest * d, lower=True, clean=False)[1]:
+            least = lapack.dsyevr(d, compute_v=False, range="I", lower=True, il=1, iu=1)[0][0]
+            longest = float(-1 / min(least, -share))
+    return share * longest
 
 
 class _Block:
@@ -143,8 +148,8 @@ def _advance(now: _Iterate, b: Array) -> _Iterate:
         return dy, dt, [aim - _symmetric(k.x @ d) for k, aim, d in zip(blocks, aims, ds)], ds
 
     def lengths(dx: Sequence[Array], ds: Sequence[Array], share: float) -> tuple[float, float]:
-        primal = _longest_step([block.relative(d) for block, d in zip(blocks, dx)])
-        return min(1.0, share * primal), min(1.0, share * _longest_step(ds))
+        relative = [block.relative(d) for block, d in zip(blocks, dx)]
+        return _step_length(relative, share), _step_length(ds, share)
 
     _, _, dx, ds = direction(b - now.t, [-block.x for block in blocks])
     primal, dual = lengths(dx, ds, 1.0)

@@ -57,6 +57,16 @@ def test_extraction_finds_every_maximizer(name):
     assert found.points == pytest.approx([float(x) for (x,) in problem.optimizers], abs=1e-10)
 
 
+@pytest.mark.parametrize("method", ["roots", "sdp"])
+def test_table_4(method):
+    for name in NAMES:
+        problem = examples.get(name)
+        found = maximize_interpolant(problem.expression, problem.interval, degree=80, method=method)
+        pairs = zip(found.points, problem.optimizers, strict=True)
+        error = max(relative_error(x, y) for x, (y,) in pairs)
+        assert error < 1.5 * TABLES["problems"][name]["printed_maximizer_error"]
+
+
 def test_function_19_needs_26_nodes_for_eight_digits():
     problem = examples.get("hjl19")
     widths = {}

@@ -24,7 +24,7 @@ _MAX_DEGREE = {"roots": 100_000, "sdp": 100_000, "monomial": 500}  # T_n has coe
 _MAX_ADAPTIVE_DEGREE = {"roots": 60_000, "sdp": 750, "monomial": 250}
 _GRACE = 1.0  # seconds after the limit, to search the interpolant that is in hand
 # Empirical, and relative to the range of the interpolant.
-_WIDEST_TIE = 1e-7  # wells within the interpolation error are tied, but no further apart than this
+_WIDEST_TIE = 1e-6  # wells within the interpolation error are tied, but no further apart than this
 _SOLVED = 1e-6  # τ and the value at the extracted points must agree to this
 
 
