@@ -20,7 +20,13 @@ from symopt.errors import InputError
 
 # Radicals with more operations than this are harder to read than a CRootOf.
 _SHORT_RADICAL = 12
+_EXACT_DEGREE = 16  # beyond it, exact values at long rationals cost more than balls
 _FACTOR_FLOPS = 5  # times the cube of the degree
+
+
+def ball_midpoint(ball: arb) -> fmpq:
+    mantissa, power = ball.mid().man_exp()
+    return mantissa * fmpq(2) ** power
 
 
 @dataclass(frozen=True)
@@ -72,9 +78,18 @@ class RealRoot:
         """The same number, in an interval no wider than 2^-bits."""
         return self._narrowed(fmpq(2) ** -bits)
 
+    def _value_at(self, x: fmpq) -> fmpq:
+        """The minimal polynomial at `x`: with its exact sign, and close enough for a secant."""
+        if self.degree > _EXACT_DEGREE:
+            whole = self.polynomial.numer()
+            with working_precision(2 * x.height_bits() + whole.height_bits() + 2 * self.degree):
+                if not (ball := whole(arb(x))).contains(0):
+                    return ball_midpoint(ball)
+        return self.polynomial(x)
+
     def _narrowed(self, width: fmpq) -> "RealRoot":
         """Abbott's quadratic interval refinement: the secant picks one of many cells."""
-        p, low, high = self.polynomial, self.low, self.high
+        p, low, high = self._value_at, self.low, self.high
         if high - low <= width:
             return self
         at_low, at_high, bits = p(low), p(high), 2

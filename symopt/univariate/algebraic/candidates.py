@@ -6,16 +6,18 @@ from functools import cached_property
 from flint import arb, fmpq, fmpq_poly
 
 from symopt.algebra.points import AlgebraicPoint
-from symopt.algebra.real_roots import RealRoot, has_root
+from symopt.algebra.real_roots import RealRoot, ball_midpoint, has_root
 from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import sign
 from symopt.univariate.algebraic.conditions import SignTable, sparse
 from symopt.univariate.algebraic.denominators import Cleared
 from symopt.univariate.algebraic.intervals import X
-from symopt.univariate.algebraic.spectral import as_balls, midpoint
+from symopt.univariate.algebraic.spectral import as_balls
 
 _FIRST_BITS = 64
 _TIE_BITS = 512  # values that still agree at this precision are compared as algebraic numbers
+_TIE_FLOPS = 3e10  # unless that costs more than this,
+_LAST_TIE_BITS = 4096  # in which case they count as equal if they agree this far
 _NORM_FLOPS = 3  # for a value's minimal polynomial, times its height and its degree to the fourth
 
 
@@ -51,7 +53,7 @@ class Candidate:
         """Bounds on the value, which agree to this many bits."""
         if self.point is None or self.rational is not None:
             return self.rational, self.rational
-        point, precision = self.point, bits + _FIRST_BITS
+        point, precision = self.point, bits + _FIRST_BITS + 2 * len(self.above)
         while True:
             budget.check()
             point = point.refine(precision)
@@ -59,17 +61,23 @@ class Candidate:
                 x = arb(point.low).union(arb(point.high))
                 value = as_balls(self.above)(x) / as_balls(self.below)(x)
                 if value.is_finite() and value.rel_accuracy_bits() > bits:
-                    centre, radius = midpoint(value), midpoint(value.rad())
+                    centre, radius = ball_midpoint(value), ball_midpoint(value.rad())
                     return centre - radius, centre + radius
             precision *= 2
+
+    @property
+    def exact_flops(self) -> int:
+        if self.point is None:
+            return 0
+        parts = (self.above, self.below, self.point.polynomial)
+        height = max(p.numer().height_bits() + p.degree() for p in parts)
+        return int(_NORM_FLOPS * height * self.point.degree**4)
 
     def exact(self, budget: Budget) -> RealRoot:
         """The value, with its minimal polynomial."""
         if self.point is None or self.rational is not None:
             return RealRoot.from_rational(self.rational)
-        parts = (self.above, self.below, self.point.polynomial)
-        height = max(p.numer().height_bits() + p.degree() for p in parts)
-        budget.before_call(_NORM_FLOPS * height * self.point.degree**4)
+        budget.before_call(self.exact_flops)
         return AlgebraicPoint.at(self.point, [X]).value_of(sparse(self.above), sparse(self.below))
 
     def mirrors(self, other: "Candidate") -> bool:
@@ -131,6 +139,11 @@ def _are_equal(candidates: list[Candidate], bits: int, budget: Budget) -> bool:
         return True
     # Conjugate points have conjugate values, so one of each family gives the minimal polynomial.
     families = {c.point.coefficients: c for c in unlike if c.point is not None}
+    # Among feasible points a wrong tie would only list one too many, of the right value.
+    if sum(c.exact_flops for c in families.values()) > _TIE_FLOPS and not any(
+        c.side for c in candidates
+    ):
+        return bits >= _LAST_TIE_BITS
     values = [c.exact(budget) for c in families.values()]
     if len({value.coefficients for value in values}) > 1:
         return False

@@ -11,9 +11,11 @@ from typing import Any, TypeAlias
 from flint import arb_poly, fmpq, fmpq_poly
 
 from symopt.algebra.dyadics import exponent, power_of_two
+from symopt.algebra.real_roots import ball_midpoint
 from symopt.budget import Budget, working_precision
+from symopt.univariate.algebraic.complex_roots import approximate_roots
 from symopt.univariate.algebraic.intervals import ONE, Interval, X
-from symopt.univariate.algebraic.spectral import Part, enclosed_parts, midpoint
+from symopt.univariate.algebraic.spectral import Part, two_parts
 
 Squares: TypeAlias = list[tuple[fmpq, Part[fmpq_poly]]]
 
@@ -128,7 +130,7 @@ def _rounded(
     p: fmpq_poly, parts: list[Part[arb_poly]], slack: fmpq, interval: Interval, budget: Budget
 ) -> Squares | None:
     """Round the parts ever more finely, until `slack` pays for the error. None if it never does."""
-    bases = [[midpoint(c) for c in part.base.coeffs()] for part in parts]
+    bases = [[ball_midpoint(c) for c in part.base.coeffs()] for part in parts]
     factors = [interval.lower**part.lower * interval.upper**part.upper for part in parts]
     sizes = [sum(map(abs, b), slack) * sum(map(abs, f.coeffs())) for b, f in zip(bases, factors)]
     for extra in range(_COARSE_BITS, -_COARSE_BITS - 1, -1):
@@ -151,9 +153,11 @@ def _numerical(p: fmpq_poly, interval: Interval, budget: Budget) -> Squares:
         direction += (interval.lower * interval.upper).left_shift(n - 1)
     slack = interval.margin(p, direction, budget)
     bits = _GUARD_BITS + 2 * n + max(0, exponent(max(map(abs, p.coeffs())) / slack))
+    lowered = p - slack * direction
     while True:
-        parts = enclosed_parts(p - slack * direction, interval, bits, budget)
         with working_precision(bits):
+            roots = approximate_roots(lowered, interval, bits, budget)
+            parts = two_parts(lowered, roots, interval)
             finite = all(c.is_finite() for part in parts for c in part.base.coeffs())
             if finite and (squares := _rounded(p, parts, slack, interval, budget)):
                 return squares

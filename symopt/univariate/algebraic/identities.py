@@ -18,6 +18,7 @@ from symopt.univariate.algebraic.decompositions import Squares, decompose, with_
 from symopt.univariate.algebraic.intervals import ONE, Interval
 
 _CHECK_FLOPS = 100  # for the checker to square a polynomial, times the cube of its length
+_INVERSE_FLOPS = 100  # for an inverse modulo a polynomial, times the squares of both degrees
 
 
 @dataclass
@@ -62,7 +63,8 @@ class Attempt:
         self._others = {i: c for i, c in enumerate(conditions) if i != goal}
         # A goal that is not strict is contradicted only by a sum that is never zero.
         self._strict = conditions[goal].relation != ">"
-        lows, highs = [], []
+        lows: list[tuple[fmpq, int]] = []
+        highs: list[tuple[fmpq, int]] = []
         for i, (p, relation) in self._others.items():
             if p.degree() == 1 and relation != "=":
                 (lows if p[1] > 0 else highs).append((p[0] / abs(p[1]), i))
@@ -141,7 +143,7 @@ class Attempt:
         identity, p = next(self._targets())
         zeros = p.gcd(h)
         rest = h // zeros
-        budget.before_call(_CHECK_FLOPS * h.degree() ** 4)
+        budget.before_call(_INVERSE_FLOPS * (zeros.degree() * rest.degree()) ** 2)
         common, inverse, _ = (zeros**2).xgcd(rest)
         if common != ONE or (self._strict and zeros != ONE):
             return None

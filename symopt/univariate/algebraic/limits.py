@@ -1,11 +1,11 @@
 """Values that are approached and not reached: the curve to them, and the strict bound."""
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from symopt.algebra.real_roots import RealRoot
 from symopt.budget import Budget
 from symopt.checker.notation import Rejected, write_polynomial
-from symopt.checker.polynomials import Terms, add, constant, multiply, variable
+from symopt.checker.polynomials import Terms, add, constant, multiply, scale, variable
 from symopt.checker.refutations import System
 from symopt.checker.refutations import refute as check_refutation
 from symopt.checker.systems import with_root
@@ -18,6 +18,7 @@ from symopt.univariate.algebraic.denominators import Cleared
 from symopt.univariate.algebraic.intervals import ONE, X
 
 _FIRST_BITS = 8
+_CHECK_FLOPS = 2000  # times the limit's degree to the fourth, and the objective's squared
 _UNUSED = Condition(ONE, ">=")  # keeps the number of a condition that involves the limit
 
 
@@ -26,7 +27,7 @@ def curve_to(end: Candidate, limit_sign: int = 0) -> Proof:
     t, point = variable(1), end.point
     rule: Proof = {"rule": "curve"}
     if point is None:
-        coordinates, denominator = [{(1,): fmpq(end.side)}], constant(1)
+        coordinates, denominator = [scale(t, end.side)], constant(1)
     else:
         place = constant(point.low) if point.is_rational else variable(0)
         coordinates, denominator = [add(multiply(place, t), constant(end.side))], t
@@ -85,6 +86,8 @@ def never_reached(task: Cleared, limit: RealRoot, sign: int, budget: Budget) -> 
     equation = len(task.conditions)
     under_high, goal = equation + (2 if sign > 0 else 1), equation + 3
     room, rise, image, first_slope = range(goal + 1, goal + 5)
+    check = _CHECK_FLOPS * n**4 * max(len(top), len(bottom)) ** 2
+    budget.before_call(check)
     rising, slopes = _slopes(limit)
     composed = fmpq_poly()
     for k, c in enumerate(reversed(rising.coeffs())):
@@ -93,7 +96,7 @@ def never_reached(task: Cleared, limit: RealRoot, sign: int, budget: Budget) -> 
     over_high, over_low = top - limit.high * bottom, top - limit.low * bottom
     known = [*task.conditions, *[_UNUSED] * 4, Condition(-over_high, ">")]
 
-    products = [[goal, first_slope + k, *[rise] * k, *[room] * (n - k)] for k in range(n + 1)]
+    products = [[*[rise] * k, *[room] * (n - k), goal, first_slope + k] for k in range(n + 1)]
     cofactor = bottom ** (n + 1) * (1 if rising == limit.polynomial else -1)
     proof = _identity([[image], *products], [(equation, sparse(-cofactor))])
     for k in reversed(range(n + 1)):
@@ -109,5 +112,6 @@ def never_reached(task: Cleared, limit: RealRoot, sign: int, budget: Budget) -> 
         below=refute([*known, Condition(-over_low, ">")], budget),
         above=split_rule(-composed, below=proof, above=refute(reaching, budget)),
     )
+    budget.before_call(check)
     beyond = _identity([[goal], [room], [under_high, *task.factors]], [])
     return split_rule(over_high, below=inside, above=beyond)

@@ -9,14 +9,11 @@ On a half-line one of A and B is 1. On the line, G is the product of x - z over 
 from collections.abc import Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, arb_poly, fmpq_poly
 
-from symopt.algebra.dyadics import power_of_two
-from symopt.budget import Budget, working_precision
 from symopt.univariate.algebraic.intervals import Interval
 
 Base = TypeVar("Base")
-_ROOT_FLOPS = 2000  # times the square of the degree, and the words of a number
 
 
 class Part(NamedTuple, Generic[Base]):
@@ -29,11 +26,6 @@ class Part(NamedTuple, Generic[Base]):
 
 def as_balls(p: fmpq_poly) -> arb_poly:
     return arb_poly([arb(c) for c in p.coeffs()])
-
-
-def midpoint(ball: arb) -> fmpq:
-    mantissa, power = ball.mid().man_exp()
-    return mantissa * power_of_two(int(power))
 
 
 def _homogeneous(coefficients: Sequence[arb], first: arb_poly, second: arb_poly) -> arb_poly:
@@ -50,7 +42,7 @@ def _on_the_line(p: fmpq_poly, roots: Sequence[acb]) -> list[Part[arb_poly]]:
     return [Part(arb_poly([c.real for c in g])), Part(arb_poly([c.imag for c in g[:-1]]))]
 
 
-def from_roots(p: fmpq_poly, roots: Sequence[acb], interval: Interval) -> list[Part[arb_poly]]:
+def two_parts(p: fmpq_poly, roots: Sequence[acb], interval: Interval) -> list[Part[arb_poly]]:
     """The two parts of `p`, from all of its roots and at the working precision."""
     if interval.is_line:
         return _on_the_line(p, roots)
@@ -69,13 +61,3 @@ def from_roots(p: fmpq_poly, roots: Sequence[acb], interval: Interval) -> list[P
         Part(even, False, high is not None and n % 2 == 1),
         Part(odd, low is not None, high is not None and n % 2 == 0),
     ]
-
-
-def enclosed_parts(
-    p: fmpq_poly, interval: Interval, bits: int, budget: Budget
-) -> list[Part[arb_poly]]:
-    """Balls about the two parts of `p`, which is positive on the interval."""
-    budget.before_call(_ROOT_FLOPS * p.degree() ** 2 * (p.degree() + bits) / 64)
-    with working_precision(bits):
-        roots = [z for z, count in p.complex_roots() for _ in range(count)]
-        return from_roots(p, roots, interval)

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from flint import arb_poly, fmpq, fmpq_poly
 
+from symopt.algebra.real_roots import ball_midpoint
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime, working_precision
 from symopt.compiler import Problem, build_claim, build_problem, start_budget, to_rational, to_sympy
 from symopt.compiler.inputs import read_expression
@@ -15,10 +16,11 @@ from symopt.engine.tasks import Context
 from symopt.errors import CertificateError, InputError
 from symopt.results import Verdict
 from symopt.univariate.algebraic.claims import decide_polynomial
+from symopt.univariate.algebraic.complex_roots import approximate_roots, enclose_roots
 from symopt.univariate.algebraic.conditions import dense
 from symopt.univariate.algebraic.decompositions import Splitting, times
 from symopt.univariate.algebraic.intervals import Interval
-from symopt.univariate.algebraic.spectral import as_balls, enclosed_parts, midpoint
+from symopt.univariate.algebraic.spectral import as_balls, two_parts
 
 _GUARD_BITS = 64
 _READING_GRACE = 1.0  # seconds; even an undecided verdict needs its problem
@@ -30,12 +32,14 @@ def _accurate(q: arb_poly, bits: int) -> list[fmpq] | None:
     if not all(c.is_finite() for c in balls):
         return None
     known = [c.rel_accuracy_bits() >= bits and not c.is_zero() for c in balls]
-    smallest = min((abs(midpoint(c)) for c, good in zip(balls, known) if good), default=fmpq(0))
+    smallest = min(
+        (abs(ball_midpoint(c)) for c, good in zip(balls, known) if good), default=fmpq(0)
+    )
     for c, good in zip(balls, known):
-        if not good and not (c.contains(0) and midpoint(c.rad()) * 2**bits <= smallest):
+        if not good and not (c.contains(0) and ball_midpoint(c.rad()) * 2**bits <= smallest):
             return None
     side = -1 if any(known) and [c for c, good in zip(balls, known) if good][-1] < 0 else 1
-    return [side * midpoint(c) if good else fmpq(0) for c, good in zip(balls, known)]
+    return [side * ball_midpoint(c) if good else fmpq(0) for c, good in zip(balls, known)]
 
 
 def _classical(p: fmpq_poly, interval: Interval, digits: int, budget: Budget) -> list[list[fmpq]]:
@@ -44,14 +48,16 @@ def _classical(p: fmpq_poly, interval: Interval, digits: int, budget: Budget) ->
     split, wanted = Splitting.of(p, interval), 4 * digits + 4
     bits = wanted + _GUARD_BITS + 2 * p.degree()
     while True:
-        parts = enclosed_parts(split.rest, interval, bits, budget)
         with working_precision(bits):
+            guesses = approximate_roots(split.rest, interval, bits, budget)
+            roots = enclose_roots(split.rest, guesses, budget)
+            parts = [] if roots is None else two_parts(split.rest, roots, interval)
             ends = [None if end is None else as_balls(end) for end in (split.lower, split.upper)]
             parts = [times(s._replace(base=s.base * as_balls(split.root)), *ends) for s in parts]
             parts.sort(key=lambda part: (part.upper, part.lower))
-            first, second = (_accurate(part.base, wanted) for part in parts)
-        if first is not None and second is not None:
-            return [first, second]
+            pair = [q for part in parts if (q := _accurate(part.base, wanted)) is not None]
+        if len(pair) == 2:
+            return pair
         bits *= 2
 
 
@@ -106,7 +112,7 @@ def _read_interval(ends: Any) -> Interval:
     if isinstance(ends, sympy.Interval):
         ends = ends.start, ends.end
     try:
-        low, high = () if isinstance(ends, str | set | dict) else ends
+        low, high = [] if isinstance(ends, str | set | dict) else list(ends)
     except (TypeError, ValueError):
         raise InputError(f"{describe(ends)} is no interval; give a pair (a, b)") from None
     interval = Interval(_read_end(low, -sympy.oo), _read_end(high, sympy.oo))
