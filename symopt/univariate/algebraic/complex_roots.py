@@ -19,6 +19,7 @@ from symopt.univariate.algebraic.intervals import Interval, X
 _TWIST = 0.7  # radians; starts that are symmetric about the real line would stay so
 _NUDGE = 2.0**-40  # the same for eigenvalues, relative to their interval
 _EIGENVALUE_FLOPS = 30  # times the cube of the degree
+_ADVANTAGE = 1000  # by which eigenvalues must beat the circles
 _EXTRA_SWEEPS = 50
 _REPULSION_BITS = 53  # the other roots only correct Newton's step
 
@@ -62,8 +63,7 @@ def _by_colleague_matrix(p: fmpq_poly, centre: fmpq, radius: fmpq) -> list[acb] 
     return [(acb(z) + _NUDGE * _turn(k + _TWIST)) * radius + centre for k, z in enumerate(roots)]
 
 
-def _starts(p: fmpq_poly, interval: Interval, budget: Budget) -> Iterator[list[acb]]:
-    yield _on_circles(p)
+def _eigenvalues(p: fmpq_poly, interval: Interval, budget: Budget) -> Iterator[list[acb]]:
     n, spans = p.degree(), []
     if interval.width is not None:
         spans.append((interval.low + interval.width / 2, interval.width / 2))
@@ -87,12 +87,17 @@ def approximate_roots(p: fmpq_poly, interval: Interval, bits: int, budget: Budge
     slope, one = f.derivative(), acb(1)
 
     def misfit(starts: list[acb]) -> arb:
-        """The product of Weierstrass's corrections, which is small only near all the roots."""
+        """The median length of Newton's step."""
         budget.check()
-        spread = acb_poly.from_roots(starts).derivative()
-        return math.prod((abs(f(z).mid() / spread(z).mid()) for z in starts), start=arb(1)).mid()
+        return sorted(abs(f(z).mid() / slope(z).mid()).mid() for z in starts)[len(starts) // 2]
 
-    roots = [z.mid() for z in min(_starts(p, interval, budget), key=misfit)]
+    # Circles are a fair start for any polynomial. Eigenvalues are either very good or very bad.
+    roots = _on_circles(p)
+    best, settled = misfit(roots) / _ADVANTAGE, arb(2) ** (-3 * bits // 4)
+    for starts in _eigenvalues(p, interval, budget):
+        if (error := misfit(starts)) < best:
+            roots, best = starts, error
+    roots = [z.mid() for z in roots]
     moving = list(range(len(roots)))
     for _ in range(_EXTRA_SWEEPS + len(roots) + bits):
         pending, moving = moving, []
@@ -104,9 +109,10 @@ def approximate_roots(p: fmpq_poly, interval: Interval, bits: int, budget: Budge
             with working_precision(_REPULSION_BITS):
                 repulsion = sum([one / (z - other) for other in roots[:i] + roots[i + 1 :]], acb())
             step = 1 / (slope(z).mid() / value.mid() - repulsion.mid()).mid()
-            if step.is_finite() and not (z - step).contains(z):
+            if step.is_finite():
                 roots[i] = (z - step).mid()
-                moving.append(i)
+                if abs(step) > settled * (abs(z) + settled):
+                    moving.append(i)
     return roots
 
 
