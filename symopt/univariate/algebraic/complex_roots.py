@@ -11,9 +11,10 @@ from itertools import combinations, pairwise
 
 import numpy as np
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
+from numpy.typing import NDArray
 
 from symopt.algebra.dyadics import exponent, logarithm, power_of_two
-from symopt.budget import Budget, working_precision
+from symopt.budget import Budget
 from symopt.univariate.algebraic.intervals import Interval, X
 
 _TWIST = 0.7  # radians; starts that are symmetric about the real line would stay so
@@ -21,7 +22,7 @@ _NUDGE = 2.0**-40  # the same for eigenvalues, relative to their interval
 _EIGENVALUE_FLOPS = 30  # times the cube of the degree
 _ADVANTAGE = 1000  # by which eigenvalues must beat the circles
 _EXTRA_SWEEPS = 50
-_REPULSION_BITS = 53  # the other roots only correct Newton's step
+_APART = 2.0**-26  # the relative distance at which floats give a difference to enough digits
 
 
 def _turn(angle: float) -> acb:
@@ -79,12 +80,22 @@ def _eigenvalues(p: fmpq_poly, interval: Interval, budget: Budget) -> Iterator[l
             yield roots
 
 
+def _repulsion(i: int, roots: list[acb], floats: NDArray[np.complex128]) -> acb:
+    """The sum of 1 / (z - w) over the other roots. It only corrects Newton's step: floats do."""
+    with np.errstate(all="ignore"):
+        gaps = floats[i] - floats
+        terms = 1 / gaps
+        apart = np.isfinite(gaps) & np.isfinite(terms) & (abs(gaps) > _APART * abs(floats[i]))
+        total = acb(complex(terms[apart].sum()))
+    return sum((1 / (roots[i] - roots[j]) for j in np.flatnonzero(~apart) if j != i), total).mid()
+
+
 def approximate_roots(p: fmpq_poly, interval: Interval, bits: int, budget: Budget) -> list[acb]:
     """Points at which the working precision, of `bits` bits, cannot tell `p` from zero."""
     if p.degree() < 1:
         return []
     f = acb_poly(p)
-    slope, one = f.derivative(), acb(1)
+    slope = f.derivative()
 
     def misfit(starts: list[acb]) -> arb:
         """The median length of Newton's step."""
@@ -98,7 +109,7 @@ def approximate_roots(p: fmpq_poly, interval: Interval, bits: int, budget: Budge
         if (error := misfit(starts)) < best:
             roots, best = starts, error
     roots = [z.mid() for z in roots]
-    moving = list(range(len(roots)))
+    floats, moving = np.array([complex(z) for z in roots]), list(range(len(roots)))
     for _ in range(_EXTRA_SWEEPS + len(roots) + bits):
         pending, moving = moving, []
         for i in pending:
@@ -106,11 +117,10 @@ def approximate_roots(p: fmpq_poly, interval: Interval, bits: int, budget: Budge
             z = roots[i]
             if (value := f(z)).contains(0):
                 continue
-            with working_precision(_REPULSION_BITS):
-                repulsion = sum([one / (z - other) for other in roots[:i] + roots[i + 1 :]], acb())
-            step = 1 / (slope(z).mid() / value.mid() - repulsion.mid()).mid()
+            step = 1 / (slope(z).mid() / value.mid() - _repulsion(i, roots, floats)).mid()
             if step.is_finite():
                 roots[i] = (z - step).mid()
+                floats[i] = complex(roots[i])
                 if abs(step) > settled * (abs(z) + settled):
                     moving.append(i)
     return roots

@@ -19,6 +19,7 @@ from symopt.univariate.algebraic.intervals import ONE, Interval
 
 _CHECK_FLOPS = 100  # for the checker to square a polynomial, times the cube of its length
 _INVERSE_FLOPS = 100  # for an inverse modulo a polynomial, times the squares of both degrees
+_LIFTED_DEGREE = 24  # beyond it, the lifted target has so many narrow dips that cases are quicker
 
 
 @dataclass
@@ -143,6 +144,8 @@ class Attempt:
         identity, p = next(self._targets())
         zeros = p.gcd(h)
         rest = h // zeros
+        if rest.degree() > _LIFTED_DEGREE:
+            return None
         budget.before_call(_INVERSE_FLOPS * (zeros.degree() * rest.degree()) ** 2)
         common, inverse, _ = (zeros**2).xgcd(rest)
         if common != ONE or (self._strict and zeros != ONE):
