@@ -82,7 +82,7 @@ def describe(statement: Statement, claim: Claim) -> str:
         objective = _formula_text(function.formula, names[0])
         ends = [(end, ">" if strict else ">=") for end, strict in function.lows]
         ends += [(end, "<" if strict else "<=") for end, strict in function.highs]
-        where = " subject to " + ", ".join(
+        where = ", where defined, subject to " + ", ".join(
             f"{names[0]} {r} {_formula_text(e, '')}" for e, r in ends
         )
     if claim.kind in ("holds", "fails"):

@@ -149,3 +149,9 @@ def test_valid(name):
 def test_forged(name):
     reason, data = FORGED[name]
     assert not verify_data(data) and reason in verify_data(data).reason
+
+
+def test_the_sentence_admits_a_smaller_domain():
+    """A reader may take this for the real cube root, which reaches -1."""
+    claim = verify_data(above(["^", X, "1/3"], "-1", "1", "-1/10", "-1 1")).claim
+    assert claim.startswith("the inf of (x^(1/3)), where defined, subject to")

@@ -1,5 +1,6 @@
 """A cover of the interval by cells on which the function provably stays near or above its best."""
 
+import contextlib
 import heapq
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,7 +24,10 @@ class Piece:
     floor: Rational
     low: Rational
     high: Rational
-    is_broken: bool = False
+    is_broken: bool = True  # unless its enclosure showed that no condition changes in it
+
+    def may_reach(self, level: Rational) -> bool:
+        return not self.is_bounded or bool(self.floor <= level)
 
 
 class Cover:
@@ -47,7 +51,7 @@ class Cover:
             if self.best is not None and ball > arb(
                 ceiling := self.best.high + abs(self.best.high) + 1
             ):
-                return Piece(True, ceiling, low, high)
+                return Piece(True, ceiling, low, high, cell.is_broken)
             return Piece(True, outward(ball)[0], low, high, cell.is_broken)
         except Singular as error:
             if high - low <= (sampler.high - sampler.low) * power_of_two(-_POLE_BITS):
@@ -93,13 +97,30 @@ class Cover:
             piece = min(self.halves(piece))
         return None
 
+    def branches_meet(self, run: list[Piece], level: Rational, ceiling: Rational) -> bool:
+        """Whether, at each change of branch that may reach `level`, both are under `ceiling`."""
+        pending = list(run)
+        for _ in range(len(run) + 4 * self.sampler.bits):
+            if not pending:
+                return True
+            piece = pending.pop()
+            if not (piece.is_broken and piece.may_reach(level)):
+                continue
+            with contextlib.suppress(Singular):
+                if Cell(piece.low, piece.high, 0).enclose(self.sampler.formula) <= arb(ceiling):
+                    continue
+            if not self.can_split(piece):
+                break
+            pending += self.halves(piece)
+        return False
+
     def low_runs(self, radius: Rational, splits: int) -> list[list[Piece]]:
         """The runs of adjacent pieces that may hold a minimizer, cut to `radius` if `splits` do."""
         assert self.best is not None
-        pending, low = [p for p in self.pieces if p.floor <= self.best.high], []
+        pending, low = [p for p in self.pieces if p.may_reach(self.best.high)], []
         while pending:
             piece = pending.pop()
-            if piece.floor > self.best.high and piece.is_bounded:
+            if not piece.may_reach(self.best.high):
                 continue
             if splits > 0 and piece.high - piece.low > radius and self.can_split(piece):
                 pending += self.halves(piece)

@@ -8,6 +8,7 @@ import sympy
 from flint import fmpq
 
 from symopt.algebra.dyadics import from_float, logarithm, simplest_between, to_float
+from symopt.checker.enclosures import rational_hull
 from symopt.checker.formulas import write_formula
 from symopt.checker.notation import write_number
 from symopt.checker.polynomials import Rational
@@ -117,7 +118,7 @@ class Run:
         left = [
             run
             for run in runs
-            if min(run).floor <= best.high and all(run is not r for r, _ in settled)
+            if min(run).may_reach(best.high) and all(run is not r for r, _ in settled)
         ]
         narrow = all(run[-1].high - run[0].low <= radius for run, _ in settled)
         self.complete = self.converged and narrow and not left
@@ -125,26 +126,40 @@ class Run:
 
     def _is_open(self, run: list[Piece]) -> bool:
         """Whether the run may hold a jump or an end that is left out, and so no least value."""
-        sampler = self.sampler
-        at_ends = run[0].low <= sampler.low, run[-1].high >= sampler.high
-        left_out = [all(s.at != end for s in self.ends) for end in sampler.ends]
-        sides = sampler.function.lows, sampler.function.highs
-        strict = [out and any(s for _, s in side) for out, side in zip(left_out, sides)]
-        return any(p.is_broken for p in run) or any(a and s for a, s in zip(at_ends, strict))
+        return any(p.is_broken for p in run) or self._has_open_end(run)
+
+    def _has_open_end(self, run: list[Piece]) -> bool:
+        sampler, function = self.sampler, self.sampler.function
+        hulls = [
+            rational_hull(end, sampler.bits)
+            for inmost, side in zip(sampler.ends, (function.lows, function.highs))
+            if all(s.at != inmost for s in self.ends)
+            for end, strict in side
+            if strict
+        ]
+        return any(low <= run[-1].high and run[0].low <= high for low, high in hulls)
 
     def _is_settled(self, run: list[Piece], sample: Sample, radius: Rational) -> bool:
         """At a jump or an open end, a point is a minimizer only if it is no mere approach."""
-        if not self._is_open(run) or run[-1].high - run[0].low > radius or sample in self.ends:
+        if not self._is_open(run) or sample in self.ends:
             return True
-        if sample.at == simplest_between(run[0].low, run[-1].high):
-            return True
-        # Where the branches meet continuously, both sides are as low as the point.
-        sides = [self.sampler.at(x) for x in (run[0].low - radius**4, run[-1].high + radius**4)]
-        return all(s is not None and s.low - sample.high < self.height * RADIUS for s in sides)
+        low, high = run[0].low, run[-1].high
+        is_simplest = sample.at == simplest_between(low, high)
+        if is_simplest or high - low > radius:
+            # A plateau is level. A slope, however flat, has a lower side or runs off the end.
+            step = radius**4 if is_simplest else radius
+            sides = [self.sampler.at(sample.x + offset) for offset in (-step, step)]
+            if all(s.high >= sample.low if s else is_simplest for s in sides):
+                return True
+        tie = sample.high + self.wanted_gap(sample)
+        return not self._has_open_end(run) and self.cover.branches_meet(run, sample.high, tie)
 
     def _coordinate(self, sample: Sample) -> sympy.Expr:
         is_simple = not isinstance(sample.at, tuple) and (sample in self.ends or sample.x.q < 10**5)
-        digits = self.context.digits + SPARE_DIGITS + int(logarithm(1 + abs(sample.x)) / 3)
+        # Rounding must not move a point far, even in an interval that is tiny for its place.
+        unit = min(self.sampler.high - self.sampler.low, 1) or 1
+        spread = int(logarithm(1 + abs(sample.x) / unit) / 3)
+        digits = self.context.digits + SPARE_DIGITS + spread
         return to_sympy(sample.x) if is_simple else sympy.Float(to_sympy(sample.x), digits)
 
     def evidence(self) -> Evidence:
