@@ -1,0 +1,1 @@
+"""Finding and classifying critical points, in exact or ball arithmetic."""
