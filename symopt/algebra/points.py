@@ -1,8 +1,8 @@
 """Real algebraic points: all coordinates in the field of one real algebraic number."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -10,7 +10,7 @@ from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
 
 from symopt.algebra.dyadics import power_of_two, round_to
 from symopt.algebra.real_roots import RealRoot, isolate
-from symopt.budget import working_precision
+from symopt.budget import Budget, working_precision
 from symopt.checker.notation import write_number, write_polynomial
 from symopt.checker.polynomials import Rational, Terms, constant, degree, evaluate, sign, variable
 from symopt.checker.refutations import System
@@ -21,6 +21,9 @@ Coefficients = tuple[fmpq, ...]  # from the constant term up
 # Beyond this degree, dividing out a denominator lengthens the coefficients too much.
 _PLAIN_DEGREE = 8
 _FIRST_BITS = 64
+_SIGN_BITS = 192
+_SHARED = 256  # results that are kept for conjugate points
+_GENERATOR = fmpq_poly([0, 1])
 _SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,)}
 
 
@@ -47,22 +50,40 @@ def _enclosures(
         bits *= 2
 
 
-def _value(root: RealRoot, above: fmpq_poly, below: fmpq_poly) -> RealRoot:
+@lru_cache(maxsize=_SHARED)
+def _conjugate_values(*_: Hashable) -> list[RealRoot]:
+    """A slot for the real values of one quotient at all conjugates of a root."""
+    return []
+
+
+def _value(root: RealRoot, above: fmpq_poly, below: fmpq_poly, budget: Budget | None) -> RealRoot:
     """``above / below`` at `root`; both are reduced, and `below` is not zero."""
     ratio, rest = divmod(above, below)
     if ratio.degree() <= 0 and not rest:
         return RealRoot.from_rational(ratio[0])
-    # The norm of z * below - above is a power of the minimal polynomial. Interpolate it.
-    monic = root.polynomial / root.coefficients[-1]
-    norm, nodes = fmpq_poly(), fmpq_poly([1])
-    for z in range(root.degree + 1):
-        norm += nodes * ((monic.resultant(z * below - above) - norm(z)) / nodes(z))
-        nodes *= fmpq_poly([-z, 1])
-    candidates, enclosures = isolate(norm), _enclosures(root, [above], below)
+    if above == below * _GENERATOR % root.polynomial:
+        return root
+    candidates = _conjugate_values(root.coefficients, tuple(above.coeffs()), tuple(below.coeffs()))
+    if not candidates:
+        # The norm of z * below - above is a power of the minimal polynomial. Interpolate it.
+        monic = root.polynomial / root.coefficients[-1]
+        norm, nodes = fmpq_poly(), fmpq_poly([1])
+        for z in range(root.degree + 1):
+            _check(budget)
+            norm += nodes * ((monic.resultant(z * below - above) - norm(z)) / nodes(z))
+            nodes *= fmpq_poly([-z, 1])
+        candidates[:] = isolate(norm, budget)
+    enclosures = _enclosures(root, [above], below)
     while len(candidates) > 1:
+        _check(budget)
         [(centre, radius)] = next(enclosures)
         candidates = [r for r in candidates if r.low - radius <= centre <= r.high + radius]
     return candidates[0]
+
+
+def _check(budget: Budget | None) -> None:
+    if budget is not None:
+        budget.check()
 
 
 def _write(coefficients: Coefficients) -> dict[str, str]:
@@ -103,6 +124,11 @@ class AlgebraicPoint:
         ratios = [p.leading_coefficient() / below.leading_coefficient() for p in above]
         if all(p == ratio * below for p, ratio in zip(above, ratios)):
             return cls.from_rationals(ratios)
+        # A coordinate is often the root itself, and needs no denominator in any degree.
+        itself = below * _GENERATOR % modulus
+        if all(p in (itself, ratio * below) for p, ratio in zip(above, ratios)):
+            plain = (_GENERATOR if p == itself else fmpq_poly([c]) for p, c in zip(above, ratios))
+            return cls(root, tuple(tuple(p.coeffs()) for p in plain))
         if root.degree <= _PLAIN_DEGREE:
             unit = below.xgcd(modulus)[1]
         else:
@@ -132,17 +158,19 @@ class AlgebraicPoint:
         """The bits of the longest coefficient."""
         return max(int(c.height_bits()) for p in (self.denominator, *self.numerators) for c in p)
 
-    def _cleared(self, p: Terms, size: int) -> fmpq_poly:
+    def _cleared(self, p: Terms, size: int, budget: Budget | None = None) -> fmpq_poly:
         """`p` at the point, times the denominator to the power `size`, by Horner's rule."""
         modulus = self.root.polynomial
         levels: list[dict[tuple[int, ...], fmpq_poly]] = [{} for _ in range(size + 1)]
         powers = [fmpq_poly([1])]
         for _ in range(size):
+            _check(budget)
             powers.append(powers[-1] * self._below % modulus)
         for m, c in p.items():
             levels[len(m)][m] = c * powers[size - len(m)]
         while len(levels) > 1:
             for m, tail in levels.pop().items():
+                _check(budget)
                 term = self._above[m[-1]] * tail % modulus
                 levels[-1][m[:-1]] = levels[-1].get(m[:-1], 0) + term
         return levels[0].get((), fmpq_poly())
@@ -151,19 +179,34 @@ class AlgebraicPoint:
     def _reciprocal(self) -> fmpq_poly:
         return self._below.xgcd(self.root.polynomial)[1]
 
-    def _times_derivative(self, p: Terms) -> fmpq_poly:
+    def _times_derivative(self, p: Terms, budget: Budget | None) -> fmpq_poly:
         """`p` at the point times the minimal polynomial's derivative: that multiple is short."""
         modulus = self.root.polynomial
-        value = self._cleared(p, degree(p)) * modulus.derivative() % modulus
+        value = self._cleared(p, degree(p), budget) * modulus.derivative() % modulus
         for _ in range(degree(p)):
+            _check(budget)
             value = value * self._reciprocal % modulus
         return value
 
-    def sign_of(self, p: Terms) -> int:
+    def sign_of(self, p: Terms, budget: Budget | None = None) -> int:
         """The exact sign of `p` at the point: -1, 0 or 1."""
         if self.rational is not None:
             return sign(evaluate(p, self.rational))
-        return self.root.sign_of(self._cleared(p, degree(p)))
+        # Balls settle most signs; only a zero, or nearly one, needs the field's arithmetic.
+        if self.root.degree > _PLAIN_DEGREE and (clear := self._clear_sign(p)):
+            return clear
+        return self.root.sign_of(self._cleared(p, degree(p), budget))
+
+    @cached_property
+    def _near(self) -> tuple[fmpq, ...]:
+        return self.approximation(_SIGN_BITS)
+
+    def _clear_sign(self, p: Terms) -> int:
+        """The sign of `p` if a small ball shows it, else 0."""
+        near, radius = self._near, power_of_two(-_SIGN_BITS)
+        with working_precision(2 * _SIGN_BITS):
+            balls = [arb(c - radius).union(arb(c + radius)) for c in near]
+            return sign(evaluate(p, balls))
 
     def is_integer(self, index: int) -> bool:
         p = self._above[index]
@@ -184,13 +227,13 @@ class AlgebraicPoint:
         balls = next(balls for balls in enclosures if all(radius < step for _, radius in balls))
         return tuple(round_to(centre, step) for centre, _ in balls)
 
-    def value_of(self, p: Terms, q: Terms | None = None) -> RealRoot:
+    def value_of(self, p: Terms, q: Terms | None = None, budget: Budget | None = None) -> RealRoot:
         """``p / q`` at the point, with its minimal polynomial."""
         q = constant(1) if q is None else q
-        above, below = self._times_derivative(p), self._times_derivative(q)
+        above, below = self._times_derivative(p, budget), self._times_derivative(q, budget)
         if not below:
             raise InputError("the denominator is zero at this point")
-        return _value(self.root, above, below)
+        return _value(self.root, above, below, budget)
 
     def mapped(self, images: Sequence[Terms]) -> "AlgebraicPoint":
         """The point whose coordinates are the values of these polynomials."""
@@ -213,9 +256,9 @@ class AlgebraicPoint:
         ]
         return self.at(self.root, above, self._below * unit)
 
-    def as_exprs(self) -> tuple[sp.Expr, ...]:
+    def as_exprs(self, budget: Budget | None = None) -> tuple[sp.Expr, ...]:
         """Each coordinate as a `Rational`, in radicals where they are short, or as a `CRootOf`."""
-        return tuple(_value(self.root, p, self._below).as_expr() for p in self._above)
+        return tuple(_value(self.root, p, self._below, budget).as_expr() for p in self._above)
 
     def _in_a_coordinate(self) -> "AlgebraicPoint":
         """The same point with one of its coordinates for a root, if one generates the field."""

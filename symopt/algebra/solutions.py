@@ -27,7 +27,7 @@ from symopt.algebra.rings import (
     to_terms,
 )
 from symopt.budget import Budget
-from symopt.checker.polynomials import Terms, degree
+from symopt.checker.polynomials import Terms, degree, variable
 
 _ORDERING_BITS = 64
 
@@ -217,6 +217,28 @@ def solve_in_ring(
     whole = _Case(list(equations), list(nonzero), list(range(count)))
     points = _Solver(count, effort).solve(whole)
     return points and in_order(points)
+
+
+def solve_saturated(
+    equations: Sequence[fmpq_mpoly],
+    count: int,
+    effort: Effort,
+    nonzero: Sequence[fmpq_mpoly],
+    units: Sequence[fmpq_mpoly],
+) -> list[AlgebraicPoint] | None:
+    """As `solve_in_ring`, but infinitely many solutions at which a unit vanishes do no harm.
+
+    By Rabinowitsch's trick: one more unknown is the reciprocal of the product of the `units`.
+    """
+    ring = ring_of(count + 1)
+    factors = {str(f): f for p in units for f in irreducible_factors(p, effort)}.values()
+    lifted, excluded, inverted = (
+        [from_terms(to_terms(p), ring) for p in group] for group in (equations, nonzero, factors)
+    )
+    effort.multiply(prod(map(len, inverted)), sum(map(height, inverted)))
+    reciprocal = prod(inverted, start=ring.gen(count)) - 1
+    points = solve_in_ring([*lifted, reciprocal], count + 1, effort, excluded)
+    return points and [point.mapped([variable(i) for i in range(count)]) for point in points]
 
 
 def real_solutions(
