@@ -3,8 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from symopt.checker.polynomials import Rational, Terms, add, compose, evaluate, rational, scale
+from symopt.checker.polynomials import (
+    Rational,
+    Terms,
+    add,
+    compose,
+    evaluate,
+    multiply,
+    product,
+    rational,
+    scale,
+)
 from symopt.checker.refutations import Condition
+from symopt.checker.statement import Quotient, Statement
+from symopt.checker.systems import cleared, orientation
 
 
 def squared_norm(count: int) -> Terms:
@@ -17,6 +29,15 @@ class Objective:
 
     numerator: Terms
     denominator: Terms
+
+    @classmethod
+    def of(cls, statement: Statement, function: Quotient, signs: Sequence[int] = ()) -> "Objective":
+        """One of the statement's functions, given what is known of its divisors' signs."""
+        below = product(statement.divisors[i] for i in function.over)
+        return cls(
+            cleared(statement, function, signs),
+            multiply(below, orientation(statement, function, signs)),
+        )
 
     @property
     def is_polynomial(self) -> bool:

@@ -198,12 +198,12 @@ class AlgebraicPoint:
         return self.root.sign_of(self._cleared(p, degree(p), budget))
 
     @cached_property
-    def _near(self) -> tuple[fmpq, ...]:
-        return self.approximation(_SIGN_BITS)
+    def _approximations(self) -> dict[int, tuple[fmpq, ...]]:
+        return {}
 
     def _clear_sign(self, p: Terms) -> int:
         """The sign of `p` if a small ball shows it, else 0."""
-        near, radius = self._near, power_of_two(-_SIGN_BITS)
+        near, radius = self.approximation(_SIGN_BITS), power_of_two(-_SIGN_BITS)
         with working_precision(2 * _SIGN_BITS):
             balls = [arb(c - radius).union(arb(c + radius)) for c in near]
             return sign(evaluate(p, balls))
@@ -222,10 +222,12 @@ class AlgebraicPoint:
         """Rationals that differ from the coordinates by less than 2^-bits."""
         if self.rational is not None:
             return self.rational
-        step = power_of_two(-bits - 1)
-        enclosures = _enclosures(self.root, self._above, self._below)
-        balls = next(balls for balls in enclosures if all(radius < step for _, radius in balls))
-        return tuple(round_to(centre, step) for centre, _ in balls)
+        if bits not in self._approximations:
+            step = power_of_two(-bits - 1)
+            enclosures = _enclosures(self.root, self._above, self._below)
+            balls = next(balls for balls in enclosures if all(radius < step for _, radius in balls))
+            self._approximations[bits] = tuple(round_to(centre, step) for centre, _ in balls)
+        return self._approximations[bits]
 
     def value_of(self, p: Terms, q: Terms | None = None, budget: Budget | None = None) -> RealRoot:
         """``p / q`` at the point, with its minimal polynomial."""

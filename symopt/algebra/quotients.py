@@ -27,6 +27,18 @@ def is_finite(basis: Sequence[fmpq_mpoly], unknowns: Sequence[int]) -> bool:
     return all(any(m[i] == sum(m) for m in leads) for i in unknowns)
 
 
+def count_solutions(basis: Sequence[fmpq_mpoly], effort: Effort) -> int:
+    """The complex solutions, with multiplicity, of a basis that `is_finite` in all variables."""
+    leads, size = [leading_exponents(p) for p in basis], basis[0].context().nvars()
+    total, level = 0, {(0,) * size}
+    while level:
+        effort.spend(len(level) * (size + len(leads)))
+        standard = [m for m in level if not any(divides(lead, m) for lead in leads)]
+        total += len(standard)
+        level = {_moved(m, i, 1) for m in standard for i in range(size)}
+    return total
+
+
 def _primes() -> Iterator[int]:
     return (p for p in count(_PRIMES_FROM + 1, 2) if fmpz(p).is_prime())
 

@@ -8,12 +8,14 @@ representation.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import prod
+from typing import TypeVar
 
 from flint import fmpq_mat, fmpq_mpoly, fmpq_poly
 
 from symopt.algebra.dyadics import power_of_two, round_to
 from symopt.algebra.effort import DEFAULT_EFFORT, Effort, TooHard
 from symopt.algebra.groebner import groebner_basis
+from symopt.algebra.locations import Location
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.quotients import Quotient, is_finite
 from symopt.algebra.real_roots import isolate
@@ -31,6 +33,8 @@ from symopt.checker.polynomials import Terms, degree, variable
 
 _ORDERING_BITS = 64
 
+_Located = TypeVar("_Located", bound=Location)
+
 
 @dataclass(frozen=True)
 class _Case:
@@ -43,6 +47,19 @@ class _Case:
     nonzero: list[fmpq_mpoly]
     unknowns: list[int]
     eliminated: tuple[dict[int, Terms], ...] = ()
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """A case with infinitely many complex solutions, at which no `nonzero` vanishes.
+
+    The `equations` bind the `unknowns`, and the `definitions` give the other variables.
+    """
+
+    equations: list[fmpq_mpoly]
+    definitions: list[fmpq_mpoly]
+    nonzero: list[fmpq_mpoly]
+    unknowns: list[int]
 
 
 def _without_linear(case: _Case, linear: list[fmpq_mpoly], effort: Effort) -> _Case | None:
@@ -180,8 +197,15 @@ class _Solver:
         bits = point.height * max(map(degree, polynomials), default=0)
         self._effort.multiply(size**2 * (steps + self._count), bits)
 
-    def solve(self, whole: _Case) -> list[AlgebraicPoint] | None:
-        pending, points = [(whole, False)], list[AlgebraicPoint]()
+    def _stratum(self, case: _Case) -> Stratum:
+        ring = ring_of(self._count)
+        definitions = [
+            ring.gen(i) - from_terms(p, ring) for step in case.eliminated for i, p in step.items()
+        ]
+        return Stratum([p for p in case.equations if p], definitions, case.nonzero, case.unknowns)
+
+    def parts(self, whole: _Case) -> Iterator[AlgebraicPoint | Stratum]:
+        pending = [(whole, False)]
         while pending:
             case, is_basis = pending.pop()
             if (cases := self._simplified(case)) is not None:
@@ -190,18 +214,24 @@ class _Solver:
                 basis = groebner_basis(case.equations, self._effort)
                 pending.append((replace(case, equations=basis), True))
             elif is_finite(case.equations, case.unknowns):
-                points += self._points(case)
+                yield from self._points(case)
             else:
-                return None
-        return points
+                yield self._stratum(case)
 
 
-def in_order(points: Sequence[AlgebraicPoint]) -> list[AlgebraicPoint]:
+def in_order(points: Sequence[_Located]) -> list[_Located]:
     """Sorted by their coordinates, of which those that agree to many places count as equal."""
     step = power_of_two(-_ORDERING_BITS)
     return sorted(
         points, key=lambda p: [round_to(c, step) for c in p.approximation(2 * _ORDERING_BITS)]
     )
+
+
+def decompose(
+    equations: Sequence[fmpq_mpoly], count: int, effort: Effort, nonzero: Sequence[fmpq_mpoly] = ()
+) -> Iterator[AlgebraicPoint | Stratum]:
+    """Disjoint parts that hold all real solutions at which no `nonzero` vanishes."""
+    return _Solver(count, effort).parts(_Case(list(equations), list(nonzero), list(range(count))))
 
 
 def solve_in_ring(
@@ -214,9 +244,12 @@ def solve_in_ring(
 
     None means that some case has infinitely many complex solutions. Raises `TooHard`.
     """
-    whole = _Case(list(equations), list(nonzero), list(range(count)))
-    points = _Solver(count, effort).solve(whole)
-    return points and in_order(points)
+    points = []
+    for part in decompose(equations, count, effort, nonzero):
+        if isinstance(part, Stratum):
+            return None
+        points.append(part)
+    return in_order(points)
 
 
 def solve_saturated(

@@ -4,6 +4,7 @@ Every local minimizer and maximizer is one. A condition counts by its zeros alon
 dropped, and so is a condition that is a linear combination of others.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -80,12 +81,13 @@ class FritzJohn:
         return rows if _is_combination(simple, rows, effort) else [*rows, simple]
 
     def faces(self, effort: Effort) -> Iterator[Face]:
+        """The cases, from the fewest active inequalities up."""
         slopes, rows = self._slopes(effort), list[fmpq_mpoly]()
         for p in self._binding:
             rows = self._joined(rows, p, effort)
-        pending = [(list[int](), rows)]
+        pending = deque([(list[int](), rows)])
         while pending:
-            active, rows = pending.pop()
+            active, rows = pending.popleft()
             later = range(active[-1] + 1 if active else 0, len(self.weak))
             # With a row for each variable all points are stationary, whatever else is active.
             is_corner = len(rows) >= len(self._moving)
