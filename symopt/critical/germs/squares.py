@@ -1,0 +1,76 @@
+"""Nonnegativity by sums of squares, on the checker's word."""
+
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from symopt.algebra.dyadics import power_of_two
+from symopt.algebra.objectives import squared_norm
+from symopt.budget import Budget
+from symopt.checker.notation import Rejected
+from symopt.checker.polynomials import Terms, add, constant, degree, scale, variable
+from symopt.checker.refutations import Condition, System, refute
+from symopt.critical.germs.findings import Finding
+from symopt.critical.germs.jets import Jet
+from symopt.engine.curves.fields import FIRST_UNKNOWN
+from symopt.engine.refuting import Refuter
+from symopt.engine.tasks import Context
+
+_MAX_ENTRIES = 6000
+_SHAPES = 3
+_RADIUS = fmpq(1, 8)
+_MARGIN_BITS = 10
+
+
+def _is_empty(system: System, free: int, budget: Budget) -> bool:
+    refuter = Refuter(system, free, Context(budget), "")
+    # A shape's size leaves out the powers of a constant, whose equation is the only equality.
+    powers = max((degree(p) for p, relation in system.conditions if relation == "="), default=1)
+    for shape in refuter.shapes[:_SHAPES]:
+        if proof := refuter.attempt(min(shape.entries(), _MAX_ENTRIES / powers**2)):
+            try:
+                refute(system, proof)
+            except Rejected:
+                continue
+            return True
+    return False
+
+
+def is_nonnegative(
+    p: Terms, count: int, budget: Budget, given: Sequence[Condition] = (), constants: int = 0
+) -> bool:
+    """Whether a proof was found that `p` is nonnegative wherever the `given` conditions hold."""
+    if all(c > 0 and m[::2] == m[1::2] for m, c in p.items()):
+        return True
+    return _is_empty(System(count + constants, (*given, (scale(p, -1), ">"))), count, budget)
+
+
+def _generator(jet: Jet) -> list[Condition]:
+    """Conditions that make the variable after the unknowns the field's generator."""
+    root, a = jet.field.root, variable(jet.count)
+    minimal = {(jet.count,) * k: fmpq(c) for k, c in enumerate(root.coefficients) if c}
+    ends = (add(a, constant(root.low), -1), add(constant(root.high), a, -1))
+    return [(minimal, "="), *((p, ">=") for p in ends)]
+
+
+def on_a_small_ball(jet: Jet, budget: Budget) -> Finding | None:
+    """A proof for an exact jet. It is strict if high powers of the unknowns can be spared."""
+    count, constants = jet.count, int(jet.polynomial.degrees()[0] > 0)
+    places = [*range(FIRST_UNKNOWN, FIRST_UNKNOWN + count), 0]
+    p = {
+        tuple(k for k, i in enumerate(places) for _ in range(m[i])): c
+        for m, c in jet.polynomial.terms()
+    }
+    p = scale(p, 1 / max(map(abs, p.values())))
+    known = _generator(jet) if constants else []
+    ball = (add(constant(_RADIUS**2), squared_norm(count), -1), ">=")
+    for given in (known, [*known, ball]):
+        if not is_nonnegative(p, count, budget, given, constants):
+            continue
+        rule = "a sum of squares near the point"
+        if any(all(m[i] < sum(m) for m in jet.coefficients) for i in range(count)):
+            return Finding(rule, strict=False)  # zero on a whole axis
+        powers = {(i,) * (jet.degree + jet.degree % 2): fmpq(1) for i in range(count)}
+        spared = add(p, powers, -power_of_two(-_MARGIN_BITS))
+        return Finding(rule, strict=is_nonnegative(spared, count, budget, given, constants) or None)
+    return None
