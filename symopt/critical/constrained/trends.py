@@ -1,0 +1,40 @@
+"""What is known of the values that the objective takes near the point."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Whether there are other feasible points, arbitrarily near, that are higher, lower, level.
+
+    None is unknown. `level` is worked out only at an extremum.
+    """
+
+    rises: bool | None = None
+    falls: bool | None = None
+    level: bool | None = None
+    rule: str = ""
+
+    @classmethod
+    def towards(
+        cls, sense: int, better: bool | None, worse: bool | None, level: bool | None, rule: str
+    ) -> "Trend":
+        """As seen by one who minimizes (1) or maximizes (-1)."""
+        return cls(worse, better, level, rule) if sense > 0 else cls(better, worse, level, rule)
+
+    def improves(self, sense: int) -> bool | None:
+        return self.falls if sense > 0 else self.rises
+
+    @property
+    def is_extremum(self) -> bool:
+        return self.rises is False or self.falls is False
+
+    @property
+    def is_decided(self) -> bool:
+        return self.is_extremum or bool(self.rises and self.falls)
+
+    def joined(self, other: "Trend") -> "Trend":
+        """Both findings, under the last rule that added something."""
+        mine, theirs = ((t.rises, t.falls, t.level) for t in (self, other))
+        rises, falls, level = (b if a is None else a for a, b in zip(mine, theirs))
+        return self if (rises, falls, level) == mine else Trend(rises, falls, level, other.rule)
