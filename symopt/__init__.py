@@ -12,14 +12,15 @@ if TYPE_CHECKING:
     import symopt.univariate as univariate
     from symopt.compiler import Polynomial, Problem, compile, linear_constraints
     from symopt.errors import CertificateError, InputError, ParseError, SymoptError, UndecidedError
-    from symopt.questions import maximize, minimize, prove, verify
-    from symopt.results import Certificate, Result, Status, Trace, Verdict
+    from symopt.questions import classify, critical_points, maximize, minimize, prove, verify
+    from symopt.results import Certificate, CriticalPoint, Result, Status, Trace, Verdict
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Certificate",
     "CertificateError",
+    "CriticalPoint",
     "InputError",
     "ParseError",
     "Polynomial",
@@ -30,7 +31,9 @@ __all__ = [
     "Trace",
     "UndecidedError",
     "Verdict",
+    "classify",
     "compile",
+    "critical_points",
     "examples",
     "linear_constraints",
     "maximize",
@@ -45,8 +48,8 @@ _PACKAGES = ("examples", "quartic", "univariate")
 _HOMES = {
     "compiler": ("Polynomial", "Problem", "compile", "linear_constraints"),
     "errors": ("CertificateError", "InputError", "ParseError", "SymoptError", "UndecidedError"),
-    "questions": ("maximize", "minimize", "prove", "verify"),
-    "results": ("Certificate", "Result", "Status", "Trace", "Verdict"),
+    "questions": ("classify", "critical_points", "maximize", "minimize", "prove", "verify"),
+    "results": ("Certificate", "CriticalPoint", "Result", "Status", "Trace", "Verdict"),
 }
 
 

@@ -72,6 +72,23 @@ def _parser() -> _Parser:
     _add_problem(prove, "CLAIM", 'a relation such as "x^2 + 1 >= 2x"', ["--given", "--subject-to"])
     _add_effort(prove)
     _add_certificate(prove.add_argument)
+    formula = 'a formula such as "x^3 - 3x + y^2"'
+    classify = command("classify", "classify a point: minimum, maximum, saddle or not critical")
+    _add_problem(classify, "TEXT", formula, ["--subject-to"])
+    coordinates = 'such as "x = 0, y = sqrt(2)", or "0, 1.414" in the order of the variables'
+    classify.add_argument(
+        "--at",
+        "--point",
+        dest="point",
+        required=True,
+        type=_text,
+        metavar="POINT",
+        help=coordinates,
+    )
+    listing = command("critical-points", "find and classify all critical points")
+    _add_problem(listing, "TEXT", formula, ["--subject-to"])
+    for subparser in (classify, listing):
+        _add_time_limit(subparser)
     verify = command("verify", "check a certificate in exact arithmetic")
     verify.add_argument("path", type=_text, metavar="PATH", help="the certificate")
     command("demo", "solve a published problem whose printed minimum is only a local one")
@@ -116,9 +133,14 @@ def _add_problem(
     )
 
 
-def _add_effort(parser: argparse.ArgumentParser) -> None:
+def _add_time_limit(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--time-limit", type=_seconds, default=60, metavar="SECONDS", help="(default: 60)")
+
+
+def _add_effort(parser: argparse.ArgumentParser) -> None:
+    _add_time_limit(parser)
+    add = parser.add_argument
     add("--solver", type=_text, metavar="NAME", help="the SDP solver, such as SCS or CLARABEL")
     add("--seed", type=_integer(0), default=0, metavar="N", help="for the starts (default: 0)")
 
@@ -127,6 +149,7 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--digits", type=_integer(1), default=8, metavar="N", help="digits to prove (default: 8)")
     add("--method", type=_text, default="auto", metavar="NAME", help="(default: auto)")
+    add("--exact", action="store_true", help="also give the optimum as an algebraic number")
     proof = parser.add_mutually_exclusive_group().add_argument
     proof("--no-certify", dest="certify", action="store_false", help="search only; prove nothing")
     _add_certificate(proof)

@@ -1,21 +1,34 @@
 """What each command does. None prints its answer; each returns an Outcome."""
 
+import time
 from argparse import Namespace
 from collections.abc import Callable
 
 import symopt.examples as examples
 import symopt.questions as questions
 from symopt.cli.outcome import Exit, Outcome
-from symopt.cli.posing import pose
-from symopt.cli.records import number, result_record, verdict_record
-from symopt.errors import CertificateError
+from symopt.cli.posing import pose, read_coordinates
+from symopt.cli.records import (
+    critical_record,
+    exact_record,
+    listing_record,
+    number,
+    problem_record,
+    result_record,
+    verdict_record,
+)
+from symopt.compiler import Problem
+from symopt.errors import CertificateError, UndecidedError
 from symopt.results import Certificate, Result
+from symopt.results.reports import point_text, table
 
+_LAST_CHANCE = 0.5  # seconds for an exact form, when the proof took all the time
 _VERDICT_CODES = {True: Exit.SUCCESS, False: Exit.REJECTED, None: Exit.UNDECIDED}
 
 
 def _optimize(options: Namespace) -> Outcome:
     verb = questions.minimize if options.command == "minimize" else questions.maximize
+    deadline = time.monotonic() + options.time_limit
     objective, constraints, time_limit = pose(options)
     result = verb(
         objective,
@@ -28,7 +41,49 @@ def _optimize(options: Namespace) -> Outcome:
         time_limit=time_limit,
         seed=options.seed,
     )
-    return _with_certificate(_report(result), result.certificate, options.certificate)
+    answer = _report(result)
+    if options.exact:
+        answer = _with_exact(answer, result, max(deadline - time.monotonic(), _LAST_CHANCE))
+    return _with_certificate(answer, result.certificate, options.certificate)
+
+
+def _with_exact(answer: Outcome, result: Result, seconds: float) -> Outcome:
+    """A failure to be exact is reported beside the proved answer, not instead of it."""
+    try:
+        exact = result.exact(time_limit=seconds)
+    except UndecidedError as error:
+        text = f"{answer.text}\n{table([('exactly', f'not found: {error}')])}"
+        return Outcome(Exit.UNDECIDED, text, answer.data | {"exact": None})
+    rows = [("exactly", str(exact.value)), *(("at", point_text(p)) for p in exact.points)]
+    return Outcome(
+        answer.code, f"{answer.text}\n{table(rows)}", answer.data | {"exact": exact_record(exact)}
+    )
+
+
+def _classify(options: Namespace) -> Outcome:
+    f, constraints, time_limit = pose(options)
+    point = read_coordinates(options.point)
+    found = questions.classify(
+        f, point, constraints, variables=options.variables, time_limit=time_limit
+    )
+    code = Exit.UNDECIDED if found.kind == "undecided" else Exit.SUCCESS
+    data = problem_record(found.problem) | critical_record(found)
+    return Outcome(code, f"{_heading(found.problem)}\n{found}", data)
+
+
+def _critical_points(options: Namespace) -> Outcome:
+    f, constraints, time_limit = pose(options)
+    found = questions.critical_points(
+        f, constraints, variables=options.variables, time_limit=time_limit
+    )
+    decided = (found.complete or found.continuum) and all(c.kind != "undecided" for c in found)
+    code = Exit.SUCCESS if decided else Exit.UNDECIDED
+    return Outcome(code, f"{_heading(found.problem)}\n{found}", listing_record(found))
+
+
+def _heading(problem: Problem) -> str:
+    """The problem as it was read. It has no sense of its own here."""
+    return str(problem).replace("minimize", "function", 1)
 
 
 def _prove(options: Namespace) -> Outcome:
@@ -98,6 +153,8 @@ COMMANDS: dict[str, Callable[[Namespace], Outcome]] = {
     "minimize": _optimize,
     "maximize": _optimize,
     "prove": _prove,
+    "classify": _classify,
+    "critical-points": _critical_points,
     "verify": _verify,
     "demo": _demo,
 }

@@ -1,5 +1,6 @@
 """From a command's options to the arguments of its verb."""
 
+import re
 import time
 from argparse import Namespace
 from typing import Any, NamedTuple
@@ -32,6 +33,23 @@ def pose(options: Namespace) -> Posed:
         raise InputError(f'{option} is empty. Give a relation, such as "x >= 0".')
     posed = Posed(goal, [*conditions, *options.conditions], options.time_limit)
     return _with_integers(posed, options) if options.integers else posed
+
+
+def read_coordinates(text: str) -> list[str] | dict[str, str]:
+    """Split "0, 1.5" or "(x = 0, y = 1.5)". The verb reads each coordinate."""
+    text = text.strip()
+    if wrapped := re.fullmatch(r"[(\[](.*[,;].*)[)\]]", text):
+        inner = wrapped[1]
+        text = inner if inner.find(")") >= inner.find("(") else text
+    parts = [part.strip() for part in re.split(r"[,;]", text)]
+    pairs = [[side.strip() for side in part.split("=")] for part in parts]
+    if all(parts) and all(len(pair) == 1 for pair in pairs):
+        return parts
+    if all(len(pair) == 2 and all(pair) for pair in pairs) and len(dict(pairs)) == len(pairs):
+        return dict(pairs)
+    raise InputError(
+        f'Cannot read the point {text!r}. Write it as "x = 0, y = 1/2" or as "0, 1/2".'
+    )
 
 
 def _with_integers(posed: Posed, options: Namespace) -> Posed:

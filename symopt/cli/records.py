@@ -10,7 +10,8 @@ from symopt.checker.polynomials import rational
 
 if TYPE_CHECKING:
     from symopt.compiler import Problem
-    from symopt.results import Result, Verdict
+    from symopt.results import CriticalPoint, CriticalPoints, Result, Verdict
+    from symopt.results.exactness import ExactOptimum
 
 
 def number(value: Expr | None) -> str | None:
@@ -23,7 +24,7 @@ def number(value: Expr | None) -> str | None:
 def result_record(result: "Result") -> dict[str, Any]:
     """Return everything in a result but its certificate and its trace."""
     return {
-        **_problem_record(result.problem),
+        **problem_record(result.problem),
         "status": str(result.status),
         "value": number(result.value),
         "lower": number(result.lower),
@@ -39,14 +40,51 @@ def verdict_record(verdict: "Verdict") -> dict[str, Any]:
     """Return everything in a verdict but its certificate and its trace."""
     point = verdict.counterexample
     return {
-        **({} if verdict.problem is None else _problem_record(verdict.problem)),
+        **({} if verdict.problem is None else problem_record(verdict.problem)),
         "holds": verdict.holds,
         "counterexample": None if point is None else _point_record(point),
         "message": verdict.message,
     }
 
 
-def _problem_record(problem: "Problem") -> dict[str, Any]:
+def exact_record(exact: "ExactOptimum") -> dict[str, Any]:
+    polynomial = exact.minimal_polynomial
+    return {
+        "value": number(exact.value),
+        "minimal_polynomial": None if polynomial is None else str(polynomial.as_expr()),
+        "points": [_point_record(point) for point in exact.points],
+    }
+
+
+def critical_record(c: "CriticalPoint") -> dict[str, Any]:
+    curves = zip(("rising", "falling"), c.witness or ())
+    return {
+        "kind": str(c.kind),
+        "strict": c.strict,
+        "rule": c.rule,
+        "point": _point_record(c.point),
+        "value": number(c.value),
+        "inertia": c.inertia,
+        "active": list(map(str, c.active)),
+        "multipliers": None if c.multipliers is None else list(map(number, c.multipliers)),
+        "witness": {name: curve and _point_record(curve) for name, curve in curves} or None,
+        "proposition_2": c.proposition_2,
+        "notes": list(c.notes),
+    }
+
+
+def listing_record(points: "CriticalPoints") -> dict[str, Any]:
+    return {
+        **problem_record(points.problem),
+        "points": list(map(critical_record, points)),
+        "complete": points.complete,
+        "continuum": points.continuum,
+        "curves": [list(map(str, curve)) for curve in points.curves],
+        "message": points.message,
+    }
+
+
+def problem_record(problem: "Problem") -> dict[str, Any]:
     return {
         "problem": str(problem),
         "variables": [str(variable) for variable in problem.variables],

@@ -34,7 +34,9 @@ def split_sections(text: str, command: str, names: Collection[str] = ()) -> tupl
     text, start = unify_lines(text), 0
     if (verb := _VERB.match(text)) and verb["word"] not in names:
         wanted = _COMMANDS[verb["word"][:3].lower()]
-        if wanted != command:
+        if wanted != command and (
+            wanted == "prove" or command in ("minimize", "maximize", "prove")
+        ):
             raise ParseError(
                 f"The problem says '{verb['word']}', but the command is {command}. "
                 f"Run 'symopt {wanted}', or change the word."

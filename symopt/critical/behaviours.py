@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import sympy
 
+from symopt.results.critical_points import T as T
 from symopt.results.kinds import Kind
 
-T = sympy.Symbol("t", positive=True)
 Displacement = tuple[sympy.Expr, ...]  # for each variable, an expression in T that tends to 0
 
 

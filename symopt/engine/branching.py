@@ -183,8 +183,10 @@ class Branching:
             found.kind, found.escape = "not_attained", lowest[0].escape
         elif found.witness is not None:
             tied = [leaf for leaf in bounded if leaf.floor <= found.witness.level]
-            others = (leaf for leaf in tied if leaf.converged and leaf.points is not found.points)
-            found.points = [*found.points, *(m for leaf in others for m in leaf.points)]
+            tied.sort(key=lambda leaf: (leaf.witness is None, leaf.witness and leaf.witness.level))
+            listed = [leaf for leaf in tied if leaf.converged or leaf.complete]
+            found.points = [m for leaf in listed for m in leaf.points] or found.points
+            found.converged = bool(listed) and listed[0] is tied[0]
             found.attained = all(leaf.attained for leaf in tied)
             found.complete = all(leaf.complete for leaf in tied)
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from symopt.algebra.objectives import Objective
-from symopt.checker.polynomials import Rational, Terms, constant, multiply, product, scale
+from symopt.checker.polynomials import Rational, Terms, constant, scale
 from symopt.checker.refutations import System
 from symopt.checker.statement import Statement
-from symopt.checker.systems import cleared, excess, feasible_system, orientation
+from symopt.checker.systems import excess, feasible_system
 from symopt.engine.refuting import Refuter
 from symopt.engine.tasks import Context, Task
 from symopt.sos import Proof
@@ -62,11 +62,7 @@ def reduce_to_task(
     conditions = [
         (constant(1), ">") if i in implied else c for i, c in enumerate(system.conditions)
     ]
-    below = product(statement.divisors[i] for i in function.over)
-    objective = Objective(
-        cleared(statement, function, signs),
-        multiply(below, orientation(statement, function, signs)),
-    )
+    objective = Objective.of(statement, function, signs)
     first, factors = len(conditions) - len(signs), []
     for i, sign in enumerate(signs):
         power = function.over.count(i)

@@ -2,6 +2,7 @@
 
 from symopt.questions.claims import prove
 from symopt.questions.optima import maximize, minimize
+from symopt.questions.stationary import classify, critical_points
 from symopt.questions.verifying import verify
 
-__all__ = ["maximize", "minimize", "prove", "verify"]
+__all__ = ["classify", "critical_points", "maximize", "minimize", "prove", "verify"]

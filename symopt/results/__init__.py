@@ -1,6 +1,7 @@
 """Results as frozen data, and the one place that runs the checker and assigns a status."""
 
 from symopt.results.certificates import Certificate
+from symopt.results.critical_points import CriticalPoint, CriticalPoints
 from symopt.results.judgement import (
     Evidence,
     agree,
@@ -10,12 +11,16 @@ from symopt.results.judgement import (
     signed_root,
     unit_of,
 )
+from symopt.results.kinds import Kind
 from symopt.results.outcomes import Result, Status, Verdict
 from symopt.results.trace import Step, Trace
 
 __all__ = [
     "Certificate",
+    "CriticalPoint",
+    "CriticalPoints",
     "Evidence",
+    "Kind",
     "Result",
     "Status",
     "Step",

@@ -5,20 +5,29 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy
+from flint import fmpq
 
+from symopt.algebra.effort import DEFAULT_EFFORT, Effort, TooHard
+from symopt.algebra.level_sets import feasible_zeros
+from symopt.algebra.nearby import solution_near
+from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot
-from symopt.algebra.solutions import in_order, real_solutions
-from symopt.budget import Budget
+from symopt.algebra.solutions import in_order
+from symopt.algebra.stationary import stationary_points
+from symopt.budget import Budget, OutOfTime
 from symopt.checker.claims import Claim
-from symopt.checker.polynomials import Rational, add, degree, derivative, multiply, product
+from symopt.checker.polynomials import Rational, add, constant, product, scale, variable
+from symopt.checker.refutations import System
 from symopt.checker.roots import Root
 from symopt.checker.statement import Statement
 from symopt.checker.systems import feasible_system
-from symopt.compiler import Problem, to_sympy
+from symopt.compiler import Problem, to_rational, to_sympy
 from symopt.errors import UndecidedError
 from symopt.results.certificates import Certificate, data_of
 
+_LEVEL_EFFORT = 3 * DEFAULT_EFFORT
+_LISTED_BITS, _REACH, _FEW = 50, fmpq(1, 1000), 40  # for making a result's own points exact
 _EFFORT = 10**12  # only the clock limits an answer that the user asked for
 
 
@@ -55,22 +64,46 @@ def limit_polynomial(certificate: Certificate) -> sympy.Poly:
     return sympy.Poly(coefficients, sympy.Symbol("x")).monic().clear_denoms(convert=True)[1]
 
 
-def _on_the_line(statement: Statement, budget: Budget) -> list[AlgebraicPoint]:
-    """Points that include every isolated optimizer: an optimizer is stationary, or on an edge."""
-    top, system = (
-        statement.objective.numerator,
+def _candidates(
+    statement: Statement,
+    ends: tuple[Rational, Rational],
+    listed: Sequence[Sequence[Rational]],
+    budget: Budget,
+) -> list[AlgebraicPoint]:
+    """Feasible points among which, if an optimizer exists, is each isolated one."""
+    system, free = (
         feasible_system(statement, [0] * len(statement.divisors)),
+        len(statement.variables),
     )
-    bottom = product(statement.divisors[i] for i in statement.objective.over)
-    slope = add(multiply(derivative(top, 0), bottom), multiply(top, derivative(bottom, 0)), -1)
-    constants = [
-        p for p, relation in system.conditions[len(statement.constraints) :] if relation == "="
-    ]
-    edges = [p for p, relation in system.conditions if relation != ">" and any(0 in m for m in p)]
+    objective, effort = Objective.of(statement, statement.objective), Effort(_EFFORT, budget)
+    cases = dict.fromkeys(tuple(point[i] for i in statement.integers) for point in listed)
     points = []
-    for p in filter(degree, [slope, *edges]):
-        points += real_solutions([p, *constants], system.count, budget, effort=_EFFORT) or []
-    return [point for point in points if point.satisfies(system)]
+    for values in cases:
+        fixed = ((add(variable(i), constant(-k)), "=") for i, k in zip(statement.integers, values))
+        case = System(system.count, (*system.conditions, *fixed))
+        found = None
+        if ends[0] == ends[1]:  # the level's own equation spares the other stationary points
+            excess = scale(objective.above(ends[0]), -1 if statement.task == "maximize" else 1)
+            found = feasible_zeros(case, excess, [], Effort(_LEVEL_EFFORT, budget))
+        if found is None and ends[0] == ends[1] and not statement.constants:
+            near = (
+                solution_near(
+                    case.assuming((excess, "=")),
+                    p,
+                    _LISTED_BITS,
+                    _REACH,
+                    Effort(DEFAULT_EFFORT, budget),
+                )
+                for p in listed[:_FEW]
+            )
+            found = [point for point in near if point is not None] or None
+        found = stationary_points(objective, case, free, effort) if found is None else found
+        if found is None:
+            raise UndecidedError(
+                "the stationary points are not isolated, so no exact optimum was found; use value"
+            )
+        points += found
+    return points
 
 
 def _is_less(a: RealRoot, b: RealRoot, budget: Budget) -> bool:
@@ -107,7 +140,7 @@ def best_of(
             point.sign_of(add(top, bottom, -ends[0])) * point.sign_of(add(top, bottom, -ends[1]))
             <= 0
         ):
-            valued.append((point.value_of(top, bottom), point))
+            valued.append((point.value_of(top, bottom, budget), point))
     for value, _ in valued:
         a, b = (best or value, value) if problem.sense == "maximize" else (value, best or value)
         if best is None or _is_less(a, b, budget):
@@ -117,7 +150,7 @@ def best_of(
     for value, point in valued:
         budget.check()
         if (value.coefficients, value.index) == (best.coefficients, best.index):
-            ties[point.as_exprs()[: len(problem.variables)]] = None
+            ties[point.as_exprs(budget)[: len(problem.variables)]] = None
     return ExactOptimum(
         best.as_expr(), [dict(zip(problem.variables, p)) for p in ties], as_polynomial(best)
     )
@@ -126,12 +159,24 @@ def best_of(
 def exact_optimum(
     problem: Problem,
     ends: tuple[Rational, Rational],
-    known: Sequence[Sequence[Rational]],
+    listed: Sequence[Sequence[sympy.Expr]],
+    complete: bool,
     budget: Budget,
 ) -> ExactOptimum:
-    """For an attained optimum between `ends`; the `known` points are rational and feasible."""
+    """For an attained optimum between `ends`, and the result's `listed` points."""
     statement = problem.statement
-    if len(statement.variables) != 1 or statement.integers:
-        raise UndecidedError("exact optima are found in one real variable only; use result.value")
-    points = [AlgebraicPoint.from_rationals(p) for p in known if not statement.constants]
-    return best_of(problem, [*points, *_on_the_line(statement, budget)], ends, budget)
+    is_exact = all(c.is_Rational for point in listed for c in point)
+    if ends[0] == ends[1] and listed and is_exact and (complete or len(problem.variables) > 1):
+        root, points = (
+            RealRoot.from_rational(ends[0]),
+            [dict(zip(problem.variables, p)) for p in listed],
+        )
+        if all(problem.objective.xreplace(point) == root.as_expr() for point in points):
+            return ExactOptimum(root.as_expr(), points, as_polynomial(root))
+    if statement.integers and not complete:
+        raise UndecidedError("it is not proved which integers are optimal; use value")
+    near = [[to_rational(sympy.Rational(c)) for c in point] for point in listed]
+    try:
+        return best_of(problem, _candidates(statement, ends, near, budget), ends, budget)
+    except TooHard:
+        raise OutOfTime from None

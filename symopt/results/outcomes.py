@@ -106,11 +106,9 @@ class Result:
             raise UndecidedError(
                 f"no optimizer is proved to exist ({self.status}); use lower and upper"
             )
-        known = [list(map(to_rational, p)) for p in self._points if all(c.is_Rational for c in p)]
+        ends = to_rational(self.lower), to_rational(self.upper)
         try:
-            return exact_optimum(
-                self.problem, (to_rational(self.lower), to_rational(self.upper)), known, budget
-            )
+            return exact_optimum(self.problem, ends, self._points, self.complete, budget)
         except OutOfTime:
             raise UndecidedError(
                 f"the exact algebra needs over {time_limit:g} s; raise time_limit, or use value"

@@ -153,3 +153,8 @@ def test_too_large_a_problem_is_undecided_with_true_bounds():
     result = so.minimize(f, time_limit=3)
     assert result.status == "undecided" and "time_limit" in result.message
     assert result.lower <= f.subs(result.point) - 1e-9 <= result.upper < 0
+
+
+def test_each_integer_case_lists_its_points_once():
+    result = so.minimize(n * n - n + x * x, [Eq(x * x + y * y, 0)])
+    assert sorted(tuple(point.values()) for point in result.points) == [(0, 0, 0), (1, 0, 0)]

@@ -1,0 +1,139 @@
+"""Classifying the point that a user gave, exactly or in floats."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import sympy
+from flint import fmpq
+
+from symopt.algebra.locations import Location
+from symopt.algebra.points import AlgebraicPoint
+from symopt.budget import Budget, OutOfTime
+from symopt.checker.polynomials import Rational
+from symopt.compiler import Problem, to_rational
+from symopt.critical.behaviours import Behaviour
+from symopt.critical.census import find_critical_points
+from symopt.critical.placing import (
+    exact_point,
+    has_slope_throughout,
+    is_within,
+    isolated_near,
+    violated,
+)
+from symopt.critical.proposition import is_normal_quartic
+from symopt.critical.reports import OUT_OF_TIME, behaviour_at, report
+from symopt.critical.settings import Setting
+from symopt.errors import InputError
+from symopt.results import CriticalPoint, Kind
+
+_STANDS_FOR = "The floats stand for the critical point that is proved to lie within their rounding."
+_NONE_WITHIN = "no critical point lies within the rounding of these floats"
+_MATCHING_DIGITS = 60
+_EXACT_VARIABLES = 3  # up to which all critical points are quickly had as algebraic numbers
+_NO_MATCH = "the coordinates are of too high a degree; give them as floats"
+
+
+def _undecided(rule: str) -> Behaviour:
+    return Behaviour(Kind.UNDECIDED, None, rule, multipliers=None)
+
+
+def _rational(c: sympy.Expr) -> Rational:
+    return to_rational(c if c.is_Rational else sympy.Rational(c.evalf(_MATCHING_DIGITS + 10)))
+
+
+def _within_rounding(
+    setting: Setting, centre: Sequence[Rational], radii: Sequence[Rational], budget: Budget
+) -> tuple[Location, Behaviour] | Behaviour:
+    """The one critical point in a box, or else what to say of the box."""
+    nothing = Behaviour(Kind.NOT_CRITICAL, None, _NONE_WITHIN, multipliers=None)
+    if has_slope_throughout(setting, centre, radii):
+        return nothing
+    plain = not setting.system.conditions and setting.objective.is_polynomial
+    alone = (
+        isolated_near(setting.objective.numerator, centre, radii)
+        if plain and setting.free > _EXACT_VARIABLES
+        else None
+    )
+    points: Sequence[Location] = [alone] if alone else []
+    complete = alone is not None
+    if alone is None:
+        census = find_critical_points(
+            setting.objective, setting.system, setting.free, budget, np.random.default_rng(0)
+        )
+        points, complete = census.points, census.complete
+    inside = [(p, behaviour_at(setting, p, budget)) for p in points if is_within(p, centre, radii)]
+    found = [(p, behaviour) for p, behaviour in inside if behaviour.kind is not Kind.NOT_CRITICAL]
+    if len(found) > 1:
+        return _undecided("several critical points lie within the rounding; give more digits")
+    if found:
+        return found[0]
+    return (
+        nothing
+        if complete
+        else _undecided(
+            "no isolated critical point was found within the rounding; give the point exactly"
+        )
+    )
+
+
+def _classify(
+    setting: Setting, coordinates: Sequence[sympy.Expr], radii: Sequence[sympy.Expr], budget: Budget
+) -> CriticalPoint:
+    is_normal, centre = is_normal_quartic(setting, budget), [_rational(c) for c in coordinates]
+    point, is_rounded = exact_point(setting, coordinates, budget), any(radii)
+    fault = None if point is None else violated(setting, point)
+    if fault and not is_rounded:
+        raise InputError(f"the point {fault}; give a feasible point")
+    literal = None
+    if point is not None and not fault:
+        behaviour = behaviour_at(setting, point, budget)
+        literal = replace(
+            report(setting, point, behaviour, is_normal=is_normal), _given=tuple(coordinates)
+        )
+        if not is_rounded or behaviour.kind is not Kind.NOT_CRITICAL:
+            return literal
+    # An irrational coordinate is matched by its digits first, and then exactly.
+    slack = [
+        fmpq(0) if c.is_Rational else (1 + abs(x)) / 10**_MATCHING_DIGITS
+        for c, x in zip(coordinates, centre)
+    ]
+    found = _within_rounding(
+        setting, centre, [to_rational(r) + s for r, s in zip(radii, slack)], budget
+    )
+    if not isinstance(found, Behaviour):
+        result = report(setting, *found, is_normal=is_normal)
+        if is_rounded:
+            return replace(result, notes=(*result.notes, _STANDS_FOR))
+        if isinstance(found[0], AlgebraicPoint) and list(result.exact().values()) == list(
+            coordinates
+        ):
+            return result
+        found = _undecided(_NO_MATCH)
+    if literal is not None and found.kind is Kind.NOT_CRITICAL:
+        return replace(literal, rule=found.rule)
+    return _unplaced(setting, coordinates, found)
+
+
+def _unplaced(
+    setting: Setting, coordinates: Sequence[sympy.Expr], behaviour: Behaviour
+) -> CriticalPoint:
+    near = AlgebraicPoint.from_rationals(
+        [_rational(c) for c in (*coordinates, *setting.problem.constants)]
+    )
+    return replace(report(setting, near, behaviour), _given=tuple(coordinates))
+
+
+def classify_point(
+    problem: Problem, coordinates: Sequence[sympy.Expr], radii: Sequence[sympy.Expr], budget: Budget
+) -> CriticalPoint:
+    """`radii` say how far each coordinate may be from the one that is meant."""
+    if problem.statement.elementary is not None:
+        raise InputError(
+            "classify takes polynomials and their ratios; use critical_points for this function"
+        )
+    setting = Setting.of(problem)
+    try:
+        return _classify(setting, coordinates, radii, budget)
+    except OutOfTime:
+        return _unplaced(setting, coordinates, OUT_OF_TIME)

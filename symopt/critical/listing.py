@@ -1,0 +1,38 @@
+"""All the critical points of a problem, classified."""
+
+import numpy as np
+
+from symopt.budget import Budget
+from symopt.compiler import Problem
+from symopt.critical.census import find_critical_points
+from symopt.critical.elementary import elementary_points
+from symopt.critical.proposition import is_normal_quartic
+from symopt.critical.reports import behaviour_at, report
+from symopt.critical.settings import Setting
+from symopt.errors import InputError
+from symopt.results import CriticalPoints, Kind
+
+_CLASSIFYING_SHARE = 0.2  # of the time, kept from the search so that its points get their kinds
+
+
+def list_critical_points(
+    problem: Problem, budget: Budget, rng: np.random.Generator
+) -> CriticalPoints:
+    if problem.callable is not None:
+        raise InputError("nothing can be decided of a callable; give the function as a formula")
+    if problem.statement.elementary is not None:
+        return elementary_points(problem, budget)
+    setting = Setting.of(problem)
+    is_normal = is_normal_quartic(setting, budget)
+    searching = budget.extended(-_CLASSIFYING_SHARE * min(budget.time_limit, 1e6))
+    census = find_critical_points(setting.objective, setting.system, setting.free, searching, rng)
+    classified = ((point, behaviour_at(setting, point, budget)) for point in census.points)
+    points = [
+        report(setting, p, b, is_normal=is_normal)
+        for p, b in classified
+        if b.kind is not Kind.NOT_CRITICAL
+    ]
+    curves = tuple(tuple(map(problem.to_expr, component)) for component in census.components)
+    return CriticalPoints(
+        problem, tuple(points), census.complete, census.continuum, curves, census.how
+    )

@@ -1,0 +1,84 @@
+"""Critical points: classifying one, and finding them all."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.compiler import build_problem, read_point
+from symopt.compiler.roundings import rounding_radii
+from symopt.critical.classifying import classify_point
+from symopt.critical.listing import list_critical_points
+from symopt.questions.options import reading_budget, start_context
+from symopt.results import CriticalPoint, CriticalPoints
+
+
+def classify(
+    f: Any,
+    point: Any,
+    constraints: Any = (),
+    *,
+    bounds: Any = None,
+    variables: Any = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> CriticalPoint:
+    """Whether `point` is a local minimum, a local maximum, a saddle, or not critical.
+
+    Parameters
+    ----------
+    f, constraints, bounds, variables, time_limit
+        As for `minimize`. Under constraints, the kind is relative to the feasible set.
+    point
+        A dict, or a sequence in the order of the variables, of rational or real algebraic
+        numbers. Floats stand for the critical point that lies within their rounding.
+
+    Examples
+    --------
+    >>> c = classify("(y - x^2)(y - 2x^2)", (0, 0))
+    >>> print(c.kind, c.inertia)
+    saddle (1, 0, 1)
+    >>> classify("x^3 - 6x", 1.414).point
+    {x: sqrt(2)}
+    """
+    context = start_context(digits=8, solver=None, time_limit=time_limit, seed=0)
+    problem = build_problem(
+        f, constraints, bounds=bounds, variables=variables, budget=reading_budget(context)
+    )
+    point = list(point) if isinstance(point, Iterator) else point
+    coordinates = read_point(point, problem.variables)
+    with np.errstate(all="ignore"):
+        return classify_point(
+            problem,
+            coordinates,
+            rounding_radii(point, coordinates, problem.variables),
+            context.budget,
+        )
+
+
+def critical_points(
+    f: Any,
+    constraints: Any = (),
+    *,
+    bounds: Any = None,
+    variables: Any = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+) -> CriticalPoints:
+    """Every isolated real critical point, classified; `complete` says if that is proved.
+
+    Under constraints they are the KKT points for minimizing or for maximizing, and the singular
+    points of the feasible set. The arguments are those of `minimize`.
+
+    Examples
+    --------
+    >>> points = critical_points("x^3 - 3x + y^2")
+    >>> [(str(c.kind), c.point) for c in points], points.complete
+    ([('saddle', {x: -1, y: 0}), ('local_min', {x: 1, y: 0})], True)
+    """
+    context = start_context(digits=8, solver=None, time_limit=time_limit, seed=seed)
+    problem = build_problem(
+        f, constraints, bounds=bounds, variables=variables, budget=reading_budget(context)
+    )
+    with np.errstate(all="ignore"):
+        return list_critical_points(problem, context.budget, context.rng)

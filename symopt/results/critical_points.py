@@ -1,0 +1,260 @@
+"""A classified point, and a list of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple, overload
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from symopt.algebra.dyadics import power_of_two
+from symopt.algebra.locations import Location
+from symopt.algebra.points import AlgebraicPoint
+from symopt.checker.polynomials import Terms, add, derivative, multiply, product
+from symopt.compiler import Problem, to_sympy
+from symopt.errors import InputError, UndecidedError
+from symopt.results.kinds import Kind
+from symopt.results.reports import number_text, point_text, table
+
+Point = dict[sympy.Symbol, sympy.Expr]
+T = sympy.Symbol("t", positive=True)
+DIGITS = 30
+LEGIBLE_DEGREE = 8  # an algebraic number of higher degree is shown by its digits
+_PLACES = 400  # binary places to which a point is known before it is rounded to `DIGITS`
+_MAX_DIGITS = 100_000
+
+
+class Witness(NamedTuple):
+    """Curves from the point, as dicts for ``subs``, on which f is higher and lower for small t > 0.
+
+    Either is None if there is no such curve, or none with a formula.
+    """
+
+    rising: Point | None
+    falling: Point | None
+
+    @property
+    def parameter(self) -> sympy.Symbol:
+        return T
+
+
+@dataclass(frozen=True, repr=False)
+class CriticalPoint:
+    """How a function behaves at a point, relative to the feasible set.
+
+    Attributes
+    ----------
+    kind, strict
+        `strict` says whether an extremum is alone in a neighbourhood, or is None for unknown.
+    rule
+        What decided, in a sentence.
+    inertia
+        The numbers of positive, negative and zero eigenvalues of the Hessian; under constraints,
+        of the Lagrangian's along the active ones.
+    active, multipliers
+        The constraints that are tight; and for every constraint g, written as g >= 0 or g = 0,
+        a number with ``grad f = sum(multiplier * grad g)``, or None if there are no such numbers.
+    proposition_2
+        For a normal quartic, the kind that Qi, Wan and Yang's Proposition 2 gives.
+    """
+
+    kind: Kind
+    strict: bool | None
+    rule: str
+    problem: Problem
+    _location: Location
+    inertia: tuple[int, int, int] | None = None
+    active: tuple[sympy.Basic, ...] = ()
+    multipliers: tuple[sympy.Expr, ...] | None = ()
+    proposition_2: Kind | None = None
+    notes: tuple[str, ...] = ()
+    _rising: tuple[sympy.Expr, ...] | None = None
+    _falling: tuple[sympy.Expr, ...] | None = None
+    _given: tuple[sympy.Expr, ...] | None = field(default=None, compare=False)
+
+    @property
+    def disagrees(self) -> bool:
+        """Whether Proposition 2, which is false as printed, gives another kind here."""
+        return self.proposition_2 not in (None, self.kind) and self.kind is not Kind.UNDECIDED
+
+    @property
+    def _legible(self) -> AlgebraicPoint | None:
+        at = self._location
+        return at if isinstance(at, AlgebraicPoint) and at.root.degree <= LEGIBLE_DEGREE else None
+
+    @cached_property
+    def _close(self) -> Point:
+        return dict(
+            zip(self.problem.variables, map(to_sympy, self._location.approximation(_PLACES)))
+        )
+
+    def exact(self) -> Point:
+        """The point in radicals or `CRootOf`. Raises `UndecidedError` if only its box is known."""
+        if self._given is not None:
+            return dict(zip(self.problem.variables, self._given))
+        if not isinstance(self._location, AlgebraicPoint):
+            raise UndecidedError("this point is known by a proved box only; use box(digits)")
+        return dict(zip(self.problem.variables, self._location.as_exprs()))
+
+    @property
+    def point(self) -> Point:
+        """Exact where that is legible, and otherwise in Floats of 30 digits."""
+        if self._given is not None or self._legible:
+            return self.exact()
+        return {v: _rounded(c) for v, c in self._close.items()}
+
+    @property
+    def x(self) -> NDArray[np.float64]:
+        return np.array([float(_rounded(c)) for c in self._close.values()])
+
+    def box(self, digits: int = DIGITS) -> dict[sympy.Symbol, tuple[sympy.Expr, sympy.Expr]]:
+        """Rational ends, at most ``10**-digits`` apart, that are proved to hold each coordinate."""
+        if type(digits) is not int or not 0 <= digits <= _MAX_DIGITS:
+            raise InputError(f"digits={digits!r} cannot be honoured; give 0 to {_MAX_DIGITS}")
+        bits = digits * 10 // 3 + 2
+        radius, centre = power_of_two(-bits), self._location.approximation(bits)
+        ends = ((to_sympy(c - radius), to_sympy(c + radius)) for c in centre)
+        return dict(zip(self.problem.variables, ends))
+
+    def _derivative(self, *indices: int) -> sympy.Expr:
+        statement, at = self.problem.statement, self._legible
+        if at is None or statement.elementary is not None:
+            f = self.problem.objective
+            for i in indices:
+                f = f.diff(self.problem.variables[i])
+            if self._given is not None and statement.elementary is not None:
+                return f.subs(self.exact())
+            return _rounded(f.xreplace(self._close).evalf(2 * DIGITS))
+        top: Terms = statement.objective.numerator
+        bottom = product(statement.divisors[i] for i in statement.objective.over)
+        for i in indices:
+            top = add(
+                multiply(derivative(top, i), bottom), multiply(top, derivative(bottom, i)), -1
+            )
+            bottom = multiply(bottom, bottom)
+        return at.value_of(top, bottom).as_expr()
+
+    @cached_property
+    def value(self) -> sympy.Expr:
+        return self._derivative()
+
+    @cached_property
+    def hessian(self) -> sympy.ImmutableMatrix:
+        """That of the objective, exact if the point is."""
+        size = len(self.problem.variables)
+        lower = {(i, j): self._derivative(i, j) for i in range(size) for j in range(i + 1)}
+        return sympy.ImmutableMatrix(size, size, lambda i, j: lower[max(i, j), min(i, j)])
+
+    @cached_property
+    def witness(self) -> Witness | None:
+        """For a saddle, or a point that is not critical: curves on which f rises and falls."""
+        if self._rising is None and self._falling is None:
+            return None
+        start = self.exact() if isinstance(self._location, AlgebraicPoint) else self.point
+        rising, falling = (
+            None if moves is None else {v: c + d for (v, c), d in zip(start.items(), moves)}
+            for moves in (self._rising, self._falling)
+        )
+        return Witness(rising, falling)
+
+    @property
+    def _name(self) -> str:
+        is_extremum = self.kind in (Kind.LOCAL_MIN, Kind.LOCAL_MAX)
+        how = {True: " (strict)", False: " (not strict)", None: ""}[
+            self.strict if is_extremum else None
+        ]
+        return f"{self.kind}{how}"
+
+    def __str__(self) -> str:
+        rows = [("at", point_text(self.point)), ("kind", self._name), ("because", self.rule)]
+        rows.append(("value", number_text(self.value, 15)))
+        if self.inertia is not None:
+            rows.append(("inertia", "{} positive, {} negative, {} zero".format(*self.inertia)))
+        for k, constraint in enumerate(self.problem.constraints):
+            if constraint in self.active:
+                weight = (
+                    f", multiplier {number_text(self.multipliers[k], 15)}"
+                    if self.multipliers
+                    else ""
+                )
+                rows.append(("active", f"{constraint}{weight}"))
+        for label, moves in (("rises along", self._rising), ("falls along", self._falling)):
+            if moves is not None:
+                rows.append((label, f"the point + ({', '.join(map(str, moves))})"))
+        if self.proposition_2 is not None:
+            verdict = "which is WRONG here" if self.disagrees else "which agrees"
+            known = "" if self.kind is Kind.UNDECIDED else f", {verdict}"
+            rows.append(
+                ("note", f"Proposition 2 of Qi, Wan and Yang says {self.proposition_2}{known}")
+            )
+        return table(rows + [("note", note) for note in self.notes])
+
+    def __repr__(self) -> str:
+        return f"<CriticalPoint: {self._name} at {point_text(self.point)}>"
+
+
+def _rounded(number: sympy.Expr) -> sympy.Expr:
+    """What is under the error of the approximation is no digit."""
+    return (
+        sympy.Float(0)
+        if abs(number) < sympy.Float(2) ** (60 - _PLACES)
+        else sympy.Float(number, DIGITS)
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class CriticalPoints(Sequence[CriticalPoint]):
+    """The isolated critical points of a problem, in the order of their coordinates.
+
+    Attributes
+    ----------
+    complete
+        True only if it is proved that there is no other critical point.
+    continuum
+        True only if it is proved that there are infinitely many.
+    curves
+        For a continuum, where known: tuples of expressions whose common zeros are critical.
+    message
+        What proved the list complete, or why nothing did.
+    """
+
+    problem: Problem
+    _points: tuple[CriticalPoint, ...]
+    complete: bool
+    continuum: bool = False
+    curves: tuple[tuple[sympy.Expr, ...], ...] = ()
+    message: str = ""
+
+    @overload
+    def __getitem__(self, index: int) -> CriticalPoint: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[CriticalPoint]: ...
+    def __getitem__(self, index: int | slice) -> CriticalPoint | Sequence[CriticalPoint]:
+        return self._points[index]
+
+    def __iter__(self) -> Iterator[CriticalPoint]:
+        return iter(self._points)
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    @property
+    def _extent(self) -> str:
+        if self.continuum:
+            return "and infinitely many that are not isolated"
+        return "proved to be all" if self.complete else "not proved to be all"
+
+    def __str__(self) -> str:
+        lines = [f"{len(self)} critical point(s), {self._extent}: {self.message}"]
+        lines += [
+            f"critical wherever {' and '.join(f'{g} = 0' for g in curve)}" for curve in self.curves
+        ]
+        lines += [
+            f"{c._name:<24}{point_text(c.point)}; value {number_text(c.value, 15)}" for c in self
+        ]
+        return "\n".join(lines + [f"note: {note}" for note in self.problem.notes])
+
+    def __repr__(self) -> str:
+        return f"<CriticalPoints: {len(self)}, {self._extent}>"
