@@ -117,7 +117,7 @@ class _Search:
         return None
 
     def _at_constant(self, at: Formula, order: int, sign: int, inward: int = 0) -> CriticalPoint:
-        problem, place = self._problem, formula_to_expr(at, self._x)
+        problem, place = self._problem, formula_to_expr(at, self._x).doit()
         right, left = sign, sign * (-1) ** order
         sides = {1: {right}, -1: {left}, 0: {right, left}}[inward]
         kind = Kind.SADDLE if len(sides) > 1 else Kind.LOCAL_MIN if sides == {1} else Kind.LOCAL_MAX
@@ -161,7 +161,7 @@ class _Search:
         for end, inward in zip(ends, (1, -1)):
             if not is_inside(function, end, _BITS):
                 continue
-            given = (formula_to_expr(end, self._x),)
+            given = (formula_to_expr(end, self._x).doit(),)
             if ends[0] == ends[1]:
                 point = CriticalPoint(
                     Kind.LOCAL_MIN,
@@ -210,7 +210,7 @@ class _Search:
             ):
                 if is_inside(self._sampler.function, at, _BITS):
                     self.found.setdefault(
-                        formula_to_expr(at, self._x), self._at_constant(at, *first)
+                        formula_to_expr(at, self._x).doit(), self._at_constant(at, *first)
                     )
                 return True
         return False

@@ -248,9 +248,9 @@ class CriticalPoints(Sequence[CriticalPoint]):
 
     def __str__(self) -> str:
         lines = [f"{len(self)} critical point(s), {self._extent}: {self.message}"]
-        lines += [
-            f"critical wherever {' and '.join(f'{g} = 0' for g in curve)}" for curve in self.curves
-        ]
+        for curve in self.curves:
+            where = " and ".join(f"{g} = 0" for g in curve) or "a point is feasible"
+            lines.append(f"critical wherever {where}")
         lines += [
             f"{c._name:<24}{point_text(c.point)}; value {number_text(c.value, 15)}" for c in self
         ]

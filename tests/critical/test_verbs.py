@@ -135,6 +135,10 @@ def test_elementary_functions(f, ends, expected):
     assert abs(f.diff(x).subs(x, points[1].box(200)[x][0]).evalf(20, maxn=600)) < 1e-199
 
 
+def test_an_exact_multiple_of_pi():
+    assert so.critical_points(sin(x) ** 3, bounds=[(2, 4)])[1].point == {x: pi}
+
+
 def test_a_kink_leaves_the_list_incomplete():
     points = so.critical_points(abs(x - 1) + exp(x) / 100, [x >= 0, x <= 2])
     assert not points.complete and "near 1" in points.message
