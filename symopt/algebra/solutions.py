@@ -31,7 +31,7 @@ from symopt.algebra.rings import (
 from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, degree, variable
 
-_ORDERING_BITS = 64
+SORTING_BITS = 128  # the accuracy that `in_order` asks for; it compares half as many
 
 _Located = TypeVar("_Located", bound=Location)
 
@@ -221,10 +221,8 @@ class _Solver:
 
 def in_order(points: Sequence[_Located]) -> list[_Located]:
     """Sorted by their coordinates, of which those that agree to many places count as equal."""
-    step = power_of_two(-_ORDERING_BITS)
-    return sorted(
-        points, key=lambda p: [round_to(c, step) for c in p.approximation(2 * _ORDERING_BITS)]
-    )
+    step = power_of_two(-SORTING_BITS // 2)
+    return sorted(points, key=lambda p: [round_to(c, step) for c in p.approximation(SORTING_BITS)])
 
 
 def decompose(

@@ -133,3 +133,13 @@ def test_without_time_nothing_is_claimed():
     example = examples.get("Q61")
     found = census(example.expression, example.variables, seconds=0)
     assert not found.complete and not found.continuum and "time" in found.how
+
+
+def test_a_product_of_many_fields_is_kept_in_parts():
+    variables = sp.symbols("a:5")
+    found = pickle.loads(
+        pickle.dumps(census(sum(t**4 - 3 * t**2 + t for t in variables), variables))
+    )
+    points = floats(found)
+    assert found.complete and len(np.unique(points, axis=0)) == 3**5
+    assert np.abs(4 * points**3 - 6 * points + 1).max() < 1e-13

@@ -14,6 +14,7 @@ from symopt.checker.polynomials import Rational, Terms, derivative, variable
 from symopt.critical.census.record import CONTINUUM, OUT_OF_TIME, Census
 
 _MOST_POINTS = 20_000
+_JOINT_DEGREE = 64  # beyond it, one field for all coordinates is too slow to compute in
 _JOINING_EFFORT = 3e6  # for all points together
 
 
@@ -61,9 +62,14 @@ def split(f: Terms, count: int) -> list[Block]:
     return blocks
 
 
+def _is_joinable(parts: Sequence[AlgebraicPoint]) -> bool:
+    degrees = [part.root.degree for part in parts]
+    return prod(degrees) <= max(_JOINT_DEGREE, *degrees)
+
+
 def _joined(parts: tuple[Location, ...], places: tuple[int, ...], effort: Effort) -> Location:
     exact = [part for part in parts if isinstance(part, AlgebraicPoint)]
-    if len(exact) == len(parts):
+    if len(exact) == len(parts) and _is_joinable(exact):
         try:
             return concatenate(exact, effort).mapped([variable(k) for k in places])
         except (TooHard, OutOfTime):
@@ -78,12 +84,12 @@ def combine(blocks: Sequence[Block], censuses: Sequence[Census], budget: Budget)
             return census
     row = [i for block in blocks for i in block.indices]
     places = tuple(sorted(range(len(row)), key=row.__getitem__))
-    total, effort = prod(len(census.points) for census in censuses), Effort(_JOINING_EFFORT, budget)
+    total = prod(len(census.points) for census in censuses)
     points: list[Location] = []
     for parts in islice(product(*(census.points for census in censuses)), _MOST_POINTS):
         if points and budget.remaining <= 0:
             break
-        points.append(_joined(parts, places, effort))
+        points.append(_joined(parts, places, Effort(_JOINING_EFFORT / total, budget)))
     components = []
     if all(census.points or census.continuum for census in censuses):
         for block, census in zip(blocks, censuses):

@@ -11,6 +11,7 @@ from symopt.algebra.locations import Location
 from symopt.algebra.objectives import Objective
 from symopt.algebra.quotients import count_solutions, is_finite
 from symopt.algebra.rings import from_terms, ring_of
+from symopt.algebra.solutions import SORTING_BITS
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.polynomials import Terms, constant, degree, derivative
 from symopt.checker.refutations import System
@@ -48,7 +49,11 @@ class _Tally:
         size, height = np.abs(z).max(), np.abs(z.imag).max()
         if (self._distances(z) <= _SAME_CANDIDATE * size).any():
             return
-        disc = self._test.around(z.real + 0j) if height <= _NEARLY_REAL * (1 + size) else None
+        disc = (
+            self._test.around(z.real.astype(complex))
+            if height <= _NEARLY_REAL * (1 + size)
+            else None
+        )
         is_real = disc is not None
         disc = disc or self._test.around(z)
         # The factors of two leave room for the rounding in these comparisons.
@@ -58,6 +63,8 @@ class _Tally:
             return
         if is_real:
             point = BoxPoint.of(disc, self._equations, self._frame)
+            # Kept by the point, so that sorting costs little after the time has run out.
+            point.approximation(SORTING_BITS)
             self.real.append(point.as_rational() or point)
         self._centres = np.vstack([self._centres, disc.centre])
         self._radii = np.append(self._radii, disc.radius)
