@@ -147,7 +147,7 @@ def test_planted_products_of_branches(seed):
     exponents = [rng.choice([1, 2, 2]) for _ in branches]
     f = sp.prod(b**e for b, e in zip(branches, exponents))
     kind, strict = (SADDLE, None) if 1 in exponents else (MIN, False)
-    check(*disguised(terms(f, 2), 2, seed), kind, strict)
+    check(*disguised(terms(f * (x - y) ** 2, 2), 2, seed), kind, strict)
 
 
 @pytest.mark.parametrize("seed", range(12))

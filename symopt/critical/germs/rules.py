@@ -35,7 +35,9 @@ def _isolates_zero(factor: Jet, budget: Budget) -> bool | None:
     """In several variables a change of sign forces other zeros, as a sphere is connected."""
     sign = ray_off_the_cone(factor, budget)[0]
     finding = examine(factor if sign > 0 else -factor, budget)
-    return finding and (False if finding.falling else finding.strict)
+    if finding is None:
+        return None
+    return False if finding.falling else finding.strict
 
 
 def _by_factors(jet: Jet, budget: Budget) -> Finding | None:

@@ -1,6 +1,7 @@
 """Nonnegativity by sums of squares, on the checker's word."""
 
 from collections.abc import Sequence
+from itertools import combinations, product
 
 from flint import fmpq
 
@@ -10,6 +11,7 @@ from symopt.budget import Budget
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Terms, add, constant, degree, scale, variable
 from symopt.checker.refutations import Condition, System, refute
+from symopt.critical.germs.arcs import Arc
 from symopt.critical.germs.findings import Finding
 from symopt.critical.germs.jets import Jet
 from symopt.engine.curves.fields import FIRST_UNKNOWN
@@ -20,6 +22,7 @@ _MAX_ENTRIES = 6000
 _SHAPES = 3
 _RADIUS = fmpq(1, 8)
 _MARGIN_BITS = 10
+_DIAGONAL = 3  # the most variables that move along a line that is tried
 
 
 def _is_empty(system: System, free: int, budget: Budget) -> bool:
@@ -53,6 +56,19 @@ def _generator(jet: Jet) -> list[Condition]:
     return [(minimal, "="), *((p, ">=") for p in ends)]
 
 
+def _vanishes_on_a_line(jet: Jet, budget: Budget) -> bool:
+    """Whether the jet is zero along an axis, or along one of the simplest diagonals."""
+    for size in range(1, _DIAGONAL + 1):
+        for support in combinations(range(jet.count), size):
+            for signs in product((1, -1), repeat=size - 1):
+                budget.check()
+                entries = dict(zip(support, (1, *signs)))
+                line = Arc.monomial(jet.field, [fmpq(entries.get(i, 0)) for i in range(jet.count)])
+                if not line.value(jet.polynomial):
+                    return True
+    return False
+
+
 def on_a_small_ball(jet: Jet, budget: Budget) -> Finding | None:
     """A proof for an exact jet. It is strict if high powers of the unknowns can be spared."""
     count, constants = jet.count, int(jet.polynomial.degrees()[0] > 0)
@@ -68,8 +84,8 @@ def on_a_small_ball(jet: Jet, budget: Budget) -> Finding | None:
         if not is_nonnegative(p, count, budget, given, constants):
             continue
         rule = "a sum of squares near the point"
-        if any(all(m[i] < sum(m) for m in jet.coefficients) for i in range(count)):
-            return Finding(rule, strict=False)  # zero on a whole axis
+        if _vanishes_on_a_line(jet, budget):
+            return Finding(rule, strict=False)
         powers = {(i,) * (jet.degree + jet.degree % 2): fmpq(1) for i in range(count)}
         spared = add(p, powers, -power_of_two(-_MARGIN_BITS))
         return Finding(rule, strict=is_nonnegative(spared, count, budget, given, constants) or None)
