@@ -18,6 +18,7 @@ from symopt.checker.polynomials import Terms, add
 from symopt.critical.germs.arcs import Arc
 from symopt.critical.germs.findings import Finding
 from symopt.critical.germs.jets import Jet
+from symopt.critical.germs.series import lowest_term
 from symopt.critical.germs.squares import is_nonnegative
 from symopt.engine.curves.fields import BITS, FIRST_UNKNOWN
 from symopt.engine.curves.weights import candidate_weights
@@ -147,7 +148,9 @@ def by_leading_forms(jet: Jet, budget: Budget) -> Finding | None:
             continue
         least, point = form.lowest(budget, refine=not seen or form.gauge is not None)
         if least < 0 and (arc := form.falling_near(point)):
-            return Finding(form.rule, arc)
+            # The rounded point may be a zero of the form, where later terms make the sign.
+            leads = lowest_term(arc.value(jet.polynomial))[0] == form.power
+            return Finding(form.rule if leads else "substitution of a curve", arc)
         if form.is_definite(least, budget):
             return Finding(form.rule, strict=True)
         seen.add(frozenset(form.terms))
