@@ -116,6 +116,10 @@ CASES = [
     (3, x, [x**2 + y**2 - z**2], [], SADDLE, None),
     (3, 2 * z**2 - x**2, [x**2 + y**2 - z**2], [], MIN, True),
     (3, x, [x**2 + y**2 + z**2], [], MIN, True),
+    (3, z + x**2 + y**2, [], [z + x**3, z + y**3], MIN, True),
+    (3, z - 3 * x**2, [], [z - x**2, z - 2 * x**2 + y**2], SADDLE, None),
+    (3, x**2 + y**2 + z**4 + 5 * x * y, [x * y], [], MIN, True),
+    (3, x**2 + z**2 + y**4 + 5 * x * z, [], [x * z], MIN, True),
     (4, w + x**4 + y**4 + z**4, [], [w], MIN, True),
 ]
 

@@ -9,6 +9,7 @@ from symopt.critical.constrained.linear import negated
 from symopt.critical.constrained.sites import Polynomials, Site
 from symopt.engine.curves.fields import coefficients_in, degree_in_unknowns
 
+_MAX_INEQUALITIES = 6  # from which on no more are split, as each doubles the work
 _MAX_TERMS = 20_000  # of a dense polynomial of the degree that a chart leads to
 
 
@@ -90,6 +91,22 @@ def _rational_chart(site: Site) -> Site | None:
         if size == 2:
             return _stereographic(rest, p, steep[0])
     return None
+
+
+def pieces(site: Site) -> list[Site]:
+    """Two sites that make up this one, if a constraint has two factors through the point."""
+    for k, p in enumerate(site.constraints):
+        site.budget.check()
+        first = next(f for f, _ in p.factor()[1] if not site.value(f))
+        if site.value(second := p // first):
+            continue
+        if (j := k - len(site.inequalities)) >= 0:
+            others = site.equations[:j] + site.equations[j + 1 :]
+            return [replace(site, equations=(*others, f)) for f in (first, second)]
+        if len(site.inequalities) < _MAX_INEQUALITIES:
+            others = site.inequalities[:k] + site.inequalities[k + 1 :]
+            return [replace(site, inequalities=(*others, s * first, s * second)) for s in (1, -1)]
+    return []
 
 
 def simplified(site: Site) -> Site:

@@ -1,11 +1,15 @@
 """Conditions of the first and second order, on the cone of the linearized constraints."""
 
-from itertools import combinations
+from collections.abc import Iterator
+from itertools import combinations, islice
+
+from flint import fmpq_mpoly
 
 from symopt.critical.constrained.linear import Matrix, Space, Vector, negated
 from symopt.critical.constrained.sites import Site
 from symopt.critical.constrained.trends import Trend
 
+_MAX_FACES = 32
 _MAX_WEAK = 7  # inequalities with zero multipliers, whose subsets are gone through
 
 
@@ -76,3 +80,58 @@ def second_order_trend(site: Site, multipliers: Vector) -> Trend:
     falls, rises = ({1: False, -1: True}.get(sign) for sign in signs)
     rule = "the sign of the Lagrangian's Hessian on the critical cone"
     return Trend(rises, falls, False if 1 in signs else None, rule)
+
+
+def definite_trend(site: Site, sense: int) -> Trend:
+    """The sufficient condition of the second order, which dependent constraints allow too."""
+    if (multipliers := site.multipliers(sense)) is None:
+        return Trend()
+    binding = [p for p, c in zip(site.inequalities, multipliers) if c]
+    tangents = site.space.kernel(site.gradients([*binding, *site.equations]))
+    form = site.hessian(site.lagrangian(multipliers))
+    if any(sign != sense for sign, _ in site.space.orthogonal(form, tangents)):
+        return Trend()
+    rule = "the Lagrangian's Hessian is definite on a subspace that holds the critical cone"
+    return Trend.towards(sense, False, None, False, rule)
+
+
+def acceleration(site: Site, tangent: Vector, sign: int) -> Vector | None:
+    """An e for which ``t * tangent + t^2 * e`` is strictly feasible, with this sign of excess.
+
+    The equations hold to the second order. If they are independent, higher terms mend them.
+    """
+    space = site.space
+
+    def lifted(p: fmpq_mpoly) -> Vector:
+        return [*site.gradient(p), space.restricted(site.hessian(p), [tangent])[0][0] / 2]
+
+    positive = [sign * site.excess, *site.inequalities]
+    slopes = [site.field.sign(space.dot(site.gradient(p), tangent)) for p in positive]
+    if min(slopes) < 0 or any(space.dot(v, tangent) for v in site.gradients(site.equations)):
+        return None
+    affine = Space(site.field, space.size + 1, site.budget)
+    rows = [lifted(p) for p, slope in zip(positive, slopes) if not slope]
+    found = affine.direction([*rows, affine.unit(space.size)], (), [*map(lifted, site.equations)])
+    return found and space.combination([site.field.inverse(found[-1])], [found[:-1]])
+
+
+def critical_tangents(site: Site) -> Iterator[Vector]:
+    """Directions without slope, on some faces of the cone, that diagonalize a Lagrangian."""
+    space, normals = site.space, site.gradients(site.inequalities)
+    multipliers = site.multipliers(1) or site.multipliers(-1)
+    form = site.hessian(site.lagrangian(multipliers) if multipliers else site.excess)
+    flat = site.gradients([site.excess, *site.equations])
+    faces = (face for k in range(len(normals) + 1) for face in combinations(normals, k))
+    for face in islice(faces, _MAX_FACES):
+        for _, tangent in space.orthogonal(form, space.kernel([*flat, *face])):
+            yield from (tangent, negated(tangent))
+
+
+def trend_by_parabolas(site: Site) -> Trend:
+    if not site.are_independent(site.equations):
+        return Trend()
+    rises, falls = (
+        any(acceleration(site, v, sign) is not None for v in critical_tangents(site)) or None
+        for sign in (1, -1)
+    )
+    return Trend(rises, falls, None, "the values of f along feasible curves, to the second order")

@@ -9,8 +9,13 @@ from flint import fmpq_poly
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.polynomials import constant
-from symopt.critical.constrained.charts import simplified
-from symopt.critical.constrained.cones import first_order_trend, second_order_trend
+from symopt.critical.constrained.charts import pieces, simplified
+from symopt.critical.constrained.cones import (
+    definite_trend,
+    first_order_trend,
+    second_order_trend,
+    trend_by_parabolas,
+)
 from symopt.critical.constrained.plane import planar_trend
 from symopt.critical.constrained.series import taylor_site
 from symopt.critical.constrained.sites import Site
@@ -95,8 +100,14 @@ def _findings(site: Site) -> Iterator[Trend]:
             if not site.excess:
                 yield Trend(level=True, rule="f is constant on the feasible set nearby")
             yield from _with_independent_constraints(site)
+        else:
+            yield from (definite_trend(site, sense) for sense in (1, -1))
+            yield trend_by_parabolas(site)
     if len(site.axes) <= 2:
         yield planar_trend(site)
+    elif parts := [exact_trend(simplified(piece)) for piece in pieces(site)]:
+        rules = "; ".join(dict.fromkeys(part.rule for part in parts if part.rule))
+        yield Trend.on_union(parts, f"on the pieces that a constraint's factors give: {rules}")
 
 
 def _is_complete(trend: Trend) -> bool:

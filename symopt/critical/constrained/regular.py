@@ -1,17 +1,18 @@
 """The regular case, in balls: only the rank and the zero multipliers take exact arithmetic."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 from math import prod
 
 import sympy as sp
 from flint import arb, arb_mat, fmpq, fmpq_poly
 
 from symopt.algebra.objectives import Objective
-from symopt.algebra.points import AlgebraicPoint
+from symopt.algebra.points import AlgebraicPoint, Coefficients
 from symopt.algebra.real_roots import ball_midpoint
 from symopt.budget import Budget, working_precision
-from symopt.checker.polynomials import Terms, add, derivative, multiply
+from symopt.checker.polynomials import Monomial, Terms, add, derivative, multiply
 
 EXACT_DEGREE = 8  # of a point, up to which multipliers are exact numbers
 DIGITS = 30
@@ -62,6 +63,34 @@ def _eliminated(
     return pivots
 
 
+@dataclass(frozen=True)
+class _Equations:
+    """The linear equations for the multipliers. Those of conjugate points compare equal.
+
+    `entries` holds a divisor of the right-hand sides, and then the augmented matrix by rows.
+    """
+
+    key: tuple[tuple[int, ...], tuple[Coefficients, ...], Coefficients, int]
+    entries: tuple[frozenset[tuple[Monomial, fmpq]], ...]
+    point: AlgebraicPoint = field(compare=False)
+    budget: Budget = field(compare=False)
+
+
+@lru_cache(maxsize=16)
+def _solved(equations: _Equations) -> tuple[list[int], list[fmpq_poly] | None, fmpq_poly] | None:
+    """The pivot rows, and the multipliers' numerators, if there are any, and denominator."""
+    count, modulus = equations.key[-1], equations.point.root.polynomial
+    exact = equations.point.mapped([dict(p) for p in equations.entries])
+    divisor, *entries = (fmpq_poly(list(p)) for p in exact.numerators)
+    rows = [entries[i : i + count + 1] for i in range(0, len(entries), count + 1)]
+    if (pivots := _eliminated(rows, count, modulus, equations.budget)) is None:
+        return None
+    if any(row[-1] % modulus for i, row in enumerate(rows) if i not in pivots):
+        return pivots, None, divisor
+    tops = [rows[i][-1] * fmpq_poly(list(exact.denominator)) % modulus for i in pivots]
+    return pivots, tops, rows[pivots[-1]][count - 1] * divisor
+
+
 def _inertia(form: list[list[arb]]) -> Inertia | None:
     """By symmetric elimination, if every pivot is proved not to be zero."""
     signs = []
@@ -106,15 +135,15 @@ def stationarity(
         ]
         for i in range(free)
     ]
-    exact = point.mapped([multiply(below, below), *(p for row in table for p in row)])
-    unit, *entries = (fmpq_poly(list(p)) for p in exact.numerators)
-    rows = [entries[i * (count + 1) : (i + 1) * (count + 1)] for i in range(free)]
-    modulus = exact.root.polynomial
-    if (pivots := _eliminated(rows, count, modulus, budget)) is None:
+    polynomials = (multiply(below, below), *(p for row in table for p in row))
+    key = point.root.coefficients, point.numerators, point.denominator, count
+    frozen = tuple(frozenset(p.items()) for p in polynomials)
+    if (solution := _solved(_Equations(key, frozen, point, budget))) is None:
         return None
-    if any(row[-1] % modulus for i, row in enumerate(rows) if i not in pivots):
+    pivots, tops, bottom = solution
+    if tops is None:
         return Stationarity(None)
-    nonzero = [bool(rows[i][-1] % modulus) for i in pivots]
+    nonzero = list(map(bool, tops))
     bits = _FIRST_BITS
     while True:
         budget.check()
@@ -129,9 +158,7 @@ def stationarity(
         bits *= 2
     if point.root.degree > EXACT_DEGREE:
         return Stationarity(tuple(map(as_float, centres)), signs, inertia)
-    tops = [rows[i][-1] * fmpq_poly(list(exact.denominator)) for i in pivots]
-    multipliers = AlgebraicPoint.at(exact.root, tops, rows[pivots[-1]][count - 1] * unit)
-    return Stationarity(multipliers.as_exprs(), signs, inertia)
+    return Stationarity(AlgebraicPoint.at(point.root, tops, bottom).as_exprs(), signs, inertia)
 
 
 def _enclosed(

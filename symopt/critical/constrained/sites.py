@@ -45,7 +45,7 @@ class Site:
         budget: Budget,
     ) -> "Site":
         """The excess has the objective's own gradient. The ring has room for slack variables."""
-        ring = fmpq_mpoly_ctx.get(("u", FIRST_UNKNOWN + free + len(active)), "lex")
+        ring = fmpq_mpoly_ctx.get(("u", FIRST_UNKNOWN + 2 * free), "lex")
         field, axes = Field(point.root, ring), tuple(range(FIRST_UNKNOWN, FIRST_UNKNOWN + free))
         centre = [field.element(c) for c in numbers_of(point)]
         moved = [c + ring.gen(axes[i]) if i < free else c for i, c in enumerate(centre)]
@@ -106,7 +106,7 @@ class Site:
         return replace(self, equations=self.equations + held, inequalities=rest)
 
     def with_square_slacks(self) -> "Site":
-        """Each g >= 0 as g = s^2, which covers a neighbourhood in the feasible set."""
+        """Each of some independent g >= 0 as g = s^2, which loses no feasible point."""
         ring, count = self.field.ring, len(self.inequalities)
         slacks = [i for i in range(FIRST_UNKNOWN, ring.nvars()) if i not in self.axes][:count]
         new = tuple(p - ring.gen(i) ** 2 for p, i in zip(self.inequalities, slacks, strict=True))

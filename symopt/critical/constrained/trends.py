@@ -1,5 +1,6 @@
 """What is known of the values that the objective takes near the point."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -21,6 +22,12 @@ class Trend:
     ) -> "Trend":
         """As seen by one who minimizes (1) or maximizes (-1)."""
         return cls(worse, better, level, rule) if sense > 0 else cls(better, worse, level, rule)
+
+    @classmethod
+    def on_union(cls, parts: Sequence["Trend"], rule: str) -> "Trend":
+        columns = zip(*((t.rises, t.falls, t.level) for t in parts))
+        rises, falls, level = (any(c) or (None if None in c else False) for c in columns)
+        return cls(rises, falls, level, rule)
 
     def improves(self, sense: int) -> bool | None:
         return self.falls if sense > 0 else self.rises

@@ -8,7 +8,7 @@ from flint import fmpq_mpoly
 
 from symopt.critical.behaviours import Displacement, T
 from symopt.critical.constrained.charts import simplified
-from symopt.critical.constrained.cones import inward_direction
+from symopt.critical.constrained.cones import acceleration, critical_tangents, inward_direction
 from symopt.critical.constrained.linear import Vector, negated
 from symopt.critical.constrained.plane import sign_after_zero
 from symopt.critical.constrained.sites import Site
@@ -37,9 +37,12 @@ def _tangents(site: Site) -> Iterator[Vector]:
 
 
 def _curves(site: Site) -> Iterator[Vector]:
-    """Lines that the derivatives suggest, and then monomial curves in ever more coordinates."""
+    """Lines and parabolas that the derivatives suggest, and then monomial curves."""
     t, size = site.field.ring.gen(SMALL), len(site.axes)
     yield from ([t * c for c in v] for v in _tangents(site))
+    for v, sign in product(critical_tangents(site), (1, -1)):
+        if (bend := acceleration(site, v, sign)) is not None:
+            yield [t * a + t * t * b for a, b in zip(v, bend)]
     for orders in (_ORDERS[:1], _ORDERS):
         steps = [sign * t**k for k in orders for sign in (1, -1)]
         for count in range(1, min(size, 3) + 1):
