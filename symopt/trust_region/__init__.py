@@ -1,0 +1,1 @@
+"""Quadratics on a ball, a sphere or an ellipsoid."""
