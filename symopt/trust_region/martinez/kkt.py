@@ -1,0 +1,165 @@
+"""All KKT points of a quadratic on a ball or a sphere, each with its kind."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, overload
+
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget
+from symopt.compiler import start_budget
+from symopt.results import Kind
+from symopt.trust_region.martinez.deciding import by_balls, exact_data, within_time
+from symopt.trust_region.martinez.enclosures import Spectrum, TooClose
+from symopt.trust_region.martinez.exact_line import locate, marks_of
+from symopt.trust_region.martinez.multipliers import Location, Signs, multiplier_bound
+from symopt.trust_region.martinez.pencils import Pencil
+from symopt.trust_region.subproblems import Array, ExactData, Subproblem
+
+
+@dataclass(frozen=True, eq=False)
+class KKTPoint:
+    """A point with ``(G + multiplier * M) x = -g``, or one that stands for a connected set.
+
+    Attributes
+    ----------
+    kind, is_global
+        Relative to the feasible set; `is_global` means a global minimizer.
+    centre, directions, filled
+        The set is ``centre + directions @ u`` for the unit vectors u, or if `filled` for all u of
+        length at most 1. All of it has one value and one kind. An isolated point has no directions.
+    slope
+        The sign of φ′ at the multiplier; None on the ball if that is 0, where φ′ plays no part.
+    """
+
+    x: Array
+    value: float
+    multiplier: float
+    kind: Kind
+    is_global: bool
+    slope: int | None
+    centre: Array
+    directions: Array
+    filled: bool = False
+
+    @property
+    def dimension(self) -> int:
+        """That of the set which the point stands for."""
+        return max(0, int(self.directions.shape[1]) - (not self.filled))
+
+    def __str__(self) -> str:
+        kind = "global_min" if self.is_global else self.kind
+        where = ", ".join(f"{entry:.6g}" for entry in self.x[:6]) + ", ..." * (len(self.x) > 6)
+        shape = f", in a {self.dimension}-{'ball' if self.filled else 'sphere'} of such points"
+        numbers = f"value {self.value:.10g}, mu = {self.multiplier:.10g}"
+        return f"{kind} at ({where}): {numbers}{shape if self.dimension else ''}"
+
+
+@dataclass(frozen=True, eq=False)
+class KKTPoints(Sequence[KKTPoint]):
+    """By falling multiplier, so the global minimizers come first.
+
+    `multipliers` holds each once, and `bound` limits their number.
+    """
+
+    points: tuple[KKTPoint, ...]
+    multipliers: tuple[float, ...]
+    bound: int
+    decided_by: str
+
+    @overload
+    def __getitem__(self, index: int) -> KKTPoint: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[KKTPoint]: ...
+    def __getitem__(self, index: int | slice) -> KKTPoint | Sequence[KKTPoint]:
+        return self.points[index]
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.points))
+
+
+def _points(signs: Signs, location: Location, on_sphere: bool) -> Iterator[KKTPoint]:
+    centre, directions = location.centre, location.directions
+    filled = bool(directions.size) and not on_sphere and not signs.multiplier
+    facts = location.value, location.multiplier, signs.kind(on_sphere), not signs.negative
+    slope = signs.slope if on_sphere or signs.multiplier else None
+    if filled or not directions.size:
+        yield KKTPoint(centre, *facts, slope, centre, directions, filled)
+    elif directions.shape[1] > 1:
+        yield KKTPoint(centre + directions[:, 0], *facts, slope, centre, directions)
+    else:
+        for x in (centre + directions[:, 0], centre - directions[:, 0]):
+            yield KKTPoint(x, *facts, slope, x, directions[:, :0])
+
+
+def _collect(
+    found: list[tuple[Signs, Location]], bound: int, on_sphere: bool, decided_by: str
+) -> KKTPoints:
+    points = tuple(point for item in found for point in _points(*item, on_sphere))
+    return KKTPoints(points, tuple(place.multiplier for _, place in found), bound, decided_by)
+
+
+def _list_in_balls(on_sphere: bool, spectrum: Spectrum) -> KKTPoints:
+    clusters = spectrum.clusters
+    size = sum(cluster.size for cluster in clusters)
+    # On the ball, positive eigenvalues bound no gap that matters, and may be degenerate.
+    poles = [cluster for cluster in clusters if on_sphere or not cluster.value > 0]
+    if not all(c.size == 1 and c.length > 0 and (on_sphere or c.value < 0) for c in poles):
+        raise TooClose
+    found = []
+    for gap in range(len(poles) + 1):
+        slopes = [1] * (gap > 0) + [-1] * (gap < len(clusters))
+        is_interior = False
+        if not on_sphere and gap == len(poles):
+            excess = spectrum.excess(0.0)
+            if not (excess < 0 or excess > 0):
+                raise TooClose
+            if is_interior := bool(excess < 0):  # then 0 lies between the gap's roots
+                slopes = [1] * (gap > 0)
+        if len(slopes) == 2 and spectrum.has_no_root(gap):
+            continue
+        for slope in slopes:
+            bracket = spectrum.root(gap, slope)
+            side = 1 if bracket[0] > 0 else -1
+            if on_sphere or side > 0:
+                found.append((Signs(gap, 0, size - gap, side, slope), spectrum.locate(bracket)))
+        if is_interior:
+            found.append((Signs(gap, 0, size - gap, 0, None), spectrum.locate(None)))
+    bound = multiplier_bound(len(poles), size, size, on_sphere)
+    return _collect(found, bound, on_sphere, "balls")
+
+
+def _list_exactly(data: ExactData, on_sphere: bool, budget: Budget) -> KKTPoints:
+    marks = marks_of(Pencil.of(data, budget), data.radius, budget)[::-1]
+    found = [(m.signs, locate(data, m, budget)) for m in marks if m.is_multiplier(on_sphere)]
+    sides = [mark.signs.multiplier for mark in marks if mark.signs.zero]
+    bound = multiplier_bound(sides.count(1), len(sides), data.hessian.nrows(), on_sphere)
+    return _collect(found, bound, on_sphere, "exact")
+
+
+def kkt_points(
+    hessian: Any,
+    gradient: Any,
+    radius: Any,
+    *,
+    on_sphere: bool = False,
+    metric: Any = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> KKTPoints:
+    """All KKT points of ``g's + s'Gs/2`` on ``s'Ms <= radius**2``, or on its boundary.
+
+    The list and the kinds are proved for rational data, or `UndecidedError` is raised.
+
+    >>> print(kkt_points([[-2]], [1], 1))
+    global_min at (-1): value -2, mu = 3
+    local_min at (1): value 0, mu = 1
+    local_max at (0.5): value 0.25, mu = 0
+    """
+    budget = start_budget(time_limit)
+    problem = Subproblem.read(hessian, gradient, radius, on_sphere, metric)
+    with within_time():
+        data = exact_data(problem, budget)
+        points = by_balls(partial(_list_in_balls, problem.on_sphere), problem, data, budget)
+        return points or _list_exactly(data, problem.on_sphere, budget)

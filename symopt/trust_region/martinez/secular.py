@@ -1,0 +1,111 @@
+"""The secular function φ(μ) = Σ cᵢ²/(λᵢ + μ)² of Martínez's (2.4), with (2.6) and (2.7)."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cached_property
+from math import factorial
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import fmpq_poly
+
+from symopt.algebra.real_roots import isolate
+from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.compiler import start_budget
+from symopt.trust_region.martinez.deciding import exact_data, within_time
+from symopt.trust_region.martinez.eigensystems import EPSILON, Eigensystem
+from symopt.trust_region.martinez.pencils import Pencil
+from symopt.trust_region.subproblems import Array, Subproblem, real_array
+
+
+def _expression(p: fmpq_poly, mu: sympy.Expr) -> sympy.Expr:
+    terms = (sympy.Rational(int(c.p), int(c.q)) * mu**k for k, c in enumerate(p.coeffs()))
+    return sympy.Add(*terms)
+
+
+@dataclass(frozen=True, eq=False)
+class SecularFunction:
+    """The squared length of ``(G + μM)⁺g`` in the metric, as a function of μ.
+
+    Floats and arrays give floats. A SymPy symbol or number gives an exact answer, in lowest terms.
+    """
+
+    _problem: Subproblem
+    _system: Eigensystem
+    _time_limit: float | None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Leaves out the cached FLINT polynomials, which cannot be pickled.
+        return type(self), (self._problem, self._system, self._time_limit)
+
+    def __call__(self, mu: Any) -> Any:
+        return self._evaluate(mu, 0)
+
+    def derivative(self, mu: Any) -> Any:
+        """φ′, which is NaN at a pole."""
+        return self._evaluate(mu, 1)
+
+    def second_derivative(self, mu: Any) -> Any:
+        """φ″."""
+        return self._evaluate(mu, 2)
+
+    @property
+    def poles(self) -> Array:
+        """In increasing order, as far as floats can tell them apart and from absent ones."""
+        values, lengths = self._system.values, abs(self._system.components)
+        noise = 4 * len(values) * EPSILON
+        poles = 0.0 - values[lengths > noise * lengths.max()][::-1]
+        return poles[np.diff(poles, prepend=-np.inf) > noise * abs(values).max()]
+
+    def exact_poles(self) -> tuple[sympy.Expr, ...]:
+        """The distinct -λᵢ whose eigenspace is not orthogonal to g, in increasing order."""
+        with within_time():
+            roots = isolate(self._pencil.poles, start_budget(self._time_limit))
+        return tuple(root.as_expr() for root in roots)
+
+    @cached_property
+    def _pencil(self) -> Pencil:
+        budget = start_budget(self._time_limit)
+        with within_time():
+            return Pencil.of(exact_data(self._problem, budget), budget)
+
+    def _evaluate(self, mu: Any, order: int) -> Any:
+        if isinstance(mu, sympy.Expr) and not mu.is_Matrix:
+            return self._symbolic(mu, order)
+        present = self._system.components != 0
+        shifted = real_array(mu, "the multiplier")[..., None] + self._system.values[present]
+        with np.errstate(all="ignore"):
+            terms = (self._system.components[present] / shifted) ** 2 / (-shifted) ** order
+            total = factorial(order + 1) * terms.sum(axis=-1)
+        if order == 1:
+            total = np.where((shifted == 0).any(axis=-1), np.nan, total)
+        return total if total.ndim else float(total)
+
+    def _symbolic(self, mu: sympy.Expr, order: int) -> sympy.Expr:
+        top, poles = self._pencil.numerator, self._pencil.poles
+        for power in range(2, order + 2):
+            top = top.derivative() * poles - power * top * poles.derivative()
+        content, factors = poles.factor()
+        bottom = sympy.Mul(*(_expression(factor, mu) ** (order + 2) for factor, _ in factors))
+        return _expression(top / content ** (order + 2), mu) / bottom
+
+
+def secular_function(
+    hessian: Any,
+    gradient: Any,
+    *,
+    metric: Any = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> SecularFunction:
+    """Martínez's φ. The time limit holds for each exact answer.
+
+    >>> phi = secular_function([[-2, 0], [0, 1]], [1, 0])
+    >>> phi(1.5), phi.derivative(sympy.Symbol("mu")), phi.exact_poles()
+    (4.0, -2/(mu - 2)**3, (2,))
+    """
+    start_budget(time_limit)  # refuses a bad limit now, and not at the first exact answer
+    problem = Subproblem.read(hessian, gradient, 1, metric=metric)
+    system = Eigensystem.of(problem)
+    # Exact answers come later, by when the caller may have changed the arrays.
+    return SecularFunction(deepcopy(problem), system, time_limit)
