@@ -1,0 +1,104 @@
+"""From a KKT point that is not global to a better feasible point (Proposition 3.4)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget
+from symopt.errors import InputError, UndecidedError
+from symopt.trust_region.lucidi.points import KKT_TOLERANCE, read_kkt_point, read_point
+from symopt.trust_region.matrix_free.balls import HESSIAN
+from symopt.trust_region.matrix_free.operators import Operator, Product, length
+from symopt.trust_region.matrix_free.spectrum import least_curvature, random_run
+from symopt.trust_region.subproblems import Array, Subproblem
+
+_NEARLY_ORTHOGONAL = 0.1  # a cosine; a reflection in z gains only in proportion to its square
+_TILTS = 2.0 ** np.arange(-30, 31, 0.25)  # tried for α, beyond the root
+
+
+@dataclass(frozen=True, eq=False)
+class Escape:
+    """A feasible point `x`, lower by `decrease` than the KKT point that was left.
+
+    Attributes
+    ----------
+    case
+        "a": the opposite point. "b.i": from inside, along z to the boundary. "b.ii": the
+        reflection in z. "b.iii": the reflection in x + αz, for z (nearly) orthogonal to x.
+    direction
+        The unit vector z of negative curvature of G + μI; None in case "a".
+    """
+
+    x: Array
+    value: float
+    decrease: float
+    case: str
+    direction: Array | None
+
+
+def escape_step(
+    hessian: Any,
+    gradient: Any,
+    radius: Any,
+    point: Any,
+    *,
+    direction: Any = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+) -> Escape | None:
+    """Improve on a KKT point of the ball, or return None if it is global to working accuracy.
+
+    `direction` is a z with ``z'(G + μI)z < 0``; by default Lanczos finds one.
+    """
+    problem = Subproblem.read(hessian, gradient, radius)
+    x, multiplier = read_kkt_point(problem, point)
+    product, g = Operator(problem.hessian, HESSIAN), problem.gradient
+    if g @ x > KKT_TOLERANCE * length(g) * length(x):
+        return Escape(-x, problem.value(-x), float(2 * g @ x), "a", None)
+    if direction is None:
+        budget, rng = Budget.start(time_limit), np.random.default_rng(seed)
+        curvature = least_curvature(random_run(product, len(g), budget, rng, HESSIAN), multiplier)
+        z = curvature.direction
+        if z is None or curvature.least + multiplier >= -KKT_TOLERANCE * curvature.norm:
+            if not curvature.settled:
+                raise UndecidedError("no negative curvature was found in time; raise time_limit")
+            return None
+    else:
+        z = read_point(problem, direction, "the direction")
+        if z @ product(z) + multiplier * (z @ z) >= 0:
+            raise InputError("the direction must have negative curvature: z'(G + μI)z < 0")
+    z = z / length(z)
+    better, case = along_curvature(product, g, problem.radius, x, multiplier, z)
+    value = problem.value(better)
+    return Escape(better, value, problem.value(x) - value, case, z)
+
+
+def along_curvature(
+    product: Product, g: Array, radius: float, x: Array, multiplier: float, z: Array
+) -> tuple[Array, str]:
+    """Case b, for a unit vector z of negative curvature of H = G + μI."""
+    u, size = x / radius, length(x) / radius
+    along = float(u @ z)
+    if size < 1 - KKT_TOLERANCE:
+        reach = along + math.copysign(math.sqrt(along**2 + 1 - size**2), along)
+        return x - radius * reach * z, "b.i"
+    reflected = x - 2 * radius * along * z
+    if abs(along) >= _NEARLY_ORTHOGONAL:
+        return reflected, "b.ii"
+
+    # A reflection in s changes the value by 2 (x's)² s'Hs / |s|⁴. For s = u + αz, Hx = -g gives
+    # s'Hs = -|z'Hz| (α² + 2bα + c), which is negative beyond the larger root.
+    fall = -(float(z @ product(z)) + multiplier)
+    if fall <= 0:  # by rounding alone
+        return reflected, "b.ii"
+    b, c = float(g @ z) / radius / fall, float(g @ u) / radius / fall
+    root = max(0.0, math.sqrt(max(0.0, b * b - c)) - b)
+    alphas = root + max(root, 1.0) * _TILTS
+    weights = (size**2 + alphas * along) / (size**2 + 2 * alphas * along + alphas**2)
+    gains = weights**2 * (alphas**2 + 2 * b * alphas + c)
+    best = int(gains.argmax())
+    if gains[best] <= along**2:
+        return reflected, "b.ii"
+    return x - 2 * radius * weights[best] * (u + alphas[best] * z), "b.iii"

@@ -1,0 +1,170 @@
+"""The multiplier function, the exact merit function and its Hessian (sections 4 and 5)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symopt.budget import Budget
+from symopt.errors import InputError
+from symopt.trust_region.lucidi.points import KKT_TOLERANCE, read_kkt_point, read_point
+from symopt.trust_region.matrix_free.balls import HESSIAN
+from symopt.trust_region.matrix_free.operators import Operator
+from symopt.trust_region.matrix_free.spectrum import norm_bound, random_run
+from symopt.trust_region.subproblems import Array, Subproblem, positive_number
+
+
+def epsilon_bound(hessian_norm: float, gradient_norm: float, radius: float) -> float:
+    """The admissible ε are those strictly between 0 and this (13)."""
+    return 16 * radius**2 / (8 * hessian_norm + 3 + 5 * (gradient_norm / radius) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Penalty:
+    """P and its gradient, from a point and its product with G. The multiplier λ is μ/2."""
+
+    g: Array
+    radius: float
+    epsilon: float
+
+    def half_multiplier(self, x: Array, image: Array) -> float:
+        return -float(x @ image + self.g @ x) / (2 * self.radius**2)
+
+    def excess(self, x: Array) -> float:
+        return float(x @ x) - self.radius**2
+
+    def is_active(self, x: Array, image: Array) -> bool:
+        return self.excess(x) > -self.epsilon * self.half_multiplier(x, image) / 2
+
+    def value(self, x: Array, image: Array) -> float:
+        """As q + λm + m²/ε, which spares the difference of squares in the definition."""
+        half = self.half_multiplier(x, image)
+        m = max(self.excess(x), -self.epsilon * half / 2)
+        return float(self.g @ x + x @ image / 2) + m * (half + m / self.epsilon)
+
+    def gradient(self, x: Array, image: Array) -> Array:
+        half = self.half_multiplier(x, image)
+        m = max(self.excess(x), -self.epsilon * half / 2)
+        pull = m / self.radius**2
+        return (1 - pull) * image + (1 - pull / 2) * self.g + (2 * half + 4 * m / self.epsilon) * x
+
+
+@dataclass(frozen=True, eq=False)
+class SymbolicMerit:
+    """SymPy expressions in `variables`: μ(x), P(x), and the gradient of P as a column."""
+
+    variables: tuple[sympy.Symbol, ...]
+    multiplier: sympy.Expr
+    value: sympy.Expr
+    gradient: sympy.Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class MeritFunction:
+    """A piecewise quartic P on all of space, whose stationary points are the ball's KKT points.
+
+    Call it for P(x). It has the same global minimizers as the subproblem (Proposition 4.4).
+    """
+
+    problem: Subproblem
+    epsilon: float
+    epsilon_bound: float
+
+    @property
+    def _penalty(self) -> Penalty:
+        return Penalty(self.problem.gradient, self.problem.radius, self.epsilon)
+
+    def _at(self, point: Any) -> tuple[Array, Array]:
+        x = read_point(self.problem, point)
+        return x, Operator(self.problem.hessian, HESSIAN)(x)
+
+    def __call__(self, point: Any) -> float:
+        return self._penalty.value(*self._at(point))
+
+    def gradient(self, point: Any) -> Array:
+        return self._penalty.gradient(*self._at(point))
+
+    def multiplier(self, point: Any) -> float:
+        """μ(x) = 2λ(x) of (10), the multiplier itself at a KKT point (Proposition 4.1)."""
+        return 2 * self._penalty.half_multiplier(*self._at(point))
+
+    def multiplier_gradient(self, point: Any) -> Array:
+        return -(2 * self._at(point)[1] + self.problem.gradient) / self.problem.radius**2
+
+    def symbolic(self, variables: Sequence[sympy.Symbol] | None = None) -> SymbolicMerit:
+        """The same functions with exact coefficients, by default in x1, x2, ..."""
+        data, n = self.problem.exact(), len(self.problem.gradient)
+        symbols = tuple(sympy.symbols(f"x1:{n + 1}") if variables is None else variables)
+        if len(set(symbols)) != n or not all(isinstance(s, sympy.Symbol) for s in symbols):
+            raise InputError(f"give {n} different SymPy symbols as the variables")
+
+        def rational(entry: Any) -> sympy.Rational:
+            return sympy.Rational(int(entry.numerator), int(entry.denominator))
+
+        x, g = sympy.Matrix(symbols), sympy.Matrix([rational(e) for e in data.gradient.entries()])
+        image = sympy.Matrix(n, n, [rational(e) for e in data.hessian.entries()]) * x
+        square, epsilon = rational(data.radius) ** 2, sympy.Rational(repr(self.epsilon))
+        half = sympy.expand(-x.dot(image + g) / (2 * square))
+        active = sympy.Max(0, 2 * (x.dot(x) - square) / epsilon + half)
+        value = sympy.expand(x.dot(g + image / 2)) + epsilon / 4 * (active**2 - half**2)
+        slope = -(2 * image + g) / (2 * square)
+        gradient = image + g + 2 * active * x + epsilon / 2 * (active - half) * slope
+        return SymbolicMerit(symbols, 2 * half, value, gradient)
+
+
+def merit_function(
+    hessian: Any, gradient: Any, radius: Any, *, epsilon: Any = None
+) -> MeritFunction:
+    """The exact merit function of the ball. By default ε is about half its bound (13).
+
+    For a sparse or operator Hessian the bound rests on a Lanczos overestimate of its norm.
+    """
+    problem = Subproblem.read(hessian, gradient, radius)
+    g = problem.gradient
+    if problem.is_dense:
+        norm = float(abs(np.linalg.eigvalsh(problem.hessian)).max())
+    else:
+        product, rng = Operator(problem.hessian, HESSIAN), np.random.default_rng(0)
+        norm = norm_bound(random_run(product, len(g), Budget.start(None), rng, HESSIAN))[0]
+    bound = epsilon_bound(norm, float(np.linalg.norm(g)), problem.radius)
+    chosen = float(f"{bound / 2:.0e}") if epsilon is None else positive_number(epsilon, "epsilon")
+    if chosen >= bound:
+        raise InputError(f"epsilon must be below {bound:.6g} for the merit function to be exact")
+    return MeritFunction(problem, chosen, bound)
+
+
+@dataclass(frozen=True, eq=False)
+class SecondOrderCondition:
+    """The matrix of Proposition 5.1, and whether it is positive semidefinite to rounding."""
+
+    matrix: Array
+    least_eigenvalue: float
+    holds: bool
+    multiplier: float
+    epsilon: float
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+
+def second_order_condition(
+    hessian: Any, gradient: Any, radius: Any, point: Any, *, epsilon: Any = None
+) -> SecondOrderCondition:
+    """Test a KKT point of a nonconvex problem by Proposition 5.1, which every minimizer passes."""
+    merit = merit_function(hessian, gradient, radius, epsilon=epsilon)
+    problem = merit.problem
+    if not problem.is_dense:
+        raise InputError("the second-order condition is a dense matrix; give a dense Hessian")
+    spectrum = np.linalg.eigvalsh(problem.hessian)
+    if spectrum[0] >= 0:
+        raise InputError("the problem is convex, so every KKT point is a global minimizer")
+    x, multiplier = read_kkt_point(problem, point)
+    square, mixed = problem.radius**2, np.outer(problem.gradient, x)
+    matrix = problem.hessian + multiplier * np.eye(len(x)) + (mixed + mixed.T) / square
+    matrix += (4 * multiplier / square + 8 / merit.epsilon) * np.outer(x, x)
+    values = np.linalg.eigvalsh(matrix)
+    noise = KKT_TOLERANCE * abs(spectrum).max() + len(x) * np.spacing(abs(values).max())
+    holds = bool(values[0] >= -noise)
+    return SecondOrderCondition(matrix, float(values[0]), holds, multiplier, merit.epsilon)
