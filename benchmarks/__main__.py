@@ -4,7 +4,17 @@ import os
 import sys
 from importlib import import_module
 
-NAMES = ("quartics", "classics", "critical", "chain", "univariate", "univariate_tables")
+NAMES = (
+    "quartics",
+    "classics",
+    "critical",
+    "trust_dense",
+    "trust_large",
+    "trust_proofs",
+    "chain",
+    "univariate",
+    "univariate_tables",
+)
 
 if __name__ == "__main__":
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):

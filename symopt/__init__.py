@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import symopt.examples as examples
     import symopt.quartic as quartic
+    import symopt.trust_region as trust_region
     import symopt.univariate as univariate
     from symopt.compiler import Polynomial, Problem, compile, linear_constraints
     from symopt.errors import CertificateError, InputError, ParseError, SymoptError, UndecidedError
@@ -40,11 +41,12 @@ __all__ = [
     "minimize",
     "prove",
     "quartic",
+    "trust_region",
     "univariate",
     "verify",
 ]
 
-_PACKAGES = ("examples", "quartic", "univariate")
+_PACKAGES = ("examples", "quartic", "trust_region", "univariate")
 _HOMES = {
     "compiler": ("Polynomial", "Problem", "compile", "linear_constraints"),
     "errors": ("CertificateError", "InputError", "ParseError", "SymoptError", "UndecidedError"),

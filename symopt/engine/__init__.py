@@ -2,7 +2,7 @@
 
 from symopt.engine.deciding import decide
 from symopt.engine.forms import form_lower_bound
-from symopt.engine.solving import solve
-from symopt.engine.tasks import Context
+from symopt.engine.solving import conclude, solve
+from symopt.engine.tasks import Context, Task
 
-__all__ = ["Context", "decide", "form_lower_bound", "solve"]
+__all__ = ["Context", "Task", "conclude", "decide", "form_lower_bound", "solve"]

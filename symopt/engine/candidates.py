@@ -242,6 +242,8 @@ class Candidates:
     def search(self, *, first: bool = False) -> bool:
         """Search from fresh starts. Returns whether that found a better or another best point."""
         context, count, before = self._context, self.task.system.count, self._state()
+        if first and context.hints:
+            self.offer(context.hints)
         for k, land in enumerate(self.landscapes):
             if first and context.search is not None:
                 ends = context.search(land.top, count, context.rng, context.budget)

@@ -68,10 +68,26 @@ def _evidence(found: Findings, signs: tuple[Proof | None, ...], problem: Problem
     )
 
 
+def conclude(
+    problem: Problem,
+    found: Findings,
+    signs: tuple[Proof | None, ...],
+    context: Context,
+    *,
+    in_time: bool,
+    certify: bool = True,
+) -> Result:
+    """Put a method's findings to the checker."""
+    obstacle = OUT_OF_METHODS if in_time else OUT_OF_TIME
+    evidence = replace(_evidence(found, signs, problem), obstacle=obstacle, trace=context.trace)
+    return (
+        judge(problem, evidence, context.digits) if certify else numerical_result(problem, evidence)
+    )
+
+
 def solve(problem: Problem, context: Context, *, certify: bool = True) -> Result:
     """Minimize or maximize, as the problem says."""
-    context, obstacle = replace(context, unit=unit_of(problem)), OUT_OF_TIME
-    found = Findings()
+    context, found, in_time = replace(context, unit=unit_of(problem)), Findings(), False
     signs: tuple[Proof | None, ...] = ()
     with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):
         reduction = reduce_to_task(problem.statement, problem.visible_squares, context)
@@ -82,8 +98,5 @@ def solve(problem: Problem, context: Context, *, certify: bool = True) -> Result
             method.solve()
         else:
             method.search(first=True)
-        obstacle = OUT_OF_METHODS
-    evidence = replace(_evidence(found, signs, problem), obstacle=obstacle, trace=context.trace)
-    return (
-        judge(problem, evidence, context.digits) if certify else numerical_result(problem, evidence)
-    )
+        in_time = True
+    return conclude(problem, found, signs, context, in_time=in_time, certify=certify)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +11,25 @@ from symopt.algebra.objectives import Objective
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational, Terms
 from symopt.checker.refutations import Condition, System
+from symopt.compiler import start_budget
+from symopt.conic import solver_name
+from symopt.errors import InputError
 from symopt.results import Step, Trace
 
 # From a centred and scaled polynomial, and its number of variables, to local minimizers.
 Search = Callable[[Terms, int, np.random.Generator, Budget], NDArray[np.float64]]
+
+
+MAX_DIGITS = 1000
+
+
+def _whole(value: object, name: str, low: int, high: int | None) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if low <= number and (high is None or number <= high):
+            return number
+    span = f"of at least {low}" if high is None else f"from {low} to {high}"
+    raise InputError(f"{name}={value!r} cannot be honoured; give a whole number {span}")
 
 
 @dataclass(frozen=True)
@@ -45,7 +61,7 @@ class Context:
     """The options and resources of one call, and the record of its steps.
 
     `unit` is the scale against which a value of zero is measured. `search` replaces the
-    general local search where a paper has a better one.
+    general local search where a paper has a better one, and `hints` are points to start from.
     """
 
     budget: Budget
@@ -54,7 +70,25 @@ class Context:
     solver: str = "SCS"
     unit: Rational = 1
     search: Search | None = None
+    hints: tuple[tuple[Rational, ...], ...] = ()
     steps: list[Step] = field(default_factory=list)
+
+    @classmethod
+    def start(
+        cls,
+        *,
+        time_limit: float | None,
+        seed: object = 0,
+        digits: object = 8,
+        solver: object = None,
+    ) -> "Context":
+        """Check a user's options, and start the clock."""
+        return cls(
+            start_budget(time_limit),
+            np.random.default_rng(_whole(seed, "seed", 0, None)),
+            _whole(digits, "digits", 1, MAX_DIGITS),
+            solver_name(solver),
+        )
 
     def record(self, rule: str, detail: str = "", value: float | None = None) -> None:
         self.steps.append(Step(rule, detail, value=value))

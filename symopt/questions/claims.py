@@ -4,8 +4,8 @@ from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler import build_claim
-from symopt.engine import decide
-from symopt.questions.options import reading_budget, start_context
+from symopt.engine import Context, decide
+from symopt.questions.options import reading_budget
 from symopt.results import Verdict
 from symopt.univariate.algebraic import decide_polynomial, is_algebraic
 
@@ -38,6 +38,6 @@ def prove(
     >>> prove("x^2 >= x", given="x >= 0").counterexample
     {x: 1/2}
     """
-    context = start_context(digits=8, solver=solver, time_limit=time_limit, seed=seed)
+    context = Context.start(solver=solver, time_limit=time_limit, seed=seed)
     problem = build_claim(claim, given, variables=variables, budget=reading_budget(context))
     return (decide_polynomial if is_algebraic(problem) else decide)(problem, context)

@@ -4,7 +4,8 @@ from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler import build_problem
-from symopt.questions.options import choose_method, reading_budget, start_context
+from symopt.engine import Context
+from symopt.questions.options import choose_method, reading_budget
 from symopt.questions.structures import METHODS, optimize
 from symopt.results import Result
 
@@ -19,7 +20,7 @@ def _optimize(
     method: str,
     **options: Any,
 ) -> Result:
-    context, method = start_context(**options), choose_method(method, METHODS)
+    context, method = Context.start(**options), choose_method(method, METHODS)
     problem = build_problem(
         f,
         constraints,

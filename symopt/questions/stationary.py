@@ -10,7 +10,8 @@ from symopt.compiler import build_problem, read_point
 from symopt.compiler.roundings import rounding_radii
 from symopt.critical.classifying import classify_point
 from symopt.critical.listing import list_critical_points
-from symopt.questions.options import reading_budget, start_context
+from symopt.engine import Context
+from symopt.questions.options import reading_budget
 from symopt.results import CriticalPoint, CriticalPoints
 
 
@@ -41,7 +42,7 @@ def classify(
     >>> classify("x^3 - 6x", 1.414).point
     {x: sqrt(2)}
     """
-    context = start_context(digits=8, solver=None, time_limit=time_limit, seed=0)
+    context = Context.start(time_limit=time_limit, seed=0)
     problem = build_problem(
         f, constraints, bounds=bounds, variables=variables, budget=reading_budget(context)
     )
@@ -76,7 +77,7 @@ def critical_points(
     >>> [(str(c.kind), c.point) for c in points], points.complete
     ([('saddle', {x: -1, y: 0}), ('local_min', {x: 1, y: 0})], True)
     """
-    context = start_context(digits=8, solver=None, time_limit=time_limit, seed=seed)
+    context = Context.start(time_limit=time_limit, seed=seed)
     problem = build_problem(
         f, constraints, bounds=bounds, variables=variables, budget=reading_budget(context)
     )

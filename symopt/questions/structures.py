@@ -11,6 +11,7 @@ from symopt.errors import InputError
 from symopt.local import feasible_ranges
 from symopt.quartic.multistart import global_descent
 from symopt.results import Result, Status
+from symopt.trust_region.proofs import solve_on_ellipsoid
 from symopt.univariate.algebraic import is_algebraic, poles, solve_polynomial
 from symopt.univariate.smooth import solve_callable, solve_elementary
 
@@ -60,6 +61,8 @@ def optimize(
         raise InputError(
             'method="roots" is for one real variable and rational coefficients; leave it out'
         )
+    if method == "auto" and certify and (found := solve_on_ellipsoid(problem, context)):
+        return found
     if method == "auto" and _is_free_quartic(problem):
         context = replace(context, search=global_descent)
     return solve(problem, context, certify=certify)

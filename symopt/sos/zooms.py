@@ -6,12 +6,12 @@ six digits closer up. No minimizer need be known, so this also serves degenerate
 """
 
 import math
-from operator import mul
 
 import numpy as np
 from flint import fmpz, fmpz_mat
 from scipy import linalg, sparse
 
+from symopt.algebra.cholesky import integer_cholesky
 from symopt.algebra.dyadics import power_of_two
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational
@@ -39,19 +39,6 @@ def _integers(a: Array, bits: int) -> Array:
 
 def _floats(a: Array, bits: int) -> Array:
     return np.asarray(np.ldexp((a >> (bits - _FLOAT_BITS)).astype(float), -_FLOAT_BITS))
-
-
-def _cholesky(matrix: list[list[int]]) -> list[list[int]] | None:
-    rows: list[list[int]] = []
-    for i, entries in enumerate(matrix):
-        row: list[int] = []
-        for j, other in enumerate(rows):
-            row.append((entries[j] - sum(map(mul, row, other))) // other[j])
-        pivot = entries[i] - sum(map(mul, row, row))
-        if pivot <= 0:
-            return None
-        rows.append([*row, math.isqrt(pivot)])
-    return rows
 
 
 class Zoom:
@@ -136,7 +123,7 @@ class Zoom:
                 [int(entry >> shift) - diagonal * (i == j) for j, entry in enumerate(row)]
                 for i, row in enumerate(gram)
             ]
-            if (factor := _cholesky(rows)) is None:
+            if (factor := integer_cholesky(rows, self._budget)) is None:
                 return None
             rest: dict[tuple[int, int], Rational] = {
                 (i, i): power_of_two(2 * places - room) for i in range(len(rows))

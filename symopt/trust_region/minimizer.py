@@ -1,0 +1,124 @@
+"""A trust-region Newton method around `solve`, in the form that SciPy's `minimize` takes."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+from scipy.sparse.linalg import LinearOperator
+
+from symopt.errors import InputError
+from symopt.trust_region.subproblems import Array
+from symopt.trust_region.verbs import solve
+
+_EPSILON = float(np.finfo(float).eps)
+_NEGATIVE = 1e-6  # empirical: less negative curvature than this does not mark a saddle
+_MESSAGES = (
+    "The gradient is small, and no direction has negative curvature.",
+    "The iteration limit was reached.",
+    "The trust region shrank to nothing.",
+    "The callback asked to stop.",
+)
+
+
+def _differences(f: Callable[[Array], Any], x: Array) -> Array:
+    steps = _EPSILON ** (1 / 3) * np.maximum(1, np.abs(x))
+    return np.array([(f(x + d) - f(x - d)) / (2 * h) for d, h in zip(np.diag(steps), steps)])
+
+
+def _asks_to_stop(callback: Callable[..., Any], x: Array, value: float) -> bool:
+    try:
+        if "intermediate_result" in inspect.signature(callback).parameters:
+            callback(intermediate_result=OptimizeResult(x=x.copy(), fun=value))
+        else:
+            callback(x.copy())
+    except StopIteration:
+        return True
+    return False
+
+
+def scipy_method(
+    fun: Callable[..., Any],
+    x0: Any,
+    args: tuple[Any, ...] = (),
+    jac: Any = None,
+    hess: Any = None,
+    hessp: Any = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    callback: Callable[..., Any] | None = None,
+    *,
+    initial_trust_radius: float = 1.0,
+    max_trust_radius: float = 1000.0,
+    eta: float = 0.15,
+    gtol: float | None = None,
+    tol: float | None = None,
+    maxiter: int | None = None,
+    disp: bool = False,
+) -> OptimizeResult:
+    """Pass this as `method` to `scipy.optimize.minimize`. It finds a local minimizer.
+
+    Each step solves the subproblem globally, the hard case too, so it leaves saddles. The options
+    are those of "trust-exact". Derivatives that are not given come from central differences.
+
+    Examples
+    --------
+    >>> from scipy.optimize import minimize, rosen, rosen_der, rosen_hess
+    >>> minimize(rosen, [-1.2, 1], jac=rosen_der, hess=rosen_hess, method=scipy_method).x.round(6)
+    array([1., 1.])
+    """
+    if bounds is not None or constraints:
+        raise InputError(
+            "this method takes no bounds or constraints; use symopt.minimize for those"
+        )
+    counts = {"nfev": 0, "njev": 0, "nhev": 0}
+
+    def value_at(x: Array) -> float:
+        counts["nfev"] += 1
+        return float(np.asarray(fun(x, *args)).item())
+
+    def gradient_at(x: Array) -> Array:
+        counts["njev"] += 1
+        return np.ravel(jac(x, *args)) if callable(jac) else _differences(value_at, x)
+
+    def hessian_at(x: Array) -> Any:
+        counts["nhev"] += 1
+        if callable(hess):
+            return hess(x, *args)
+        if callable(hessp):
+            return LinearOperator(
+                (len(x),) * 2, lambda v: hessp(x, np.ravel(v), *args), dtype=float
+            )
+        matrix = _differences(gradient_at, x)
+        return (matrix + matrix.T) / 2
+
+    x, radius, status = np.array(x0, dtype=float).ravel(), initial_trust_radius, 1
+    small = next((t for t in (gtol, tol) if t is not None), 1e-8 if callable(jac) else 1e-5)
+    value, gradient, hessian, steps = value_at(x), gradient_at(x), hessian_at(x), 0
+    while steps < (200 * len(x) if maxiter is None else maxiter):
+        step = solve(hessian, gradient, radius, time_limit=None)
+        if np.linalg.norm(gradient) <= small and not step.least_eigenvalue < -_NEGATIVE:
+            status = 0
+            break
+        steps, trial = steps + 1, value_at(x + step.x)
+        # Near the end both decreases drown in rounding, and their ratio should then be 1.
+        noise = 10 * _EPSILON * abs(value)
+        ratio = (value - trial + noise) / (noise - step.value) if noise > step.value else 0.0
+        length = float(np.linalg.norm(step.x))
+        if not ratio >= 0.25:
+            radius = length / 4
+        elif ratio > 0.75:
+            radius = min(max(radius, 2 * length), max_trust_radius)
+        if ratio > eta:
+            x, value = x + step.x, trial
+            gradient, hessian = gradient_at(x), hessian_at(x)
+        if not radius > _EPSILON * np.abs(x).max() or (
+            callback and _asks_to_stop(callback, x, value)
+        ):
+            status = 3 if radius > _EPSILON * np.abs(x).max() else 2
+            break
+    outcome = {"status": status, "success": status == 0, "message": _MESSAGES[status]}
+    return OptimizeResult(
+        x=x, fun=value, jac=gradient, hess=hessian, nit=steps, **outcome, **counts
+    )

@@ -1,0 +1,162 @@
+"""The global minimizer on one ball or two, with a proof if that is asked for."""
+
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+from flint import fmpq_mat
+
+from symopt.algebra.dyadics import from_float
+from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.engine import Context
+from symopt.engine import solve as solve_problem
+from symopt.errors import InputError
+from symopt.results import Result
+from symopt.trust_region.cdt import TwoBall, TwoBallSolution, algorithm_4_1, search_two_ball
+from symopt.trust_region.cdt.scaled import Scaled
+from symopt.trust_region.dense import solve_dense
+from symopt.trust_region.lucidi import solve_merit
+from symopt.trust_region.matrix_free import solve_lanczos
+from symopt.trust_region.proofs import as_problem, solve_on_ellipsoid
+from symopt.trust_region.proofs.problems import quadratic
+from symopt.trust_region.solutions import Solution
+from symopt.trust_region.subproblems import Subproblem
+
+Answer = TypeVar("Answer", Solution, TwoBallSolution)
+
+
+def _with_proof(answer: Answer, result: Result) -> Answer:
+    proved = {name: getattr(result, name) for name in ("status", "lower", "upper", "certificate")}
+    return replace(answer, **proved)
+
+
+def _ball(problem: Subproblem) -> tuple[fmpq_mat, fmpq_mat, tuple[Any, str]]:
+    data = problem.exact()
+    inside = quadratic(-data.metric, data.gradient * 0, data.radius**2)
+    return data.hessian, data.gradient, (inside, "=" if problem.on_sphere else ">=")
+
+
+def solve(
+    hessian: Any,
+    gradient: Any,
+    radius: Any,
+    *,
+    on_sphere: bool = False,
+    metric: Any = None,
+    certify: bool = False,
+    digits: int = 8,
+    method: str = "auto",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+) -> Solution:
+    """The global minimizer of ``g's + s'Gs/2`` with ``|s| <= radius``.
+
+    Parameters
+    ----------
+    hessian, gradient
+        G and g. G is symmetric: an array, a SymPy matrix, a sparse matrix or a `LinearOperator`.
+    on_sphere
+        Whether the constraint is ``|s| = radius``.
+    metric
+        A positive definite M, for the norm with ``|s|**2 = s'Ms``.
+    certify, digits
+        Also prove bounds that agree to this many digits. The data must be dense and rational;
+        a float means its shortest decimal.
+    method
+        "dense" factors G. "lanczos" and "merit" only multiply by it; the latter is the method of
+        Lucidi, Palagi and Roma. "auto" is "dense" for arrays, and "lanczos" otherwise.
+
+    Examples
+    --------
+    >>> found = solve([[-2, 0], [0, 1]], [0, 1], 1, certify=True)  # the hard case
+    >>> found.hard_case, round(found.multiplier, 9), found.lower, found.upper
+    (True, 2.0, -7/6, -7/6)
+    """
+    context = Context.start(digits=digits, time_limit=time_limit, seed=seed)
+    problem = Subproblem.read(hessian, gradient, radius, on_sphere, metric)
+    if method not in ("auto", "dense", "lanczos", "merit"):
+        raise InputError(f"method={method!r} is unknown; choose among auto, dense, lanczos, merit")
+    if method == "dense" and not problem.is_dense:
+        raise InputError(
+            'method="dense" needs arrays, and never makes a matrix dense; leave it out'
+        )
+    exact = _ball(problem) if certify else None
+    if method in ("auto", "dense") and problem.is_dense:
+        found = solve_dense(problem)
+    else:
+        found = (solve_merit if method == "merit" else solve_lanczos)(
+            problem, context.budget, context.rng
+        )
+    if exact is None:
+        return found
+    stated = as_problem(exact[0], exact[1], [exact[2]])
+    return _with_proof(found, solve_on_ellipsoid(stated, context) or solve_problem(stated, context))
+
+
+def two_ball(
+    hessian: Any,
+    gradient: Any,
+    radius: Any,
+    A: Any,
+    b: Any,
+    theta: Any,
+    *,
+    certify: bool = False,
+    digits: int = 8,
+    method: str = "auto",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+) -> TwoBallSolution:
+    """Minimize ``g's + s'Gs/2`` with ``|s| <= radius`` and ``|As + b| <= theta``.
+
+    By default this seeks the global minimizer, which only `certify` proves. With
+    ``method="martinez"`` it is Martínez's Algorithm 4.1, which promises a sufficient decrease.
+
+    Examples
+    --------
+    >>> found = two_ball([[-2, 0], [0, 2]], [0, 0], 1, [[1, 0]], [0], 0.5, certify=True)
+    >>> print(found.status, found.lower, abs(found.x).round(9))
+    optimal -1/4 [0.5 0. ]
+    """
+    context = Context.start(digits=digits, time_limit=time_limit, seed=seed)
+    problem = TwoBall.read(hessian, gradient, radius, A, b, theta)
+    if method not in ("auto", "martinez"):
+        raise InputError(f'method={method!r} is unknown; choose "auto" or "martinez"')
+    found = (
+        algorithm_4_1(problem)
+        if method == "martinez"
+        else search_two_ball(problem, context.rng, context.budget)
+    )
+    if not certify:
+        return found
+    matrix, linear, first = _ball(problem.subproblem)
+    a, offset, bound = problem.exact_constraint()
+    slack = bound**2
+    second = [
+        (
+            quadratic(
+                -a.transpose() * a,
+                -2 * a.transpose() * offset,
+                slack - (offset.transpose() * offset)[0, 0],
+            ),
+            ">=",
+        )
+    ]
+    if not slack:  # as linear equalities, which leave the feasible set an interior
+        zero = matrix * 0
+        second = [
+            (quadratic(zero, fmpq_mat([row]).transpose(), c), "=")
+            for row, c in zip(a.tolist(), offset.entries())
+        ]
+    hints = tuple(tuple(map(from_float, point)) for point in np.atleast_2d(found.points))
+    result = solve_problem(
+        as_problem(matrix, linear, [first, *second]), replace(context, hints=hints)
+    )
+    if method == "auto" and result.status == "optimal" and result.x is not None:
+        value = problem.subproblem.value(result.x)
+        if found.value > value + 1e-9 * abs(value):  # the proof found what the search had missed
+            rows = np.array([[float(c) for c in point.values()] for point in result.points])
+            scaled, steps = Scaled.of(problem), [*found.trace, *result.trace]
+            rows = np.linalg.solve(problem.lens.axes, rows.T).T
+            found = scaled.answer(rows, *scaled.multipliers(rows[0])[:2], "proof", steps)
+    return _with_proof(found, result)
