@@ -8,7 +8,7 @@ from symopt.budget import Budget
 
 
 def integer_cholesky(matrix: Sequence[Sequence[int]], budget: Budget) -> list[list[int]] | None:
-    """The rows of a lower triangular L with LL' near the matrix, or None if a pivot is not positive.
+    """The rows of a lower triangular L with LL' near the matrix, or None if there is none.
 
     Only the lower triangle is read. Each entry of the error is at most about twice L's largest.
     """

@@ -23,7 +23,7 @@ from symopt.engine.divisors import reduce_to_task
 from symopt.engine.feasibility import Witness, point_rule, witness_near
 from symopt.engine.findings import Findings
 from symopt.engine.localization import RADIUS
-from symopt.local import Frame, Landscape, Minimizer
+from symopt.local import NOISE_BITS, Frame, Landscape, Minimizer
 from symopt.results import Result, unit_of
 from symopt.sos import decimal_below, multiple, write_identity
 from symopt.trust_region.proofs.multipliers import Duality, close_the_gap, scales
@@ -59,7 +59,7 @@ def _gram(
 def _lower_bound(
     task: Task, data: OnEllipsoid, duality: Duality, gap: Rational, found: Findings, budget: Budget
 ) -> Rational | None:
-    """Record the bound. Returns m with ``f - bound >= m * |x - centre - dual|**2`` where feasible."""
+    """Record the bound. Returns an m with ``f - bound >= m * |x - centre - dual|**2``."""
     count, weight = task.system.count, duality.multiplier / (2 * data.weight)
     lagrangian = add(task.objective.numerator, task.system.conditions[0][0], -weight)
     at = [c + s for c, s in zip(data.centre.entries(), duality.dual)]
@@ -84,7 +84,7 @@ def _lower_bound(
 
 
 def _as_exact(data: OnEllipsoid, duality: Duality, error: Rational) -> Duality | None:
-    """The same in exact rationals, if the digits spell a point that satisfies the KKT conditions."""
+    """The same in exact rationals, if the digits spell a point that meets the KKT conditions."""
     centre = data.centre.entries()
     s = [
         simplest_between(c + x - error, c + x + error) - c for c, x in zip(centre, duality.steps[0])
@@ -144,7 +144,7 @@ def _find(task: Task, data: OnEllipsoid, context: Context, found: Findings) -> b
     found.complete = away <= reach and found.witness.level - found.floor <= margin * reach
     found.attained = found.complete or _is_definite(data.metric, budget)
     near = simplest_between(value - 2 * gap, value + 2 * gap)
-    return found.complete and near.q**2 * gap > power_of_two(-20)
+    return bool(found.complete and near.q**2 * gap > power_of_two(-NOISE_BITS))
 
 
 def _is_definite(matrix: fmpq_mat, budget: Budget) -> bool:
