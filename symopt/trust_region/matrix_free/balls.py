@@ -33,6 +33,8 @@ class Ball:
         if size and (self.on_sphere or multiplier > 0 or size > self.radius):
             x = x * (self.radius / size)
         image = self.product(x)
+        if not (image.any() or self.gradient.any()):
+            multiplier = 0.0  # with no scale in the data, rounding in μ would count as an error
         value = float(x @ self.gradient + x @ image / 2)
         return Point(x, multiplier, value, length(image + multiplier * x + self.gradient))
 

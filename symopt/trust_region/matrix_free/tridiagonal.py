@@ -69,7 +69,7 @@ def minimize_projected(
         if size <= 1 or (step := (size - 1) * size**2 / (y @ slope)) <= np.spacing(abs(multiplier)):
             break
         multiplier += step
-    if size < 1 and not on_sphere and (multiplier == 0 or least >= -ROUNDING / 100):
+    if size < 1 and not on_sphere and multiplier <= ROUNDING / 10:
         return radius * y, 0.0
 
     # Near a pole no float gives |y| = 1. Close the rest along whichever direction of small
