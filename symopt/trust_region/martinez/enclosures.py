@@ -16,6 +16,7 @@ PRECISION = 192
 _CLUSTER = 64  # eigenvalues within this many error bounds of each other are enclosed together
 _SETTLED = 2.0**-80  # the relative size of the last Newton correction
 _NEWTON_STEPS = 40
+_EIGENVECTOR_STEPS = 5  # each gains up to 16 digits
 
 
 class TooClose(Exception):
@@ -93,12 +94,11 @@ class Spectrum:
         vectors, values = arb_mat(system.vectors.tolist()), [arb(v) for v in system.values]
         rows, defects = vectors.transpose(), []
         for matrix, diagonal in ((balls.hessian, values), (balls.metric, [arb(1)] * n)):
-            for left, is_last in ((matrix, False), (rows, True)):
-                budget.before_call(solve_flops(n, PRECISION))
-                matrix = left * (matrix if is_last else vectors)
+            budget.before_call(2 * solve_flops(n, PRECISION))
+            defect = rows * (matrix * vectors)
             for i in range(n):
-                matrix[i, i] -= diagonal[i]
-            defects.append(_norm(matrix.entries()).upper())
+                defect[i, i] -= diagonal[i]
+            defects.append(_norm(defect.entries()).upper())
         coupling, skew = defects
         if not skew < 0.5:
             raise TooClose
@@ -136,7 +136,9 @@ class Spectrum:
 
     def has_no_root(self, gap: int) -> bool:
         """Whether φ > Δ² all over an inner gap, by a tangent to a convex function below φ."""
-        values = [c.value.lower() if k < gap else c.value.upper() for k, c in self._numbered()]
+        values = [
+            c.value.lower() if k < gap else c.value.upper() for k, c in enumerate(self.clusters)
+        ]
         lengths = [c.length.abs_lower() for c in self.clusters]
         low, high = -self.clusters[gap].value, -self.clusters[gap - 1].value
         floats = np.array([[float(entry) for entry in row] for row in (values, lengths)])
@@ -146,9 +148,6 @@ class Spectrum:
             term = length / (value + point)
             height, slope = height + term * term, slope - 2 * term * term / (value + point)
         return all(height + slope * (end - point) > 1 for end in (low, high))
-
-    def _numbered(self) -> "enumerate[Cluster]":
-        return enumerate(self.clusters)
 
     def root(self, gap: int, slope: int) -> tuple[float, float]:
         """A bracket, without 0, for the root of φ = Δ² in a gap at which φ′ has the sign `slope`.
@@ -174,9 +173,49 @@ class Spectrum:
         raise TooClose
 
     def _is_inside(self, ball: arb, gap: int) -> bool:
-        return all((c.value + ball) * (-1 if k < gap else 1) > 0 for k, c in self._numbered())
+        return all(
+            (c.value + ball) * (-1 if k < gap else 1) > 0 for k, c in enumerate(self.clusters)
+        )
 
-    def locate(self, bracket: tuple[float, float] | None) -> Location:
+    def _least_component(self) -> arb:
+        """c₁/Δ for a simple λ₁, enclosed by way of an eigenvector of high precision."""
+        balls, vectors, values = self.balls, self.system.vectors, self.system.values
+        v = _column(vectors[:, 0])
+        for steps_left in reversed(range(_EIGENVECTOR_STEPS)):
+            self.budget.check()
+            image, weighted = balls.hessian * v, balls.metric * v
+            square = (v.transpose() * weighted)[0, 0]
+            quotient = (v.transpose() * image)[0, 0] / square
+            residual = image - weighted * quotient
+            if steps_left:
+                step = (vectors[:, 1:].T @ rounded(residual)) / (values[1:] - values[0])
+                v = (v - _column(vectors[:, 1:] @ step)).mid()
+        # In the metric's inverse, a vector r is less than twice as long as V'r.
+        defect = 2 * _norm((arb_mat(vectors.T.tolist()) * residual).entries()) / square.sqrt()
+        gaps = [cluster.value - quotient for cluster in self.clusters[1:2]]
+        if not all(gap > 0 for gap in gaps):
+            raise TooClose
+        turn = sum((2 * defect / gap for gap in gaps), arb(0))
+        error = turn * _norm([cluster.length for cluster in self.clusters])
+        component = (v.transpose() * balls.gradient)[0, 0] / square.sqrt() / balls.radius
+        return component + arb(0, error.upper())
+
+    def locate_beside_pole(self) -> Location:
+        """The point with φ′ > 0 in gap 1, when its μ is too near -λ₁ for a bracket of floats."""
+        pole = -self.clusters[0].value
+        low = float(pole.lower() - _CLUSTER * pole.rad())
+        high = float(pole.upper() + pole.rad())
+        component = self._least_component()
+        # As c₁ is not 0, φ rises from below Δ² to infinity.
+        has_root = abs(component) > 0 and self._is_inside(arb(low), 1) and self.excess(low) < 0
+        if low <= 0 <= high or not has_root:
+            raise TooClose
+        y = -self.system.components / (self.system.values + low) / float(self.balls.radius)
+        side = 1 if component > 0 else -1
+        y[0] = side * np.sqrt(1 - y[1:] @ y[1:])
+        return self.locate((low, high), y * float(self.balls.radius))
+
+    def locate(self, bracket: tuple[float, float] | None, start: Array | None = None) -> Location:
         """The point of a bracketed root, or with None of μ = 0.
 
         Newton's method takes its residuals in high precision and its steps in floats.
@@ -184,28 +223,46 @@ class Spectrum:
         balls, vectors = self.balls, self.system.vectors
         multiplier = arb(0) if bracket is None else (arb(bracket[0]) + bracket[1]) / 2
         radius = float(balls.radius)
-        x = _column(vectors @ (-self.system.components / (self.system.values + float(multiplier))))
+        if start is None:
+            start = -self.system.components / (self.system.values + float(multiplier))
+        x = _column(vectors @ start)
         for _ in range(_NEWTON_STEPS):
             self.budget.check()
             image = balls.metric * x
             residual = balls.hessian * x + image * multiplier + balls.gradient
             shifted = self.system.values + float(multiplier)
             y = vectors.T @ rounded(image) / radius
-            step, change = -(vectors.T @ rounded(residual / radius)) / shifted, 0.0
-            if bracket is not None:
+            defect = vectors.T @ rounded(residual / radius)
+            if bracket is None:
+                step, change = -defect / shifted, 0.0
+            else:
                 slack = float(balls.slack(x) / radius / radius)
-                change = float((y @ step - slack / 2) / (y @ (y / shifted)))
-                step -= change * y / shifted
+                step, change = _bordered_step(shifted, y, defect, slack)
             if not np.isfinite(step).all():
                 break
             x = (x + _column(vectors @ step) * radius).mid()
             multiplier = (multiplier + change).mid()
             is_settled = abs(step).max() <= _SETTLED * abs(y).max()
             if is_settled and abs(change) <= _SETTLED * abs(float(multiplier)):
-                if bracket is None or bracket[0] <= multiplier <= bracket[1]:
+                # Beside a pole, the root across it is in the bracket too, with a mirrored point.
+                k = abs(shifted).argmin()
+                is_mirrored = y[k] * np.sign(start[k]) < -(EPSILON**0.5)
+                if bracket is None or (bracket[0] <= multiplier <= bracket[1] and not is_mirrored):
                     return balls.location(multiplier, x)
                 break
         raise TooClose
+
+
+def _bordered_step(shifted: Array, y: Array, defect: Array, slack: float) -> tuple[Array, float]:
+    """Newton's step for y and μ, which never divides by the smallest of the λᵢ + μ."""
+    k = abs(shifted).argmin()
+    inverse = np.where(np.arange(len(y)) == k, 0.0, 1 / shifted)
+    curvature, target = y @ (inverse * y), slack / 2 + y @ (inverse * defect)
+    pivot = y[k] ** 2 + shifted[k] * curvature
+    change = -(y[k] * defect[k] + shifted[k] * target) / pivot
+    step = -inverse * (defect + change * y)
+    step[k] = (y[k] * target - curvature * defect[k]) / pivot
+    return step, float(change)
 
 
 def _bisect(rising: Callable[[float], float], low: float, high: float) -> float:

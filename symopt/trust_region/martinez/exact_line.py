@@ -75,9 +75,8 @@ def _slope(pencil: Pencil, excess: fmpq_poly, root: RealRoot, crossing: int) -> 
     if crossing:
         return sign(excess.derivative()(root.low) if root.is_rational else excess(root.high))
     top, poles = pencil.numerator, pencil.poles
-    return root.sign_of(top.derivative() * poles - 2 * top * poles.derivative()) * root.sign_of(
-        poles
-    )
+    derivative = top.derivative() * poles - 2 * top * poles.derivative()
+    return root.sign_of(derivative) * root.sign_of(poles)
 
 
 def locate(data: ExactData, mark: Mark, budget: Budget) -> Location:

@@ -82,11 +82,14 @@ def _decide_in_balls(on_sphere: bool, spectrum: Spectrum) -> _Decision:
     first = spectrum.clusters[0]
     if not on_sphere and first.value > 0:
         return _Decision("convex", "balls")
-    if first.size > 1 or not first.length > 0 or not (on_sphere or first.value < 0):
+    if first.size > 1 or not (on_sphere or first.value < 0):
         raise TooClose
     if len(spectrum.clusters) > 1 and spectrum.has_no_root(1):
         return _Decision("no_root", "balls")
-    bracket = spectrum.root(1, 1)
+    try:
+        bracket = spectrum.root(1, 1)
+    except TooClose:
+        return _Decision("exists", "balls", 1, spectrum.locate_beside_pole())
     if not on_sphere and bracket[1] < 0:
         return _Decision("not_positive", "balls", 1)
     return _Decision("exists", "balls", 1, spectrum.locate(bracket))

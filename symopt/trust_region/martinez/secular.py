@@ -55,8 +55,8 @@ class SecularFunction:
         """In increasing order, as far as floats can tell them apart and from absent ones."""
         values, lengths = self._system.values, abs(self._system.components)
         noise = 4 * len(values) * EPSILON
-        poles = 0.0 - values[lengths > noise * lengths.max()][::-1]
-        return poles[np.diff(poles, prepend=-np.inf) > noise * abs(values).max()]
+        poles: Array = 0.0 - values[lengths > noise * lengths.max()][::-1]
+        return np.extract(np.diff(poles, prepend=-np.inf) > noise * abs(values).max(), poles)
 
     def exact_poles(self) -> tuple[sympy.Expr, ...]:
         """The distinct -λᵢ whose eigenspace is not orthogonal to g, in increasing order."""
