@@ -18,6 +18,7 @@ from symopt.errors import InputError
 Array = NDArray[np.float64]
 _ASYMMETRY = 1e-10  # of the largest entry: empirical, and well above the rounding of a product
 _SINGLE_ASYMMETRY = 1e-5  # the same for matrices in single precision
+STRIP = 64  # rows of a large matrix that stay in the cache together
 
 
 def real_array(data: Any, name: str) -> Array:
@@ -54,6 +55,14 @@ def positive_number(data: Any, name: str) -> float:
     return float(values.item())
 
 
+def _skew(matrix: Array) -> float:
+    """The largest entry of ``matrix - matrix.T``, by strips that stay in the cache."""
+    return max(
+        float(abs(matrix[k : k + STRIP, k:].T - matrix[k:, k : k + STRIP]).max())
+        for k in range(0, len(matrix), STRIP)
+    )
+
+
 def symmetric_matrix(data: Any, size: int, name: str) -> Any:
     """A dense array, a CSR matrix, or a `LinearOperator`, whose symmetry is tested on a probe."""
     matrix = data
@@ -68,7 +77,7 @@ def symmetric_matrix(data: Any, size: int, name: str) -> Any:
         )
     if isinstance(matrix, LinearOperator):
         return matrix
-    skew = abs(matrix - matrix.T).max()
+    skew = abs(matrix - matrix.T).max() if sparse.issparse(matrix) else _skew(matrix)
     allowed = _SINGLE_ASYMMETRY if getattr(data, "dtype", None) == np.float32 else _ASYMMETRY
     if skew and skew > allowed * abs(matrix).max():
         raise InputError(f"{name} is not symmetric; pass (A + A.T) / 2 if that is what you mean")

@@ -11,11 +11,12 @@ from symopt.trust_region.dense.secular import SecularEquation, length
 from symopt.trust_region.dense.tridiagonal import EPSILON, ROUNDING, TINY, Tridiagonal
 from symopt.trust_region.dense.whitening import whiten
 from symopt.trust_region.solutions import Solution
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import STRIP, Array, Subproblem
 
 # Binary exponents of the scaled radius. Below the first, G is lost beside g in rounding; above
 # the second, g is lost beside G at the boundary.
 _SMALLEST_RADIUS, _LARGEST_RADIUS = -400, 1000
+_HARMLESS = 16  # an exponent that leaves both limits within the range of floats
 
 
 def solve_dense(problem: Subproblem) -> Solution:
@@ -33,32 +34,34 @@ def solve_dense(problem: Subproblem) -> Solution:
     return solution
 
 
-def _exponent(values: Array) -> int:
-    return math.frexp(max(values.max(), -values.min()))[1]
-
-
 def _uncertainties(hessian: Array, values: Array, vectors: Array, norm: float) -> Array:
     """How far rounding, in the data or in the reduction, may have moved each eigenvalue.
 
     Measured along each eigenvector, so that small eigenvalues beside huge ones stay apart.
     """
     residuals = hessian @ vectors - vectors * values
-    sensitivities = (abs(vectors) * (abs(hessian) @ abs(vectors))).sum(axis=0)
+    sizes = abs(vectors)
+    strips = (abs(hessian[k : k + STRIP]) @ sizes for k in range(0, len(hessian), STRIP))
+    sensitivities = (sizes * np.vstack(list(strips))).sum(axis=0)
     measured = 2 * np.array([length(residual) for residual in residuals.T])
     return np.asarray(measured + ROUNDING * np.minimum(sensitivities, norm))
 
 
 def _solve_round(problem: Subproblem) -> Solution:
     # Powers of two scale exactly: G by 2**-a, g by 2**-b, and so the point by 2**(a - b).
-    a, b = _exponent(problem.hessian), _exponent(problem.gradient)
+    largest = max(problem.hessian.max(), -problem.hessian.min())
+    a, b = math.frexp(largest)[1], math.frexp(abs(problem.gradient).max())[1]
     mantissa, power = math.frexp(problem.radius)
     if not problem.gradient.any():
         b = a + power
-    if not problem.hessian.any():
+    if not largest:
         a = b - power
     a = max(a, _SMALLEST_RADIUS + b - power)
     radius = math.ldexp(mantissa, min(power + a - b, _LARGEST_RADIUS))
-    hessian, gradient = np.ldexp(problem.hessian, -a), np.ldexp(problem.gradient, -b)
+    if abs(a) <= _HARMLESS:  # spares a copy of G; g takes over the factor
+        a, b = 0, b - a
+    hessian = np.ldexp(problem.hessian, -a) if a else problem.hessian
+    gradient = np.ldexp(problem.gradient, -b)
 
     matrix = Tridiagonal.of(hessian)
     values, vectors = matrix.lowest_eigenpairs()
