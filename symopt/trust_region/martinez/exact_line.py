@@ -118,7 +118,8 @@ def _sphere(
     size, axes = centre.nrows(), []
     length = abs(balls.slack(centre).mid()).sqrt()
     for _ in range(mark.signs.zero):
-        pivot = max((projector[i, i].mid(), i) for i in range(size))[1]
+        diagonal = [projector[i, i].mid() for i in range(size)]
+        pivot = diagonal.index(max(diagonal))
         column = arb_mat([[projector[i, pivot]] for i in range(size)])
         column = (column / projector[pivot, pivot].sqrt()).mid()
         projector -= column * column.transpose()
