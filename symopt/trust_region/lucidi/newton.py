@@ -65,7 +65,7 @@ def _search(ball: Ball, budget: Budget, rng: np.random.Generator) -> Finding:
         else:
             x, case = along_curvature(descent.product, g, 1.0, x, multiplier, z)
         descent.steps.append(Step("escape", f"case {case} of Proposition 3.4"))
-    if not ball.is_stationary(point, curvature.norm) and best is not point:
+    if best and best is not point and not ball.is_stationary(point, curvature.norm):
         point, curvature = best, replace(curvature, settled=False)
     steps = [
         step
@@ -113,7 +113,14 @@ class _Descent:
             ceiling = max(recent) + ROUNDING / 100 * (abs(recent[-1]) + size**2)
             for _ in range(_HALVINGS):
                 trial = x + t * d, image + t * d_image
-                if (value := penalty.value(*trial)) <= ceiling + _ARMIJO * t * rate:
+                value = penalty.value(*trial)
+                # Straight steps creep along the curved valley of P. Pulling one back to the sphere
+                # takes no product, and cannot harm convergence if it lowers P.
+                if (reach := length(trial[0])) > 1:
+                    pulled = trial[0] / reach, trial[1] / reach
+                    if (lower := penalty.value(*pulled)) < value:
+                        trial, value = pulled, lower
+                if value <= ceiling + _ARMIJO * t * rate:
                     break
                 t /= 2
             else:
@@ -143,7 +150,7 @@ class _Descent:
         """Truncated at a small residual, and at length 1, where negative curvature leads too."""
         d, residual, p = np.zeros(len(right)), right.copy(), right
         square = float(right @ right)
-        enough = max(min(_FORCING, square**0.25) * square**0.5, target / 2)
+        enough = max(min(_FORCING, math.sqrt(length(right))) * length(right), target / 2)
         for _ in range(10 * len(right)):
             if square <= enough**2 or self.budget.remaining <= 0:
                 break

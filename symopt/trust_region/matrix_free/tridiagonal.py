@@ -55,7 +55,7 @@ def minimize_projected(
     diagonal, couplings, gradient = diagonal / scale, couplings / scale, gradient / radius / scale
     least, eigenvector = least_pair(diagonal, couplings)
     floor = -math.inf if on_sphere else 0.0
-    gap = max(abs(eigenvector @ gradient), ROUNDING / 100)
+    gap = max(abs(float(eigenvector @ gradient)), ROUNDING / 100)
     # Newton's method on 1/|y| - 1 rises to the root from this lower bound.
     multiplier = max(floor, gap - least)
     for _ in range(_NEWTON_STEPS):
