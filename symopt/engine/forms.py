@@ -1,19 +1,16 @@
 """How positive a quartic form is."""
 
-import contextlib
-
 from flint import fmpq
 
 from symopt.algebra.dyadics import simplest_between
 from symopt.algebra.objectives import Objective, squared_norm
 from symopt.budget import Budget
-from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Rational, Terms, add, constant, multiply
-from symopt.checker.refutations import System, refute
+from symopt.checker.refutations import System
 from symopt.checker.systems import negation
 from symopt.engine.candidates import Candidates
 from symopt.engine.deciding import on_sphere
-from symopt.engine.refuting import Refuter
+from symopt.engine.refuting import Refuter, is_accepted
 from symopt.engine.tasks import Context, Task
 
 _SHARES = (fmpq(999, 1000), fmpq(9, 10), fmpq(1, 2), fmpq(1, 10), fmpq(1, 1000))
@@ -39,8 +36,6 @@ def form_lower_bound(form: Terms, count: int, budget: Budget) -> Rational | None
     refuters = [Refuter(system, count, context, "") for system in systems]
     for shape in refuters[0].shapes[:_SHAPES]:
         for bound, system, refuter in zip(bounds, systems, refuters):
-            if proof := refuter.attempt(shape.entries()):
-                with contextlib.suppress(Rejected):
-                    refute(system, proof)
-                    return bound
+            if is_accepted(system, refuter.attempt(shape.entries())):
+                return bound
     return None

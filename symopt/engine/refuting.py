@@ -8,9 +8,9 @@ from flint import fmpq
 from symopt.algebra.ideals import Ideal
 from symopt.algebra.objectives import Objective
 from symopt.budget import Budget
-from symopt.checker.notation import write_polynomial
+from symopt.checker.notation import Rejected, write_polynomial
 from symopt.checker.polynomials import Rational, add, constant, degree
-from symopt.checker.refutations import Condition, System, Term
+from symopt.checker.refutations import Condition, System, Term, refute
 from symopt.checker.squares import SumOfSquares
 from symopt.engine.ladder import shapes
 from symopt.engine.tasks import Context, Task
@@ -32,6 +32,15 @@ def in_old_variables(frame: Frame, proof: Proof) -> Proof:
         return proof
     old, new = ([write_polynomial(p) for p in side] for side in (frame.old, frame.new))
     return {"rule": "substitute", "old": old, "new": new, "then": proof}
+
+
+def is_accepted(system: System, proof: Proof | None) -> bool:
+    """Whether the checker accepts a refutation that will go into no certificate."""
+    try:
+        refute(system, proof)
+    except Rejected:
+        return False
+    return True
 
 
 def zeros_in(frame: Frame, minimizers: Sequence[Minimizer]) -> list[Zero]:

@@ -2,12 +2,11 @@
 
 from flint import fmpq, fmpq_mpoly
 
-from symopt.checker.notation import Rejected
-from symopt.checker.refutations import System, refute
+from symopt.checker.refutations import System
 from symopt.checker.systems import with_root
 from symopt.critical.constrained.sites import Site
 from symopt.critical.constrained.trends import Trend
-from symopt.engine.refuting import Refuter, at_sight
+from symopt.engine.refuting import Refuter, at_sight, is_accepted
 from symopt.engine.tasks import Context
 
 _RADII = (fmpq(1, 2), fmpq(1, 32))
@@ -35,12 +34,9 @@ def _is_refuted(site: Site, weak: list[fmpq_mpoly], goal: fmpq_mpoly) -> bool:
     for radius in _RADII:
         system = _system(site, radius, weak, goal)
         refuter = Refuter(system, free, Context(site.budget), "of a local extremum")
-        proof = at_sight(system, free, site.budget) or refuter.attempt(_MAX_ENTRIES)
-        if proof is not None:
-            try:
-                refute(system, proof)
-            except Rejected:
-                continue
+        if is_accepted(
+            system, at_sight(system, free, site.budget) or refuter.attempt(_MAX_ENTRIES)
+        ):
             return True
     return False
 

@@ -8,14 +8,13 @@ from flint import fmpq
 from symopt.algebra.dyadics import power_of_two
 from symopt.algebra.objectives import squared_norm
 from symopt.budget import Budget
-from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Terms, add, constant, degree, scale, variable
-from symopt.checker.refutations import Condition, System, refute
+from symopt.checker.refutations import Condition, System
 from symopt.critical.germs.arcs import Arc
 from symopt.critical.germs.findings import Finding
 from symopt.critical.germs.jets import Jet
 from symopt.engine.curves.fields import FIRST_UNKNOWN
-from symopt.engine.refuting import Refuter
+from symopt.engine.refuting import Refuter, is_accepted
 from symopt.engine.tasks import Context
 
 _MAX_ENTRIES = 6000
@@ -29,14 +28,8 @@ def _is_empty(system: System, free: int, budget: Budget) -> bool:
     refuter = Refuter(system, free, Context(budget), "")
     # A shape's size leaves out the powers of a constant, whose equation is the only equality.
     powers = max((degree(p) for p, relation in system.conditions if relation == "="), default=1)
-    for shape in refuter.shapes[:_SHAPES]:
-        if proof := refuter.attempt(min(shape.entries(), _MAX_ENTRIES / powers**2)):
-            try:
-                refute(system, proof)
-            except Rejected:
-                continue
-            return True
-    return False
+    sizes = [min(shape.entries(), _MAX_ENTRIES / powers**2) for shape in refuter.shapes[:_SHAPES]]
+    return any(is_accepted(system, refuter.attempt(size)) for size in sizes)
 
 
 def is_nonnegative(
