@@ -156,7 +156,7 @@ class _Descent:
                 break
             image = product(p)
             curvature, along, p_square = float(p @ image), float(d @ p), float(p @ p)
-            reach = (math.sqrt(along**2 + p_square * max(0.0, 1 - d @ d)) - along) / p_square
+            reach = (math.sqrt(along**2 + p_square * max(0.0, 1 - float(d @ d))) - along) / p_square
             if curvature * reach <= square:
                 return d + reach * p
             d += square / curvature * p
