@@ -88,6 +88,8 @@ def exact_matrix(data: Any, shape: tuple[int, int], name: str) -> fmpq_mat:
     """The entries as given; a float means its shortest decimal."""
     if isinstance(data, LinearOperator) or sparse.issparse(data):
         raise InputError(f"exact answers need {name} as a dense array or a SymPy matrix")
+    if isinstance(data, np.ndarray) and data.dtype.kind in "iuf":
+        return fmpq_mat(*shape, [to_rational(entry) for entry in np.asarray(data).flat])
     entries = data if isinstance(data, np.ndarray) else np.array(data, dtype=object)
     values = [read_value(entry) for entry in np.asarray(entries).ravel()]
     if not all(value.is_Rational for value in values):
@@ -109,7 +111,7 @@ class ExactData:
 
 @dataclass(frozen=True)
 class Subproblem:
-    """Minimize ``g's + s'Gs/2`` with ``s'Ms <= radius**2``, or ``=`` on the sphere. No M means I."""
+    """Minimize ``g's + s'Gs/2`` with ``s'Ms <= radius**2``, or ``=`` on the sphere. No M is I."""
 
     hessian: Any
     gradient: Array

@@ -12,7 +12,7 @@ from symopt.trust_region.martinez.eigensystems import Eigensystem, require_dense
 from symopt.trust_region.martinez.enclosures import PRECISION, Spectrum, TooClose
 from symopt.trust_region.subproblems import ExactData, Subproblem
 
-_READING_FLOPS = 1e6  # for each entry that becomes a rational: empirical
+_READING_FLOPS = 2e5  # for each entry that becomes a rational: empirical
 Answer = TypeVar("Answer")
 
 
