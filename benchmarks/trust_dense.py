@@ -1,6 +1,7 @@
 """Dense trust-region subproblems, ordinary and hard, against SciPy and GALAHAD."""
 
 import os
+import warnings
 from functools import partial
 from importlib.util import find_spec
 
@@ -61,7 +62,8 @@ def by_galahad(hessian, gradient, **settings):
     lower = hessian[np.tri(n, dtype=bool)]
     options = trs.initialize() | settings
     trs.load(n, "dense", len(lower), None, None, None, options)
-    x = trs.solve_problem(n, RADIUS, 0.0, gradient, len(lower), lower)
+    with warnings.catch_warnings(action="ignore"):  # of ill conditioning; the table has the error
+        x = trs.solve_problem(n, RADIUS, 0.0, gradient, len(lower), lower)
     trs.terminate()
     return x
 

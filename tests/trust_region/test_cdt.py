@@ -58,14 +58,27 @@ def assert_feasible_and_stationary(found, hessian, gradient, radius, A, b, theta
 
 
 def test_no_local_search_does_better():
-    rng, gaps = np.random.default_rng(0), 0
-    for _ in range(60):
+    rng = np.random.default_rng(0)
+    for _ in range(30):
         data = random_problem(rng, rng.integers(1, 7), rng.integers(1, 8))
         found = search(*data)
         assert_feasible_and_stationary(found, *data)
         assert found.value <= multistart(rng, 6, *data) + 1e-7
-        gaps += "gap" in str(found.trace)
-    assert gaps >= 3
+
+
+@pytest.mark.parametrize("n", [2, 3, 4, 6, 10])
+def test_planted_gaps(n):
+    # The Lagrangian's two minimizers, centre ± reach, lie on opposite sides of the cylinder.
+    rng = np.random.default_rng(n)
+    A, b = rng.normal(size=(n - 1, n)), 0.3 * rng.normal(size=n - 1)
+    lagrangian = np.diag(np.r_[0, rng.uniform(0.1, 2, n - 1)])
+    centre = np.r_[0, rng.uniform(-0.3, 0.3, n - 1)]
+    reach = np.eye(n)[0] * (1 - centre @ centre) ** 0.5
+    theta = np.mean([np.linalg.norm(A @ (centre + sign * reach) + b) for sign in (1, -1)])
+    data = lagrangian - np.eye(n) - A.T @ A, -lagrangian @ centre - A.T @ b, 1, A, b, theta
+    found = search(*data)
+    assert_feasible_and_stationary(found, *data)
+    assert "gap" in str(found.trace) and found.value <= multistart(rng, 8, *data) + 1e-7
 
 
 @pytest.mark.parametrize(("scale", "unit"), [(1, 1), (1e150, 1), (1e-150, 1e100), (1, 1e-100)])
