@@ -110,7 +110,7 @@ def two_ball(
     """Minimize ``g's + s'Gs/2`` with ``|s| <= radius`` and ``|As + b| <= theta``.
 
     By default this seeks the global minimizer, which only `certify` proves. With
-    ``method="martinez"`` it is Martínez's Algorithm 4.1, which promises a sufficient decrease.
+    ``method="martinez"`` it is Martínez's Algorithm 4.1, which promises only stationarity.
 
     Examples
     --------
