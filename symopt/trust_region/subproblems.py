@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import sympy
 from flint import fmpq_mat
 from numpy.typing import NDArray
 from scipy import sparse
@@ -12,6 +11,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from symopt.checker.polynomials import Rational
 from symopt.compiler import to_rational
+from symopt.compiler.arrays import real_array as real_array
 from symopt.compiler.points import read_value
 from symopt.errors import InputError
 
@@ -19,24 +19,6 @@ Array = NDArray[np.float64]
 _ASYMMETRY = 1e-10  # of the largest entry: empirical, and well above the rounding of a product
 _SINGLE_ASYMMETRY = 1e-5  # the same for matrices in single precision
 STRIP = 64  # rows of a large matrix that stay in the cache together
-
-
-def real_array(data: Any, name: str) -> Array:
-    """Finite floats, not copied if they already are such: callers must not write to them."""
-    try:
-        values = np.asarray(data.tolist() if isinstance(data, sympy.MatrixBase) else data)
-        if values.dtype.kind in "US":
-            raise ValueError
-        values = values.astype(complex) if values.dtype.kind == "O" else values
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{name} must be a rectangular array of numbers, without symbols or text"
-        ) from None
-    if not np.isfinite(values).all():
-        raise InputError(f"{name} holds NaN or infinity; give finite numbers")
-    if values.dtype.kind == "c" and values.imag.any():
-        raise InputError(f"{name} has complex entries; give real ones")
-    return np.asarray(values.real, dtype=float)
 
 
 def real_vector(data: Any, name: str) -> Array:

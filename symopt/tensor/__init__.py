@@ -1,0 +1,1 @@
+"""Forms on spheres, and tensors."""
