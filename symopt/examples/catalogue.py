@@ -12,7 +12,7 @@ from sympy import Basic, Expr, Rational, Symbol
 from symopt.errors import InputError
 from symopt.examples.formulas import read_formula, read_number
 
-_COLLECTIONS = ("quartics", "classics", "univariate")
+_COLLECTIONS = ("quartics", "classics", "univariate", "tensors")
 
 
 @dataclass(frozen=True)
