@@ -1,0 +1,74 @@
+"""Options of the block methods, checked."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from symopt.compiler.arrays import Array, real_array
+from symopt.compiler.limits import start_budget
+from symopt.errors import InputError
+from symopt.tensor.improvement.ascent import Run
+from symopt.tensor.inputs import read_tensor
+
+
+def read_integer(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}; give an integer of at least {least}")
+    return int(value)
+
+
+def read_tolerance(value: Any) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise InputError(f"tolerance is {value!r}; give a finite number that is not negative")
+    return float(value)
+
+
+def read_method(method: Any, choices: Sequence[str]) -> str:
+    if not isinstance(method, str) or method not in choices:
+        raise InputError(f"method is {method!r}; choose from {', '.join(map(repr, choices))}")
+    return method
+
+
+def read_list(items: Any, name: str, count: int | None = None) -> list[Any]:
+    """One entry for each block."""
+    try:
+        entries = list(items)
+    except TypeError:
+        raise InputError(f"{name} is no sequence; give one entry for each block") from None
+    if not entries or count not in (None, len(entries)):
+        raise InputError(
+            f"{name} has {len(entries)} entries; give {count or 'some'}, one for each block"
+        )
+    return entries
+
+
+def read_direction(data: Any, size: int) -> Array:
+    """A nonzero vector, scaled so that its norm neither overflows nor vanishes."""
+    vector = real_array(data, "start")
+    if vector.shape not in ((size,), (size, 1)):
+        raise InputError(f"a start has the shape {vector.shape}; give a vector of length {size}")
+    if not vector.any():
+        raise InputError("a start is zero; give a nonzero vector, which will be normalized")
+    return np.asarray(vector.ravel() / np.abs(vector).max())
+
+
+def read_metric(data: Any, size: int) -> Array:
+    """The matrix G with G'G equal to the metric."""
+    metric = read_tensor(data, symmetric=True, name="a metric")
+    if metric.shape != (size, size):
+        raise InputError(f"a metric has the shape {metric.shape}; give a {size} by {size} matrix")
+    try:
+        root = np.asarray(np.linalg.cholesky(metric).T, dtype=float)
+        # A pivot that is all rounding error belongs to a singular matrix.
+        if (root.diagonal() ** 2 > 4 * size * np.finfo(float).eps * metric.diagonal()).all():
+            return root
+    except np.linalg.LinAlgError:
+        pass
+    raise InputError("a metric is not positive definite; give the matrix of a bounded ellipsoid")
+
+
+def start_run(time_limit: Any, max_iterations: Any) -> Run:
+    return Run(start_budget(time_limit), read_integer(max_iterations, "max_iterations", 0))

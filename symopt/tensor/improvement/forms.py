@@ -1,0 +1,48 @@
+"""The model (H): a form on a sphere or an ellipsoid."""
+
+from typing import Any
+
+from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.tensor.improvement.arguments import read_method, read_tolerance, start_run
+from symopt.tensor.improvement.ascent import MAX_ITERATIONS
+from symopt.tensor.improvement.contractions import contract, repeat
+from symopt.tensor.improvement.merging import relax_and_merge
+from symopt.tensor.improvement.multilinear import METHODS
+from symopt.tensor.improvement.outcomes import FormAscent
+from symopt.tensor.improvement.spheres import TOLERANCE, on_spheres
+from symopt.tensor.inputs import read_tensor
+
+
+def maximize_form(
+    tensor: Any,
+    *,
+    method: str = "mbi",
+    start: Any = None,
+    metric: Any = None,
+    seed: int = 0,
+    tolerance: float = TOLERANCE,
+    max_iterations: int = MAX_ITERATIONS,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> FormAscent:
+    """Ascend F(x, ..., x), for a symmetric tensor, to a KKT point on |x| = 1 or x'Mx = 1.
+
+    MBI solves the multilinear relaxation, and Algorithm KKT merges its vectors. `start` is one
+    vector and `metric` is M; the other options are those of `maximize_multilinear`.
+
+    Examples
+    --------
+    >>> round(maximize_form([[3, 0], [0, -4]]).value, 9)
+    3.0
+    """
+    run = start_run(time_limit, max_iterations)
+    method, tolerance = read_method(method, METHODS), read_tolerance(tolerance)
+    array = read_tensor(tensor, symmetric=True)
+    degrees = [array.ndim]
+    problem = on_spheres(array, degrees, None if start is None else [start], [metric], seed)
+    run.restore, run.scale = problem.restore, problem.scale
+    value = contract(problem.tensor, repeat(problem.start, degrees))
+    run.record("start", "", problem.start, value)
+    end = run.finish(
+        *relax_and_merge(problem.tensor, degrees, problem.start, method, tolerance, run)
+    )
+    return FormAscent(end.value, end.factors[0], end.converged, end.iterations, end.trace)

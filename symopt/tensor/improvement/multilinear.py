@@ -1,0 +1,55 @@
+"""The model (T): a multilinear form on a product of spheres, by single or paired blocks."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.tensor.improvement.arguments import read_method, read_tolerance, start_run
+from symopt.tensor.improvement.ascent import MAX_ITERATIONS, ascend
+from symopt.tensor.improvement.contractions import contract
+from symopt.tensor.improvement.outcomes import BlockAscent
+from symopt.tensor.improvement.responses import multilinear_responses
+from symopt.tensor.improvement.spheres import TOLERANCE, on_spheres
+from symopt.tensor.inputs import read_tensor
+
+METHODS = ("mbi", "paired")
+
+
+def partition(order: int, method: str) -> list[range]:
+    """The blocks of axes. In pairs, an odd order leaves the last axis alone."""
+    width = 2 if method == "paired" else 1
+    return [range(k, min(k + width, order)) for k in range(0, order, width)]
+
+
+def maximize_multilinear(
+    tensor: Any,
+    *,
+    method: str = "mbi",
+    start: Sequence[Any] | None = None,
+    metrics: Sequence[Any] | None = None,
+    seed: int = 0,
+    tolerance: float = TOLERANCE,
+    max_iterations: int = MAX_ITERATIONS,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> BlockAscent:
+    """Ascend F(x1, ..., xd) over unit vectors, from one start, to a stationary point.
+
+    The method "mbi" moves one vector at a time, and "paired" two. `metrics` holds for each axis
+    None or a positive definite M, for x'Mx = 1. `tolerance` is relative to the tensor's norm.
+
+    Examples
+    --------
+    >>> round(maximize_multilinear([[3, 0, 0], [0, -4, 0]]).value, 9)
+    4.0
+    """
+    run = start_run(time_limit, max_iterations)
+    array = read_tensor(tensor)
+    parts = partition(array.ndim, read_method(method, METHODS))
+    problem = on_spheres(array, [1] * array.ndim, start, metrics, seed)
+    run.restore, run.scale = problem.restore, problem.scale
+    vectors = list(problem.start)
+    value = contract(problem.tensor, vectors)
+    run.record("start", "", vectors, value)
+    respond = partial(multilinear_responses, problem.tensor, parts)
+    return run.finish(vectors, ascend(respond, vectors, value, read_tolerance(tolerance), run))

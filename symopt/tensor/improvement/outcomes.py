@@ -1,0 +1,35 @@
+"""What block improvement returns: points that no single block improves, and no proof."""
+
+from dataclasses import dataclass, field
+
+from symopt.compiler.arrays import Array
+from symopt.results.trace import Trace
+
+
+@dataclass(frozen=True, eq=False)
+class BlockAscent:
+    """The last iterate, one array for each block. If not `converged`, the trace ends with why."""
+
+    value: float
+    factors: tuple[Array, ...]
+    converged: bool
+    iterations: int
+    trace: Trace = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class FormAscent:
+    """The last iterate of Algorithm KKT: if `converged`, a KKT point of the form."""
+
+    value: float
+    x: Array
+    converged: bool
+    iterations: int
+    trace: Trace = field(repr=False)
+
+
+def frozen(array: Array) -> Array:
+    """A copy that cannot be written to."""
+    copy = array.copy()
+    copy.flags.writeable = False
+    return copy
