@@ -1,0 +1,108 @@
+"""The two convex problems on the feasible set: a linear maximum and a projection."""
+
+import warnings
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from symopt.budget import Budget
+from symopt.compiler.arrays import Array
+from symopt.errors import InputError, UndecidedError
+from symopt.tensor.ellipsoids.intersection import Intersection
+
+DEFAULT_SOLVER = "CLARABEL"
+_CONE_SOLVERS = {"CLARABEL", "SCS", "ECOS", "CVXOPT", "MOSEK", "COPT", "GUROBI", "CPLEX", "QOCO"}
+_OPTIONS: dict[str, dict[str, Any]] = {"SCS": {"eps": 1e-8, "max_iters": 5000}}
+_NULL = 1e-14  # an eigenvalue that is only rounding, as the matrices sum to the identity
+
+
+class SolverFailure(UndecidedError):
+    """A cone program came back without a point."""
+
+
+def cone_solver_name(solver: object) -> str:
+    """The name that CVXPY knows `solver` by, if it is installed and takes second-order cones."""
+    name = DEFAULT_SOLVER if solver is None else str(solver).upper()
+    if name in (DEFAULT_SOLVER, "SCS"):  # always installed, and CVXPY is slow to import
+        return name
+    import cvxpy
+
+    choices = sorted(_CONE_SOLVERS.intersection(cvxpy.installed_solvers()))
+    if name not in choices:
+        raise InputError(
+            f"solver={solver!r} is no installed second-order cone solver; choose among "
+            f"{', '.join(choices)}, or leave it out"
+        )
+    return name
+
+
+class ConePrograms:
+    """Each program is compiled at its first use; after that only a parameter changes.
+
+    One ellipsoid is the unit ball in these coordinates, and needs no program.
+    """
+
+    def __init__(self, region: Intersection, solver: str, budget: Budget) -> None:
+        self.region, self.solver, self.budget = region, solver, budget
+        self.solves = 0
+
+    def support_point(self, direction: Array) -> Array:
+        """A feasible point that lies farthest in a nonzero direction."""
+        unit: Array = direction / np.abs(direction).max()
+        unit /= np.linalg.norm(unit)
+        if len(self.region.matrices) == 1 or self.region.dimension == 1:
+            return unit / self.region.gauge(unit)
+        return self._solve(self._linear, unit)
+
+    def projection(self, point: Array) -> Array:
+        """The nearest feasible point."""
+        is_ball = len(self.region.matrices) == 1 or self.region.dimension == 1
+        if is_ball or self.region.gauge(point) <= 1:
+            return self.region.pulled_in(point)
+        return self._solve(self._nearest, point)
+
+    @cached_property
+    def _factors(self) -> list[Array]:
+        """R with R'R = M. Triangular and without null rows, it halves the solver's entries."""
+        factors = []
+        for eigenvalues, vectors in zip(*np.linalg.eigh(self.region.matrices)):
+            if (kept := eigenvalues > _NULL).any():
+                root = (vectors[:, kept] * np.sqrt(eigenvalues[kept])).T
+                factors.append(np.asarray(np.linalg.qr(root, mode="r")))
+        return factors
+
+    def _build(self, *, is_projection: bool) -> Any:
+        import cvxpy
+
+        u, c = cvxpy.Variable(self.region.dimension), cvxpy.Parameter(self.region.dimension)
+        # |u - c|²/2 without its constant, so that c enters the linear cost alone.
+        cost = cvxpy.sum_squares(u) / 2 - c @ u if is_projection else -c @ u
+        cones = [cvxpy.SOC(cvxpy.Constant(1.0), factor @ u) for factor in self._factors]
+        return cvxpy.Problem(cvxpy.Minimize(cost), cones)
+
+    @cached_property
+    def _linear(self) -> Any:
+        return self._build(is_projection=False)
+
+    @cached_property
+    def _nearest(self) -> Any:
+        return self._build(is_projection=True)
+
+    def _solve(self, problem: Any, vector: Array) -> Array:
+        import cvxpy
+
+        m, n = len(self.region.matrices), self.region.dimension
+        self.budget.before_call(100.0 * m * n**3)  # some 15 sparse factorizations, below BLAS speed
+        (parameter,), (u,) = problem.parameters(), problem.variables()
+        parameter.value = vector
+        self.solves += 1
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # about inaccuracy: the callers test every gain
+                problem.solve(solver=self.solver, **_OPTIONS.get(self.solver, {}))
+        except cvxpy.SolverError as error:
+            raise SolverFailure(f"{self.solver} failed on a cone program") from error
+        if u.value is None or not np.isfinite(u.value).all():
+            raise SolverFailure(f"{self.solver} called a cone program {problem.status}")
+        return self.region.pulled_in(np.array(u.value, dtype=float))
