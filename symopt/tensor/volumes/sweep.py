@@ -1,0 +1,83 @@
+"""The pass over a volume, chunk by chunk."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from symopt.budget import Budget, OutOfTime
+from symopt.compiler.arrays import Array
+from symopt.errors import InputError, UndecidedError
+from symopt.tensor.volumes.reading import Volume, read_volume
+from symopt.tensor.volumes.result import Peaks
+from symopt.tensor.volumes.search import strict_maxima
+from symopt.tensor.volumes.ternary import evaluate
+
+_SIGNED_COORDINATE = 1e-6  # a smaller one may be a rounded zero, whose sign means nothing
+
+
+def _ranked_peaks(volume: Volume, start: int, stop: int, budget: Budget) -> tuple[Array, Array]:
+    """One chunk's values and directions, as wide as its fullest voxel."""
+    forms, scales = volume.forms(start, stop)
+    voxels, points = strict_maxima(forms, volume.degree, volume.precision, budget)
+    leading = (np.abs(points) > _SIGNED_COORDINATE).argmax(axis=0)
+    points = points * np.sign(points[leading, np.arange(len(voxels))])
+    heights = evaluate(forms[:, voxels], points, volume.degree) * scales[voxels]
+    order = np.lexsort((-heights, voxels))
+    voxels = voxels[order]
+    ranks = np.arange(len(voxels)) - np.searchsorted(voxels, voxels)
+    values = np.full((stop - start, ranks.max(initial=-1) + 1), np.nan)
+    directions = np.full((*values.shape, 3), np.nan)
+    values[voxels, ranks], directions[voxels, ranks] = heights[order], points.T[order]
+    return values, directions
+
+
+def peaks(
+    tensors: Any,
+    *,
+    degree: int = 4,
+    basis: str = "tensor",
+    max_peaks: int | None = None,
+    time_limit: float | None = None,
+) -> Peaks:
+    """The strict local maxima on the unit sphere of each form in a volume, found numerically.
+
+    `tensors` is an array or memory map whose last axes hold a form in three variables of
+    `degree` 4, 6 or 8. By `basis`, they hold a full symmetric "tensor", its distinct "entries",
+    the coefficients of the "monomials", or real spherical harmonics: "descoteaux07" or
+    "tournier07", each also with the suffix "_legacy".
+
+    The result is as wide as the fullest voxel needs, or exactly `max_peaks` wide, keeping the
+    highest. Zero, isotropic, masked and non-finite voxels have no peaks. `UndecidedError` is
+    raised after `time_limit` seconds.
+    """
+    if max_peaks is not None and not (isinstance(max_peaks, Integral) and max_peaks > 0):
+        raise InputError(f"max_peaks is {max_peaks!r}; give a positive integer or None")
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"time_limit is {time_limit!r}; give a number of seconds or None")
+    budget = Budget.start(time_limit)
+    volume = read_volume(tensors, degree, basis)
+    chunks = []
+    for start in range(0, volume.size, volume.chunk):
+        stop = min(start + volume.chunk, volume.size)
+        try:
+            budget.check()
+            with np.errstate(all="ignore"):  # a singular Newton step only ends its own start
+                values, directions = _ranked_peaks(volume, start, stop, budget)
+        except OutOfTime:
+            raise UndecidedError(
+                f"time ran out after {start} of {volume.size} voxels; raise time_limit"
+            ) from None
+        chunks.append((start, values[:, :max_peaks].copy(), directions[:, :max_peaks].copy()))
+
+    width = max_peaks or max((part.shape[1] for _, part, _ in chunks), default=0)
+    # Memory is taken only when written, so the result grows as the chunks are released.
+    all_values, all_directions = np.empty((volume.size, width)), np.empty((volume.size, width, 3))
+    while chunks:
+        start, *parts = chunks.pop()
+        for whole, part in zip((all_values, all_directions), parts):
+            rows = whole[start : start + len(part)]
+            rows[:, : part.shape[1]], rows[:, part.shape[1] :] = part, np.nan
+    all_values.flags.writeable = all_directions.flags.writeable = False
+    shape = (*volume.shape, width)
+    return Peaks(all_values.reshape(shape), all_directions.reshape(*shape, 3))
