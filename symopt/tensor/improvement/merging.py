@@ -45,26 +45,7 @@ def relax_and_merge(
         relaxed = tensor + run.shift * reduce(np.multiply.outer, spheres)
         detail = f"by {run.shift * run.scale:.6g}, so that the form is nonnegative"
         run.record("shift", detail, vectors, contract(relaxed, vectors))
-    blocks = partition(tensor.ndim, method)
-    respond = partial(multilinear_responses, relaxed, blocks)
-
-    def negated(point: Sequence[Array]) -> Iterator[Response]:
-        """The responses for -F, which is F with its first vector reversed."""
-        for response in respond([-point[0], *point[1:]]):
-            if 0 in response.blocks:
-                response.blocks[0] = -response.blocks[0]
-            yield response
-
-    while True:
-        value = contract(relaxed, vectors)
-        value = ascend(negated if value < 0 else respond, vectors, abs(value), tolerance, run)
-        if reversed_blocks := [i for part in parts for i in _align(vectors, part)]:
-            run.record("align signs", f"reversed {reversed_blocks}", vectors, value)
-        distance, i, j = _farthest_pair(vectors, parts)
-        if distance <= _AGREEMENT or not run.take_step():
-            break
-        vectors[i] = vectors[j] = unit(vectors[i] + vectors[j])
-        run.record("average", f"block {i} and {j}", vectors, abs(contract(relaxed, vectors)))
+    merge(relaxed, vectors, parts, method, tolerance, run)
     run.shift = 0.0
 
     merged = [unit(np.sum(vectors[part.start : part.stop], axis=0)) for part in parts]
@@ -75,6 +56,37 @@ def relax_and_merge(
     initial = contract(tensor, repeat(start, degrees))
     # Vectors that were stopped before they met can have a poor mean.
     return (list(start), initial) if run.stopped and initial > value else (merged, value)
+
+
+def merge(
+    tensor: Array,
+    vectors: list[Array],
+    parts: Sequence[range],
+    method: str,
+    tolerance: float,
+    run: Run,
+) -> None:
+    """Ascend |F| and average in turn, until the `vectors` agree within each of the `parts`."""
+    blocks = partition(tensor.ndim, method)
+    respond = partial(multilinear_responses, tensor, blocks)
+
+    def negated(point: Sequence[Array]) -> Iterator[Response]:
+        """The responses for -F, which is F with its first vector reversed."""
+        for response in respond([-point[0], *point[1:]]):
+            if 0 in response.blocks:
+                response.blocks[0] = -response.blocks[0]
+            yield response
+
+    while True:
+        value = contract(tensor, vectors)
+        value = ascend(negated if value < 0 else respond, vectors, abs(value), tolerance, run)
+        if reversed_blocks := [i for part in parts for i in _align(vectors, part)]:
+            run.record("align signs", f"reversed {reversed_blocks}", vectors, value)
+        distance, i, j = _farthest_pair(vectors, parts)
+        if distance <= _AGREEMENT or not run.take_step():
+            break
+        vectors[i] = vectors[j] = unit(vectors[i] + vectors[j])
+        run.record("average", f"block {i} and {j}", vectors, abs(contract(tensor, vectors)))
 
 
 def _align(vectors: list[Array], part: range) -> list[int]:

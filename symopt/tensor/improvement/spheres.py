@@ -50,7 +50,7 @@ def on_spheres(
     inverses: list[Array | None] = []
     for k, part in enumerate(groups(degrees)):
         size = tensor.shape[part.start]
-        x = random.standard_normal(size) if start is None else read_direction(start[k], size)
+        x = random.standard_normal((size,)) if start is None else read_direction(start[k], size)
         inverse = None
         if metrics[k] is not None:
             root = read_metric(metrics[k], size)
