@@ -14,8 +14,7 @@ from symopt.tensor.batches.spheres import Floats, batch_size, blocks_of, normali
 # Empirical, all of them. They decide the speed and the basins reached, never the accuracy.
 _POWER_STEPS = 150
 _MOMENTUM = 0.7
-_FIRST_SHIFT = 0.3
-_SHIFT_GROWTH = 0.1
+_SHIFT_GROWTH = 0.03
 _CHECK_EVERY = 8
 
 
@@ -65,13 +64,13 @@ class SymmetricForm:
         """Shifted power steps with momentum on sign * form, in single precision.
 
         A shift that guarantees ascent makes the steps tiny. Each start has its own instead,
-        which grows whenever its value falls.
+        which starts at zero and grows whenever its value falls.
         """
         reached = starts.copy()
         active = np.arange(len(starts))
         points = previous = starts.astype(np.float32)
         signs = signs.astype(np.float32)[:, None]
-        shifts = np.full(len(starts), _FIRST_SHIFT, dtype=np.float32)
+        shifts = np.zeros(len(starts), dtype=np.float32)
         last = np.full_like(shifts, -np.inf)
         with suppress(OutOfTime):
             for step in range(1, _POWER_STEPS + 1):
