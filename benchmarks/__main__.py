@@ -14,6 +14,10 @@ NAMES = (
     "chain",
     "univariate",
     "univariate_tables",
+    "tensor_rank_one",
+    "tensor_proofs",
+    "tensor_peaks",
+    "tensor_tables",
 )
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import symopt.examples as examples
     import symopt.quartic as quartic
+    import symopt.tensor as tensor
     import symopt.trust_region as trust_region
     import symopt.univariate as univariate
     from symopt.compiler import Polynomial, Problem, compile, linear_constraints
@@ -41,12 +42,13 @@ __all__ = [
     "minimize",
     "prove",
     "quartic",
+    "tensor",
     "trust_region",
     "univariate",
     "verify",
 ]
 
-_PACKAGES = ("examples", "quartic", "trust_region", "univariate")
+_PACKAGES = ("examples", "quartic", "tensor", "trust_region", "univariate")
 _HOMES = {
     "compiler": ("Polynomial", "Problem", "compile", "linear_constraints"),
     "errors": ("CertificateError", "InputError", "ParseError", "SymoptError", "UndecidedError"),

@@ -60,7 +60,7 @@ def inward_direction(land: Landscape, y: np.ndarray, touched: np.ndarray) -> np.
     return np.asarray(found.x) if found.status == 0 else None
 
 
-def _fixed_variables(system: System) -> dict[int, Rational]:
+def fixed_variables(system: System) -> dict[int, Rational]:
     """Those that an equality sets outright. A box leaves them exact, as integers must be."""
     linear = (p for p, relation in system.conditions if relation == "=" and degree(p) == 1)
     return {max(p)[0]: -p.get((), 0) / p[max(p)] for p in linear if len(p.keys() - {()}) == 1}
@@ -87,7 +87,7 @@ def _box(
 ) -> Witness | None:
     """A box about `centre` that holds a solution of the `held` conditions as equations."""
     y = np.array(land.frame.inward(centre), dtype=float)
-    fixed = _fixed_variables(task.system)
+    fixed = fixed_variables(task.system)
     centre = [fixed.get(i, c) for i, c in enumerate(centre)]
     jacobian = land.constraints.jacobian(y)[held]
     jacobian[:, list(fixed)] = 0

@@ -1,8 +1,9 @@
 """The sizes of relaxation to try, from the cheapest up."""
 
 from symopt.budget import Budget
-from symopt.checker.polynomials import Terms
+from symopt.checker.polynomials import Terms, degree
 from symopt.checker.refutations import System
+from symopt.engine.feasibility import fixed_variables
 from symopt.sos import Shape, chordal_cliques, merged_cliques
 
 _EXTRA_DEGREES = 10
@@ -12,6 +13,9 @@ _MERGES = 3
 
 def shapes(system: System, goal: Terms, free: int, budget: Budget) -> list[Shape]:
     """The shapes that fit the budget, for an identity among `system` and the polynomial `goal`."""
+    # Variables that an equality sets outright leave every term, and add to no degree.
+    fixed = fixed_variables(system)
+    goal = {tuple(i for i in m if i not in fixed): c for m, c in goal.items()} if fixed else goal
     whole: tuple[tuple[int, ...], ...] = (tuple(range(free)),)
     groups = [{i for m in p for i in m if i < free} for p, _ in system.conditions]
     widths = [whole]
@@ -25,14 +29,14 @@ def shapes(system: System, goal: Terms, free: int, budget: Budget) -> list[Shape
     measure = Shape(0, whole, free)
     least = max(measure.degree_of(p) for p in (goal, *(p for p, _ in system.conditions)))
     # Without inequalities every term has an even degree.
-    even = all(relation == "=" for _, relation in system.conditions)
+    even = all(relation == "=" or not degree(p) for p, relation in system.conditions)
     least = max(least + (even and least % 2), 1 + even)
     degrees = range(least, least + _EXTRA_DEGREES + 1, 2 if even else 1)
     ladder = []
-    for degree in degrees:
-        dense = Shape(degree, whole, free)
+    for top in degrees:
+        dense = Shape(top, whole, free)
         sparse = [
-            Shape(degree, cliques, free) for cliques in dict.fromkeys(widths) if cliques != whole
+            Shape(top, cliques, free) for cliques in dict.fromkeys(widths) if cliques != whole
         ]
         ladder += [dense, *(s for s in sparse if dense.entries() > max(_SMALL, 2 * s.entries()))]
     fitting = [shape for shape in ladder if shape.fits(budget)]

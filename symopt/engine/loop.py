@@ -9,6 +9,7 @@ from flint import fmpq
 from symopt.algebra.dyadics import from_float, to_float
 from symopt.engine import lower_bounds
 from symopt.engine.candidates import MAX_POINTS, Candidates
+from symopt.engine.cheap_bounds import within_a_ball
 from symopt.engine.escapes import StrictBound, limit_of, look_for_escape, witness_along
 from symopt.engine.exact_points import all_minimizers
 from symopt.engine.findings import Findings
@@ -266,6 +267,13 @@ class Run:
         if self.floor is not before:
             self._identify_minimizers()
 
+    def _bound_roughly(self, ladder: list[Shape]) -> None:
+        """In case that no relaxation is left that ends in time."""
+        if self.floor or self.is_settled or (ladder and ladder[0].entries() <= _CHEAP):
+            return
+        if rough := within_a_ball(self.task, self.context.budget):
+            self._raise_floor(rough, "term by term")
+
     def solve(self) -> None:
         """Go up the ladder until the outcome is proved; a little further to improve it."""
         task, found, budget = self.task, self.findings, self.context.budget
@@ -275,10 +283,12 @@ class Run:
         if self.candidates.best is None:
             self.search(first=True)
         ladder = shapes(task.system, task.objective.above(fmpq(1, 3)), task.free, budget)
+        self._bound_roughly(ladder)
         if self.is_settled:
             self._identify_minimizers()
         while ladder and not self.is_settled:
             self._climb(ladder.pop(0))
+            self._bound_roughly(ladder)
         self._find_curve(thorough=True)
         self._prove_no_optimum(math.inf)
         for shape in ladder[:_SPARE_SHAPES] if found.kind == "bounds" else ():

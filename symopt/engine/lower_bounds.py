@@ -108,7 +108,7 @@ def settings(
     """The identities worth trying: a denominator helps only where the feasible set is unbounded."""
     task = candidates.task
     system, objective = frame.system(task.system), frame.objective(task.objective)
-    spare = (shape.degree - shape.degree_of(objective.above(fmpq(1, 3)))) // 2
+    spare = max(0, shape.degree - shape.degree_of(objective.above(fmpq(1, 3)))) // 2
     if not (task.is_unconstrained and spare and len(shape.cliques) == 1):
         yield Setting.of(system, objective, shape, 0, budget)
     if spare and len(shape.cliques) == 1 and any(None in ends for ends in candidates.ranges):

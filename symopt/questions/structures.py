@@ -11,6 +11,7 @@ from symopt.errors import InputError
 from symopt.local import feasible_ranges
 from symopt.quartic.multistart import global_descent
 from symopt.results import Result, Status
+from symopt.tensor.recognition import improved_starts
 from symopt.trust_region.proofs import solve_on_ellipsoid
 from symopt.univariate.algebraic import is_algebraic, poles, solve_polynomial
 from symopt.univariate.smooth import solve_callable, solve_elementary
@@ -65,4 +66,6 @@ def optimize(
         return found
     if method == "auto" and _is_free_quartic(problem):
         context = replace(context, search=global_descent)
+    elif method == "auto" and (starts := improved_starts(problem, context)):
+        context = replace(context, hints=(*context.hints, *starts))
     return solve(problem, context, certify=certify)

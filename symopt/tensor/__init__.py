@@ -1,1 +1,21 @@
 """Forms on spheres, and tensors."""
+
+from symopt.tensor.approximation import rank_one
+from symopt.tensor.ellipsoids import maximize_on_ellipsoids
+from symopt.tensor.improvement import (
+    maximize_blocks,
+    maximize_form,
+    maximize_mixed,
+    maximize_multilinear,
+)
+from symopt.tensor.volumes import peaks
+
+__all__ = [
+    "maximize_blocks",
+    "maximize_form",
+    "maximize_mixed",
+    "maximize_multilinear",
+    "maximize_on_ellipsoids",
+    "peaks",
+    "rank_one",
+]

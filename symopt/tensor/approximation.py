@@ -1,0 +1,204 @@
+"""The best rank-one approximation of a tensor, and a proof that none is better."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import pairwise
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy
+from flint import fmpq
+
+from symopt.algebra.dyadics import exponent, from_float, power_of_two
+from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.checker.polynomials import Rational, Terms, accumulate, add_product
+from symopt.checker.statement import Constraint, Quotient, Statement
+from symopt.compiler import Problem, to_rational, to_sympy
+from symopt.compiler.arrays import Array
+from symopt.engine import Context, solve
+from symopt.errors import InputError
+from symopt.results import Certificate, Status
+from symopt.tensor.batches import best_rank_ones
+from symopt.tensor.inputs import is_symmetric, read_tensor
+
+_STARTS = 64
+_ROOT_BITS = 100  # beyond the digits asked for, to which a square root is taken
+_SAME_WEIGHT = 1e-9
+
+
+class LocalOptimum(NamedTuple):
+    weight: float
+    factors: tuple[Array, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class RankOne:
+    """``weight`` times the outer product of the unit `factors`, found in floats.
+
+    Attributes
+    ----------
+    local_optima
+        The distinct ones that the search met, by falling absolute weight.
+    status, lower, upper, certificate
+        With ``certify=True``: proved bounds on the largest absolute weight that any factors
+        have. For a general tensor the certificate bounds its square.
+    """
+
+    weight: float
+    factors: tuple[Array, ...]
+    local_optima: tuple[LocalOptimum, ...]
+    status: Status = Status.NUMERICAL
+    lower: sympy.Expr = -sympy.oo
+    upper: sympy.Expr = sympy.oo
+    certificate: Certificate | None = None
+
+    @property
+    def x(self) -> Array:
+        """The first factor, which for a symmetric tensor is all of them."""
+        return self.factors[0]
+
+    @property
+    def points(self) -> Array:
+        """As rows, the first factors of the local optima that tie with the best."""
+        least = abs(self.weight) * (1 - _SAME_WEIGHT)
+        return np.array([o.factors[0] for o in self.local_optima if abs(o.weight) >= least])
+
+    def to_array(self) -> Array:
+        return np.asarray(self.weight * reduce(np.multiply.outer, self.factors))
+
+
+def _sphere(indices: range) -> Constraint:
+    terms: Terms = {(i, i): fmpq(1) for i in indices}
+    return Constraint(Quotient(terms | {(): fmpq(-1)}), "=")
+
+
+def _symmetric_problem(entries: np.ndarray) -> tuple[Statement, Rational]:
+    """The form on the sphere (Corollary 4.2), and by how much asymmetry could move its optimum."""
+    n, form = len(entries), dict[tuple[int, ...], Rational]()
+    for index, c in np.ndenumerate(entries):
+        accumulate(form, {tuple(sorted(index)): c}, 1)
+    orders = Counter(tuple(sorted(index)) for index in np.ndindex(entries.shape))
+    keys = ((tuple(sorted(index)), c) for index, c in np.ndenumerate(entries))
+    asymmetry = sum((abs(c - form.get(m, fmpq(0)) / orders[m]) for m, c in keys), fmpq(0))
+    names = tuple(f"x{i + 1}" for i in range(n))
+    if entries.ndim % 2:
+        return Statement("maximize", names, Quotient(form), (_sphere(range(n)),)), asymmetry
+    signed = Quotient({(*m, n): c for m, c in form.items()})  # times a variable that is 1 or -1
+    spheres = (_sphere(range(n)), _sphere(range(n, n + 1)))
+    return Statement("maximize", (*names, "sign"), signed, spheres, (n,)), asymmetry
+
+
+def _general_problem(entries: np.ndarray, last: int) -> Statement:
+    """The best factor along the axis `last` is known, which leaves a multiquadratic form."""
+    slices = np.moveaxis(entries, last, 0)
+    starts = np.cumsum([0, *slices.shape[1:]]).tolist()
+    square: Terms = {}
+    for part in slices:
+        cells = np.ndenumerate(np.array(part, dtype=object))
+        form = {tuple(a + i for a, i in zip(starts, index)): c for index, c in cells if c}
+        add_product(square, form, form)
+    blocks = [range(a, b) for a, b in pairwise(starts)]
+    names = tuple(f"x{k + 1}_{i + 1}" for k, block in enumerate(blocks) for i in range(len(block)))
+    return Statement("maximize", names, Quotient(square), tuple(map(_sphere, blocks)))
+
+
+def _root(square: sympy.Expr, digits: int, *, upward: bool) -> sympy.Expr:
+    if not square.is_finite or square <= 0:
+        return square if square == sympy.oo else sympy.S.Zero
+    value = to_rational(square)
+    unit = power_of_two(exponent(value) // 2 - 4 * digits - _ROOT_BITS)
+    whole = math.isqrt(int((value / unit**2).floor()))
+    return to_sympy((whole + (upward and (whole * unit) ** 2 < value)) * unit)
+
+
+def _reaches(found: RankOne, entries: np.ndarray, weight: sympy.Expr) -> bool:
+    """Whether the factors, as rounded, have about this absolute weight; decided exactly."""
+    value, norms = entries, fmpq(1)
+    for factor in found.factors:
+        exact = [from_float(c) for c in factor]
+        value = sum(part * c for part, c in zip(value, exact))
+        norms *= sum(c * c for c in exact)
+    return bool(value**2 >= norms * (to_rational(weight) * (1 - from_float(_SAME_WEIGHT))) ** 2)
+
+
+def _exact_entries(given: Any, shape: tuple[int, ...]) -> np.ndarray:
+    if not isinstance(given, np.ndarray):
+        given = np.array(given.tolist() if hasattr(given, "tolist") else given, dtype=object)
+    return np.fromiter(map(to_rational, np.asarray(given).flat), object).reshape(shape)
+
+
+def _certified(found: RankOne, entries: np.ndarray, symmetric: bool, context: Context) -> RankOne:
+    shape = entries.shape
+    last = int(np.argmax(shape))
+    if symmetric:
+        statement, asymmetry = _symmetric_problem(entries)
+        even = len(shape) % 2 == 0
+        rows = [
+            np.append(o.factors[0], np.sign(o.weight) or 1)
+            if even
+            else o.factors[0] * (np.sign(o.weight) or 1)
+            for o in found.local_optima
+        ]
+    else:
+        statement, asymmetry = _general_problem(entries, last), fmpq(0)
+        rows = [
+            np.concatenate([[], *o.factors[:last], *o.factors[last + 1 :]])
+            for o in found.local_optima
+        ]
+    hints = tuple(tuple(map(from_float, row)) for row in rows[:4])
+    result = solve(Problem.from_statement(statement), replace(context, hints=hints))
+    lower, upper = result.lower - to_sympy(asymmetry), result.upper + to_sympy(asymmetry)
+    if not symmetric:
+        lower = _root(lower, context.digits, upward=False)
+        upper = _root(upper, context.digits, upward=True)
+    is_tight = upper - lower <= max(lower, 0) / 10**context.digits or upper == lower
+    is_proved = result.status is Status.OPTIMAL and is_tight and _reaches(found, entries, lower)
+    status = Status.OPTIMAL if is_proved else Status.UNDECIDED
+    return replace(found, status=status, lower=lower, upper=upper, certificate=result.certificate)
+
+
+def rank_one(
+    tensor: Any,
+    *,
+    starts: int | None = None,
+    seed: int = 0,
+    certify: bool = False,
+    symmetric: bool | None = None,
+    digits: int = 8,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> RankOne:
+    """The rank-one tensor nearest to `tensor` in the Frobenius norm.
+
+    Parameters
+    ----------
+    starts
+        How many searches advance together; 64 by default, and at least 256 before a proof.
+    certify, digits
+        Also prove, to this many digits, that none is nearer. A float means its shortest decimal.
+    symmetric
+        True demands a symmetric tensor, and gives equal factors; the weight may then be negative.
+        By default that is done if the tensor is symmetric.
+
+    Examples
+    --------
+    >>> found = rank_one([[1, 0], [0, -3]], certify=True)
+    >>> print(found.weight, abs(found.x), found.status, found.upper)
+    -3.0 [0. 1.] optimal 3
+    """
+    context = Context.start(time_limit=time_limit, seed=seed, digits=digits)
+    if starts is not None and (
+        not isinstance(starts, Integral) or isinstance(starts, bool) or starts < 1
+    ):
+        raise InputError(f"starts={starts!r} cannot be honoured; give a whole number of at least 1")
+    array = read_tensor(tensor, symmetric=bool(symmetric))
+    symmetric = is_symmetric(array) if symmetric is None else bool(symmetric)
+    count = max(int(starts or 0), 4 * _STARTS) if certify else int(starts or _STARTS)
+    met = best_rank_ones(array, symmetric, count, context.rng, context.budget)
+    optima = tuple(LocalOptimum(*optimum) for optimum in met)
+    found = RankOne(*optima[0], optima)
+    if certify:
+        return _certified(found, _exact_entries(tensor, array.shape), symmetric, context)
+    return found

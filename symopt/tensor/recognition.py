@@ -1,0 +1,105 @@
+"""Problems for `minimize` whose search block improvement does best."""
+
+import contextlib
+from collections.abc import Sequence
+from math import prod
+
+import numpy as np
+
+from symopt.algebra.dyadics import from_float, normalized, to_float
+from symopt.budget import OutOfTime
+from symopt.checker.polynomials import Rational, Terms, degree
+from symopt.checker.statement import Constraint
+from symopt.checker.systems import excess
+from symopt.compiler import Problem, dense_tensor
+from symopt.compiler.arrays import Array
+from symopt.engine import Context
+from symopt.errors import InputError
+from symopt.tensor.batches import best_rank_ones, maxima_on_sphere
+from symopt.tensor.ellipsoids import search_ellipsoids
+
+_MAX_ENTRIES = 20_000_000  # of a dense tensor
+_STARTS = 64
+_HINTS = 4
+Sphere = tuple[list[int], float]  # its variables and its radius
+
+
+def _quadratic_form(constraint: Constraint, count: int) -> Array | None:
+    """The Q for which the constraint says x'Qx <= 1, or = 1, if it is of that form."""
+    p = constraint.function.numerator
+    if {len(m) for m in p} != {0, 2} or (constraint.relation != "=" and p[()] < 0):
+        return None
+    matrix = dense_tensor({m: -c / p[()] for m, c in p.items() if m}, count, 2)
+    return matrix if np.isfinite(matrix).all() else None
+
+
+def _spheres(matrices: Sequence[Array]) -> list[Sphere] | None:
+    """If the equations are those of spheres among which each variable lies in one."""
+    spheres = []
+    for matrix in matrices:
+        used, weight = np.flatnonzero(matrix.diagonal()), matrix.diagonal().max()
+        if not weight > 0 or not np.array_equal(matrix, np.diag(weight * (matrix.diagonal() != 0))):
+            return None
+        spheres.append((used.tolist(), float(weight**-0.5)))
+    return (
+        spheres
+        if sorted(i for used, _ in spheres for i in used) == list(range(len(matrices[0])))
+        else None
+    )
+
+
+def _on_spheres(
+    gain: Terms, spheres: Sequence[Sphere], count: int, context: Context
+) -> Array | None:
+    places = {i: (k, at) for k, (used, _) in enumerate(spheres) for at, i in enumerate(used)}
+    patterns = {tuple(sorted(places[i][0] for i in m)) for m in gain}
+    if len(patterns) != 1 or set(pattern := patterns.pop()) != set(range(len(spheres))):
+        return None
+    shape = [len(used) for used, _ in spheres]
+    if len(pattern) == len(spheres) > 1 and prod(shape) <= _MAX_ENTRIES:
+        tensor = np.zeros(shape)
+        for m, c in gain.items():
+            tensor[tuple(at for _, at in sorted(places[i] for i in m))] = to_float(c)
+        optima = best_rank_ones(tensor, False, _STARTS, context.rng, context.budget)
+        points = np.zeros((len(optima), count))
+        for point, (_, factors) in zip(points, optima):
+            point[[i for used, _ in spheres for i in used]] = np.concatenate(factors)
+    elif count ** len(pattern) <= _MAX_ENTRIES:
+        # A positive maximum on one sphere in all the variables has a fixed share in each block.
+        tensor = dense_tensor(gain, count, len(pattern))
+        points = maxima_on_sphere(tensor, _STARTS, context.rng, context.budget)[1].copy()
+    else:
+        return None
+    for used, radius in spheres:
+        points[:, used] *= radius / np.linalg.norm(points[:, used], axis=1, keepdims=True)
+    return np.asarray(points)
+
+
+def _search(problem: Problem, context: Context) -> Array | None:
+    statement, count = problem.statement, problem.statement.count
+    gain = normalized({m: -c for m, c in excess(statement, {}).numerator.items() if m})
+    if statement.divisors or statement.constants or statement.integers or degree(gain) < 2:
+        return None
+    forms = (_quadratic_form(c, count) for c in statement.constraints)
+    matrices = [matrix for matrix in forms if matrix is not None]
+    relations = {c.relation for c in statement.constraints}
+    if not matrices or len(matrices) < len(statement.constraints):
+        return None
+    if relations == {"="} and (spheres := _spheres(matrices)):
+        return _on_spheres(gain, spheres, count, context)
+    if relations == {">="} and (count + 1) ** degree(gain) <= _MAX_ENTRIES:
+        tensors = [dense_tensor(gain, count, k) for k in range(degree(gain) + 1)]
+        with contextlib.suppress(InputError):  # quadrics that bound nothing
+            return search_ellipsoids(tensors, np.array(matrices), context.rng, context.budget)
+    return None
+
+
+def improved_starts(problem: Problem, context: Context) -> tuple[tuple[Rational, ...], ...]:
+    """Good points for a form on a product of spheres, or a polynomial over ellipsoids about 0."""
+    points = None
+    with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):
+        points = _search(problem, context)
+    if points is None:
+        return ()
+    context.record("block improvement", f"{len(points)} local optima")
+    return tuple(tuple(map(from_float, p)) for p in points[:_HINTS] if np.isfinite(p).all())
