@@ -126,6 +126,8 @@ def test_voxels_without_peaks(dtype):
     [
         (z**4, [1]),
         (-(z**4), []),
+        (-((x**2 + y**2) ** 2), [0]),
+        (-((x**2 + 2 * y**2 - z**2) ** 2), []),
         (z**2 * (x**2 + y**2), []),
         (35 * z**4 - 30 * z**2 * RADIUS, [5]),
         (-(x**4) - y**4, [0]),
@@ -137,6 +139,15 @@ def test_ridges_are_not_peaks_but_flat_summits_are(form, values, dtype):
     for each in (form, turned):
         found = peaks(coefficients(each).astype(dtype), basis="monomials")
         assert found.values == pytest.approx(values, abs=1e-5)
+
+
+@pytest.mark.parametrize("degree", [4, 6, 8])
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_single_fibres(degree, dtype):
+    tensors = power_sum(np.eye(3), ROTATION, degree).astype(dtype)
+    found = peaks(tensors, degree=degree)
+    assert found.values.shape == (3, 1)
+    assert sines(found.directions[:, 0], ROTATION).max() < 100 * np.finfo(dtype).eps
 
 
 def test_weak_anisotropy():

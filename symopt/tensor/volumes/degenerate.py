@@ -36,11 +36,13 @@ def _above_circle(forms: Array, noise: Array, degree: int, points: Array) -> NDA
 
 def flat_maxima(form: Array, noise: float, degree: int, points: Array, known: Array) -> Array:
     """The strict maxima among one form's degenerate points, each once, apart from `known`."""
-    count = points.shape[1]
+    # Starts stall all around a flat point, so only the highest of each cluster is tested.
+    points = points[:, np.argsort(-evaluate(form, points, degree))]
+    points = points[:, ~(np.abs(known.T @ points) > np.cos(_RADIUS)).any(axis=0)]
+    highest = points[:, :0]
+    while points.size:
+        highest = np.column_stack([highest, points[:, 0]])
+        points = points[:, np.abs(dot(points, points[:, 0])) <= np.cos(_RADIUS)]
+    count = highest.shape[1]
     forms = np.broadcast_to(form[:, None], (len(form), count))
-    points = points[:, _above_circle(forms, np.full(count, noise), degree, points)]
-    maxima = known
-    for k in np.argsort(-evaluate(form, points, degree)):
-        if not (np.abs(dot(maxima, points[:, k])) > np.cos(_RADIUS)).any():
-            maxima = np.column_stack([maxima, points[:, k]])
-    return maxima[:, known.shape[1] :]
+    return highest[:, _above_circle(forms, np.full(count, noise), degree, highest)]

@@ -5,14 +5,15 @@ from numpy.typing import NDArray
 
 from symopt.budget import Budget
 from symopt.compiler.arrays import Array
+from symopt.tensor.volumes.axial import symmetry_axes
 from symopt.tensor.volumes.degenerate import flat_maxima
 from symopt.tensor.volumes.newton import Kind, critical_points
 from symopt.tensor.volumes.seeding import seeds, spacing
 from symopt.tensor.volumes.sphere import dot, hemisphere
 from symopt.tensor.volumes.ternary import monomials, unit_form
 
-_MESHES = (16, 100, 800)  # points on the hemisphere, per squared degree
-_BATCH = 1 << 16  # voxels times mesh points, which keeps the working arrays in the cache
+_MESHES = (12, 100, 800)  # points on the hemisphere, per squared degree
+_BATCH = 1 << 17  # voxels times mesh points: empirical, between call overhead and the cache
 _STRIDE = 1.5  # the longest Newton step, in mesh spacings
 _ISOTROPIC_NOISE = 16
 _SAME_POINT = 1e-6
@@ -40,8 +41,9 @@ def _distinct(parts: list[_Points]) -> _Points:
 def _critical_set(forms: Array, noise: Array, degree: int, budget: Budget) -> _Points:
     """The maxima and possible maxima. Other critical points serve only to be counted."""
     count = forms.shape[1]
-    pending = np.arange(count)
-    found: _Points = (pending[:0], np.empty((3, 0)), pending[:0])
+    axial, axes = symmetry_axes(forms, noise, degree)
+    found = critical_points(forms, noise, degree, axial, axes, spacing(_MESHES[-1] * degree**2))
+    pending = np.delete(np.arange(count), axial)
     for level, density in enumerate(_MESHES):
         size = density * degree**2
         width = max(1, _BATCH // size)
@@ -59,7 +61,7 @@ def _critical_set(forms: Array, noise: Array, degree: int, budget: Budget) -> _P
         maxima, minima, saddles, flat, rising = tally.reshape(len(Kind), count)
         balanced = (maxima + minima - saddles == 1) & (maxima > 0) & (minima > 0)
         # The count says nothing of a degenerate form, which gets one finer mesh regardless.
-        pending = np.flatnonzero(np.where(flat + rising > 0, level == 0, ~balanced))
+        pending = pending[np.where(flat + rising > 0, level == 0, ~balanced)[pending]]
         if not pending.size:
             break
     return _select(found, np.flatnonzero((kinds == Kind.MAXIMUM) | (kinds == Kind.FLAT)))
