@@ -116,7 +116,8 @@ def _root(square: sympy.Expr, digits: int, *, upward: bool) -> sympy.Expr:
 
 def _reaches(found: RankOne, entries: np.ndarray, weight: sympy.Expr) -> bool:
     """Whether the factors, as rounded, have about this absolute weight; decided exactly."""
-    value, norms = entries, fmpq(1)
+    value: Any = entries
+    norms = fmpq(1)
     for factor in found.factors:
         exact = [from_float(c) for c in factor]
         value = sum(part * c for part, c in zip(value, exact))

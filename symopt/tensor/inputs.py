@@ -7,11 +7,11 @@ import numpy as np
 from symopt.compiler.arrays import Array, real_array
 from symopt.errors import InputError
 
-_ASYMMETRY = 1e-10  # of the largest entry: empirical, and well above the rounding of a sum
-_SINGLE_ASYMMETRY = 1e-5  # the same for tensors in single precision
+ASYMMETRY = 1e-10  # of the largest entry: empirical, and well above the rounding of a sum
+SINGLE_ASYMMETRY = 1e-5  # the same for tensors in single precision
 
 
-def is_symmetric(tensor: Array, tolerance: float = _ASYMMETRY) -> bool:
+def is_symmetric(tensor: Array, tolerance: float = ASYMMETRY) -> bool:
     """Up to rounding. One swap and one rotation of the axes generate all their orders."""
     if tensor.ndim < 2 or len(set(tensor.shape)) > 1:
         return tensor.ndim < 2
@@ -28,6 +28,6 @@ def read_tensor(data: Any, *, symmetric: bool = False, name: str = "the tensor")
     if symmetric and len(set(tensor.shape)) > 1:
         raise InputError(f"{name} has the shape {tensor.shape}; a symmetric one has equal axes")
     single = getattr(data, "dtype", None) == np.float32
-    if symmetric and not is_symmetric(tensor, _SINGLE_ASYMMETRY if single else _ASYMMETRY):
+    if symmetric and not is_symmetric(tensor, SINGLE_ASYMMETRY if single else ASYMMETRY):
         raise InputError(f"{name} is not symmetric; average it over the orders of its axes")
     return tensor

@@ -2,7 +2,8 @@
 
 import contextlib
 from collections.abc import Sequence
-from math import prod
+from dataclasses import replace
+from math import isfinite, prod
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from symopt.engine import Context
 from symopt.errors import InputError
 from symopt.tensor.batches import best_rank_ones, maxima_on_sphere
 from symopt.tensor.ellipsoids import search_ellipsoids
+from symopt.tensor.ellipsoids.reading import read_matrices
 
 _MAX_ENTRIES = 20_000_000  # of a dense tensor
 _STARTS = 64
@@ -88,18 +90,21 @@ def _search(problem: Problem, context: Context) -> Array | None:
     if relations == {"="} and (spheres := _spheres(matrices)):
         return _on_spheres(gain, spheres, count, context)
     if relations == {">="} and (count + 1) ** degree(gain) <= _MAX_ENTRIES:
-        tensors = [dense_tensor(gain, count, k) for k in range(degree(gain) + 1)]
-        with contextlib.suppress(InputError):  # quadrics that bound nothing
-            return search_ellipsoids(tensors, np.array(matrices), context.rng, context.budget)
+        with contextlib.suppress(InputError):  # quadrics that are no ellipsoids
+            ellipsoids = read_matrices(np.array(matrices))
+            tensors = [dense_tensor(gain, count, k) for k in range(degree(gain) + 1)]
+            return search_ellipsoids(tensors, ellipsoids, context.rng, context.budget)
     return None
 
 
 def improved_starts(problem: Problem, context: Context) -> tuple[tuple[Rational, ...], ...]:
     """Good points for a form on a product of spheres, or a polynomial over ellipsoids about 0."""
-    points = None
+    points, budget = None, context.budget
+    if isfinite(budget.remaining):  # the engine needs time for a point of its own, and a proof
+        budget = budget.extended(-budget.remaining / 2)
     with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):
-        points = _search(problem, context)
-    if points is None:
+        points = _search(problem, replace(context, budget=budget))
+    if points is None or not len(points):
         return ()
     context.record("block improvement", f"{len(points)} local optima")
     return tuple(tuple(map(from_float, p)) for p in points[:_HINTS] if np.isfinite(p).all())

@@ -59,7 +59,12 @@ def test_enclosures_hold_every_value(seed):
                 except ArithmeticError:
                     continue
                 tested += 1
-                assert max(least, ball.lower()) - 1e-14 <= y <= ball.upper() + 1e-14, (f, low, width, order)
+                assert max(least, ball.lower()) - 1e-14 <= y <= ball.upper() + 1e-14, (
+                    f,
+                    low,
+                    width,
+                    order,
+                )
     assert tested > 1500
 
 

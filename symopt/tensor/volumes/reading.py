@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from symopt.compiler.arrays import Array, real_array
 from symopt.errors import InputError
-from symopt.tensor.inputs import _ASYMMETRY, _SINGLE_ASYMMETRY
+from symopt.tensor.inputs import ASYMMETRY, SINGLE_ASYMMETRY
 from symopt.tensor.volumes.bases import BASES, monomial_of_entry, to_monomials
 from symopt.tensor.volumes.ternary import exponents, multiplicities
 
@@ -63,7 +63,7 @@ class Volume:
 
     def _require_symmetry(self, rows: Array, forms: Array, start: int) -> None:
         symmetrized = (forms.T / multiplicities(self.degree))[:, monomial_of_entry(self.degree)]
-        allowed = _SINGLE_ASYMMETRY if self.precision > _ROUNDING else _ASYMMETRY
+        allowed = SINGLE_ASYMMETRY if self.precision > _ROUNDING else ASYMMETRY
         wrong = np.flatnonzero(np.abs(rows - symmetrized).max(axis=1) > allowed)
         if wrong.size:
             voxel = tuple(map(int, np.unravel_index(start + wrong[0], self.shape or (1,))))
