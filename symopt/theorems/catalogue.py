@@ -1,0 +1,37 @@
+"""Looking statements up by name. Each paper's package loads on first use."""
+
+from difflib import get_close_matches
+from importlib import import_module
+
+from symopt.errors import InputError
+from symopt.theorems.statements import Theorem
+
+PAPERS = ("qi", "chen", "martinez", "lucidi", "de_klerk")
+
+
+def _entries(paper: str) -> dict[str, Theorem]:
+    return {entry.name: entry for entry in import_module(f"symopt.theorems.{paper}").ENTRIES}
+
+
+def omitted(paper: str) -> dict[str, str]:
+    """The statements that no example can test, each with the reason."""
+    return dict(import_module(f"symopt.theorems.{paper}").OMITTED)
+
+
+def names(paper: str | None = None) -> list[str]:
+    """Those of all entries, or of one paper's: qi, chen, martinez, lucidi or de_klerk."""
+    if paper is not None and paper not in PAPERS:
+        raise InputError(f"there is no paper {paper!r}; choose among {', '.join(PAPERS)}")
+    return [name for prefix in ((paper,) if paper else PAPERS) for name in _entries(prefix)]
+
+
+def get(name: str) -> Theorem:
+    """The entry of this name, such as "qi.proposition_2"."""
+    paper = str(name).partition(".")[0]
+    if paper in PAPERS and name in _entries(paper):
+        return _entries(paper)[name]
+    if paper in PAPERS and name in omitted(paper):
+        raise InputError(f"{name} cannot be checked on an example: {omitted(paper)[name]}")
+    close = get_close_matches(str(name), names(), 3)
+    advice = f"did you mean {' or '.join(close)}?" if close else "theorems.names() lists them"
+    raise InputError(f"there is no entry {name!r}; {advice}")

@@ -1,0 +1,99 @@
+"""What a check and a search report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symopt.errors import InputError
+from symopt.results import Verdict
+from symopt.results.reports import table
+
+_WORDS = {True: "holds", False: "FAILS", None: "undecided"}
+_LONGEST = 200  # characters of one quantity
+
+
+def values_text(values: Mapping[str, object]) -> str:
+    texts = {name: " ".join(str(value).split()) for name, value in values.items()}
+    return ", ".join(
+        f"{name} = {text if len(text) <= _LONGEST else text[:_LONGEST] + ' ...'}"
+        for name, text in texts.items()
+    )
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Whether one hypothesis or conclusion `holds`, or None, and the `quantities` that decide."""
+
+    text: str
+    holds: bool | None
+    quantities: Mapping[str, object] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        holds: object = self.holds
+        if isinstance(holds, Verdict):
+            holds = holds.holds
+        elif isinstance(holds, sympy.logic.boolalg.Boolean):
+            holds = bool(holds) if holds in (sympy.true, sympy.false) else None
+        elif isinstance(holds, np.bool_):
+            holds = bool(holds)
+        if holds is not None and not isinstance(holds, bool):
+            raise InputError(f"holds={holds!r} is no truth value; give True, False or None")
+        object.__setattr__(self, "holds", holds)
+
+    def __str__(self) -> str:
+        values = f" ({values_text(self.quantities)})" if self.quantities else ""
+        return f"{_WORDS[self.holds]}: {self.text}{values}"
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The hypotheses up to the first that is not met; the conclusion if all are."""
+
+    name: str
+    hypotheses: tuple[Finding, ...]
+    conclusion: Finding | None
+
+    @property
+    def applicable(self) -> bool | None:
+        """Whether the hypotheses hold; None if one is undecided."""
+        return self.hypotheses[-1].holds if self.hypotheses else True
+
+    @property
+    def holds(self) -> bool | None:
+        """Whether the conclusion holds; None if it is undecided or does not apply."""
+        return None if self.conclusion is None else self.conclusion.holds
+
+    def __bool__(self) -> bool:
+        return self.holds is True
+
+    def __str__(self) -> str:
+        rows = [("hypothesis", str(finding)) for finding in self.hypotheses]
+        rows.append(("conclusion", str(self.conclusion or "not examined")))
+        return f"{self.name}\n{table(rows)}"
+
+    def __repr__(self) -> str:
+        return f"<Report: {self.name}, applicable={self.applicable}, holds={self.holds}>"
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
+
+@dataclass(frozen=True, repr=False)
+class SearchVerdict(Verdict):
+    """False, with the arguments for `check` as `counterexample`; or None, which is no proof.
+
+    Of the distinct examples tried, `examples_met` met the hypotheses, and on
+    `examples_undecided` of those the conclusion stayed open.
+    """
+
+    examples_met: int = 0
+    examples_undecided: int = 0
+
+    def __str__(self) -> str:
+        rows = [("verdict", f"{'undecided' if self.holds is None else 'false'}: {self.message}")]
+        if self.counterexample:
+            rows.append(("fails at", values_text(self.counterexample)))
+        return table(rows)

@@ -1,0 +1,62 @@
+"""Hypothesis strategies for exact examples. They favour zeros, ties and repeats."""
+
+from itertools import combinations_with_replacement
+from typing import Any
+
+import sympy
+
+from symopt.errors import SymoptError
+
+
+def hypothesis_strategies() -> Any:
+    """The module ``hypothesis.strategies``."""
+    try:
+        from hypothesis import strategies
+    except ImportError:
+        raise SymoptError(
+            'a search needs Hypothesis; run: pip install "symopt-toolkit[search]"'
+        ) from None
+    return strategies
+
+
+def integers(bound: int = 4) -> Any:
+    """SymPy Integers up to `bound` in size, of which over a third are zero."""
+    st = hypothesis_strategies()
+    return st.one_of(st.just(0), st.integers(-1, 1), st.integers(-bound, bound)).map(sympy.Integer)
+
+
+def rationals(bound: int = 4) -> Any:
+    """Those of `integers`, some of them divided by 2 or 3."""
+    st = hypothesis_strategies()
+    return st.builds(sympy.Rational, integers(bound), st.sampled_from([1, 1, 2, 3]))
+
+
+def vectors(size: int, bound: int = 4) -> Any:
+    """Tuples of `integers`."""
+    return hypothesis_strategies().tuples(*[integers(bound)] * size)
+
+
+def symmetric_matrices(size: int, bound: int = 4) -> Any:
+    """Half of them diagonal, where repeated and zero eigenvalues are common."""
+
+    def build(entries: tuple[sympy.Expr, ...], diagonal: bool) -> sympy.ImmutableMatrix:
+        return sympy.ImmutableMatrix(
+            size,
+            size,
+            lambda i, j: 0 if diagonal and i != j else entries[min(i, j) * size + max(i, j)],
+        )
+
+    st = hypothesis_strategies()
+    return st.builds(build, vectors(size * size, bound), st.booleans())
+
+
+def polynomials(variables: Any, degree: int, *, least: int = 0, bound: int = 4) -> Any:
+    """Sparse polynomials in these symbols, with terms of the degrees `least` to `degree`."""
+    monomials = [
+        sympy.Mul(*factors)
+        for k in range(least, degree + 1)
+        for factors in combinations_with_replacement(variables, k)
+    ]
+    return vectors(len(monomials), bound).map(
+        lambda coefficients: sympy.Add(*(c * m for c, m in zip(coefficients, monomials)))
+    )
