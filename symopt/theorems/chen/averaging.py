@@ -1,0 +1,98 @@
+"""Algorithm KKT on the tensor of Re (x + iy)^d, where it can be followed exactly.
+
+At unit vectors the multilinear form is the cosine of the sum of their angles. Angles of sum zero
+are a global maximum, so block improvement never moves, and averaging vectors averages angles.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
+from typing import Any
+
+import sympy as sp
+
+from symopt.theorems import strategies
+from symopt.theorems.chen.ascent import PAPER
+from symopt.theorems.de_klerk.exact import rational
+from symopt.theorems.statements import Finding, Theorem
+
+STEPS = 40
+
+
+def _maximum(angles: Sequence[Any]) -> Iterator[Finding]:
+    values = [rational(t) for t in angles]
+    yield Finding("there are at least two angles", len(values) >= 2)
+    yield Finding("the angles sum to zero, which is a global maximum", sum(values) == 0)
+    close = bool(max(values) - min(values) <= sp.Rational(3, 2))
+    yield Finding("the angles differ by at most 3/2, so the signs are aligned", close)
+
+
+def _averaged(angles: list[Any], i: int, j: int) -> list[Any]:
+    mean = (angles[i] + angles[j]) / 2
+    return sorted(mean if k in (i, j) else t for k, t in enumerate(angles))
+
+
+def _trapped(angles: list[Any], i: int) -> bool:
+    """Whether the sorted angles i and i + 1 belong to a triple that is averaged for ever.
+
+    Averaging turns (u, v, v) into a triple of the same kind and half the width, inside [u, v].
+    It stays the closest pair if all other gaps are wider.
+    """
+    u, v = angles[i : i + 2]
+    others = [b - a for a, b in pairwise(sorted(set(angles))) if a != u]
+    return angles.count(u) + angles.count(v) == 3 and all(gap > v - u for gap in others)
+
+
+def _closest(angles: Sequence[Any]) -> Finding:
+    text = "the vectors merge in the limit"
+    current = sorted(map(rational, angles))
+    for step in range(STEPS):
+        gaps = [(b - a, i) for i, (a, b) in enumerate(pairwise(current)) if a != b]
+        if not gaps:
+            return Finding(text, True, {"steps": step})
+        i = min(gaps)[1]
+        if _trapped(current, i):
+            triple = [t for t in current if t in current[i : i + 2]]
+            limit = [sum(triple) / 3 if t in triple else t for t in current]
+            return Finding(text, len(set(limit)) == 1, {"limit": limit})
+        current = _averaged(current, i, i + 1)
+    return Finding(text, None, {"last angles": current})
+
+
+def _farthest(angles: Sequence[Any]) -> Finding:
+    current = sorted(map(rational, angles))
+    rate, spreads = 1 - sp.Rational(2, len(current)), []
+    for _ in range(STEPS + 1):
+        spreads.append(sum((s - t) ** 2 for s, t in combinations(current, 2)))
+        current = _averaged(current, 0, len(current) - 1)
+    holds = sum(current) == 0 and all(new <= rate * old for old, new in pairwise(spreads))
+    text = f"the first {STEPS} steps keep the value, and each shrinks the spread by the factor"
+    return Finding(text, holds, {"factor": rate, "first spreads": spreads[:4]})
+
+
+def _examples() -> Any:
+    st = strategies.hypothesis_strategies()
+    return st.lists(st.sampled_from([0, 1, 4, 10]), min_size=2, max_size=6).map(
+        lambda k: {"angles": [(t - sp.Rational(sum(k), len(k))) / 10 for t in k]}
+    )
+
+
+_FAMILY = "An example gives the d angles of a global maximum for the tensor of Re (x + iy)^d."
+
+proposition_4_4 = Theorem(
+    "chen.proposition_4_4",
+    "Algorithm KKT, which averages the closest two distinct vectors, passes through KKT points of "
+    f"nondecreasing value, and at a cluster point all vectors agree up to sign. {_FAMILY}",
+    f"{PAPER}, Proposition 4.4",
+    _maximum,
+    _closest,
+    _examples,
+)
+proposition_4_4_corrected = Theorem(
+    "chen.proposition_4_4_corrected",
+    f"{_FAMILY} Averaging the farthest two vectors keeps the value, and multiplies the sum of the "
+    "squared differences of the angles by at most 1 - 2/d. So the vectors merge.",
+    f"{PAPER}, Proposition 4.4, for the farthest pair and this family of tensors",
+    _maximum,
+    _farthest,
+    _examples,
+)

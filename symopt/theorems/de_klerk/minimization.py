@@ -1,0 +1,174 @@
+"""Section 3: Lukács's representation, Hankel matrices, and the extraction of minimizers."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from symopt.theorems.de_klerk import exact, examples
+from symopt.theorems.de_klerk.exact import Enclosure, X, polynomial, rational
+from symopt.theorems.de_klerk.remainders import PAPER, node_hypotheses
+from symopt.theorems.statements import Finding, Theorem
+
+
+def _lukacs_hypotheses(f: Any, a: Any = -1, b: Any = 1) -> Iterator[Finding]:
+    yield exact.interval(a, b)
+    yield Finding("f ≥ 0 on [a, b]", exact.nonnegative(polynomial(f), rational(a), rational(b)))
+
+
+def _squares(g: sp.Poly, a: Any, b: Any) -> tuple[Any, Any] | None:
+    """Real q₁ and q₂ for a linear or quadratic g, verified by expansion."""
+    left, right = sp.sqrt(g.eval(a)), sp.sqrt(g.eval(b))
+    if g.degree() == 1:
+        weights = (X - a, b - X)
+        first, second = right / sp.sqrt(b - a), left / sp.sqrt(b - a)
+    else:
+        weights = (1, (X - a) * (b - X))
+        first = (left * (b - X) - right * (X - a)) / (b - a)
+        second = sp.sqrt(sp.expand(((left + right) / (b - a)) ** 2 - g.LC()))
+    residual = sp.expand(weights[0] * first**2 + weights[1] * second**2 - g.as_expr())
+    real = left.is_real and right.is_real and second.is_real
+    return (first, second) if real and residual == 0 else None
+
+
+def _lukacs(f: Any, a: Any = -1, b: Any = 1) -> Finding:
+    # Both forms are squared moduli of complex numbers, so factors that have them multiply to one.
+    p, a, b = polynomial(f), rational(a), rational(b)
+    text = "f is a square times factors that each have the representation"
+    pairs = {}
+    for factor, multiplicity in p.factor_list()[1]:
+        if multiplicity % 2:
+            g = factor if factor.eval((a + b) / 2) > 0 else -factor
+            pair = _squares(g, a, b) if g.degree() <= 2 else None
+            if pair is None:
+                return Finding(text, None, {"factor without a closed form": g.as_expr()})
+            pairs[g.as_expr()] = pair
+    constant, rest = p.exquo(polynomial(sp.prod(pairs))).sqf_list()
+    holds = bool(constant >= 0) and all(k % 2 == 0 for _, k in rest)
+    return Finding(text, holds or None, {f"(q₁, q₂) for {g}": q for g, q in pairs.items()})
+
+
+def _hankel(moments: Sequence[Any]) -> sp.Matrix:
+    n = (len(moments) + 1) // 2
+    return sp.Matrix(n, n, lambda i, j: rational(moments[i + j]))
+
+
+def _hankel_hypotheses(moments: Sequence[Any]) -> Iterator[Finding]:
+    yield Finding("there are 2n - 1 moments", len(moments) % 2 == 1)
+    matrix = _hankel(moments)
+    minors = [matrix[:k, :k].det() for k in range(1, matrix.rows + 1)]
+    holds = all(minor > 0 for minor in minors)
+    yield Finding("their Hankel matrix is positive definite", holds, {"leading minors": minors})
+
+
+def _largest_eigenvalue(matrix: sp.Matrix) -> Enclosure:
+    roots = sp.Poly(matrix.charpoly().all_coeffs(), X).intervals(eps=matrix.trace() / 2**20)
+    return max((u, v) for (u, v), _ in roots)
+
+
+def _beckermann(moments: Sequence[Any]) -> Finding:
+    matrix = _hankel(moments)
+    large, inverse = _largest_eigenvalue(matrix), _largest_eigenvalue(matrix.inv())
+    condition = (large[0] * inverse[0], large[1] * inverse[1])
+    bound = sp.Rational(321, 100) ** (matrix.rows - 1) / (16 * matrix.rows)
+    holds = exact.at_most((bound, bound), condition)
+    quantities = {"condition number between": condition, "bound": bound}
+    return Finding("the condition number reaches the bound", holds, quantities)
+
+
+def _distinct(points: Sequence[Any]) -> Iterator[Finding]:
+    holds = 0 < len(points) == len({rational(v) for v in points})
+    yield Finding("there are points, all distinct", holds)
+
+
+def _stickelberger(points: Sequence[Any]) -> Finding:
+    w, n = exact.vanishing(points), len(points)
+    matrix = sp.Matrix(n, n, lambda i, j: polynomial(X ** (j + 1)).rem(w).nth(i))
+    holds = set(matrix.eigenvals()) == {rational(v) for v in points}
+    return Finding("the eigenvalues are the points", holds, {"multiplication by x": matrix})
+
+
+def _excess(f: Any, points: Sequence[Any]) -> sp.Poly:
+    p = polynomial(f)
+    return p.sub_ground(p.eval(rational(points[0])))
+
+
+def _optimal(f: Any, points: Sequence[Any], a: Any = -1, b: Any = 1) -> Iterator[Finding]:
+    yield from node_hypotheses(f, points, a, b)
+    p = _excess(f, points)
+    yield Finding("f has a positive even degree", not p.is_zero and p.degree() % 2 == 0)
+    level = all(p.eval(rational(v)) == 0 for v in points)
+    holds = level and exact.nonnegative(p, rational(a), rational(b))
+    yield Finding("the points minimize f, so averaging over them solves the dual program", holds)
+
+
+def _count(f: Any, points: Sequence[Any], a: Any, b: Any) -> int:
+    return int(_excess(f, points).sqf_part().count_roots(rational(a), rational(b)))
+
+
+def _maximal(f: Any, points: Sequence[Any], a: Any = -1, b: Any = 1) -> Iterator[Finding]:
+    yield from _optimal(f, points, a, b)
+    holds = _count(f, points, a, b) == len(points)
+    yield Finding("no minimizer is left out, so the solution has the greatest rank", holds)
+
+
+def _basis(f: Any, points: Sequence[Any], a: Any = -1, b: Any = 1) -> Finding:
+    size = polynomial(f).degree() // 2 + 1
+    values = sp.Matrix(size, len(points), lambda i, j: sp.chebyshevt(i, rational(points[j])))
+    matrix = values * values.T / len(points)
+    pivots, count = matrix.rref()[1], _count(f, points, a, b)
+    quantities = {"moment matrix": matrix, "columns": pivots, "number of minimizers": count}
+    holds = pivots == tuple(range(count))
+    return Finding("the chosen columns index a basis of the quotient", holds, quantities)
+
+
+_BASIS = (
+    "A largest nonsingular principal submatrix of its moment matrix indexes a basis of the "
+    "polynomials modulo those that vanish at all global minimizers. "
+    "An example gives the solution as the average over some minimizers."
+)
+
+theorem_3_1 = Theorem(
+    "de_klerk.theorem_3_1",
+    "A polynomial that is nonnegative on [a, b] is q₁² + (x - a)(b - x) q₂² if its degree is even, "
+    "and (x - a) q₁² + (b - x) q₂² if it is odd; neither term has a higher degree. The check is "
+    "undecided when an irreducible factor of degree above 2 occurs to an odd power.",
+    f"{PAPER}, Theorem 3.1 (Lukács)",
+    _lukacs_hypotheses,
+    _lukacs,
+    examples.nonnegative_polynomials,
+)
+theorem_3_2 = Theorem(
+    "de_klerk.theorem_3_2",
+    "A positive definite n by n Hankel matrix has a condition number of at least 3.21ⁿ⁻¹/(16n).",
+    f"{PAPER}, Theorem 3.2 (Beckermann)",
+    _hankel_hypotheses,
+    _beckermann,
+    examples.moments,
+)
+theorem_3_3 = Theorem(
+    "de_klerk.theorem_3_3",
+    "Modulo the polynomials that vanish on a finite set, multiplication by x has exactly the "
+    "points of that set as eigenvalues.",
+    f"{PAPER}, Theorem 3.3 (Stickelberger)",
+    _distinct,
+    _stickelberger,
+    partial(examples.arguments, "points"),
+)
+lemma_3_1 = Theorem(
+    "de_klerk.lemma_3_1",
+    f"Take any optimal solution of the dual sampling program. {_BASIS}",
+    f"{PAPER}, Lemma 3.1",
+    _optimal,
+    _basis,
+    examples.minimizers,
+)
+lemma_3_1_corrected = Theorem(
+    "de_klerk.lemma_3_1_corrected",
+    f"Take an optimal solution of the dual sampling program that has the greatest rank. {_BASIS}",
+    f"{PAPER}, Lemma 3.1, for solutions of the greatest rank",
+    _maximal,
+    _basis,
+    examples.minimizers,
+)
