@@ -14,12 +14,15 @@ from symopt.checker import Verification, read_file, verify_data
 from symopt.checker.claims import FORMAT, VERSION
 from symopt.checker.statement import Statement
 from symopt.compiler import Problem
+from symopt.display.documents import Paragraph
 from symopt.errors import CertificateError
+from symopt.results.arguments import argument
 from symopt.results.expansions import Expansion, Square, read_expansion
+from symopt.results.explained import Explained
 
 
 @dataclass(frozen=True, repr=False)
-class Certificate:
+class Certificate(Explained):
     """An exact proof that the checker accepted. `claim` says, in words, what it proves.
 
     Examples
@@ -89,6 +92,15 @@ class Certificate:
     def identity(self) -> sympy.Eq:
         """The identity as an unevaluated equation, with the equalities' cofactors."""
         return self._expansion.equation()
+
+    def _title(self) -> str:
+        return "Certificate, accepted by the checker"
+
+    def _steps(self) -> list[Paragraph]:
+        return argument(self.problem, self._data, lambda: self._expansion)
+
+    def _summary(self) -> list[Paragraph]:
+        return self._steps()
 
     def __repr__(self) -> str:
         return f"<Certificate: {self.claim}>"

@@ -14,8 +14,13 @@ from symopt.algebra.locations import Location
 from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.polynomials import Terms, add, derivative, multiply, product
 from symopt.compiler import Problem, to_sympy
+from symopt.display.documents import Paragraph, render, say
+from symopt.display.formulas import typeset
 from symopt.errors import InputError, UndecidedError
+from symopt.results.explained import Explained
 from symopt.results.kinds import Kind
+from symopt.results.local_arguments import local_argument, remarks, setting
+from symopt.results.phrases import assignments, notes
 from symopt.results.reports import number_text, point_text, table
 
 Point = dict[sympy.Symbol, sympy.Expr]
@@ -24,6 +29,7 @@ DIGITS = 30
 LEGIBLE_DEGREE = 8  # an algebraic number of higher degree is shown by its digits
 _PLACES = 400  # binary places to which a point is known before it is rounded to `DIGITS`
 _MAX_DIGITS = 100_000
+_SHOWN_POINTS = 20
 
 
 class Witness(NamedTuple):
@@ -41,7 +47,7 @@ class Witness(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class CriticalPoint:
+class CriticalPoint(Explained):
     """How a function behaves at a point, relative to the feasible set.
 
     Attributes
@@ -167,6 +173,15 @@ class CriticalPoint:
         ]
         return f"{self.kind}{how}"
 
+    def _title(self) -> str:
+        return f"Point: {self._name.replace('_', ' ')}"
+
+    def _steps(self) -> list[Paragraph]:
+        return local_argument(self)
+
+    def _summary(self) -> list[Paragraph]:
+        return [setting(self), say(self.rule), *remarks(self)]
+
     def __str__(self) -> str:
         rows = [("at", point_text(self.point)), ("kind", self._name), ("because", self.rule)]
         rows.append(("value", number_text(self.value, 15)))
@@ -255,6 +270,16 @@ class CriticalPoints(Sequence[CriticalPoint]):
             f"{c._name:<24}{point_text(c.point)}; value {number_text(c.value, 15)}" for c in self
         ]
         return "\n".join(lines + [f"note: {note}" for note in self.problem.notes])
+
+    def _repr_markdown_(self) -> str:
+        rows = [
+            say(f"{c._name} at ", *assignments(c.point), "; value ", typeset(c.value))
+            for c in self[:_SHOWN_POINTS]
+        ]
+        rows += [say(f"... and {len(self) - _SHOWN_POINTS} more")] * (len(self) > _SHOWN_POINTS)
+        rows += [say(f"Why: {self.message}")] * bool(self.message) + notes(self.problem.notes)
+        title = f"{len(self)} critical point(s), {self._extent}"
+        return render(title, rows, "markdown", numbered=False)
 
     def __repr__(self) -> str:
         return f"<CriticalPoints: {len(self)}, {self._extent}>"

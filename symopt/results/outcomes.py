@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 import sympy
@@ -9,9 +11,13 @@ from numpy.typing import NDArray
 
 from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
 from symopt.compiler import Problem, start_budget, to_rational
+from symopt.display.documents import Paragraph, say
+from symopt.display.formulas import typeset
 from symopt.errors import UndecidedError
 from symopt.results.certificates import Certificate
 from symopt.results.exactness import ExactOptimum, exact_optimum, limit_polynomial
+from symopt.results.explained import Explained
+from symopt.results.phrases import assignments, notes, question
 from symopt.results.reports import bounds_text, number_text, point_text, table
 from symopt.results.trace import Trace
 
@@ -31,7 +37,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Explained):
     """The answer of `minimize` or `maximize`.
 
     Attributes
@@ -114,6 +120,42 @@ class Result:
                 f"the exact algebra needs over {time_limit:g} s; raise time_limit, or use value"
             ) from None
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the result on the Matplotlib axes `ax`, or on new ones; see `symopt.plots`."""
+        return import_module("symopt.plots").result(self, ax=ax)
+
+    def _title(self) -> str:
+        status = f"Result: {self.status.replace('_', ' ')}"
+        return f"{status} ({self.message})" if self.message else status
+
+    def _found(self) -> list[Paragraph]:
+        rows = [say("Point found: ", *assignments(p)) for p in self.points[:_SHOWN_POINTS] if p]
+        more = len(self._points) - _SHOWN_POINTS
+        return rows + [say(f"... and {more} more")] * (more > 0)
+
+    def _steps(self) -> list[Paragraph]:
+        if self.certificate is None:
+            return [*self._summary(), say("There is no certificate, so nothing here is proved.")]
+        steps = self.certificate._steps()
+        beyond = ["an optimizer exists"] * (self.attained and self.lower != self.upper)
+        beyond += ["every optimizer lies by a point that the result lists"] * self.complete
+        if beyond:
+            facts = ", and that ".join(beyond)
+            steps.append(say(f"Beyond the certificate's claim, the solver showed that {facts}."))
+        return steps + notes(self.notes)
+
+    def _summary(self) -> list[Paragraph]:
+        rows = [question(self.problem)]
+        if self.value is not None:
+            is_open = self.status in (Status.UNDECIDED, Status.NUMERICAL)
+            rows.append(say("Best value found: " if is_open else "Value: ", typeset(self.value)))
+        if self.certificate is not None and self.lower != self.upper:
+            rows.append(say(f"Proved bounds: {bounds_text(self.lower, self.upper)}"))
+        rows += self._found()
+        if self.status is Status.OPTIMAL and self._points:
+            rows.append(say("Proved to be all." if self.complete else "There may be others."))
+        return rows + notes(self.notes)
+
     def __str__(self) -> str:
         rows = [("status", f"{self.status}: {self.message}" if self.message else str(self.status))]
         if self.value is not None:
@@ -134,7 +176,7 @@ class Result:
 
 
 @dataclass(frozen=True, repr=False)
-class Verdict:
+class Verdict(Explained):
     """Whether a claim `holds`: True, False, or None for undecided. Truthy only when True.
 
     A false claim has an exact `counterexample`, a dict for ``subs``.
@@ -149,6 +191,23 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return self.holds is True
+
+    def _title(self) -> str:
+        word = {True: "true", False: "false", None: "undecided"}[self.holds]
+        return f"Verdict: {word} ({self.message})" if self.message else f"Verdict: {word}"
+
+    def _steps(self) -> list[Paragraph]:
+        if self.certificate is not None:
+            return self.certificate._steps() + notes(self.certificate.problem.notes)
+        if self.holds is None:
+            return [*self._summary(), say("Nothing is proved: the claim may be true or false.")]
+        return [*self._summary(), say("No certificate comes with this verdict.")]
+
+    def _summary(self) -> list[Paragraph]:
+        rows = [] if self.problem is None else [question(self.problem), *notes(self.problem.notes)]
+        if self.counterexample:
+            rows.append(say("It fails for ", *assignments(self.counterexample), "."))
+        return rows
 
     def __str__(self) -> str:
         word = {True: "true", False: "false", None: "undecided"}[self.holds]

@@ -1,0 +1,1 @@
+"""Typesetting and drawing of plain data."""

@@ -1,0 +1,199 @@
+"""The argument of a checked certificate in steps, which say no more than it proves."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+
+from symopt.checker.claims import Claim
+from symopt.checker.notation import read_number, read_polynomial, write_number
+from symopt.checker.polynomials import Rational
+from symopt.checker.roots import Root
+from symopt.checker.sentences import bound_text, shared_digits
+from symopt.compiler import Problem, to_sympy
+from symopt.display.documents import Paragraph, Piece, say
+from symopt.display.formulas import Formula, joined, typeset
+from symopt.errors import CertificateError
+from symopt.results.expansions import Expansion
+from symopt.results.phrases import assignments, question
+
+Rule = dict[str, Any]
+_SHOWN_SQUARES = 6
+_LONG_PROOF = 100_000  # characters of JSON, beyond which an identity is not expanded for display
+_METHODS = {
+    "identity": "Sums of squares times these conditions, with multiples of the equations, add up "
+    "to the zero polynomial. No term is negative, so each must vanish, and the certificate shows "
+    "that this is impossible.",
+    "split": "The certificate splits into cases by the sign of a polynomial, and reaches a "
+    "contradiction in each.",
+    "integer": "The certificate takes some values of an integer variable one by one, then all "
+    "lower and all higher ones, and reaches a contradiction in each case.",
+    "interval": "The point would lie in a box, on all of which interval arithmetic shows one of "
+    "the conditions to be false.",
+    "cover": "The certificate covers the interval with cells. On each, Taylor's theorem in ball "
+    "arithmetic encloses the function, and leaves no room for such a point.",
+    "ends": "The ends of the interval leave no room for it.",
+}
+
+
+def _product(*factors: sympy.Expr) -> Formula:
+    return typeset(sympy.Mul(*(f for f in factors if f != 1), evaluate=False))
+
+
+def _identity(expansion: Expansion, strict: bool) -> list[Paragraph]:
+    terms = [(w, base**2, factor) for w, base, factor in expansion.squares] + [
+        (sympy.S.One, *pair) for pair in expansion.multiples
+    ]
+    shown = [_product(*term) for term in terms[:_SHOWN_SQUARES]] or [typeset(sympy.S.Zero)]
+    lines = [_product(expansion.denominator, expansion.excess)]
+    lines += [joined(("+", "+") if k else ("=", "="), term) for k, term in enumerate(shown)]
+    text = "The certificate gives an identity, which can be checked by expanding both sides"
+    if len(terms) > _SHOWN_SQUARES:
+        lines.append(Formula("+ ...", r"+ \cdots", True, True))
+        text += f" (abridged to {_SHOWN_SQUARES} of its {len(terms)} terms)"
+    why = "A real square is never negative, and the weights are positive. "
+    if any(square.factor != 1 for square in expansion.squares):
+        why += "The factors beside the squares are nonnegative at feasible points. "
+    if expansion.multiples:
+        why += "Multiples of the equality constraints vanish at feasible points. "
+    why += "So the right side is nonnegative at every feasible point."
+    steps = [Paragraph([text + ":"], lines), say(why)]
+    if not expansion.denominator.is_number:
+        rest = (
+            " is nonnegative at feasible points. Where it is positive, divide by it. The "
+            "certificate also shows that no exception hides among its zeros."
+        )
+        steps.append(say("The multiplier ", typeset(expansion.denominator), rest))
+    return steps + [say("The certificate also rules out equality.")] * strict
+
+
+def _refutation(
+    rule: Rule, expand: Callable[[], Expansion], supposed: str, strict: bool = False
+) -> list[Paragraph]:
+    if len(json.dumps(rule)) <= _LONG_PROOF:
+        try:
+            return _identity(expand(), strict)
+        except CertificateError:
+            pass
+    change = "Change the variables reversibly. " * (rule["rule"] == "substitute")
+    while rule["rule"] == "substitute":
+        rule = rule["then"]
+    method = f"{change}{_METHODS[rule['rule']]} The details are left to the certificate."
+    return [say(f"Suppose that {supposed}. {method}")]
+
+
+def _curve(problem: Problem, rule: Rule) -> list[Piece]:
+    taken = {v.name for v in problem.variables}
+    alpha, t = (
+        sympy.Symbol(next(n for k in range(len(taken) + 1) if (n := f"{c}{k or ''}") not in taken))
+        for c in "αt"
+    )
+
+    def read(data: Any) -> sympy.Expr:
+        terms = read_polynomial(data, 2).items()
+        return sympy.Add(*(to_sympy(c) * alpha ** m.count(0) * t ** m.count(1) for m, c in terms))
+
+    below = read(rule["denominator"])
+    point = {v: read(p) / below for v, p in zip(problem.variables, rule["coordinates"])}
+    if "root" not in rule:
+        point = {v: c.subs(alpha, 0) for v, c in point.items()}
+    pieces = ["Take ", *assignments(point)]
+    if any(c.has(alpha) for c in point.values()):
+        root = rule["root"]
+        low, high = (typeset(to_sympy(read_number(root[end]))) for end in ("low", "high"))
+        pieces += [", where ", typeset(alpha), " is a root of ", typeset(read(root["polynomial"]))]
+        pieces += [" between ", low, " and ", high]
+    if any(c.has(t) for c in point.values()):
+        pieces += [", for any large enough integer ", typeset(t)]
+    return [*pieces, ". Exact signs show that this point is feasible"]
+
+
+def _witness(problem: Problem, rule: Rule, outcome: str) -> Paragraph:
+    def at(part: str) -> list[Piece]:
+        return assignments(
+            dict(zip(problem.variables, map(to_sympy, map(read_number, rule[part]))))
+        )
+
+    if rule["rule"] == "point":
+        start = ["Take ", *at("coordinates"), ". Exact arithmetic shows that it is feasible"]
+    elif rule["rule"] == "box":
+        test = ". Krawczyk's test, a fixed-point argument, shows that it holds a feasible point"
+        start = ["Take a box around ", *at("centre"), test]
+    elif rule["rule"] == "curve":
+        start = _curve(problem, rule)
+    else:
+        start = ["The certificate names a point. Ball arithmetic shows that it is feasible"]
+    return say(*start, f", and that {outcome}.")
+
+
+def _bounds(
+    problem: Problem, claim: Claim, proof: Rule, expand: Callable[[], Expansion]
+) -> list[Paragraph]:
+    digits = shared_digits(claim.lower, claim.upper)
+
+    def phrase(end: Rational | None, upward: bool) -> str | None:
+        if end is None:
+            return None
+        short = bound_text(end, upward=upward, digits=digits)
+        how = "" if short == write_number(end) else f" (rounded {'up' if upward else 'down'})"
+        return f"at {'most' if upward else 'least'} {short}{how}"
+
+    ends = phrase(claim.lower, False), phrase(claim.upper, True)
+    is_max = problem.sense == "maximize"
+    always, reached = ends[:: -1 if is_max else 1]
+    steps = []
+    if always:
+        supposed = f"at some feasible point the objective is not {always}"
+        steps += _refutation(proof["refutation"], expand, supposed)
+        steps.append(say(f"Hence the objective is {always} at every feasible point."))
+    if reached:
+        steps.append(_witness(problem, proof["witness"], f"the objective there is {reached}"))
+    if always and claim.lower == claim.upper:
+        best = f"The bounds meet, so the {'maximum' if is_max else 'minimum'} is "
+        return [*steps, say(best, typeset(to_sympy(claim.lower)), ", and it is attained.")]
+    known = " and ".join(filter(None, ends)) or "not bounded by this certificate"
+    caveat = "" if reached else " The certificate does not say that any point is feasible."
+    return [*steps, say(f"So the {'supremum' if is_max else 'infimum'} is {known}.{caveat}")]
+
+
+def argument(problem: Problem, data: Rule, expand: Callable[[], Expansion]) -> list[Paragraph]:
+    """From the question to the conclusion. `expand` gives the identity, if the proof is one."""
+    claim, proof = Claim.read(data["claim"], problem.statement.task), data["proof"]
+    best, worse, end = (
+        ("supremum", "below", "+") if problem.sense == "maximize" else ("infimum", "above", "-")
+    )
+    steps = [question(problem)]
+    if any(proof.get("signs", ())):
+        steps.append(say("The certificate first proves denominators' signs, so as to clear them."))
+    if claim.kind == "bounds":
+        return steps + _bounds(problem, claim, proof, expand)
+    if claim.kind == "infeasible":
+        steps += _refutation(proof["refutation"], expand, "some point is feasible")
+        return [*steps, say("Hence no point is feasible.")]
+    if claim.kind == "holds":
+        strict = problem.statement.task == "prove >"
+        steps += _refutation(proof["refutation"], expand, "it fails at a feasible point", strict)
+        return [*steps, say("Hence the claim holds at every feasible point.")]
+    if claim.kind == "fails":
+        steps.append(_witness(problem, proof["witness"], "the claim fails there"))
+        return [*steps, say("One counterexample is enough: the claim is false.")]
+    if claim.kind == "unbounded":
+        outcome = f"the objective tends to {end}infinity along the curve"
+        steps.append(_witness(problem, proof["witness"], outcome))
+        return [*steps, say(f"So the {best} is {end}infinity.")]
+    steps.append(say("Consider the level ", *_level(claim.limit), "."))
+    supposed = "a feasible point reaches or passes the level"
+    steps += _refutation(proof["refutation"], expand, supposed, strict=True)
+    steps.append(say(f"Hence the objective is strictly {worse} the level at every feasible point."))
+    steps.append(_witness(problem, proof["witness"], "the objective tends to the level"))
+    return [*steps, say(f"So the level is the {best}, and it is not attained.")]
+
+
+def _level(limit: Rational | Root) -> list[Piece]:
+    if not isinstance(limit, Root):
+        return [typeset(to_sympy(limit))]
+    z = sympy.Symbol("z")
+    p = sympy.Add(*(to_sympy(c) * z ** len(m) for m, c in limit.polynomial.items()))
+    low, high = (typeset(to_sympy(end)) for end in (limit.low, limit.high))
+    return ["that is the one root of ", typeset(p), " between ", low, " and ", high]

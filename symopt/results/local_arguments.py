@@ -1,0 +1,55 @@
+"""Why a point has its kind, in steps."""
+
+from typing import TYPE_CHECKING
+
+from symopt.display.documents import Paragraph, Piece, listed, say
+from symopt.display.formulas import typeset
+from symopt.results.kinds import Kind
+from symopt.results.phrases import assignments, condition, feasible_set, notes
+
+if TYPE_CHECKING:
+    from symopt.results.critical_points import CriticalPoint
+
+_MEANINGS = {
+    Kind.LOCAL_MIN: "So it is a local minimum: no feasible point near it is lower.",
+    Kind.LOCAL_MAX: "So it is a local maximum: no feasible point near it is higher.",
+    Kind.SADDLE: "So it is a saddle: there are lower and higher feasible points arbitrarily near.",
+    Kind.NOT_CRITICAL: "So it is not a critical point.",
+    Kind.UNDECIDED: "So its kind is not decided.",
+}
+
+
+def setting(c: "CriticalPoint") -> Paragraph:
+    at = [typeset(c.problem.objective), " at ", *assignments(c.point)]
+    return say("Consider ", *at, ", where it is ", typeset(c.value), ". ", *feasible_set(c.problem))
+
+
+def remarks(c: "CriticalPoint") -> list[Paragraph]:
+    text = f"Proposition 2 of Qi, Wan and Yang, as printed, wrongly says {c.proposition_2} here."
+    return [say(text)] * c.disagrees + notes(c.notes)
+
+
+def local_argument(c: "CriticalPoint") -> list[Paragraph]:
+    steps = [setting(c)]
+    if c.active:
+        steps.append(say("The active constraints are ", *listed(map(condition, c.active)), "."))
+    if c.active and c.multipliers:
+        text = (
+            "With each constraint written as g >= 0 or g = 0, the objective's gradient is the sum "
+            "of their gradients times these multipliers, one for every constraint: "
+        )
+        steps.append(say(text, *listed([typeset(m)] for m in c.multipliers), "."))
+    if c.inertia is not None:
+        whose = "of the Lagrangian along the active constraints " if c.active else ""
+        counts = "{} positive, {} negative and {} zero".format(*c.inertia)
+        steps.append(say(f"The Hessian {whose}has {counts} eigenvalues."))
+    steps.append(say(c.rule))
+    if witness := c.witness:
+        for word, curve in (("higher", witness.rising), ("lower", witness.falling)):
+            if curve is not None:
+                small: list[Piece] = ["For small positive ", typeset(witness.parameter)]
+                steps.append(say(*small, f", the function is {word} at ", *assignments(curve), "."))
+    meaning = _MEANINGS[c.kind]
+    if c.kind in (Kind.LOCAL_MIN, Kind.LOCAL_MAX) and c.strict is not None:
+        meaning += f" {'No other one nearby has' if c.strict else 'Others nearby have'} its value."
+    return [*steps, say(meaning), *remarks(c)]
