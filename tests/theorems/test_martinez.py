@@ -55,6 +55,11 @@ def test_holds_and_needs_its_hypotheses(name):
             example([-2, 1], [1, 0], 1, lower=0, upper=3),
             lambda found: found["steps"] == 0,
         ),
+        (
+            martinez.theorem_4_1,
+            example([-2, 1], [1, 0], 1, A=[[1, 0]], b=[1], theta=0.5),
+            lambda found: found["rho"] == 0,
+        ),
     ],
 )
 def test_holds_and_a_wrong_conclusion_is_caught(entry, good, wrong):

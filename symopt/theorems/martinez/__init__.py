@@ -14,6 +14,7 @@ from symopt.theorems.martinez.characterization import (
     theorem_2_3_i,
     theorem_2_3_ii,
 )
+from symopt.theorems.martinez.penalty import theorem_4_1
 from symopt.theorems.statements import Theorem
 
 ENTRIES: tuple[Theorem, ...] = (
@@ -26,13 +27,13 @@ ENTRIES: tuple[Theorem, ...] = (
     theorem_2_3_ii,
     theorem_3_1,
     theorem_3_2,
+    theorem_4_1,
 )
 
 OMITTED: dict[str, str] = {
     "proposition_1_1": "It is about any continuous program, whose solutions we cannot decide.",
     "theorem_3_2_ii": "It is about the limit of an infinite run.",
     "theorem_3_2_iii": "It is about that limit, and misprints φ(μ*) = radius² as φ(μ*) = 0.",
-    "theorem_4_1": "It claims termination with no bound, which no finite run can refute.",
 }
 
 __all__ = [
@@ -47,4 +48,5 @@ __all__ = [
     "theorem_2_3_ii",
     "theorem_3_1",
     "theorem_3_2",
+    "theorem_4_1",
 ]
