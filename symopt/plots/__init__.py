@@ -1,0 +1,21 @@
+"""Pictures on Matplotlib axes. Each function takes `ax` and returns the axes that it drew on."""
+
+from symopt.plots.balls import merit, secular
+from symopt.plots.interpolants import interpolant
+from symopt.plots.landscapes import contours, result, saddle
+from symopt.plots.progress import convergence
+from symopt.plots.quartics import discriminant, fundamental
+from symopt.plots.spheres import sphere
+
+__all__ = [
+    "contours",
+    "convergence",
+    "discriminant",
+    "fundamental",
+    "interpolant",
+    "merit",
+    "result",
+    "saddle",
+    "secular",
+    "sphere",
+]
