@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import symopt.examples as examples
+    import symopt.plots as plots
     import symopt.quartic as quartic
     import symopt.tensor as tensor
+    import symopt.theorems as theorems
     import symopt.trust_region as trust_region
     import symopt.univariate as univariate
     from symopt.compiler import Polynomial, Problem, compile, linear_constraints
@@ -40,15 +42,17 @@ __all__ = [
     "linear_constraints",
     "maximize",
     "minimize",
+    "plots",
     "prove",
     "quartic",
     "tensor",
+    "theorems",
     "trust_region",
     "univariate",
     "verify",
 ]
 
-_PACKAGES = ("examples", "quartic", "tensor", "trust_region", "univariate")
+_PACKAGES = ("examples", "plots", "quartic", "tensor", "theorems", "trust_region", "univariate")
 _HOMES = {
     "compiler": ("Polynomial", "Problem", "compile", "linear_constraints"),
     "errors": ("CertificateError", "InputError", "ParseError", "SymoptError", "UndecidedError"),

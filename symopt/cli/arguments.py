@@ -91,6 +91,10 @@ def _parser() -> _Parser:
         _add_time_limit(subparser)
     verify = command("verify", "check a certificate in exact arithmetic")
     verify.add_argument("path", type=_text, metavar="PATH", help="the certificate")
+    theorems = command("theorems", "list the papers' statements, or show one")
+    theorems.add_argument(
+        "name", nargs="?", type=_text, metavar="NAME", help="such as qi.proposition_2, or qi"
+    )
     command("demo", "solve a published problem whose printed minimum is only a local one")
     return parser
 

@@ -17,6 +17,7 @@ from symopt.cli.records import (
     result_record,
     verdict_record,
 )
+from symopt.cli.theorems import show_theorems
 from symopt.compiler import Problem
 from symopt.errors import CertificateError, UndecidedError
 from symopt.results import Certificate, Result
@@ -156,5 +157,6 @@ COMMANDS: dict[str, Callable[[Namespace], Outcome]] = {
     "classify": _classify,
     "critical-points": _critical_points,
     "verify": _verify,
+    "theorems": lambda options: show_theorems(options.name),
     "demo": _demo,
 }

@@ -15,7 +15,8 @@ def _entries(paper: str) -> dict[str, Theorem]:
 
 def omitted(paper: str) -> dict[str, str]:
     """The statements that no example can test, each with the reason."""
-    return dict(import_module(f"symopt.theorems.{paper}").OMITTED)
+    reasons = import_module(f"symopt.theorems.{paper}").OMITTED
+    return {f"{paper}.{name.rpartition('.')[2]}": reason for name, reason in reasons.items()}
 
 
 def names(paper: str | None = None) -> list[str]:

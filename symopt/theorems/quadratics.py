@@ -12,26 +12,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from numbers import Real
 from typing import Any
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from symopt.errors import InputError
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Finding
 
 MU = sp.Symbol("mu")
-
-
-def rational(value: Any) -> sp.Rational:
-    """The value as a rational number; a float is read as the decimal that it prints."""
-    if isinstance(value, Real | sp.Float | sp.Rational):
-        try:
-            return sp.Rational(str(value))
-        except (TypeError, ValueError):
-            pass
-    raise InputError(f"expected a rational number, got {value!r}")
 
 
 def _characteristic(matrix: sp.Matrix) -> list[sp.Expr]:

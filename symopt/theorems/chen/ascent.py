@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from symopt.theorems import strategies
-from symopt.theorems.de_klerk.exact import rational
+from symopt.theorems.reading import expression, rational
 from symopt.theorems.statements import Finding, Theorem
 
 PAPER = "Chen, He, Li and Zhang (2012)"
@@ -15,7 +15,7 @@ Sets = Mapping[sp.Symbol, Sequence[Any]]
 
 
 def _value(f: Any, point: Mapping[sp.Symbol, Any]) -> Any:
-    return rational(sp.sympify(f, strict=True).as_expr().xreplace(point))
+    return rational(expression(f, point).xreplace(point))
 
 
 def _limit(f: Any, sets: Sets, start: Sequence[Any]) -> dict[sp.Symbol, Any]:
@@ -57,7 +57,7 @@ def _box(f: Any, box: Sets, start: Sequence[Any]) -> Iterator[Finding]:
 
 def _kkt(f: Any, box: Sets, start: Sequence[Any]) -> Finding:
     text = "the limit is a KKT point"
-    if max(sp.Poly(f, *box).degree_list()) > 1:
+    if max(sp.Poly(expression(f, box), *box).degree_list()) > 1:
         return Finding(text, None, {"reason": "f is not affine in each variable"})
     point = _limit(f, box, start)
     slopes = {x: _value(sp.diff(f, x), point) for x in box}

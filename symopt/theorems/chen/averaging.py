@@ -12,7 +12,7 @@ import sympy as sp
 
 from symopt.theorems import strategies
 from symopt.theorems.chen.ascent import PAPER
-from symopt.theorems.de_klerk.exact import rational
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Finding, Theorem
 
 STEPS = 40

@@ -12,7 +12,8 @@ import sympy as sp
 
 from symopt.theorems import strategies
 from symopt.theorems.chen.ascent import PAPER
-from symopt.theorems.de_klerk.exact import X, polynomial, rational
+from symopt.theorems.de_klerk.exact import X, polynomial
+from symopt.theorems.reading import expression, rational
 from symopt.theorems.statements import Finding, Theorem
 
 Rows = Sequence[Sequence[Any]]
@@ -20,11 +21,17 @@ _TEXT = "a single vector does at least as well as the given ones"
 
 
 def _matrix(rows: Any) -> sp.Matrix:
-    return sp.Matrix([[rational(v) for v in row] for row in sp.Matrix(rows).tolist()])
+    table = rows.tolist() if hasattr(rows, "tolist") else rows
+    return sp.Matrix(
+        [
+            list(map(rational, row if sp.utilities.iterables.iterable(row) else [row]))
+            for row in table
+        ]
+    )
 
 
 def _form(f: Any, variables: Sequence[sp.Symbol]) -> sp.Poly:
-    terms = sp.Poly(f, *variables).terms()
+    terms = sp.Poly(expression(f, variables), *variables).terms()
     return sp.Poly({m: rational(c) for m, c in terms}, *variables, domain=sp.QQ)
 
 

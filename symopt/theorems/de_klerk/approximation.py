@@ -10,9 +10,10 @@ import sympy as sp
 from mpmath import iv
 
 from symopt.theorems.de_klerk import exact
-from symopt.theorems.de_klerk.exact import Enclosure, polynomial, rational
+from symopt.theorems.de_klerk.exact import Enclosure, polynomial
 from symopt.theorems.de_klerk.examples import arguments
 from symopt.theorems.de_klerk.remainders import PAPER, node_hypotheses
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Finding, Theorem
 
 ONE = sp.Integer(1)

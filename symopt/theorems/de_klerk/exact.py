@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symopt.errors import InputError
+from symopt.theorems.reading import expression, rational
 from symopt.theorems.statements import Finding
 
 X = sp.Symbol("x")
@@ -13,17 +14,9 @@ WIDTH = sp.Rational(1, 2**40)
 Enclosure = tuple[Any, Any]
 
 
-def rational(value: Any) -> Any:
-    """The number as a SymPy rational. A float is read as the decimal that it prints as."""
-    number = sp.Rational(str(value)) if isinstance(value, float) else sp.sympify(value, strict=True)
-    if not number.is_Rational:
-        raise InputError(f"expected a rational number, not {value}")
-    return number
-
-
 def polynomial(f: Any) -> sp.Poly:
-    """A SymPy polynomial in one variable of any name, as a rational polynomial in X."""
-    f = sp.sympify(f, strict=True).as_expr()
+    """A polynomial in one variable of any name, as a rational polynomial in X."""
+    f = expression(f)
     if len(f.free_symbols) > 1 or not f.is_polynomial():
         raise InputError(f"expected a polynomial in one variable, not {f}")
     coefficients = sp.Poly(f, *(f.free_symbols or {X})).all_coeffs()

@@ -7,8 +7,9 @@ from typing import Any
 import sympy as sp
 
 from symopt.theorems.de_klerk import exact, examples
-from symopt.theorems.de_klerk.exact import Enclosure, X, polynomial, rational
+from symopt.theorems.de_klerk.exact import Enclosure, X, polynomial
 from symopt.theorems.de_klerk.remainders import PAPER, node_hypotheses
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Finding, Theorem
 
 

@@ -11,8 +11,9 @@ from typing import Any
 import sympy as sp
 
 from symopt.theorems.de_klerk import exact
-from symopt.theorems.de_klerk.exact import polynomial, rational
+from symopt.theorems.de_klerk.exact import polynomial
 from symopt.theorems.de_klerk.examples import arguments
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Finding, Theorem
 
 PAPER = "de Klerk, Elabwabi and den Hertog (2006)"

@@ -1,6 +1,6 @@
 """Lucidi, Palagi and Roma on q(x) = x'Gx/2 + g'x over a ball.
 
-The formulas are reconstructed, because our copy of the paper has lost them. Examples have rational
+The formulas are reconstructed, from a text of the paper that has lost them. Examples have rational
 entries and a rational squared radius.
 """
 
@@ -43,7 +43,7 @@ ENTRIES: tuple[Theorem, ...] = (
 
 OMITTED: dict[str, str] = {
     "proposition_4_1_i": "Smoothness is not a property of one point.",
-    "proposition_4_1_iii": "Its formula is lost from our copy of the paper.",
+    "proposition_4_1_iii": "Its formula could not be reconstructed.",
     "proposition_4_2_i_ii_iii_v": "Smoothness and coercivity are not properties of one point.",
 }
 

@@ -10,7 +10,8 @@ import sympy as sp
 from symopt.theorems import strategies
 from symopt.theorems.lucidi.kkt import PAPER, Ball, kkt_points, nonconvex_minimizer
 from symopt.theorems.quadratic_examples import extended
-from symopt.theorems.quadratics import Quadratic, inertia, rational
+from symopt.theorems.quadratics import Quadratic, inertia
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Finding, Theorem
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from symopt.theorems.martinez.characterization import PAPER
 from symopt.theorems.quadratic_examples import extended, problems
-from symopt.theorems.quadratics import Quadratic, inertia, rational
+from symopt.theorems.quadratics import Quadratic, inertia
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Finding, Theorem
 
 _STEPS = 200

@@ -8,7 +8,8 @@ from typing import Any
 import sympy as sp
 
 from symopt.theorems.quadratic_examples import extended, problems, stationary_points
-from symopt.theorems.quadratics import MU, Quadratic, inertia, rational, real_roots
+from symopt.theorems.quadratics import MU, Quadratic, inertia, real_roots
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Finding, Theorem
 
 PAPER = "Martínez, Local minimizers of quadratic functions on Euclidean balls and spheres"

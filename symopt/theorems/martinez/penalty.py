@@ -10,7 +10,8 @@ import sympy as sp
 from symopt.errors import InputError
 from symopt.theorems.martinez.characterization import PAPER
 from symopt.theorems.quadratic_examples import extended, problems
-from symopt.theorems.quadratics import MU, Quadratic, rational
+from symopt.theorems.quadratics import MU, Quadratic
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Finding, Theorem
 
 _PENALTIES = (0, *(10**k for k in range(1, 13)))
