@@ -190,16 +190,16 @@ def samples_around(roots: Sequence[RealRoot]) -> list[fmpq]:
     for left, right in pairwise(roots):
         # Intervals that are narrow beside the gap hide few simple numbers.
         width = (right.midpoint - left.midpoint) / 64
-        points.append(simplest_between(left._narrowed(width).high, right._narrowed(width).low))
+        points.append(simplest_inside(left._narrowed(width).high, right._narrowed(width).low))
     return [*points, fmpq(max(0, roots[-1].high.floor() + 1))]
 
 
-def simplest_between(low: fmpq, high: fmpq) -> fmpq:
+def simplest_inside(low: fmpq, high: fmpq) -> fmpq:
     """The rational of least denominator in the nonempty open interval, by continued fractions."""
     if low < 0 < high:
         return fmpq(0)
     if high <= 0:
-        return -simplest_between(-high, -low)
+        return -simplest_inside(-high, -low)
     quotients = []
     while (whole := low.floor()) + 1 >= high:
         quotients.append(whole)

@@ -12,6 +12,7 @@ from symopt.conic.cone import Array, Cone
 from symopt.errors import InputError
 
 DEFAULT_SOLVER = "SCS"
+_MATRIX_SOLVERS = {"SCS", "CLARABEL", "CVXOPT", "MOSEK", "SDPA", "COPT", "COSMO"}
 # The answer is a hint: Newton's method refines its points and rounding repairs its bound.
 _SCS_TOLERANCE = 1e-7
 _SETUP_SECONDS_PER_ENTRY = 4e-6  # empirical: CVXPY's compilation, which no clock interrupts
@@ -25,23 +26,24 @@ class Optimum:
     is_converged: bool
 
 
-def solver_name(solver: object) -> str:
-    """The name that CVXPY knows `solver` by, if it is installed and handles matrix cones."""
-    if solver is None:
-        return DEFAULT_SOLVER
-    name = str(solver).upper()
-    if name in (DEFAULT_SOLVER, "CLARABEL"):  # always installed, and CVXPY is slow to import
+def installed_solver(solver: object, default: str, able: set[str], kind: str) -> str:
+    """The name that CVXPY knows `solver` by, if it is installed and among the `able` ones."""
+    name = default if solver is None else str(solver).upper()
+    if name in ("SCS", "CLARABEL"):  # always installed, and CVXPY is slow to import
         return name
     import cvxpy
 
-    able = {"SCS", "CLARABEL", "CVXOPT", "MOSEK", "SDPA", "COPT", "COSMO"}
     choices = sorted(able.intersection(cvxpy.installed_solvers()))
     if name not in choices:
         raise InputError(
-            f"solver={solver!r} is no installed semidefinite solver; choose among "
+            f"solver={solver!r} is no installed {kind} solver; choose among "
             f"{', '.join(choices)}, or leave it out"
         )
     return name
+
+
+def solver_name(solver: object) -> str:
+    return installed_solver(solver, DEFAULT_SOLVER, _MATRIX_SOLVERS, "semidefinite")
 
 
 def solver_fits(sizes: list[int], solver: str, budget: Budget) -> bool:

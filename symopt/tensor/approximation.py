@@ -136,13 +136,8 @@ def _certified(found: RankOne, entries: np.ndarray, symmetric: bool, context: Co
     last = int(np.argmax(shape))
     if symmetric:
         statement, asymmetry = _symmetric_problem(entries)
-        even = len(shape) % 2 == 0
-        rows = [
-            np.append(o.factors[0], np.sign(o.weight) or 1)
-            if even
-            else o.factors[0] * (np.sign(o.weight) or 1)
-            for o in found.local_optima
-        ]
+        signed = ((o.factors[0], np.sign(o.weight) or 1) for o in found.local_optima)
+        rows = [x * sign if len(shape) % 2 else np.append(x, sign) for x, sign in signed]
     else:
         statement, asymmetry = _general_problem(entries, last), fmpq(0)
         rows = [

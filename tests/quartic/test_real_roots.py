@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from symopt.algebra.real_roots import isolate, sample_points, simplest_between
+from symopt.algebra.real_roots import isolate, sample_points, simplest_inside
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.roots import Root
 from symopt.errors import InputError
@@ -84,7 +84,7 @@ def test_sample_points_interlace_shared_and_close_roots():
 def test_simplest_rational_against_enumeration():
     ends = sorted({fmpq(p, q) for p in range(-7, 8) for q in range(1, 6)})
     for low, high in [*pairwise(ends), *zip(ends, ends[3:])]:
-        found = simplest_between(low, high)
+        found = simplest_inside(low, high)
         assert low < found < high
         assert found.q == next(q for q in count(1) if (low * q).floor() + 1 < high * q)
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from symopt.budget import Budget
 from symopt.compiler.arrays import Array
-from symopt.errors import InputError, UndecidedError
+from symopt.conic.solvers import installed_solver
+from symopt.errors import UndecidedError
 from symopt.tensor.ellipsoids.intersection import Intersection
 
 DEFAULT_SOLVER = "CLARABEL"
@@ -22,19 +23,7 @@ class SolverFailure(UndecidedError):
 
 
 def cone_solver_name(solver: object) -> str:
-    """The name that CVXPY knows `solver` by, if it is installed and takes second-order cones."""
-    name = DEFAULT_SOLVER if solver is None else str(solver).upper()
-    if name in (DEFAULT_SOLVER, "SCS"):  # always installed, and CVXPY is slow to import
-        return name
-    import cvxpy
-
-    choices = sorted(_CONE_SOLVERS.intersection(cvxpy.installed_solvers()))
-    if name not in choices:
-        raise InputError(
-            f"solver={solver!r} is no installed second-order cone solver; choose among "
-            f"{', '.join(choices)}, or leave it out"
-        )
-    return name
+    return installed_solver(solver, DEFAULT_SOLVER, _CONE_SOLVERS, "second-order cone")
 
 
 class ConePrograms:

@@ -46,22 +46,3 @@ OMITTED: dict[str, str] = {
     "proposition_4_1_iii": "Its formula could not be reconstructed.",
     "proposition_4_2_i_ii_iii_v": "Smoothness and coercivity are not properties of one point.",
 }
-
-__all__ = [
-    "ENTRIES",
-    "OMITTED",
-    "corollary_3_3",
-    "lemma_3_1",
-    "proposition_2_1",
-    "proposition_2_2",
-    "proposition_3_2",
-    "proposition_3_4",
-    "proposition_3_5",
-    "proposition_3_6",
-    "proposition_4_1",
-    "proposition_4_2",
-    "proposition_4_3",
-    "proposition_4_4",
-    "proposition_4_5",
-    "proposition_5_1",
-]

@@ -35,18 +35,3 @@ OMITTED: dict[str, str] = {
     "theorem_3_2_ii": "It is about the limit of an infinite run.",
     "theorem_3_2_iii": "It is about that limit, and misprints φ(μ*) = radius² as φ(μ*) = 0.",
 }
-
-__all__ = [
-    "ENTRIES",
-    "OMITTED",
-    "lemma_2_1",
-    "theorem_2_1",
-    "theorem_2_2",
-    "theorem_2_3",
-    "theorem_2_3_corrected",
-    "theorem_2_3_i",
-    "theorem_2_3_ii",
-    "theorem_3_1",
-    "theorem_3_2",
-    "theorem_4_1",
-]
