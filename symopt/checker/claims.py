@@ -80,7 +80,7 @@ def _growth(statement: Statement, data: Any, function: Quotient) -> tuple[int, i
     return _sign_at(curve, statement, function), curve.growth(function.numerator)[1] - below
 
 
-def _feasible_set(statement: Statement, proof: Any) -> tuple[System, list[int]]:
+def _proved_signs(statement: Statement, proof: Any) -> list[int]:
     """Establish the sign of each divisor in turn. None is zero at a feasible point."""
     signs: list[int] = []
     entries = read_list(proof.get("signs", []), "the divisors' signs", len(statement.divisors))
@@ -93,13 +93,34 @@ def _feasible_set(statement: Statement, proof: Any) -> tuple[System, list[int]]:
         opposite = (scale(divisor, -sign), ">")
         refute(feasible_system(statement, signs).assuming(opposite), entry["refutation"])
         signs.append(sign)
-    return feasible_system(statement, signs), signs
+    return signs
 
 
-def _always(statement: Statement, proof: Any, function: Quotient, relation: str) -> None:
-    system, signs = _feasible_set(statement, proof)
-    opposite = negation(cleared(statement, function, signs), relation)
-    refute(system.assuming(opposite), proof["refutation"])
+def _gap(statement: Statement, limit: Rational | Root) -> Quotient:
+    """The excess over a limit. An algebraic one is one more variable."""
+    level = variable(statement.count) if isinstance(limit, Root) else constant(limit)
+    return excess(statement, level)
+
+
+def denial(statement: Statement, claim: Claim, signs: list[int]) -> System:
+    """What a point would satisfy that contradicts the claim's statement about all points."""
+    system = feasible_system(statement, signs)
+    if claim.kind == "infeasible":
+        return system
+    if claim.kind == "holds":
+        function, relation = statement.objective, statement.task.removeprefix("prove ")
+    elif claim.kind == "bounds":
+        never_beaten = claim.upper if statement.task == "maximize" else claim.lower
+        function, relation = _gap(statement, never_beaten), ">="
+    else:
+        function, relation = _gap(statement, claim.limit), ">"
+        if isinstance(claim.limit, Root):
+            system = with_root(system, claim.limit)
+    return system.assuming(negation(cleared(statement, function, signs), relation))
+
+
+def _refute_denial(statement: Statement, claim: Claim, proof: Any) -> None:
+    refute(denial(statement, claim, _proved_signs(statement, proof)), proof["refutation"])
 
 
 def _sides(task: str, claim: Claim, proof: Any, extra: str) -> tuple[Any, Any, dict[str, Any]]:
@@ -117,25 +138,21 @@ def _check_bounds(statement: Statement, claim: Claim, proof: Any) -> None:
     never_beaten, reached, proof = _sides(statement.task, claim, proof, "signs")
     if reached is not None:
         witness = _feasible_witness(statement, proof["witness"])
-        worse = _sign_at(witness, statement, excess(statement, constant(reached)))
+        worse = _sign_at(witness, statement, _gap(statement, reached))
         require(worse <= 0, "the witness does not reach the claimed bound")
     if never_beaten is not None:
-        _always(statement, proof, excess(statement, constant(never_beaten)), ">=")
+        _refute_denial(statement, claim, proof)
 
 
-def _check_not_attained(statement: Statement, limit: Rational | Root, proof: Any) -> None:
+def _check_not_attained(statement: Statement, claim: Claim, proof: Any) -> None:
     proof = read_fields(proof, "the proof", "refutation witness", "signs")
-    system, signs = _feasible_set(statement, proof)
-    if isinstance(limit, Root):
-        require(limit.is_unique(), "the limit's interval holds several roots")
-        level, system = variable(statement.count), with_root(system, limit)
-        statement = replace(statement, constants=(*statement.constants, limit))
-    else:
-        level = constant(limit)
-    gap = excess(statement, level)
-    sign, power = _growth(statement, proof["witness"], gap)
+    extended = statement
+    if isinstance(claim.limit, Root):
+        require(claim.limit.is_unique(), "the limit's interval holds several roots")
+        extended = replace(statement, constants=(*statement.constants, claim.limit))
+    sign, power = _growth(extended, proof["witness"], _gap(statement, claim.limit))
     require(sign > 0 > power, "the objective does not tend to the claimed limit along the curve")
-    refute(system.assuming(negation(cleared(statement, gap, signs), ">")), proof["refutation"])
+    _refute_denial(statement, claim, proof)
 
 
 def _check_elementary(function: Elementary, task: str, claim: Claim, proof: Any) -> None:
@@ -172,13 +189,9 @@ def check(data: Any) -> tuple[Statement, Claim]:
     elif claim.kind == "bounds":
         _check_bounds(statement, claim, proof)
     elif claim.kind == "not_attained":
-        _check_not_attained(statement, claim.limit, proof)
-    elif claim.kind == "infeasible":
-        proof = read_fields(proof, "the proof", "refutation", "signs")
-        refute(_feasible_set(statement, proof)[0], proof["refutation"])
-    elif claim.kind == "holds":
-        proof = read_fields(proof, "the proof", "refutation", "signs")
-        _always(statement, proof, statement.objective, relation)
+        _check_not_attained(statement, claim, proof)
+    elif claim.kind in ("infeasible", "holds"):
+        _refute_denial(statement, claim, read_fields(proof, "the proof", "refutation", "signs"))
     elif claim.kind == "unbounded":
         witness = read_fields(proof, "the proof", "witness")["witness"]
         sign, power = _growth(statement, witness, excess(statement, {}))

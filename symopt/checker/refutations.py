@@ -99,28 +99,32 @@ def _identity(system: System, proof: Any) -> None:
         require(is_contradictory(system, zeros), "an identity holds, but contradicts nothing")
 
 
-def _split(system: System, proof: Any) -> None:
-    """A polynomial is negative, zero or positive. Without a case for zero, the last is weak."""
-    proof = read_fields(proof, "a split", "rule on below above", "at")
-    p = read_polynomial(proof["on"], system.count)
-    refute(system.assuming((scale(p, -1), ">")), proof["below"])
-    refute(system.assuming((p, ">" if "at" in proof else ">=")), proof["above"])
-    if "at" in proof:
-        refute(system.assuming((p, "=")), proof["at"])
-
-
-def _integer(system: System, proof: Any) -> None:
-    """An integer is below a run of consecutive integers, or one of them, or above it."""
+def branches(system: System, proof: Any) -> list[tuple[Condition, Any]]:
+    """Conditions of which every solution meets one, each with the proof of its case."""
+    if proof["rule"] == "split":
+        # A polynomial is negative, zero or positive. Without a case for zero, the last is weak.
+        proof = read_fields(proof, "a split", "rule on below above", "at")
+        p = read_polynomial(proof["on"], system.count)
+        at = [((p, "="), proof["at"])] if "at" in proof else []
+        above = (p, ">" if at else ">=")
+        return [((scale(p, -1), ">"), proof["below"]), *at, (above, proof["above"])]
+    # An integer is below a run of consecutive integers, or one of them, or above it.
     proof = read_fields(proof, "an integer split", "rule variable first below at above")
     index = read_index(proof["variable"], system.count, "a variable")
     first, cases = read_number(proof["first"]), read_list(proof["at"], "the cases")
     require(index in system.integers, "an integer split is on a real variable")
     require(first.denominator == 1, "an integer split starts at a fraction")
     x = variable(index)
-    refute(system.assuming((add(constant(first - 1), x, -1), ">=")), proof["below"])
-    for k, case in enumerate(cases):
-        refute(system.assuming((add(x, constant(first + k), -1), "=")), case)
-    refute(system.assuming((add(x, constant(first + len(cases)), -1), ">=")), proof["above"])
+    return [
+        ((add(constant(first - 1), x, -1), ">="), proof["below"]),
+        *(((add(x, constant(first + k), -1), "="), case) for k, case in enumerate(cases)),
+        ((add(x, constant(first + len(cases)), -1), ">="), proof["above"]),
+    ]
+
+
+def _cases(system: System, proof: Any) -> None:
+    for condition, case in branches(system, proof):
+        refute(system.assuming(condition), case)
 
 
 def _substitute(system: System, proof: Any) -> None:
@@ -152,8 +156,8 @@ def _interval(system: System, proof: Any) -> None:
 
 _RULES = {
     "identity": _identity,
-    "split": _split,
-    "integer": _integer,
+    "split": _cases,
+    "integer": _cases,
     "substitute": _substitute,
     "interval": _interval,
 }

@@ -45,6 +45,9 @@ class _Text(StrPrinter):  # type: ignore[misc]
 
     _print_Dummy = _print_Symbol
 
+    def _print_MatrixBase(self, expr: sympy.MatrixBase) -> str:
+        return str(self._print(expr.tolist()))
+
     def _print_Add(self, expr: sympy.Expr, order: Any = None) -> str:
         return _sum(expr, super()._print_Add, "...")
 

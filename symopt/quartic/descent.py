@@ -34,6 +34,7 @@ from symopt.quartic.line_search import (
 from symopt.quartic.multistart import Array
 from symopt.quartic.normality import refuse_unless_normal
 from symopt.results import Step, Trace
+from symopt.results.summaries import Summarized
 
 _RHO, _EPSILON_1 = 3, fmpq(1, 10**8)  # Step 1's test of Newton's direction, from section 8
 # Beside a degenerate critical point the eigenvalue that should vanish is about the square
@@ -44,11 +45,14 @@ _LEAST_TOLERANCE = 1e-100
 
 
 @dataclass(frozen=True)
-class Descent:
+class Descent(Summarized):
     """Where the paper's method stopped. That it stopped proves nothing: use `symopt.minimize`.
 
     `stop` names the reason. The `trace` holds the start, each move, and the stop.
     """
+
+    _heading = "Global descent; nothing is proved"
+    _shown = ("value", "variables", "x", "stop")
 
     variables: tuple[sp.Symbol, ...]
     stop: str

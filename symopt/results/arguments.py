@@ -1,64 +1,37 @@
 """The argument of a checked certificate in steps, which say no more than it proves."""
 
-import json
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
 from typing import Any
 
 import sympy
 
-from symopt.checker.claims import Claim
+from symopt.checker.claims import Claim, denial
 from symopt.checker.notation import read_number, read_polynomial, write_number
 from symopt.checker.polynomials import Rational
 from symopt.checker.roots import Root
 from symopt.checker.sentences import bound_text, shared_digits
 from symopt.compiler import Problem, to_sympy
 from symopt.display.documents import Paragraph, Piece, say
-from symopt.display.formulas import Formula, joined, typeset
+from symopt.display.formulas import typeset
 from symopt.errors import CertificateError
-from symopt.results.expansions import Expansion
+from symopt.results.contradictions import Rule, contradiction, covering, displayed, is_long, square
+from symopt.results.expansions import Expansion, stated_signs
 from symopt.results.phrases import assignments, question
-
-Rule = dict[str, Any]
-_SHOWN_SQUARES = 6
-_LONG_PROOF = 100_000  # characters of JSON, beyond which an identity is not expanded for display
-_METHODS = {
-    "identity": "Sums of squares times these conditions, with multiples of the equations, add up "
-    "to the zero polynomial. No term is negative, so each must vanish, and the certificate shows "
-    "that this is impossible.",
-    "split": "The certificate splits into cases by the sign of a polynomial, and reaches a "
-    "contradiction in each.",
-    "integer": "The certificate takes some values of an integer variable one by one, then all "
-    "lower and all higher ones, and reaches a contradiction in each case.",
-    "interval": "The point would lie in a box, on all of which interval arithmetic shows one of "
-    "the conditions to be false.",
-    "cover": "The certificate covers the interval with cells. On each, Taylor's theorem in ball "
-    "arithmetic encloses the function, and leaves no room for such a point.",
-    "ends": "The ends of the interval leave no room for it.",
-}
-
-
-def _product(*factors: sympy.Expr) -> Formula:
-    return typeset(sympy.Mul(*(f for f in factors if f != 1), evaluate=False))
 
 
 def _identity(expansion: Expansion, strict: bool) -> list[Paragraph]:
-    terms = [(w, base**2, factor) for w, base, factor in expansion.squares] + [
-        (sympy.S.One, *pair) for pair in expansion.multiples
-    ]
-    shown = [_product(*term) for term in terms[:_SHOWN_SQUARES]] or [typeset(sympy.S.Zero)]
-    lines = [_product(expansion.denominator, expansion.excess)]
-    lines += [joined(("+", "+") if k else ("=", "="), term) for k, term in enumerate(shown)]
+    terms = [(*square(w, base), factor) for w, base, factor in expansion.squares]
     text = "The certificate gives an identity, which can be checked by expanding both sides"
-    if len(terms) > _SHOWN_SQUARES:
-        lines.append(Formula("+ ...", r"+ \cdots", True, True))
-        text += f" (abridged to {_SHOWN_SQUARES} of its {len(terms)} terms)"
+    left = (expansion.denominator, expansion.excess)
     why = "A real square is never negative, and the weights are positive. "
-    if any(square.factor != 1 for square in expansion.squares):
+    if any(factor != 1 for _, _, factor in expansion.squares):
         why += "The factors beside the squares are nonnegative at feasible points. "
     if expansion.multiples:
         why += "Multiples of the equality constraints vanish at feasible points. "
     why += "So the right side is nonnegative at every feasible point."
-    steps = [Paragraph([text + ":"], lines), say(why)]
+    steps = [displayed(text, left, [*terms, *expansion.multiples]), say(why)]
     if not expansion.denominator.is_number:
         rest = (
             " is nonnegative at feasible points. Where it is positive, divide by it. The "
@@ -68,27 +41,28 @@ def _identity(expansion: Expansion, strict: bool) -> list[Paragraph]:
     return steps + [say("The certificate also rules out equality.")] * strict
 
 
+def _fresh(problem: Problem, letter: str) -> sympy.Symbol:
+    taken = {v.name for v in problem.variables}
+    return sympy.Symbol(next(n for k in count() if (n := f"{letter}{k or ''}") not in taken))
+
+
 def _refutation(
-    rule: Rule, expand: Callable[[], Expansion], supposed: str, strict: bool = False
+    problem: Problem, claim: Claim, proof: Rule, expand: Callable[[], Expansion], supposed: str
 ) -> list[Paragraph]:
-    if len(json.dumps(rule)) <= _LONG_PROOF:
-        try:
+    rule, start = proof["refutation"], say(f"Suppose that {supposed}.")
+    if problem.statement.elementary is not None:
+        return [start, *covering(rule)]
+    if not is_long(rule):
+        strict = claim.kind == "not_attained" or problem.statement.task == "prove >"
+        with suppress(CertificateError):
             return _identity(expand(), strict)
-        except CertificateError:
-            pass
-    change = "Change the variables reversibly. " * (rule["rule"] == "substitute")
-    while rule["rule"] == "substitute":
-        rule = rule["then"]
-    method = f"{change}{_METHODS[rule['rule']]} The details are left to the certificate."
-    return [say(f"Suppose that {supposed}. {method}")]
+    system = denial(problem.statement, claim, stated_signs(proof))
+    symbols = (*problem.variables, *problem.constants, _fresh(problem, "z"))[: system.count]
+    return [start, *contradiction(symbols, system, rule)]
 
 
 def _curve(problem: Problem, rule: Rule) -> list[Piece]:
-    taken = {v.name for v in problem.variables}
-    alpha, t = (
-        sympy.Symbol(next(n for k in range(len(taken) + 1) if (n := f"{c}{k or ''}") not in taken))
-        for c in "αt"
-    )
+    alpha, t = _fresh(problem, "α"), _fresh(problem, "t")
 
     def read(data: Any) -> sympy.Expr:
         terms = read_polynomial(data, 2).items()
@@ -145,7 +119,7 @@ def _bounds(
     steps = []
     if always:
         supposed = f"at some feasible point the objective is not {always}"
-        steps += _refutation(proof["refutation"], expand, supposed)
+        steps += _refutation(problem, claim, proof, expand, supposed)
         steps.append(say(f"Hence the objective is {always} at every feasible point."))
     if reached:
         steps.append(_witness(problem, proof["witness"], f"the objective there is {reached}"))
@@ -169,11 +143,10 @@ def argument(problem: Problem, data: Rule, expand: Callable[[], Expansion]) -> l
     if claim.kind == "bounds":
         return steps + _bounds(problem, claim, proof, expand)
     if claim.kind == "infeasible":
-        steps += _refutation(proof["refutation"], expand, "some point is feasible")
+        steps += _refutation(problem, claim, proof, expand, "some point is feasible")
         return [*steps, say("Hence no point is feasible.")]
     if claim.kind == "holds":
-        strict = problem.statement.task == "prove >"
-        steps += _refutation(proof["refutation"], expand, "it fails at a feasible point", strict)
+        steps += _refutation(problem, claim, proof, expand, "it fails at a feasible point")
         return [*steps, say("Hence the claim holds at every feasible point.")]
     if claim.kind == "fails":
         steps.append(_witness(problem, proof["witness"], "the claim fails there"))
@@ -182,18 +155,18 @@ def argument(problem: Problem, data: Rule, expand: Callable[[], Expansion]) -> l
         outcome = f"the objective tends to {end}infinity along the curve"
         steps.append(_witness(problem, proof["witness"], outcome))
         return [*steps, say(f"So the {best} is {end}infinity.")]
-    steps.append(say("Consider the level ", *_level(claim.limit), "."))
+    steps.append(say("Consider the level ", *_level(problem, claim.limit), "."))
     supposed = "a feasible point reaches or passes the level"
-    steps += _refutation(proof["refutation"], expand, supposed, strict=True)
+    steps += _refutation(problem, claim, proof, expand, supposed)
     steps.append(say(f"Hence the objective is strictly {worse} the level at every feasible point."))
     steps.append(_witness(problem, proof["witness"], "the objective tends to the level"))
     return [*steps, say(f"So the level is the {best}, and it is not attained.")]
 
 
-def _level(limit: Rational | Root) -> list[Piece]:
+def _level(problem: Problem, limit: Rational | Root) -> list[Piece]:
     if not isinstance(limit, Root):
         return [typeset(to_sympy(limit))]
-    z = sympy.Symbol("z")
+    z = _fresh(problem, "z")
     p = sympy.Add(*(to_sympy(c) * z ** len(m) for m, c in limit.polynomial.items()))
     low, high = (typeset(to_sympy(end)) for end in (limit.low, limit.high))
-    return ["that is the one root of ", typeset(p), " between ", low, " and ", high]
+    return [typeset(z), ", the one root of ", typeset(p), " between ", low, " and ", high]

@@ -46,7 +46,7 @@ class Expansion:
         return sympy.Eq(times(self.denominator, self.excess), right, evaluate=False)
 
 
-def _weighted_squares(s: SumOfSquares) -> Iterator[tuple[Rational, Terms]]:
+def weighted_squares(s: SumOfSquares) -> Iterator[tuple[Rational, Terms]]:
     size, rows = len(s.basis), s.cholesky
     if rows and size <= _MAX_ELIMINATION:
         gram = [
@@ -80,6 +80,10 @@ def _level(problem: Problem, claim: Claim) -> Rational | None:
     return claim.upper if problem.sense == "maximize" else claim.lower
 
 
+def stated_signs(proof: dict[str, Any]) -> list[int]:
+    return [int(entry["sign"] + "1") if entry else 0 for entry in proof.get("signs", [])]
+
+
 def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
     statement, proof = problem.statement, data["proof"]
     level = _level(problem, Claim.read(data["claim"], statement.task))
@@ -87,7 +91,7 @@ def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
         raise _no_identity("it encloses the function in cells")
     if level is None:
         raise _no_identity("it bounds no function by a rational number")
-    signs = [int(entry["sign"] + "1") if entry else 0 for entry in proof.get("signs", [])]
+    signs = stated_signs(proof)
     system = feasible_system(statement, signs).assuming(({}, ">"))
     goal, rule = len(system.conditions) - 1, proof["refutation"]
     new = [variable(i) for i in range(system.count)]
@@ -111,7 +115,7 @@ def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
         if goal in factors:
             below.append((compose(sums.expand(), new), factor))
         else:
-            squares += [(w, base, factor) for w, base in _weighted_squares(sums) if w and base]
+            squares += [(w, base, factor) for w, base in weighted_squares(sums) if w and base]
     below = [(p, factor) for p, factor in below if p]
     if not below:
         raise _no_identity("it shows that the constraints have no solution or no interior")

@@ -10,6 +10,7 @@ from symopt.display.documents import Paragraph, Piece, listed, say
 from symopt.display.formulas import relation, typeset
 
 _LONG_TEXT = 400
+_SHOWN_ENTRIES = 36
 
 
 def _short(value: Any) -> str:
@@ -21,6 +22,8 @@ def assignments(point: Mapping[Any, Any]) -> list[Piece]:
     """Of Symbols to numbers, or of a theorem's argument names to anything."""
 
     def one(name: Any, value: Any) -> list[Piece]:
+        if isinstance(value, sympy.MatrixBase) and 0 < len(value) <= _SHOWN_ENTRIES:
+            return [f"{name} = ", typeset(value.as_immutable())]
         if not isinstance(value, sympy.Expr) or value.is_Matrix:
             return [f"{name} = {_short(value)}"]
         if isinstance(name, sympy.Symbol):

@@ -21,6 +21,7 @@ from symopt.compiler.arrays import Array
 from symopt.engine import Context, solve
 from symopt.errors import InputError
 from symopt.results import Certificate, Status
+from symopt.results.summaries import Certifiable
 from symopt.tensor.batches import best_rank_ones
 from symopt.tensor.inputs import is_symmetric, read_tensor
 
@@ -35,7 +36,7 @@ class LocalOptimum(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class RankOne:
+class RankOne(Certifiable):
     """``weight`` times the outer product of the unit `factors`, found in floats.
 
     Attributes
@@ -46,6 +47,9 @@ class RankOne:
         With ``certify=True``: proved bounds on the largest absolute weight that any factors
         have. For a general tensor the certificate bounds its square.
     """
+
+    _heading = "Rank-one approximation"
+    _shown = ("weight", "factors")
 
     weight: float
     factors: tuple[Array, ...]

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 import sympy
 
+from symopt.display.documents import Paragraph, say
 from symopt.errors import InputError
 from symopt.results import Verdict
+from symopt.results.explained import Explained
+from symopt.results.phrases import assignments
 from symopt.results.reports import table
 
 _WORDS = {True: "holds", False: "FAILS", None: "undecided"}
@@ -43,13 +46,17 @@ class Finding:
             raise InputError(f"holds={holds!r} is no truth value; give True, False or None")
         object.__setattr__(self, "holds", holds)
 
+    def _paragraph(self, role: str) -> Paragraph:
+        values = [" With ", *assignments(self.quantities), "."] if self.quantities else []
+        return say(f"{role}, {_WORDS[self.holds]}: {self.text}.", *values)
+
     def __str__(self) -> str:
         values = f" ({values_text(self.quantities)})" if self.quantities else ""
         return f"{_WORDS[self.holds]}: {self.text}{values}"
 
 
 @dataclass(frozen=True, repr=False)
-class Report:
+class Report(Explained):
     """The hypotheses up to the first that is not met; the conclusion if all are."""
 
     name: str
@@ -68,6 +75,19 @@ class Report:
 
     def __bool__(self) -> bool:
         return self.holds is True
+
+    def _title(self) -> str:
+        outcome = "does not apply" if self.applicable is False else _WORDS[self.holds]
+        return f"{self.name} on this example: {outcome}"
+
+    def _steps(self) -> list[Paragraph]:
+        steps = [finding._paragraph("Hypothesis") for finding in self.hypotheses]
+        if self.conclusion is None:
+            return [*steps, say("So the conclusion is not examined.")]
+        return [*steps, self.conclusion._paragraph("Conclusion")]
+
+    def _summary(self) -> list[Paragraph]:
+        return self._steps()
 
     def __str__(self) -> str:
         rows = [("hypothesis", str(finding)) for finding in self.hypotheses]

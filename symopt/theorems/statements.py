@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from symopt.compiler import start_budget
+from symopt.display.documents import render, say
 from symopt.errors import InputError, UndecidedError
 from symopt.theorems.findings import Finding, Report, SearchVerdict
 from symopt.theorems.hunting import hunt
@@ -73,6 +74,10 @@ class Theorem:
     def __str__(self) -> str:
         call = f"check({', '.join(self.arguments)})"
         return f"{self.name}\n{self.statement}\nSource: {self.source}\nCall: {call}"
+
+    def _repr_markdown_(self) -> str:
+        rows = [say(line) for line in str(self).splitlines()[1:]]
+        return render(self.name, rows, "markdown", numbered=False)
 
     def __repr__(self) -> str:
         return f"<Theorem: {self.name}>"

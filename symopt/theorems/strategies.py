@@ -14,7 +14,7 @@ def hypothesis_strategies() -> Any:
         from hypothesis import strategies
     except ImportError:
         raise SymoptError(
-            'a search needs Hypothesis; run: pip install "symopt-toolkit[search]"'
+            'a search needs Hypothesis; in the clone of symopt, run: pip install ".[search]"'
         ) from None
     return strategies
 

@@ -6,11 +6,12 @@ import numpy as np
 import sympy
 
 from symopt.results import Certificate, Trace
+from symopt.results.summaries import Certifiable
 from symopt.trust_region.subproblems import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(Certifiable):
     """A point found in floats, with ``(G + multiplier * M) x = -g``.
 
     Attributes
@@ -27,6 +28,9 @@ class Solution:
     status, lower, upper, certificate
         With ``certify=True``, as for `symopt.minimize`. Otherwise nothing is proved.
     """
+
+    _heading = "Trust-region step"
+    _shown = ("value", "x", "multiplier", "hard_case", "method", "converged")
 
     x: Array
     value: float

@@ -11,6 +11,15 @@ from symopt.errors import InputError
 from symopt.results import Verdict
 
 ODD = "<b>$\\input{a}_%#&^~`*[x](y)é\n"
+N = sympy.Symbol("n", integer=True)
+GUESS = so.theorems.Theorem(
+    ODD,
+    ODD,
+    ODD,
+    lambda m: [so.theorems.Finding(ODD, True, {ODD: m})],
+    lambda m: so.theorems.Finding("it is square", m.is_square),
+    examples=None,
+)
 CASES = {
     "minimum": (lambda: so.minimize("x^4 - 4x"), "the minimum is -3, and it is attained"),
     "maximum": (lambda: so.maximize("x", "x^2 <= 1"), "at most 1 at every feasible point"),
@@ -19,6 +28,17 @@ CASES = {
     "infeasible": (lambda: so.minimize("x", "x^2 <= -1"), "no point is feasible"),
     "limit": (lambda: so.minimize("1/x", "x >= 1"), "it is not attained"),
     "elementary": (lambda: so.minimize("exp(x) - 2x", "0 <= x <= 1"), "cells"),
+    "cases": (
+        lambda: so.minimize((N - sympy.S.Half) ** 2, bounds={N: (0, 1)}),
+        "An integer meets one of these conditions",
+    ),
+    "level": (lambda: so.minimize("z + y", "z^2 + y^2 < 1"), "the level z1, the one root of"),
+    "step": (lambda: so.trust_region.solve([[-2]], [1], 1, certify=True), "identity"),
+    "floats": (lambda: so.tensor.rank_one([[1, 0], [0, 2]]), "weight: 2"),
+    "report": (
+        lambda: GUESS.check(sympy.Matrix([[1, sympy.Symbol(ODD)]])),
+        "Conclusion, FAILS: it is square",
+    ),
     "true": (lambda: so.prove("x^2 + y^2 >= 2x*y"), "A real square is never negative"),
     "strict": (lambda: so.prove("x^2 + 1 > 0").certificate, "rules out equality"),
     "false": (lambda: so.prove("x^2 >= x"), "the claim is false"),
@@ -49,12 +69,30 @@ def test_an_interval_is_not_called_a_minimum(answers):
     assert "the minimum is" not in answers["irrational"].explain()
 
 
-@pytest.mark.parametrize("name", ["name", "search"])
+@pytest.mark.parametrize("name", ["name", "search", "report"])
 def test_names_and_messages_are_not_markup(answers, name):
     for text in (answers[name].explain("markdown"), answers[name]._repr_markdown_()):
         assert "input" in text
         assert not any(markup in text for markup in ("<b>", "\\input", "[x]", "`"))
     assert "\\input" not in answers[name].explain("latex")
+
+
+@pytest.mark.parametrize("name", ["cases", "level", "infeasible", "step"])
+def test_each_identity_shown_expands(answers, name):
+    identities = [step.lines for step in answers[name]._steps() if step.lines]
+    whole = [lines for lines in identities if not any(line.abridged for line in lines)]
+    assert whole
+    for left, *terms in whole:
+        right = " ".join(term.text for term in terms).removeprefix("=")
+        assert sympy.expand(sympy.sympify(f"{left.text} - ({right})")) == 0
+
+
+def test_an_answer_in_floats_prints_its_main_fields(answers):
+    assert str(answers["floats"]).splitlines()[1:3] == [
+        "status      numerical: no bound is proved",
+        "weight      2",
+    ]
+    assert "bounds      [-2" in str(answers["step"])
 
 
 def test_jupyter_gets_mathematics(answers):

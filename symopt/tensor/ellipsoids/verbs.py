@@ -8,6 +8,7 @@ import numpy as np
 from symopt.budget import OutOfTime
 from symopt.compiler import start_budget
 from symopt.compiler.arrays import Array
+from symopt.results.summaries import Summarized
 from symopt.results.trace import Step, Trace
 from symopt.tensor.ellipsoids.cone_programs import ConePrograms, cone_solver_name
 from symopt.tensor.ellipsoids.homogenization import HomogeneousForm
@@ -20,7 +21,7 @@ _LATE = Step("time limit", "the search was cut short; raise time_limit")
 
 
 @dataclass(frozen=True, eq=False)
-class EllipsoidMaximum:
+class EllipsoidMaximum(Summarized):
     """The best that a local search found. Nothing here is proved.
 
     Attributes
@@ -34,6 +35,9 @@ class EllipsoidMaximum:
     trace
         The run that led to `x`, and then whatever cut the search short.
     """
+
+    _heading = "Best point on the ellipsoids; nothing is proved"
+    _shown = ("value", "x", "finished")
 
     x: Array
     value: float

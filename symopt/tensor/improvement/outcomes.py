@@ -3,12 +3,16 @@
 from dataclasses import dataclass, field
 
 from symopt.compiler.arrays import Array
+from symopt.results.summaries import Summarized
 from symopt.results.trace import Trace
 
 
 @dataclass(frozen=True, eq=False)
-class BlockAscent:
+class BlockAscent(Summarized):
     """The last iterate, one array for each block. If not `converged`, the trace ends with why."""
+
+    _heading = "Block improvement; nothing is proved"
+    _shown = ("value", "factors", "converged", "iterations")
 
     value: float
     factors: tuple[Array, ...]
@@ -18,8 +22,11 @@ class BlockAscent:
 
 
 @dataclass(frozen=True, eq=False)
-class FormAscent:
+class FormAscent(Summarized):
     """The last iterate of Algorithm KKT: if `converged`, a KKT point of the form."""
+
+    _heading = "Algorithm KKT; nothing is proved"
+    _shown = ("value", "x", "converged", "iterations")
 
     value: float
     x: Array

@@ -11,6 +11,7 @@ from scipy import sparse
 from symopt.checker.polynomials import Rational
 from symopt.errors import InputError
 from symopt.results import Certificate, Trace
+from symopt.results.summaries import Certifiable
 from symopt.trust_region.cdt.emptiness import is_empty
 from symopt.trust_region.cdt.geometry import SLACK, Lens
 from symopt.trust_region.subproblems import (
@@ -81,7 +82,7 @@ class TwoBall:
 
 
 @dataclass(frozen=True, eq=False)
-class TwoBallSolution:
+class TwoBallSolution(Certifiable):
     """A point found in floats, feasible up to rounding.
 
     Attributes
@@ -94,6 +95,9 @@ class TwoBallSolution:
     status, lower, upper, certificate
         With ``certify=True``, as for `symopt.minimize`. Otherwise nothing is proved.
     """
+
+    _heading = "Minimizer on two balls"
+    _shown = ("value", "x", "multipliers", "method")
 
     x: Array
     value: float

@@ -41,6 +41,9 @@ _SHORT = 60  # characters of an exact multiplier that a message will hold
 class LocalMinimizer(Solution):
     """`decided_by` is "balls" or "exact" if it is proved to exist, and "floats" if not."""
 
+    _heading = "Local-nonglobal minimizer"
+    _shown = ("value", "x", "multiplier", "decided_by")
+
     decided_by: str = "floats"
 
 

@@ -9,13 +9,14 @@ import sympy
 
 from symopt.conic import Array
 from symopt.errors import InputError
+from symopt.results.summaries import Summarized
 from symopt.univariate.interpolation.error_bounds import log_error_factor
 from symopt.univariate.interpolation.interpolants import Interpolant
 from symopt.univariate.interpolation.options import read_real, read_whole
 
 
 @dataclass(frozen=True, eq=False)
-class InterpolantOptimum:
+class InterpolantOptimum(Summarized):
     """The optimum of an interpolant, in floats. Nothing is proved of f.
 
     Attributes
@@ -34,6 +35,9 @@ class InterpolantOptimum:
     tolerance
         How close two values of the interpolant must be to count as equal.
     """
+
+    _heading = "Optimum of an interpolant"
+    _shown = ("value", "points", "method", "message")
 
     value: float
     x: float
