@@ -2,7 +2,7 @@
 
 from symopt.plots.balls import merit, secular
 from symopt.plots.interpolants import interpolant
-from symopt.plots.landscapes import contours, result, saddle
+from symopt.plots.landscapes import contours, critical, result, saddle
 from symopt.plots.progress import convergence
 from symopt.plots.quartics import discriminant, fundamental
 from symopt.plots.spheres import sphere
@@ -10,6 +10,7 @@ from symopt.plots.spheres import sphere
 __all__ = [
     "contours",
     "convergence",
+    "critical",
     "discriminant",
     "fundamental",
     "interpolant",

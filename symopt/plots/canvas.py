@@ -1,6 +1,6 @@
 """Axes, labels and sampling, shared by all plots."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from symopt.errors import InputError, SymoptError
 
 Axes = Any  # Matplotlib is optional, so its types are not imported
 Floats = NDArray[np.float64]
+Function = Callable[..., Floats]
 SAMPLES = 601
 GRID = 201
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
@@ -47,8 +48,8 @@ def finish(ax: Axes, x: object, y: object, title: str) -> Axes:
         # Below the axes it hides nothing, but only a layout engine makes room there.
         below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5}
         managed = ax.figure.figure.get_layout_engine()  # the root, also from a subfigure
-        place = {**below, "ncols": 3, "frameon": False} if managed else {}
-        ax.legend(fontsize="small", columnspacing=1, **place)
+        place = {**below, "ncols": 3, "frameon": False} if managed else {"ncols": 2}
+        ax.legend(fontsize="small" if managed else "x-small", columnspacing=1, **place)
     return ax
 
 
@@ -65,7 +66,11 @@ def require(value: Any, kind: Any, source: str) -> None:
 
 
 def sample(expr: Any, variables: Sequence[sympy.Symbol], *grids: Any) -> Floats:
-    """The values of `expr`, with NaN where they are not real and finite."""
+    return function(expr, variables)(*grids)
+
+
+def function(expr: Any, variables: Sequence[sympy.Symbol]) -> Function:
+    """`expr` on an array for each variable, with NaN where it is not real and finite."""
     expr = sympy.sympify(expr, strict=True)
     if unknown := expr.free_symbols - set(variables):
         names = ", ".join(sorted(map(str, unknown)))
@@ -73,14 +78,20 @@ def sample(expr: Any, variables: Sequence[sympy.Symbol], *grids: Any) -> Floats:
     # Names never reach the generated code, and NumPy knows no CRootOf.
     plain = [sympy.Symbol(f"v{k}") for k in range(len(variables))]
     expr = expr.xreplace({root: root.evalf(20) for root in expr.atoms(sympy.CRootOf)})
-    function = sympy.lambdify(plain, expr.xreplace(dict(zip(variables, plain))), ["scipy", "numpy"])
-    try:
-        with np.errstate(all="ignore"):
-            values = np.asarray(function(*map(np.asarray, grids)), complex)
-    except OverflowError:
-        raise InputError("a coefficient is too large for floats; rescale the function") from None
-    values = np.broadcast_to(values, np.shape(grids[0]))
-    return np.where(np.isfinite(values) & (values.imag == 0), values.real, np.nan)
+    code = sympy.lambdify(plain, expr.xreplace(dict(zip(variables, plain))), ["scipy", "numpy"])
+
+    def evaluate(*grids: Any) -> Floats:
+        try:
+            with np.errstate(all="ignore"):
+                values = np.asarray(code(*map(np.asarray, grids)), complex)
+        except OverflowError:
+            raise InputError(
+                "a coefficient is too large for floats; rescale the function"
+            ) from None
+        values = np.broadcast_to(values, np.shape(grids[0]))
+        return np.where(np.isfinite(values) & (values.imag == 0), values.real, np.nan)
+
+    return evaluate
 
 
 def window(given: Any, points: Any, count: int) -> Floats:
@@ -109,14 +120,20 @@ def mesh(box: Floats) -> tuple[Floats, ...]:
     return tuple(np.meshgrid(*(np.linspace(low, high, count) for low, high in box)))
 
 
-def level_curves(ax: Axes, grids: Sequence[Floats], values: Floats) -> None:
-    """Contours at quantiles, crowded at the bottom, so that wells show beside steep walls."""
+def level_curves(
+    ax: Axes, grids: Sequence[Floats], values: Floats, *, top: bool = False, faint: bool = False
+) -> None:
+    """Contours at quantiles, crowded at the bottom or `top`, so that wells show beside walls."""
     finite = values[np.isfinite(values)]
     if finite.size and finite.min() < finite.max():
-        levels = np.unique(np.quantile(finite, np.linspace(0.06, 0.98, 16) ** 2))
+        shares = np.linspace(0.06, 0.98, 16) ** 2
+        levels = np.unique(np.quantile(finite, 1 - shares if top else shares))
         from matplotlib import colormaps
 
-        colours = colormaps["viridis"](np.linspace(0, 0.9, len(levels)))
-        lines = ax.contour(*grids, values, levels, colors=colours, linewidths=0.8)
-        ax.clabel(lines, levels[1::3], fmt="%.3g", fontsize="x-small")
+        colours = colormaps["viridis"](np.linspace(0, 0.75, len(levels)))
+        if faint:
+            ax.contour(*grids, values, levels, colors="0.8", linewidths=0.6)
+        else:
+            lines = ax.contour(*grids, values, levels, colors=colours, linewidths=0.8)
+            ax.clabel(lines, levels[1::3], fmt="%.3g", fontsize="x-small")
     ax.set(xlim=(grids[0].min(), grids[0].max()), ylim=(grids[1].min(), grids[1].max()))

@@ -4,30 +4,60 @@ from typing import Any
 
 import numpy as np
 
+from symopt.budget import Budget, OutOfTime
 from symopt.compiler import Problem, build_problem
-from symopt.errors import InputError
-from symopt.plots import canvas
-from symopt.plots.canvas import BLUE, GREEN, PURPLE, RED, Axes, Floats
+from symopt.critical.listing import list_critical_points
+from symopt.errors import InputError, SymoptError
+from symopt.plots import backdrop, canvas
+from symopt.plots.canvas import BLUE, GREY, RED, Axes, Floats
+from symopt.plots.paths import path_to
 from symopt.plots.progress import convergence
-from symopt.questions import critical_points
-from symopt.results import CriticalPoint, Result, Status
+from symopt.results import CriticalPoint, CriticalPoints, Result, Status
 from symopt.results.critical_points import Witness
 
+_SEARCH_SECONDS = 3  # a picture of a result should not take much longer than the result
 
-def result(result: Result, ax: Axes = None, *, limits: Any = None) -> Axes:
-    """The graph in one variable, contours in two, and the convergence otherwise."""
+
+def result(
+    result: Result, ax: Axes = None, *, path: bool = True, points: Any = None, limits: Any = None
+) -> Axes:
+    """The graph in one variable, contours in two, and the convergence otherwise.
+
+    The `path` is found for the picture; it is not the route that the solver took. The critical
+    `points` are computed unless given; pass ``()`` for none.
+    """
     canvas.require(result, Result, "minimize or maximize")
     problem = result.problem
     count = len(problem.variables)
     if count not in (1, 2):
-        return convergence(result, ax)
+        ax = convergence(result, ax)
+        ax.set_title(_outcome(result))
+        return ax
+    smooth = problem.callable is None and not problem.integers
+    if points is None:
+        points = _search(problem) if smooth and result.status is not Status.INFEASIBLE else ()
+    listed = _read_points(points, count)
     found = np.array([[float(c) for c in p.values()] for p in result.points]).reshape(-1, count)
-    path = _path(result, count)
-    ax = _landscape(ax, problem, _window(problem, limits, [*found, *path]))
-    _draw_path(ax, _placed(problem, path))
+    box = backdrop.window(problem, limits, [*found, *(p.x for p in listed)])
+    ax = backdrop.draw(ax, problem, box)
+    if path and smooth and len(found):
+        way = "ascent" if problem.sense == "maximize" else "descent"
+        _draw_path(
+            ax, backdrop.placed(problem, path_to(problem, found[0], box)), f"a path of {way}", "-"
+        )
+    # A star would hide the mark under it, and leave its entry in the legend unexplained.
+    near = 1e-6 * np.ptp(box, axis=1)
+    others = [p for p in listed if not (np.abs(found - p.x) <= near).all(axis=1).any()]
+    _draw_points(ax, problem, box, others, points)
     label = "optimizer" if result.status is Status.OPTIMAL else "best point found"
-    canvas.mark(ax, _placed(problem, found), label, "*")
-    return _finish(ax, problem, f"{problem.sense}: {result.status}")
+    canvas.mark(ax, backdrop.placed(problem, found), label, "*")
+    return _finish(ax, problem, _outcome(result) + _caveat(points))
+
+
+def critical(points: Any, ax: Axes = None, *, limits: Any = None) -> Axes:
+    """The answer of `critical_points` or `classify`, on the graph or contours of its problem."""
+    canvas.require(points, CriticalPoint | CriticalPoints, "critical_points or classify")
+    return _overview(ax, points.problem, points, None, limits)
 
 
 def contours(
@@ -46,22 +76,7 @@ def contours(
     given; pass ``()`` for none. In one variable the graph is drawn.
     """
     problem = build_problem(f, constraints, variables=variables)
-    count = len(problem.variables)
-    if count not in (1, 2):
-        raise InputError(f"contours need 1 or 2 variables, not {count}; fix the others with subs")
-    if points is None:
-        points = critical_points(f, constraints, variables=variables, time_limit=10)
-    points = list(points) if np.iterable(points) else [points]
-    for point in points:
-        canvas.require(point, CriticalPoint, "critical_points or classify")
-        if len(point.x) != count:
-            raise InputError("the points have other variables than f; pass those of f")
-    steps = _path(path, count)
-    ax = _landscape(ax, problem, _window(problem, limits, [*(p.x for p in points), *steps]))
-    _draw_path(ax, _placed(problem, steps))
-    for kind, style in canvas.KINDS.items():
-        canvas.mark(ax, _placed(problem, [p.x for p in points if p.kind == kind]), *style)
-    return _finish(ax, problem, "Critical points" if points else "")
+    return _overview(ax, problem, points, path, limits)
 
 
 def saddle(point: CriticalPoint, ax: Axes = None, *, radius: float = 0.5) -> Axes:
@@ -75,10 +90,17 @@ def saddle(point: CriticalPoint, ax: Axes = None, *, radius: float = 0.5) -> Axe
     if not (isinstance(radius, int | float) and 0 < radius < np.inf):
         raise InputError(f"the radius is {radius!r}; give a positive number")
     box = np.column_stack([centre - radius, centre + radius])
-    ax = _landscape(ax, problem, box)
+    ax = backdrop.draw(ax, problem, box, faint=True)
     grids, level = canvas.mesh(box), float(point.value)
-    lower = level - _objective(problem, *grids)
-    _shade(ax, grids, np.where(_slack(problem, grids) >= 0, lower, np.nan), BLUE, "f is lower")
+    lower = level - backdrop.objective(problem, *grids)
+    backdrop.shade(
+        ax,
+        grids,
+        np.where(backdrop.slack(problem, grids) >= 0, lower, np.nan),
+        BLUE,
+        "f is lower",
+        0.45,
+    )
     witness = point.witness or Witness(None, None)
     t = np.concatenate([[0], radius * np.geomspace(1e-9, 100, 2000)])
     for curve, sign, colour in ((witness.rising, 1, RED), (witness.falling, -1, BLUE)):
@@ -86,7 +108,7 @@ def saddle(point: CriticalPoint, ax: Axes = None, *, radius: float = 0.5) -> Axe
             continue
         xy = np.array([canvas.sample(curve[v], [witness.parameter], t) for v in problem.variables])
         # A witness holds for small t only: stop where it fails by more than rounding.
-        good = sign * (_objective(problem, *xy) - level) >= -1e-12 * abs(level) - 1e-300
+        good = sign * (backdrop.objective(problem, *xy) - level) >= -1e-12 * abs(level) - 1e-300
         good &= np.abs(xy.T - centre).max(axis=1) <= radius
         good |= np.abs(xy.T - centre).max(axis=1) <= 1e-2 * radius
         shown = xy[:, np.logical_and.accumulate(good)]
@@ -95,68 +117,62 @@ def saddle(point: CriticalPoint, ax: Axes = None, *, radius: float = 0.5) -> Axe
     return _finish(ax, problem, "A saddle and its witness curves")
 
 
-def _objective(problem: Problem, *grids: Any) -> Floats:
-    if problem.callable is None:
-        return canvas.sample(problem.objective, problem.variables, *grids)
-    feasible = _slack(problem, grids) > 0  # a callable may fail outside its interval
-    values = np.full(feasible.shape, np.nan)
-    values[feasible] = [float(problem.callable(float(x))) for x in grids[0][feasible]]
-    return values
-
-
-def _slack(problem: Problem, grids: Any) -> Floats:
-    """Nonnegative where all inequalities hold."""
-    slack = np.ones(np.shape(grids[0]))
-    for g in (*problem.inequalities, *problem.strict_inequalities):
-        slack = np.minimum(slack, canvas.sample(g, problem.variables, *grids))
-    return slack
-
-
-def _window(problem: Problem, limits: Any, points: list[Any]) -> Floats:
-    """Holds the points, and the feasible set if that is bounded and not far larger."""
+def _overview(ax: Axes, problem: Problem, points: Any, path: Any, limits: Any) -> Axes:
     count = len(problem.variables)
-    box = canvas.window(limits, points, count)
-    if limits is not None or not problem.constraints:
-        return box
-    for zoom in (1, 4, 16):
-        wide = box.mean(axis=1, keepdims=True) + zoom * np.diff(box) * [-0.5, 0.5]
-        grids = canvas.mesh(wide)
-        inside = _slack(problem, grids) >= 0
-        for g in problem.equalities:
-            signs = np.sign(canvas.sample(g, problem.variables, *grids))
-            inside &= np.abs(np.reshape(np.gradient(signs), (count, *signs.shape))).sum(0) > 0
-        cloud = np.column_stack([grid[inside] for grid in grids])
-        if len(cloud) and (cloud > wide[:, 0]).all() and (cloud < wide[:, 1]).all():
-            return canvas.window(None, [*points, cloud.min(axis=0), cloud.max(axis=0)], count)
-    return box
+    if count not in (1, 2):
+        raise InputError(f"contours need 1 or 2 variables, not {count}; fix the others with subs")
+    if points is None:
+        points = _search(problem, 10)
+    listed, steps = _read_points(points, count), _path(path, count)
+    box = backdrop.window(problem, limits, [*(p.x for p in listed), *steps])
+    ax = backdrop.draw(ax, problem, box)
+    _draw_path(ax, backdrop.placed(problem, steps), "path", ".-")
+    _draw_points(ax, problem, box, listed, points)
+    return _finish(ax, problem, (("Critical points" if listed else "") + _caveat(points)).strip())
 
 
-def _landscape(ax: Axes, problem: Problem, box: Floats) -> Axes:
-    grids = canvas.mesh(box)
-    values, slack = _objective(problem, *grids), _slack(problem, grids)
-    restricted = bool(problem.inequalities or problem.strict_inequalities)
-    ax = canvas.axes(ax)
-    if len(box) == 1:
-        ax.plot(grids[0], values, color=BLUE)
-        if restricted:
-            style = {"color": GREEN, "alpha": 0.18, "lw": 0, "label": "inequalities hold"}
-            ax.fill_between(grids[0], 0, 1, slack >= 0, transform=ax.get_xaxis_transform(), **style)
-        return ax
-    canvas.level_curves(ax, grids, values)
-    if restricted:
-        _shade(ax, grids, slack, GREEN, "inequalities hold")
-    for k, g in enumerate(problem.equalities):
-        level = canvas.sample(g, problem.variables, *grids)
-        if (level < 0).any() and (level > 0).any():
-            ax.contour(*grids, level, [0], colors=GREEN, linewidths=2)
-            ax.plot([], [], color=GREEN, lw=2, label=None if k else "equality holds")
-    return ax
+def _search(problem: Problem, seconds: float = _SEARCH_SECONDS) -> CriticalPoints:
+    """A problem whose critical points cannot be listed still has a picture."""
+    try:
+        with np.errstate(all="ignore"):
+            return list_critical_points(problem, Budget.start(seconds), np.random.default_rng(0))
+    except (SymoptError, OutOfTime):
+        return CriticalPoints(problem, (), complete=False)
 
 
-def _shade(ax: Axes, grids: Any, values: Floats, colour: str, label: str) -> None:
-    if (values > 0).any():
-        ax.contourf(*grids, values, [0, np.nanmax(values)], colors=colour, alpha=0.18)
-        ax.fill([], [], color=colour, alpha=0.18, label=label)
+def _read_points(points: Any, count: int) -> list[CriticalPoint]:
+    listed = list(points) if np.iterable(points) else [points]
+    for point in listed:
+        canvas.require(point, CriticalPoint, "critical_points or classify")
+        if len(point.x) != count:
+            raise InputError("the points have other variables than f; pass those of f")
+    return listed
+
+
+def _outcome(result: Result) -> str:
+    title = f"{result.problem.sense}: {result.status.replace('_', ' ')}"
+    if result.value is None or not result.value.is_finite:
+        return title
+    name = {Status.OPTIMAL: "value", Status.NOT_ATTAINED: "limit"}.get(result.status, "best found")
+    return f"{title}, {name} {float(result.value):.6g}"
+
+
+def _caveat(points: Any) -> str:
+    if not isinstance(points, CriticalPoints) or points.complete:
+        return ""
+    if points.continuum:
+        return "\n(infinitely many critical points)"
+    return "\n(critical points may be missing)"
+
+
+def _draw_points(
+    ax: Axes, problem: Problem, box: Floats, marked: list[CriticalPoint], source: Any
+) -> None:
+    if isinstance(source, CriticalPoints) and len(box) == 2 and not problem.constraints:
+        curves = [curve[0] for curve in source.curves if len(curve) == 1]
+        backdrop.draw_zeros(ax, problem, canvas.mesh(box), curves, GREY, "critical curve")
+    for kind, style in canvas.KINDS.items():
+        canvas.mark(ax, backdrop.placed(problem, [p.x for p in marked if p.kind == kind]), *style)
 
 
 def _path(run: Any, count: int) -> Floats:
@@ -171,20 +187,10 @@ def _path(run: Any, count: int) -> Floats:
         ) from None
 
 
-def _placed(problem: Problem, points: Any) -> Any:
-    """Points as they are drawn: on the graph, in one variable."""
-    if len(problem.variables) == 2 or not len(points):
-        return points
-    x = np.ravel(points)
-    if problem.callable is not None:
-        return [(at, float(problem.callable(float(at)))) for at in x]
-    return np.column_stack([x, _objective(problem, x)])
-
-
-def _draw_path(ax: Axes, steps: Any) -> None:
+def _draw_path(ax: Axes, steps: Any, label: str, style: str) -> None:
     if len(steps):
-        ax.plot(*np.transpose(steps), ".-", color=PURPLE, lw=2, label="path", zorder=3)
-        canvas.mark(ax, steps[:1], "start", "o", PURPLE)
+        ax.plot(*np.transpose(steps), style, color="black", lw=1.5, label=label, zorder=3)
+        canvas.mark(ax, steps[:1], "start", "o", "white")
 
 
 def _finish(ax: Axes, problem: Problem, title: str) -> Axes:

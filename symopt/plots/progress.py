@@ -9,6 +9,8 @@ from symopt.plots import canvas
 from symopt.plots.canvas import BLUE, GREEN, RED, Axes
 from symopt.results import Result, Trace
 
+_NAMED_STEPS = 5
+
 
 def convergence(run: Any, ax: Axes = None, *, target: float | None = None) -> Axes:
     """The values in the trace of `run`, or their distance from `target` on a log scale."""
@@ -33,5 +35,7 @@ def convergence(run: Any, ax: Axes = None, *, target: float | None = None) -> Ax
         ax.axhline(float(value), color=colour, ls=style, label=f"proved {side} bound")
     ax.set_xlim(0.5, len(trace) + 0.5 if trace else 1.5)
     ax.locator_params(axis="x", integer=True)
+    if isinstance(run, Result) and len(trace) <= _NAMED_STEPS:  # they are stages, not iterations
+        ax.set_xticks(range(1, len(trace) + 1), [step.rule for step in trace], fontsize="small")
     label = "value" if target is None else "distance from the target"
     return canvas.finish(ax, "step", label, "Convergence")

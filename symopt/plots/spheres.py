@@ -40,7 +40,9 @@ def sphere(form: Any, *, variables: Any = None, ax: Axes = None) -> Axes:
     pad = 1e-9 * np.abs(values).max()
     levels = np.linspace(values.min() - pad, values.max() + pad, 20)
     filled = ax.contourf(longitude, latitude, values, levels)
-    ax.figure.colorbar(filled, ax=ax, label="value", format="%.3g")
+    from matplotlib.ticker import MaxNLocator
+
+    ax.figure.colorbar(filled, ax=ax, label="value", format="%.3g", ticks=MaxNLocator(6))
     canvas.mark(ax, places, "peak", "*")
     if len(places):
         ax.lines[-1].set_clip_on(False)

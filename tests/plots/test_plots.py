@@ -45,6 +45,82 @@ def test_result_in_one_and_three_variables():
     assert_allclose(drawn(ax, "proved lower")[:, 1], 5)
 
 
+@pytest.mark.parametrize(("verb", "sign"), [(so.minimize, 1), (so.maximize, -1)])
+def test_result_shows_a_path_to_the_optimizer_and_the_other_critical_points(verb, sign):
+    ax = verb(f"{sign} * ({WELLS} + y^2)").plot()
+    x, y = drawn(ax, "a path of descent" if sign > 0 else "a path of ascent").T
+    assert (np.diff(3 * x**4 - 16 * x**3 + 18 * x**2 + y**2) < 1e-12).all()
+    assert_allclose([x[-1], y[-1]], [3, 0], atol=1e-3)
+    assert np.hypot(x[0] - 3, y[0]) > 1
+    assert_allclose(drawn(ax, "saddle"), [[1, 0]])
+    assert_allclose(drawn(ax, "local minimum" if sign > 0 else "local maximum"), [[0, 0]])
+
+
+@pytest.mark.parametrize(("relation", "most"), [("=", 1), (">=", np.inf)])
+def test_the_path_stays_feasible(relation, most):
+    ax = so.minimize("(x - 1/2)^2 + y^2", f"x^2 + y^2 {relation} 1").plot()
+    path = drawn(ax, "a path")
+    lengths = np.hypot(*path.T)
+    assert lengths.min() > 1 - 1e-7
+    assert lengths.max() < most + 1e-7
+    assert_allclose(path[-1], [1, 0], atol=1e-3)
+
+
+def test_the_path_does_not_cross_a_gap():
+    x = drawn(so.minimize("x", "(x^2 - 1)(x^2 - 4) <= 0").plot(), "a path")[:, 0]
+    assert x.max() < -1 + 1e-7
+    assert x[-1] == pytest.approx(-2)
+
+
+def labels(ax):
+    return ax.get_legend_handles_labels()[1]
+
+
+def test_path_and_points_can_be_left_out():
+    assert labels(plots.result(so.minimize(WELLS), path=False, points=())) == ["optimizer"]
+
+
+def test_results_without_an_optimizer():
+    assert labels(so.minimize("x^3 - 3x + y^2").plot()) == ["local minimum", "saddle"]
+    ax = so.minimize("x", "x^2 + y^2 <= 1, x + y >= 2").plot()
+    assert labels(ax) == ["inequality 1 holds", "inequality 2 holds"]
+    assert ax.get_title() == "minimize: infeasible"
+
+
+def test_integer_problem_has_a_lattice_and_no_path():
+    x, y = sympy.symbols("x y", integer=True)
+    ax = so.minimize((3 * x - 1) ** 2 + (4 * y - 1) ** 2).plot()
+    assert labels(ax) == ["integer point", "optimizer"]
+    assert len(drawn(ax, "integer point")) == 9
+
+
+def test_equality_in_one_variable():
+    ax = so.minimize("x^2 + x", "x^2 = 2").plot()
+    assert_allclose(drawn(ax, "equality")[:, 0], -(2**0.5), atol=0.01)
+
+
+def test_window_survives_a_pole_and_bad_scaling():
+    low, high = so.minimize("x + 1/x", "x > 0").plot().get_ylim()
+    assert -30 < low < 2 < high < 30
+    ax = so.minimize("(x - 1000)^2 + (1000y - 1)^2").plot()
+    assert 500 < np.ptp(ax.get_xlim()) / np.ptp(ax.get_ylim()) < 2500
+
+
+def test_critical_points_draw_their_own_problem():
+    assert_allclose(drawn(plots.critical(so.classify(WELLS, [1])), "local maximum"), [[1, 5]])
+    ax = plots.critical(so.critical_points("(x^2 + y^2 - 1)^2"))
+    assert "infinitely many" in ax.get_title()
+    assert_allclose(np.hypot(*ax.collections[-1].get_paths()[0].vertices.T), 1, atol=1e-3)
+
+
+def test_lukacs_terms_hang_from_a_maximum():
+    ax = plots.interpolant(so.univariate.maximize_interpolant("sin(x)", (0, 6), degree=12))
+    assert_allclose(drawn(ax, "its maximum"), [[np.pi / 2, 1]], atol=1e-5)
+    x, y = drawn(ax, "interpolant").T
+    outline = ax.collections[1].get_paths()[0].vertices
+    assert_allclose([outline[outline[:, 0] == at, 1].min() for at in x], y, atol=1e-9)
+
+
 def test_contours_and_convergence_of_a_descent():
     f = WELLS + " + y^4 + y^2"
     run = so.quartic.descend(f, [0, 0])
@@ -123,6 +199,8 @@ def test_names_stay_text():
         (lambda: plots.fundamental(so.quartic.fundamental_polynomial("x^4", [0], ["s"])), "subs"),
         (lambda: plots.merit(np.eye(3), np.ones(3), 1), "1 or 2 variables"),
         (lambda: plots.interpolant("sin(x)", (0, 1), degree=50), "terms=False"),
+        (lambda: plots.interpolant("sin(x)"), "an interval"),
+        (lambda: plots.critical("x^2"), "critical_points or classify"),
         (lambda: plots.sphere("x^4 + y^4 + z"), "no form"),
         (lambda: plots.convergence(so.Trace()), "no values"),
     ],
