@@ -37,6 +37,10 @@ HOLDS = {
     "proposition_15": ("x^3 + x*y^2",),
     "proposition_16": (PRODUCTS,),
     "corollary_17": ("(x^2 + y^2)*(x^2 + 2y^2) + x^3 + x^2 + y^2", ORIGIN, PRODUCTS),
+    "theorem_18": ("x^4 + y^4 - 4x*y", ORIGIN),
+    "theorem_18_corrected": (*BOWL, 0),
+    "theorem_20": (*BOWL, 1),
+    "theorem_20_corrected": (*BOWL, 1),
 }
 ERRATA = {
     name: HOLDS[name + "_corrected"] for name in ("proposition_2", "theorem_6", "proposition_8")
@@ -85,7 +89,7 @@ def test_search_refutes_proposition_2_but_not_its_repair():
     assert verdict.holds is None and verdict.examples_met > 0
 
 
-@pytest.mark.parametrize("point", [(0,), (0, "sqrt(2)")])
+@pytest.mark.parametrize("point", [(0,), (0, "pi")])
 def test_bad_points_are_refused(point):
     with pytest.raises(InputError):
         ENTRIES["proposition_2"].check("x^4 + y^4", point)

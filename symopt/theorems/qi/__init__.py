@@ -1,25 +1,25 @@
 """The statements of Qi, Wan and Yang on normal quartics.
 
-About a point, f(x + y) − f(x) = qy + Qy² + Ny³ + Ay⁴. Examples must be rational.
+About a point, f(x + y) − f(x) = qy + Qy² + Ny³ + Ay⁴. Numbers may be real algebraic ones,
+and a point may be a `CriticalPoint`.
 """
 
 import re
 
-from symopt.theorems.qi import criteria, directions, lines, minimizers, points
+from symopt.theorems.qi import criteria, directions, lines, minimizers, points, runs
 from symopt.theorems.statements import Theorem
+
+_PARTS = (points, directions, lines, minimizers, criteria, runs)
 
 ENTRIES: tuple[Theorem, ...] = tuple(
     sorted(
-        (e for part in (points, directions, lines, minimizers, criteria) for e in part.ENTRIES),
+        (e for part in _PARTS for e in part.ENTRIES),
         key=lambda entry: int(re.sub(r"\D", "", entry.name)),
     )
 )
 
 OMITTED: dict[str, str] = {
-    "qi.theorem_18": "It concerns the limit of Algorithm 3, which no finite run settles. It is "
-    "false as printed: with ε₀ = 0 the iterates can converge to a minimizer that is only local.",
-    "qi.theorem_19": "It concerns the limit points of every infinite run of Algorithm 4, whose "
-    "steps are not uniquely determined.",
-    "qi.theorem_20": "It concerns the limit of Algorithm 5, which no finite run settles. It is "
-    "false as printed, for the same reason as Theorem 18.",
+    "qi.theorem_19": "Algorithm 4 stops once ‖Φ‖ ≤ ε, so no limit point of an endless run solves "
+    "(18), and the theorem amounts to saying that every run ends. A run that ends has no limit "
+    "point to test, and no finite part of a run shows that it never ends.",
 }

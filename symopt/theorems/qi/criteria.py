@@ -1,20 +1,15 @@
 """Sufficient conditions in the 2-norm: 13 to 17. Quantities are pairs of rational bounds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sympy import Poly, Rational
-
 import symopt
+from symopt.compiler import Polynomial
 from symopt.errors import InputError
+from symopt.theorems.fields import NumberField
 from symopt.theorems.qi import examples
-from symopt.theorems.qi.expansions import (
-    SOURCE,
-    expand,
-    global_minimizer,
-    local_minimizer,
-    polynomial,
-)
+from symopt.theorems.qi.expansions import SOURCE, expand, global_minimizer, local_minimizer
+from symopt.theorems.qi.polynomials import compiled, in_one_field, part
 from symopt.theorems.qi.signs import (
     Enclosure,
     at_most,
@@ -24,8 +19,6 @@ from symopt.theorems.qi.signs import (
     squared_norm,
 )
 from symopt.theorems.statements import Finding, Theorem
-
-Pairs = list[tuple[Poly, Poly]]
 
 
 def _times(first: Enclosure, second: Enclosure, factor: int = 1) -> Enclosure:
@@ -37,74 +30,80 @@ def _total(terms: list[Enclosure]) -> Enclosure:
     return sum(term[0] for term in terms), sum(term[1] for term in terms)
 
 
-def _slices(form: Poly) -> Enclosure:
-    return _total([squared_norm(form.diff(y) * Rational(1, 3)) for y in form.gens])
+def _slices(field: NumberField, form: Any) -> Enclosure:
+    return _total([squared_norm(field, form.diff(y) / 3) for y in form.ring.gens])
 
 
-def _is_form(p: Poly, degree: int) -> bool:
-    return bool(p.is_zero or all(sum(m) == degree for m in p.monoms()))
-
-
-def _pairs(products: Any, variables: Any = None) -> Pairs:
-    if not products or any(len(pair) != 2 for pair in products):
+def _read_factors(products: Any, variables: Any = None) -> list[Polynomial]:
+    """P₀, Q₀, P₁, Q₁, ..., all in the same variables."""
+    is_list = isinstance(products, list | tuple) and products
+    if not is_list or any(not isinstance(p, list | tuple) or len(p) != 2 for p in products):
         raise InputError("give products as a list of pairs of quadratic forms")
+    forms = [q for pair in products for q in pair]
     if variables is None:
-        used = {x for pair in products for q in pair for x in symopt.compile(q).variables}
-        variables = sorted(used, key=str)
-    return [(polynomial(p, variables), polynomial(q, variables)) for p, q in products]
+        variables = sorted({x for q in forms for x in symopt.compile(q).variables}, key=str)
+    return [compiled(q, variables) for q in forms]
 
 
-def _floor(pairs: Pairs) -> Enclosure:
-    return _total([_times(least_on_sphere(p), least_on_sphere(q)) for p, q in pairs])
+def _sum_of_products(forms: Sequence[Any]) -> Any:
+    return sum(p * q for p, q in zip(forms[::2], forms[1::2]))
+
+
+def _floor(field: NumberField, forms: Sequence[Any]) -> Enclosure:
+    least = [least_on_sphere(field, q) for q in forms]
+    return _total([_times(p, q) for p, q in zip(least[::2], least[1::2])])
 
 
 def _small_cubic(f: Any, point: Any) -> Iterator[Finding]:
     yield from local_minimizer(f, point)
     at = expand(f, point)
-    left = squared_norm(at.part(3))
-    right = _times(least_on_sphere(at.part(4)), least_on_sphere(at.part(2)), 4)
+    left = squared_norm(at.field, at.part(3))
+    right = _times(least_on_sphere(at.field, at.part(4)), least_on_sphere(at.field, at.part(2)), 4)
     yield Finding("‖N‖² ≤ 4[A][Q]", at_most(left, right), {"‖N‖²": left, "4[A][Q]": right})
 
 
 def _no_cubic(f: Any, point: Any) -> Iterator[Finding]:
     yield from local_minimizer(f, point)
-    cubic = expand(f, point).part(3)
-    yield Finding("N = 0", cubic.is_zero, {"Ny³": cubic.as_expr()})
+    at = expand(f, point)
+    yield Finding("N = 0", not at.part(3), {"Ny³": at.shown(at.part(3))})
 
 
 def _cubic_form(form: Any) -> Iterator[Finding]:
-    yield Finding("the polynomial is a cubic form", _is_form(polynomial(form), 3))
+    _, (p,), _ = in_one_field([compiled(form)])
+    yield Finding("the polynomial is a cubic form", p == part(p, 3))
 
 
 def _bounded_by_slices(form: Any) -> Finding:
-    left, right = squared_norm(polynomial(form)), _slices(polynomial(form))
+    field, (p,), _ = in_one_field([compiled(form)])
+    left, right = squared_norm(field, p), _slices(field, p)
     return Finding("‖N‖² ≤ ‖z‖²", at_most(left, right), {"‖N‖²": left, "‖z‖²": right})
 
 
 def _factors(products: Any, variables: Any = None) -> Iterator[Finding]:
-    forms = [q for pair in _pairs(products, variables) for q in pair]
-    yield Finding("the factors are quadratic forms", all(_is_form(q, 2) for q in forms))
+    field, forms, _ = in_one_field(_read_factors(products, variables))
+    yield Finding("the factors are quadratic forms", all(q == part(q, 2) for q in forms))
     yield Finding(
         "the first two factors are positive definite, and the rest positive semidefinite",
-        both(*(is_definite(q, strictly=i < 2) for i, q in enumerate(forms))),
+        both(*(is_definite(field, q, strictly=i < 2) for i, q in enumerate(forms))),
     )
 
 
 def _bounded_by_products(products: Any) -> Finding:
-    pairs = _pairs(products)
-    form = sum(p * q for p, q in pairs)
-    left, right = _floor(pairs), least_on_sphere(form)
-    holds = both(is_definite(form, strictly=True), at_most(left, right))
+    field, forms, _ = in_one_field(_read_factors(products))
+    form = _sum_of_products(forms)
+    left, right = _floor(field, forms), least_on_sphere(field, form)
+    holds = both(is_definite(field, form, strictly=True), at_most(left, right))
     return Finding("[A] > 0 and Σ [Pᵢ][Qᵢ] ≤ [A]", holds, {"Σ [Pᵢ][Qᵢ]": left, "[A]": right})
 
 
 def _small_slices(f: Any, point: Any, products: Any) -> Iterator[Finding]:
     yield from local_minimizer(f, point)
-    at = expand(f, point)
-    yield from _factors(products, at.rise.gens)
-    pairs = _pairs(products, at.rise.gens)
-    yield Finding("the products sum to Ay⁴", (at.part(4) - sum(p * q for p, q in pairs)).is_zero)
-    left, right = _slices(at.part(3)), _times(_floor(pairs), least_on_sphere(at.part(2)), 4)
+    at, p = expand(f, point), compiled(f)
+    yield from _factors(products, p.variables)
+    field, (whole, *forms), _ = in_one_field([p, *_read_factors(products, p.variables)])
+    yield Finding("the products sum to Ay⁴", part(whole, 4) == _sum_of_products(forms))
+    left = _slices(at.field, at.part(3))
+    right = _times(_floor(field, forms), least_on_sphere(at.field, at.part(2)), 4)
     yield Finding("‖z‖² ≤ 4[Q] Σ [Pᵢ][Qᵢ]", at_most(left, right), {"‖z‖²": left, "bound": right})
 
 

@@ -4,69 +4,75 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import sympy
-from sympy import Poly
-
 from symopt.theorems.qi import examples
-from symopt.theorems.qi.expansions import SOURCE, coefficients, critical, expand, vector
-from symopt.theorems.qi.signs import ROOT, T, is_positive, surd_sign
+from symopt.theorems.qi.expansions import SOURCE, coefficients, critical, expand_along
+from symopt.theorems.qi.polynomials import dot, shown, substituted
+from symopt.theorems.qi.signs import is_positive
+from symopt.theorems.qi.surds import Surds
 from symopt.theorems.statements import Finding, Theorem
 
 
 def _line(f: Any, point: Any, direction: Any) -> Iterator[Finding]:
+    at, _ = expand_along(f, point, direction)
     yield from critical(f, point)
-    yield Finding("the direction is not zero", not expand(f, point).along(direction).is_zero)
+    yield Finding("the direction is not zero", any(at.extra))
 
 
 def _eigenvector(f: Any, point: Any, direction: Any, *, sign: int) -> Iterator[Finding]:
     yield from _line(f, point, direction)
-    at = expand(f, point)
-    y = sympy.Matrix(vector(direction, at.rise))
-    image = at.matrix * y
-    value = y.dot(image) / y.dot(y)
+    at, _ = expand_along(f, point, direction)
+    y = at.extra
+    image = [dot(row, y) for row in at.matrix]
+    curvature, length = dot(y, image), dot(y, y)
+    parallel = not any(a * length - b * curvature for a, b in zip(image, y))
     yield Finding(
         f"the direction is an eigenvector of Q, its eigenvalue {'negative' if sign else 'zero'}",
-        image == value * y and sympy.sign(value) == sign,
-        {"Q": at.matrix, "Qy": image},
+        parallel and at.field.sign(curvature) == sign,
+        {"Q": at.shown(at.matrix), "Qy": at.shown(image)},
     )
 
 
-def _is_lowest(phi: Poly, step: Any, value: Any, square: Any) -> bool:
+def _is_lowest(phi: Any, step: Any, value: Any, surds: Surds) -> bool:
     """Whether φ − value is (t − step)² times a quadratic that never changes sign."""
-    quotient, rest = Poly(phi.as_expr() - value, T).div(Poly((T - step) ** 2, T))
-    a, b, c = quotient.all_coeffs()
-    exact = all(surd_sign(k, square) == 0 for k in rest.all_coeffs())
-    return exact and surd_sign(b**2 - 4 * a * c, square) <= 0 and surd_sign(value, square) < 0
+    taylor, t = [], phi.ring.gens[0]
+    for k in range(1, 6):
+        taylor.append(substituted(phi, [step]))
+        phi = phi.diff(t) / k
+    height, slope, c, b, a = taylor
+    touches = surds.sign(height - value) == surds.sign(slope) == 0
+    return touches and surds.sign(b**2 - 4 * a * c) <= 0 and surds.sign(value) < 0
 
 
-def _descends(phi: Poly, claimed: bool, step: Any, value: Any, square: Any) -> Finding:
-    a, b, c, _ = coefficients(phi)
-    descends = not is_positive(phi, strictly=False)
-    quantities = {"φ": phi.as_expr(), "Δ": b**2 - 4 * a * c}
+def _descends(phi: Any, claimed: bool, step: Any, value: Any, surds: Surds) -> Finding:
+    (a, b, c, _), field = coefficients(phi), surds.field
+    descends = not is_positive(field, phi, strictly=False)
+    quantities = {"φ": shown(field, phi), "Δ": shown(field, b**2 - 4 * a * c)}
     if not claimed:
         return Finding("the line holds no lower point", not descends, quantities)
-    root = sympy.sqrt(square)
-    quantities |= {"t*": step.subs(ROOT, root), "φ(t*)": value.subs(ROOT, root)}
-    holds = descends and _is_lowest(phi, step, value, square)
+    quantities |= {"t*": surds.shown(step), "φ(t*)": surds.shown(value)}
+    holds = descends and _is_lowest(phi, step, value, surds)
     return Finding(
         "the line holds a lower point, and the formulas give a lowest", holds, quantities
     )
 
 
 def _by_formulas(f: Any, point: Any, direction: Any, *, always: bool = False) -> Finding:
-    phi = expand(f, point).along(direction)
+    at, phi = expand_along(f, point, direction)
     a, b, c, _ = coefficients(phi)
-    square = 9 * b**2 - 32 * a * c
-    step = (3 * b + (ROOT if b >= 0 else -ROOT)) / (8 * a)
-    value = -(c**2) / (4 * a) + 9 * b**2 * c / (32 * a**2)
-    value -= (27 * b**4 + abs(b) * square * ROOT) / (512 * a**3)
-    return _descends(phi, always or bool(b**2 > 4 * a * c), step, value, square)
+    surds = Surds(at.field, 9 * b**2 - 32 * a * c)
+    root = surds.root if at.field.sign(b) >= 0 else -surds.root
+    step = (root + 3 * b) / (8 * a)
+    value = -(root**3 * b + 27 * b**4) / (512 * a**3)
+    value += 9 * b**2 * c / (32 * a**2) - c**2 / (4 * a)
+    return _descends(phi, always or at.field.sign(b**2 - 4 * a * c) > 0, step, value, surds)
 
 
 def _in_kernel(f: Any, point: Any, direction: Any) -> Finding:
-    phi = expand(f, point).along(direction)
+    at, phi = expand_along(f, point, direction)
     a, b, _, _ = coefficients(phi)
-    return _descends(phi, b != 0, 3 * b / (4 * a), -27 * b**4 / (256 * a**3), 1)
+    surds = Surds(at.field, 1)
+    step, value = map(surds.ring.ground_new, (3 * b / (4 * a), -27 * b**4 / (256 * a**3)))
+    return _descends(phi, bool(b), step, value, surds)
 
 
 ENTRIES = (

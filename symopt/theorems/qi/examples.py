@@ -6,7 +6,7 @@ import sympy
 
 from symopt.theorems import strategies
 
-X, Y = sympy.symbols("x y")
+X, Y, Z = sympy.symbols("x y z")
 _SQUARES, _CUBES = (X**2, X * Y, Y**2), (X**3, X**2 * Y, X * Y**2, Y**3)
 
 
@@ -98,3 +98,34 @@ def quartics_of_products() -> Any:
         return example | _moved(leading + n + q * (X**2 + Y**2), (0, 0))
 
     return st.builds(build, products(), _sparse(_CUBES, 2), st.integers(0, 4))
+
+
+def starts(spatial: bool = False) -> Any:
+    """Quartics that mostly have several wells, and a first point. In space they come with an ε."""
+    st = strategies.hypothesis_strategies()
+    small = st.integers(-2, 2)
+
+    def build(wells: int, tilt: Any, rest: Any, start: Any, epsilon: int) -> Any:
+        f = X**4 + Y**4 - wells * X**2 + tilt + rest
+        if not spatial:
+            return {"f": f, "start": start[:2]}
+        return {"f": f + Z**4 + Z**2, "start": start, "epsilon": sympy.Rational(1, epsilon)}
+
+    return st.builds(
+        build,
+        st.integers(1, 4),
+        st.sampled_from([X, X + Y, X**3]),
+        _sparse((Y, X * Y, Y**2, X**2 * Y), 2),
+        st.tuples(small, small, small),
+        st.integers(1, 3),
+    )
+
+
+def stops(name: str) -> Any:
+    """Minimizers, tilted so as to be only nearly critical, with a positive number of this name."""
+    st = strategies.hypothesis_strategies()
+
+    def build(example: Any, tilt: Any, size: int) -> Any:
+        return example | {"f": example["f"] + tilt, name: size}
+
+    return st.builds(build, minimizers(), _sparse((X, Y), 1), st.integers(1, 3))

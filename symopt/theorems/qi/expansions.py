@@ -1,106 +1,179 @@
 """A polynomial expanded about a point or along a line, and the hypotheses that entries share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
-from sympy import Poly
 
 import symopt
-from symopt.errors import InputError
-from symopt.results import Kind
-from symopt.theorems.qi.signs import SECONDS, T, is_definite, is_positive
+from symopt.compiler import read_point
+from symopt.compiler.roundings import rounding_radii
+from symopt.results import CriticalPoint, Kind
+from symopt.theorems.fields import NumberField
+from symopt.theorems.qi.levels import compare, critical_levels
+from symopt.theorems.qi.polynomials import (
+    axes,
+    compiled,
+    degree,
+    diagonalized,
+    exact_expr,
+    in_one_field,
+    part,
+    restricted,
+    shown,
+    substituted,
+)
+from symopt.theorems.qi.signs import SECONDS, is_definite, is_positive
+from symopt.theorems.reading import number
 from symopt.theorems.statements import Finding
 
 SOURCE = "Qi, Wan and Yang, SIAM J. Optim. 15 (2004), "
+_HINT = (
+    "; floats are read as exact decimals, so pass the CriticalPoint itself, "
+    "or classify(f, point) for the one that they stand for"
+)
 
 
-def polynomial(f: Any, variables: Any = None) -> Poly:
-    compiled = symopt.compile(f, variables)
-    if not compiled.variables or not all(c.is_Rational for c in compiled.terms.values()):
-        raise InputError("give a polynomial with a variable and rational coefficients")
-    return Poly(compiled.as_expr(), *compiled.variables, domain="QQ")
-
-
-def rational(value: Any) -> Any:
-    try:
-        return sympy.Rational(str(value))
-    except (TypeError, ValueError, ZeroDivisionError):
-        raise InputError(f"{value} is not rational; give a rational number") from None
-
-
-def vector(values: Any, f: Poly) -> list[Any]:
-    if isinstance(values, dict):
-        named = {str(name): value for name, value in values.items()}
-        values = [named[str(x)] for x in f.gens if str(x) in named]
-    entries = list(values) if sympy.utilities.iterables.iterable(values) else [values]
-    if len(entries) != len(f.gens):
-        raise InputError(f"give one coordinate for each of {f.gens}")
-    return [rational(entry) for entry in entries]
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Expansion:
-    """The rise f(x + y) − f(x) = qy + Qy² + Ny³ + Ay⁴, in the variables of f."""
+    """The rise f(x + y) − f(x) = qy + Qy² + Ny³ + Ay⁴, in the variables of f.
 
-    rise: Poly
+    `x` holds the `coordinates` as elements of the field, and `extra` the example's other numbers.
+    """
 
-    def part(self, degree: int) -> Poly:
-        terms = {m: c for m, c in self.rise.terms() if sum(m) == degree}
-        return Poly.from_dict(terms, *self.rise.gens, domain="QQ")
+    field: NumberField
+    f: Any
+    coordinates: tuple[Any, ...]
+    x: list[Any]
+    extra: list[Any]
+
+    @cached_property
+    def _moved(self) -> Any:
+        ring = self.f.ring
+        return substituted(self.f, [y + ring.ground_new(c) for y, c in zip(ring.gens, self.x)])
 
     @property
-    def matrix(self) -> Any:
+    def value(self) -> Any:
+        return self._moved.coeff(1)
+
+    @cached_property
+    def rise(self) -> Any:
+        return self._moved - part(self._moved, 0)
+
+    def part(self, size: int) -> Any:
+        return part(self.rise, size)
+
+    @property
+    def gradient(self) -> list[Any]:
+        return [self.rise.coeff(y) for y in self.f.ring.gens]
+
+    @cached_property
+    def matrix(self) -> list[list[Any]]:
         """Q, half the Hessian."""
-        return sympy.hessian(self.part(2).as_expr(), self.rise.gens) / 2
+        ys = self.f.ring.gens
+        return [[self.rise.coeff(u * v) / (1 if u == v else 2) for v in ys] for u in ys]
+
+    @cached_property
+    def curvatures(self) -> list[tuple[Any, list[Any]]]:
+        """Pairs (Qv², v) for a conjugate basis: they have the signs of Q's eigenvalues."""
+        return diagonalized(self.matrix, axes(self.f.ring))
 
     @property
-    def discriminant(self) -> Poly:
+    def kernel(self) -> list[list[Any]]:
+        return [v for value, v in self.curvatures if not value]
+
+    @cached_property
+    def discriminant(self) -> Any:
         return self.part(3) ** 2 - 4 * self.part(4) * self.part(2)
 
-    def along(self, direction: Any) -> Poly:
-        y = vector(direction, self.rise)
-        return Poly([self.part(k)(*y) for k in range(4, -1, -1)], T, domain="QQ")
+    def along(self, y: list[Any]) -> Any:
+        return restricted(self.rise, [y])
 
+    def shown(self, value: Any) -> Any:
+        """A number, polynomial, vector or matrix, as SymPy."""
+        if isinstance(value, list):
+            rows = [row if isinstance(row, list) else [row] for row in value]
+            return sympy.Matrix([[self.shown(c) for c in row] for row in rows])
+        return shown(self.field, value)
+
+    @cached_property
     def kind(self) -> Kind:
-        origin = [0] * len(self.rise.gens)
-        return symopt.classify(self.rise, origin, time_limit=SECONDS).kind
+        f, variables = exact_expr(self.field, self.f), list(self.f.ring.symbols)
+        return symopt.classify(f, self.coordinates, variables=variables, time_limit=SECONDS).kind
+
+    def gap(self, depth: Any = 0) -> Any:
+        """f − f(x) + depth, in which only the constant depends on the point."""
+        return self.f - self.f.ring.ground_new(self.value - depth)
+
+    def critical_signs(self, depth: Any = 0) -> list[int] | None:
+        """The sign of the `gap` at each critical point, if they can be listed."""
+        levels = critical_levels(self.field, self.f)
+        if levels is None:
+            return None
+        mark = self.field.real_root(self.value - depth)
+        return [compare(value, mark) for _, value in levels]
 
     def is_global(self) -> bool | None:
-        return is_positive(self.rise, strictly=False)
+        """For a normal quartic, whose least value is a critical one."""
+        if (signs := self.critical_signs()) is not None:
+            return -1 not in signs
+        return is_positive(self.field, self.gap(), strictly=False)
 
 
-def expand(f: Any, point: Any) -> Expansion:
-    p = polynomial(f)
-    x = vector(point, p)
-    moved = Poly(p.as_expr().xreplace({v: v + c for v, c in zip(p.gens, x)}), *p.gens, domain="QQ")
-    return Expansion(moved - p(*x))
+@lru_cache(maxsize=32)
+def _expanded(
+    f: Any, variables: tuple[Any, ...], coordinates: tuple[Any, ...], extra: tuple[Any, ...]
+) -> Expansion:
+    field, (p,), numbers = in_one_field([compiled(f, variables)], [*coordinates, *extra])
+    return Expansion(field, p, coordinates, numbers[: len(variables)], numbers[len(variables) :])
+
+
+def _given(point: Any) -> Any:
+    return point.exact() if isinstance(point, CriticalPoint) else point
+
+
+def expand(f: Any, point: Any, extra: Iterable[Any] = ()) -> Expansion:
+    """Each hypothesis asks again, so the last few expansions are remembered."""
+    p = compiled(f)
+    coordinates = tuple(read_point(_given(point), p.variables))
+    return _expanded(p.as_expr(), tuple(p.variables), coordinates, tuple(map(number, extra)))
+
+
+def expand_along(f: Any, point: Any, direction: Any) -> tuple[Expansion, Any]:
+    """The expansion, with the direction as its `extra`, and φ."""
+    at = expand(f, point, read_point(direction, compiled(f).variables))
+    return at, at.along(at.extra)
 
 
 def normal(at: Expansion) -> Finding:
-    holds = at.rise.total_degree() == 4 and is_definite(at.part(4), strictly=True)
-    return Finding("f is a normal quartic", holds, {"Ay⁴": at.part(4).as_expr()})
+    holds = degree(at.rise) == 4 and is_definite(at.field, at.part(4), strictly=True)
+    return Finding("f is a normal quartic", holds, {"Ay⁴": at.shown(at.part(4))})
 
 
 def critical(f: Any, point: Any) -> Iterator[Finding]:
     at = expand(f, point)
     yield normal(at)
-    yield Finding("the point is critical", at.part(1).is_zero, {"qy": at.part(1).as_expr()})
+    text, slope = "the point is critical", at.shown(at.part(1))
+    if slope and any(rounding_radii(_given(point), at.coordinates, at.f.ring.symbols)):
+        text, slope = text + _HINT, slope.evalf(3)
+    yield Finding(text, not at.part(1), {"qy": slope})
 
 
 def local_minimizer(f: Any, point: Any) -> Iterator[Finding]:
     yield from critical(f, point)
-    kind = expand(f, point).kind()
+    kind = expand(f, point).kind
     holds = None if kind is Kind.UNDECIDED else kind is Kind.LOCAL_MIN
     yield Finding("the point is a local minimizer", holds, {"kind": str(kind)})
 
 
 def global_minimizer(f: Any, point: Any) -> Finding:
     at = expand(f, point)
-    return Finding("the point is a global minimizer", at.is_global(), {"rise": at.rise.as_expr()})
+    return Finding("the point is a global minimizer", at.is_global(), {"rise": at.shown(at.rise)})
 
 
-def coefficients(phi: Poly) -> tuple[Any, Any, Any, Any]:
+def coefficients(phi: Any) -> tuple[Any, Any, Any, Any]:
     """The a, b, c, d of φ = at⁴ − bt³ + ct² − dt."""
-    return phi.nth(4), -phi.nth(3), phi.nth(2), -phi.nth(1)
+    t = phi.ring.gens[0]
+    return phi.coeff(t**4), -phi.coeff(t**3), phi.coeff(t**2), -phi.coeff(t)

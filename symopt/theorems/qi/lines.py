@@ -1,137 +1,153 @@
 """Lines through a point that is not critical: Propositions 7 and 8, Theorems 9 and 10."""
 
 from collections.abc import Iterator
-from functools import partial
-from itertools import pairwise
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from sympy import Poly, S, minimal_polynomial, sqrt
-
 from symopt.theorems.qi import examples
-from symopt.theorems.qi.expansions import SOURCE, coefficients, expand, normal
-from symopt.theorems.qi.signs import ROOT, T, both, surd_sign
+from symopt.theorems.qi.expansions import SOURCE, Expansion, coefficients, expand_along, normal
+from symopt.theorems.qi.polynomials import substituted
+from symopt.theorems.qi.roots import Cuts
+from symopt.theorems.qi.signs import both
+from symopt.theorems.qi.surds import Surds
 from symopt.theorems.statements import Finding, Theorem
+
+_LEGIBLE_DEGREE = 6
 
 
 class _Line:
-    """φ, its slope ψ, and the paper's landmarks in their exact order on the line."""
+    """φ, its slope ψ, and the paper's landmarks, as places in their exact order on the line."""
 
-    def __init__(self, f: Any, point: Any, direction: Any) -> None:
-        self.phi = expand(f, point).along(direction)
-        a, b, c, d = coefficients(self.phi)
-        self.psi = self.phi.diff()
-        self.square = 9 * b**2 - 24 * a * c
-        self.turns = [(3 * b + sign * ROOT) / (12 * a) for sign in (-1, 1)]
-        self.middle = b / (4 * a)
-        self.right = max(S.One, (3 * max(b, 0) + 2 * max(-c, 0) + d) / (4 * a))
-        self.left = min(-S.One, -(3 * max(-b, 0) + 2 * max(-c, 0)) / (4 * a))
-        marks = Poly(T * (T - self.middle) * (T - self.right) * (T - self.left), T)
-        ordered = (self.psi * self.psi.diff() * marks).sqf_part().real_roots(radicals=False)
-        self.rank = ordered.index
-        self.bends = _roots(self.psi.diff(), ordered)
-        roots = _roots(self.psi, ordered)
-        crossings = [r for r in dict.fromkeys(roots) if roots.count(r) % 2]
-        self.minimizers = crossings[::2]
-        self.quantities = {"φ": self.phi.as_expr(), "Δ₁": self.square, "t̄₀": self.right}
-        self.quantities["local minimizers"] = self.minimizers
+    def __init__(self, at: Expansion) -> None:
+        self.at, phi = at, at.along(at.extra)
+        (a, b, c, d), t, one = coefficients(phi), phi.ring.gens[0], at.field.domain.one
 
-    def sign(self, p: Poly, t: Any) -> int:
-        return surd_sign(p.as_expr().subs(T, t), self.square)
+        def plus(value: Any) -> Any:
+            return value * int(at.field.sign(value) > 0)
 
-    def increasing(self, *ts: Any) -> bool:
-        return all(self.rank(s) < self.rank(t) for s, t in pairwise(ts))
+        self.psi = phi.diff(t)
+        self.eta = self.psi.diff(t)
+        self.surds = Surds(at.field, 9 * b**2 - 24 * a * c)
+        self.turns = [(self.surds.root * sign + 3 * b) / (12 * a) for sign in (-1, 1)]
+        right = one + plus((3 * plus(b) + 2 * plus(-c) + d) / (4 * a) - one)
+        left = -one - plus((3 * plus(-b) + 2 * plus(-c)) / (4 * a) - one)
+        marks = [t - mark for mark in (0, b / (4 * a), right, left)]
+        self.cuts = Cuts(at.field, [self.psi, self.eta, *marks])
+        self.zero, self.middle, self.right, self.left = (self.cuts.crossings(m)[0] for m in marks)
+        self.slope_at = {
+            place: at.field.sign(self.psi(-mark.coeff(1)))
+            for place, mark in ((self.middle, marks[1]), (self.right, marks[2]))
+        }
+        self.bends = self.cuts.crossings(self.eta)
+        self.minimizers = self.cuts.crossings(self.psi)[::2]
+        self.quantities = {
+            "φ": at.shown(phi),
+            "Δ₁": at.shown(self.surds.square),
+            "t̄₀": at.shown(right),
+            "local minimizers": [self.number(place) for place in self.minimizers],
+        }
 
-    @property
+    def number(self, place: int) -> Any:
+        root = self.cuts.roots[place]
+        return root.as_expr() if root.degree <= _LEGIBLE_DEGREE else float(root)
+
+    def sign(self, p: Any, t: Any) -> int:
+        return self.surds.sign(substituted(p, [t]))
+
+    @cached_property
     def case(self) -> str:
-        if self.square <= 0:
+        if self.at.field.sign(self.surds.square) <= 0:
             return "(i)(a)"
         if self.sign(self.psi, self.turns[1]) >= 0:
             return "(i)(b)"
         return "(i)(c)" if self.sign(self.psi, self.turns[0]) <= 0 else "(ii)"
 
-    def converges(self, start: Any, root: Any, rising: bool) -> bool | None:
+    def converges(self, start: int, root: int, rising: bool) -> bool | None:
         """Fourier's conditions prove monotone quadratic convergence; they are only sufficient."""
         if start == root:
             return True
-        if self.increasing(start, root) != rising:
+        if (start < root) != rising:
             return False
-        low, high = sorted(map(self.rank, (start, root)))
-        steep = not any(low <= self.rank(t) <= high for t in self.bends)
-        curved = high <= self.rank(self.middle) if rising else self.rank(self.middle) <= low
+        low, high = sorted((start, root))
+        # A zero of η that is no bend is the middle, which `curved` excludes.
+        steep = not any(low <= t <= high for t in self.bends)
+        curved = high < self.middle if rising else self.middle < low
         return True if steep and curved else None
 
 
-def _roots(p: Poly, among: list[Any]) -> list[Any]:
-    """The roots of p with multiplicity. SymPy can write one root in two ways, hence `among`."""
-    powers = {tuple(q.monic().all_coeffs()): power for q, power in p.factor_list()[1]}
-    keys = [tuple(minimal_polynomial(r, T, polys=True).monic().all_coeffs()) for r in among]
-    return [r for r, key in zip(among, keys) for _ in range(powers.get(key, 0))]
+_line_at = lru_cache(maxsize=4)(_Line)
+
+
+def _line(f: Any, point: Any, direction: Any) -> _Line:
+    return _line_at(expand_along(f, point, direction)[0])
 
 
 def _falling(f: Any, point: Any, direction: Any) -> Iterator[Finding]:
-    at = expand(f, point)
+    at, phi = expand_along(f, point, direction)
     yield normal(at)
-    slope = at.along(direction).nth(1)
-    yield Finding("f falls along the direction", bool(slope < 0), {"qy": slope})
+    slope = -coefficients(phi)[3]
+    yield Finding("f falls along the direction", at.field.sign(slope) < 0, {"qy": at.shown(slope)})
 
 
 def _in_case(f: Any, point: Any, direction: Any, *, cases: tuple[str, ...]) -> Iterator[Finding]:
     yield from _falling(f, point, direction)
-    line = _Line(f, point, direction)
+    line = _line(f, point, direction)
     text = f"case {' or '.join(cases)} of Proposition 8 applies"
-    yield Finding(text, line.case in cases, {"case": line.case, "Δ₁": line.square})
+    yield Finding(text, line.case in cases, {"case": line.case, "Δ₁": line.quantities["Δ₁"]})
 
 
 def _turning_points(f: Any, point: Any, direction: Any) -> Finding:
-    line = _Line(f, point, direction)
+    line = _line(f, point, direction)
     first, second = line.turns
-    eta, psi = line.psi.diff(), line.psi.as_expr()
-    signs = [line.sign(p, t) for p in (eta, eta.diff()) for t in line.turns]
-    gaps = (second - first, psi.subs(T, first) - psi.subs(T, second))
-    holds = signs == [0, 0, -1, 1] and all(surd_sign(gap, line.square) > 0 for gap in gaps)
-    turns = [t.subs(ROOT, sqrt(line.square)) for t in line.turns]
-    return Finding("ψ peaks at t̄₁ and dips lower at t̄₂", holds, {"ψ": psi, "t̄₁, t̄₂": turns})
+    bend = line.eta.diff(line.eta.ring.gens[0])
+    signs = [line.sign(p, t) for p in (line.eta, bend) for t in line.turns]
+    gaps = (second - first, substituted(line.psi, [first]) - substituted(line.psi, [second]))
+    holds = signs == [0, 0, -1, 1] and all(line.surds.sign(gap) > 0 for gap in gaps)
+    quantities = {"ψ": line.at.shown(line.psi), "t̄₁, t̄₂": list(map(line.surds.shown, line.turns))}
+    return Finding("ψ peaks at t̄₁ and dips lower at t̄₂", holds, quantities)
 
 
 def _located(f: Any, point: Any, direction: Any, *, closed: bool) -> Finding:
-    line = _Line(f, point, direction)
-    case, found = line.case, line.minimizers
+    line = _line(f, point, direction)
+    case, found, bends = line.case, line.minimizers, line.bends
     best = found[0]
     holds = len(found) == (2 if case == "(ii)" else 1)
     if case == "(ii)":
-        holds = holds and line.increasing(best, *line.bends, found[1])
+        holds = holds and best < bends[0] < bends[1] < found[1]
     elif case == "(i)(b)":
-        holds = holds and line.increasing(0, best, line.bends[0])
+        holds = holds and line.zero < best < bends[0]
     else:
-        bounded = line.increasing(best, line.right) or (closed and best == line.right)
-        convex = len(set(line.bends)) < 2
-        shaped = convex if case == "(i)(a)" else line.increasing(line.bends[1], best)
-        holds = holds and bounded and shaped and line.increasing(0, best)
+        bounded = best <= line.right if closed else best < line.right
+        shaped = not bends if case == "(i)(a)" else bends[1] < best
+        holds = holds and bounded and shaped and line.zero < best
     return Finding(f"the minimizers of φ lie as case {case} says", holds, line.quantities)
 
 
 def _one_search(f: Any, point: Any, direction: Any) -> Finding:
-    line = _Line(f, point, direction)
-    if line.psi(line.right) == 0:
+    line = _line(f, point, direction)
+    if line.slope_at[line.right] == 0:
         start = line.right
-    elif line.square > 0:
-        start = 0 if line.case == "(i)(b)" else line.right
+    elif line.case != "(i)(a)":
+        start = line.zero if line.case == "(i)(b)" else line.right
     else:
-        slope = line.psi(line.middle)
-        start = line.middle if slope == 0 else 0 if slope > 0 else line.right
-    holds = both(len(line.minimizers) == 1, line.converges(start, line.minimizers[0], start == 0))
-    return Finding("the iterates converge as claimed", holds, line.quantities | {"t₀": start})
+        slope = line.slope_at[line.middle]
+        start = line.middle if slope == 0 else line.zero if slope > 0 else line.right
+    converges = line.converges(start, line.minimizers[0], start == line.zero)
+    holds = both(len(line.minimizers) == 1, converges)
+    quantities = line.quantities | {"t₀": line.number(start)}
+    return Finding("the iterates converge as claimed", holds, quantities)
 
 
 def _two_searches(f: Any, point: Any, direction: Any) -> Finding:
-    line = _Line(f, point, direction)
-    start = 0 if line.bends and line.increasing(0, line.bends[0]) else line.left
+    line = _line(f, point, direction)
+    start = line.zero if line.bends and line.zero < line.bends[0] else line.left
     holds = both(
         len(line.minimizers) == 2,
         line.converges(start, line.minimizers[0], True),
         line.converges(line.right, line.minimizers[-1], False),
     )
-    return Finding("both sequences converge as claimed", holds, line.quantities | {"t₀": start})
+    quantities = line.quantities | {"t₀": line.number(start)}
+    return Finding("both sequences converge as claimed", holds, quantities)
 
 
 _SETTING = "Let a normal quartic fall along a line, with φ = at⁴ − bt³ + ct² − dt and ψ = φ′. "

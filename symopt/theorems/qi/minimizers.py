@@ -5,44 +5,39 @@ from functools import partial
 from typing import Any
 
 import sympy
-from sympy import Poly
+from sympy.polys.rings import PolyRing
 
 import symopt
+from symopt.compiler import to_sympy
 from symopt.theorems.qi import examples
-from symopt.theorems.qi.expansions import SOURCE, Expansion, expand, local_minimizer, rational
-from symopt.theorems.qi.signs import SECONDS, both, is_definite, is_positive, same
+from symopt.theorems.qi.expansions import SOURCE, Expansion, expand, local_minimizer
+from symopt.theorems.qi.polynomials import degree, exact_expr, substituted
+from symopt.theorems.qi.signs import SECONDS, is_definite, is_positive, is_positive_off, same
 from symopt.theorems.statements import Finding, Theorem
 
-
-def _strictly_negative(at: Expansion) -> bool | None:
-    """Whether Δ < 0 wherever c ≠ 0, for a positive semidefinite Q."""
-    c, delta = at.part(2), at.discriminant
-    if c.is_zero:
-        return True
-    if at.matrix.det() != 0:
-        return is_definite(-delta, strictly=True)
-    if len(c.gens) > 2:
-        return symopt.prove(delta.as_expr() < 0, [c.as_expr() > 0], time_limit=SECONDS).holds
-    # In the plane c is a square, and what remains of Δ without its factor must have no real zero.
-    line = c.sqf_part()
-    rest = delta
-    while not rest.is_zero and rest.rem(line).is_zero:
-        rest = rest.quo(line)
-    return both(is_definite(-delta, strictly=False), is_definite(rest**2, strictly=True))
+_BITS = 32
 
 
 def _is_unique(at: Expansion) -> bool | None:
-    away = sum(y**2 for y in at.rise.gens) > 0
-    return symopt.prove(at.rise.as_expr() > 0, [away], time_limit=SECONDS).holds
+    """Whether a global minimizer is the only one."""
+    if (signs := at.critical_signs()) is not None:
+        return signs.count(0) == 1
+    away = sum(y**2 for y in at.f.ring.symbols) > 0
+    return symopt.prove(exact_expr(at.field, at.rise) > 0, [away], time_limit=SECONDS).holds
 
 
 def _by_discriminant(f: Any, point: Any, *, strictly: bool) -> Finding:
     at = expand(f, point)
-    # Where c = 0 at a local minimizer, b and Δ vanish too.
-    weak, strict = is_definite(-at.discriminant, strictly=False), _strictly_negative(at)
+    # At a local minimizer c vanishes just on Q's kernel, and there b and Δ vanish too.
+    curved = [v for value, v in at.curvatures if value]
+    weak = is_definite(at.field, -at.discriminant, strictly=False)
+    if weak is False or not at.kernel:
+        strict = is_definite(at.field, -at.discriminant, strictly=True)
+    else:
+        strict = is_positive_off(at.field, -at.discriminant, curved, at.kernel)
     is_global = at.is_global()
     holds = same(is_global, strict if strictly else weak)
-    quantities = {"Δ": at.discriminant.as_expr(), "Δ ≤ 0": weak, "Δ < 0": strict}
+    quantities = {"Δ": at.shown(at.discriminant), "Δ ≤ 0": weak, "Δ < 0": strict}
     quantities["global"] = is_global
     if holds and is_global:
         quantities["unique"] = _is_unique(at)
@@ -53,41 +48,70 @@ def _by_discriminant(f: Any, point: Any, *, strictly: bool) -> Finding:
 
 
 def _in_plane(f: Any, point: Any) -> Iterator[Finding]:
-    yield Finding("there are two variables", len(expand(f, point).rise.gens) == 2)
+    yield Finding("there are two variables", len(expand(f, point).x) == 2)
     yield from local_minimizer(f, point)
 
 
 def _by_square(f: Any, point: Any) -> Finding:
     at = expand(f, point)
     # Δ is a form, so its signs on the square are its signs everywhere.
-    weak, is_global = is_definite(-at.discriminant, strictly=False), at.is_global()
-    quantities = {"Δ": at.discriminant.as_expr(), "Δ ≤ 0": weak, "global": is_global}
+    weak, is_global = is_definite(at.field, -at.discriminant, strictly=False), at.is_global()
+    quantities = {"Δ": at.shown(at.discriminant), "Δ ≤ 0": weak, "global": is_global}
     return Finding("the minimizer is global exactly if Δ ≤ 0", same(weak, is_global), quantities)
 
 
+def _is_convex(at: Expansion) -> bool | None:
+    count, symbols = len(at.x), at.f.ring.symbols
+    ring = PolyRing([*symbols, *(sympy.Dummy() for _ in symbols[1:])], at.field.domain)
+    xs, direction = ring.gens[:count], [ring.one, *ring.gens[count:]]
+    curvature = substituted(at.f, xs)
+    for _ in range(2):
+        curvature = sum(curvature.diff(x) * y for x, y in zip(xs, direction))
+    return is_positive(at.field, curvature, strictly=False)
+
+
 def _nonconvex(f: Any, point: Any, epsilon: Any) -> Iterator[Finding]:
-    rise = expand(f, point).rise
-    yield Finding("ε is positive", bool(rational(epsilon) > 0))
-    extra = [sympy.Dummy() for _ in rise.gens[1:]]
-    y = sympy.Matrix([1, *extra])
-    curvature = Poly(y.dot(sympy.hessian(rise.as_expr(), rise.gens) * y), *rise.gens, *extra)
-    yield Finding("f is not convex", same(is_positive(curvature, strictly=False), False))
+    at = expand(f, point, [epsilon])
+    yield Finding("ε is positive", at.field.sign(at.extra[0]) > 0)
+    yield Finding("f is not convex", same(_is_convex(at), False))
 
 
 def _attained(f: Any, point: Any, epsilon: Any) -> Iterator[Finding]:
     yield from _nonconvex(f, point, epsilon)
-    at = expand(f, point)
-    degree = at.rise.total_degree()
-    grows = degree % 2 == 0 and is_definite(at.part(degree), strictly=True)
-    unbounded = degree % 2 == 1 or is_definite(at.part(degree), strictly=False) is False
+    at = expand(f, point, [epsilon])
+    size = degree(at.rise)
+    grows = size % 2 == 0 and is_definite(at.field, at.part(size), strictly=True)
+    unbounded = size % 2 == 1 or is_definite(at.field, at.part(size), strictly=False) is False
     yield Finding("f attains its minimum", True if grows else False if unbounded else None)
 
 
+def is_infeasible(at: Expansion, epsilon: Any) -> bool | None:
+    """Whether system (18) has no solution: no critical point is lower by ε."""
+    if (signs := at.critical_signs(epsilon)) is not None:
+        return all(sign > 0 for sign in signs)
+    slopes = [exact_expr(at.field, at.f.diff(y)) for y in at.f.ring.gens]
+    claim = sympy.Gt(exact_expr(at.field, at.gap(epsilon)), 0, evaluate=False)
+    given = [sympy.Eq(slope, 0, evaluate=False) for slope in slopes]
+    return symopt.prove(claim, given, time_limit=SECONDS).holds
+
+
+def is_nearly_global(at: Expansion, epsilon: Any) -> bool | None:
+    """Whether every value exceeds f(x) − ε."""
+    gap = at.gap(epsilon)
+    if len(at.x) > 1 and at.field.lift(gap.coeff(1)).degree() > 0:
+        # Rational constants on either side are far cheaper, and fail only at a near tie.
+        constant = at.field.real_root(gap.coeff(1)).refine(_BITS)
+        below, above = (gap - gap.coeff(1) + to_sympy(c) for c in (constant.low, constant.high))
+        if is_positive(at.field, below, strictly=True):
+            return True
+        if is_positive(at.field, above, strictly=True) is False:
+            return False
+    return is_positive(at.field, gap, strictly=True)
+
+
 def _by_system(f: Any, point: Any, epsilon: Any) -> Finding:
-    gap = expand(f, point).rise + rational(epsilon)
-    slopes = [sympy.Eq(gap.diff(y).as_expr(), 0, evaluate=False) for y in gap.gens]
-    infeasible = symopt.prove(gap.as_expr() > 0, slopes, time_limit=SECONDS).holds
-    near = is_positive(gap, strictly=True)
+    at = expand(f, point, [epsilon])
+    near, infeasible = is_nearly_global(at, *at.extra), is_infeasible(at, *at.extra)
     return Finding(
         "the point is ε-global exactly if no critical point is lower by ε",
         same(near, infeasible),

@@ -4,58 +4,68 @@ from collections.abc import Iterator
 from typing import Any
 
 import sympy
-from sympy import Poly
+from sympy.polys.groebnertools import groebner
+from sympy.polys.rings import PolyRing
 
 import symopt
 from symopt.results import Kind
 from symopt.theorems.qi import examples
-from symopt.theorems.qi.expansions import SOURCE, Expansion, critical, expand, polynomial
+from symopt.theorems.qi.expansions import SOURCE, Expansion, critical, expand
+from symopt.theorems.qi.polynomials import (
+    compiled,
+    dot,
+    exact_expr,
+    in_one_field,
+    restricted,
+    shown,
+    substituted,
+)
 from symopt.theorems.qi.signs import SECONDS, is_definite
 from symopt.theorems.statements import Finding, Theorem
 
 
 def _is_polynomial(f: Any) -> Iterator[Finding]:
-    yield Finding("f is a polynomial", True, {"f": polynomial(f).as_expr()})
+    yield Finding("f is a polynomial", True, {"f": compiled(f).as_expr()})
 
 
 def _finitely_many_levels(f: Any) -> Finding:
-    p, level = polynomial(f), sympy.Dummy("level")
-    equations = [p.diff(x).as_expr() for x in p.gens] + [p.as_expr() - level]
-    last = sympy.groebner(equations, *p.gens, level, order="lex").exprs[-1]
-    holds = True if last != 0 and last.free_symbols <= {level} else None
-    return Finding("every critical value is a root of one polynomial", holds, {"polynomial": last})
-
-
-def _on_kernel(at: Expansion, form: Poly) -> Poly:
-    basis = at.matrix.nullspace()
-    weights = sympy.symbols(f"u:{len(basis)}")
-    u = sympy.Matrix.hstack(*basis) * sympy.Matrix(weights)
-    return Poly(form.as_expr().xreplace(dict(zip(form.gens, u))), *weights, domain="QQ")
+    field, (p,), _ = in_one_field([compiled(f)])
+    ring = PolyRing([*p.ring.symbols, sympy.Dummy("level")], field.domain)
+    *xs, level = ring.gens
+    p = substituted(p, xs)
+    equations = [*(p.diff(x) for x in xs), p - level]
+    last = groebner([q for q in equations if q], ring)[-1]
+    # A lexicographic basis holds a polynomial in the last variable alone, if the ideal does.
+    holds = None if any(last.degree(x) for x in xs) else True
+    quantities = {"polynomial": shown(field, last)}
+    return Finding("every critical value is a root of one polynomial", holds, quantities)
 
 
 def _printed_kind(at: Expansion) -> Kind:
-    q = at.matrix
-    if q.is_negative_definite:
+    signs = {at.field.sign(value) for value, _ in at.curvatures}
+    if signs == {-1}:
         return Kind.LOCAL_MAX
-    if q.is_positive_semidefinite and (q.det() != 0 or _on_kernel(at, at.part(3)).is_zero):
+    if -1 not in signs and not restricted(at.part(3), at.kernel):
         return Kind.LOCAL_MIN
     return Kind.SADDLE
 
 
 def _repaired_kind(at: Expansion) -> Kind:
     kind = _printed_kind(at)
-    if kind is not Kind.LOCAL_MIN or at.matrix.det() != 0:
+    if kind is not Kind.LOCAL_MIN or not at.kernel:
         return kind
-    pull = sympy.Matrix([at.part(3).diff(y).as_expr() for y in at.rise.gens])
-    drop = Poly((pull.T * at.matrix.pinv() * pull)[0] / 4, *at.rise.gens)
-    reduced = _on_kernel(at, at.part(4) - drop)
-    if is_definite(reduced, strictly=True):
+    # On the kernel this pull lies in Q's range, where any conjugate basis gives Q⁺.
+    pull = [at.part(3).diff(y) for y in at.f.ring.gens]
+    drop = sum(dot(pull, v) ** 2 / (4 * value) for value, v in at.curvatures if value)
+    reduced = restricted(at.part(4) - drop, at.kernel)
+    if is_definite(at.field, reduced, strictly=True):
         return Kind.LOCAL_MIN
-    return Kind.SADDLE if is_definite(reduced, strictly=False) is False else Kind.UNDECIDED
+    negative = is_definite(at.field, reduced, strictly=False) is False
+    return Kind.SADDLE if negative else Kind.UNDECIDED
 
 
 def _is_only_maximizer(at: Expansion) -> bool | None:
-    found = symopt.critical_points(at.rise, time_limit=SECONDS)
+    found = symopt.critical_points(exact_expr(at.field, at.f), time_limit=SECONDS)
     kinds = [point.kind for point in found]
     if kinds.count(Kind.LOCAL_MAX) > 1:
         return False
@@ -63,12 +73,11 @@ def _is_only_maximizer(at: Expansion) -> bool | None:
 
 
 def _has_kind(at: Expansion, claimed: Kind) -> Finding:
-    kind = at.kind()
-    holds = None if kind is Kind.UNDECIDED else kind is claimed
+    holds = None if at.kind is Kind.UNDECIDED else at.kind is claimed
     if holds and claimed is Kind.LOCAL_MAX:
         holds = _is_only_maximizer(at)
-    quantities = {"Q": at.matrix, "Ny³": at.part(3).as_expr()}
-    kinds = {"claimed": str(claimed), "found": str(kind)}
+    quantities = {"Q": at.shown(at.matrix), "Ny³": at.shown(at.part(3))}
+    kinds = {"claimed": str(claimed), "found": str(at.kind)}
     return Finding("the point is of the kind claimed", holds, quantities | kinds)
 
 
@@ -87,7 +96,7 @@ def _settled_at_order_four(f: Any, point: Any) -> Iterator[Finding]:
     at = expand(f, point)
     settled = _repaired_kind(at) is not Kind.UNDECIDED
     # On a kernel of dimension three or more, the sign of r may be out of reach.
-    holds = True if settled else False if len(at.matrix.nullspace()) <= 2 else None
+    holds = True if settled else False if len(at.kernel) <= 2 else None
     yield Finding("r, where it is needed, is positive definite or somewhere negative", holds)
 
 

@@ -3,13 +3,17 @@
 from typing import Any
 
 import sympy
-from sympy import Poly, Rational
+from sympy import Rational
 
 import symopt
+from symopt.compiler import to_sympy
+from symopt.theorems.fields import RATIONALS, NumberField
+from symopt.theorems.qi.polynomials import axes, degree, exact_expr, restricted
+from symopt.theorems.qi.roots import root_counts
 
 SECONDS = 10
-T, ROOT = sympy.Symbol("t"), sympy.Symbol("root")
 _BISECTIONS = 12
+_ROUNDING_BITS = 40
 
 Enclosure = tuple[Any, Any]
 
@@ -26,53 +30,80 @@ def at_most(left: Enclosure, right: Enclosure) -> bool | None:
     return True if left[1] <= right[0] else False if left[0] > right[1] else None
 
 
-def surd_sign(value: Any, square: Any) -> int:
-    """The sign of a polynomial in ROOT, at the square root of a positive rational."""
-    rest = Poly(value, ROOT).rem(Poly(ROOT**2 - square, ROOT))
-    u, v = rest.nth(0), rest.nth(1)
-    return int(sympy.sign(u * abs(u) + v * abs(v) * square))
-
-
-def is_positive(p: Poly, *, strictly: bool) -> bool | None:
+def is_positive(field: NumberField, p: Any, *, strictly: bool) -> bool | None:
     """Whether p > 0, or p ≥ 0, everywhere."""
     if p.is_ground:
-        return bool(p.LC() > 0 if strictly else p.LC() >= 0)
-    if len(p.gens) > 1:
-        claim = (sympy.Gt if strictly else sympy.Ge)(p.as_expr(), 0, evaluate=False)
+        return field.sign(p.coeff(1)) >= int(strictly)
+    if p.ring.ngens > 1:
+        claim = (sympy.Gt if strictly else sympy.Ge)(exact_expr(field, p), 0, evaluate=False)
         return symopt.prove(claim, time_limit=SECONDS).holds
-    crossing = [q for q, power in p.sqf_list()[1] if strictly or power % 2]
-    return bool(p.LC() > 0) and not any(q.count_roots() for q in crossing)
+    if field.sign(p.LC) < 0:
+        return False
+    counts = root_counts(field, p)
+    return not counts[0] if strictly else sum(counts[::2]) == sum(counts[1::2])
 
 
-def is_definite(form: Poly, *, strictly: bool) -> bool | None:
+def is_positive_off(
+    field: NumberField, form: Any, outside: list[list[Any]], inside: list[list[Any]]
+) -> bool | None:
+    """Whether an even form is positive off the span of `inside`; `outside` completes the basis."""
+    answers = []
+    for k, base in enumerate(outside):
+        chart = restricted(form, outside[k + 1 :] + inside, base)
+        answers.append(is_positive(field, chart, strictly=True))
+        if answers[-1] is False:
+            break
+    return both(*answers)
+
+
+def _rounded(field: NumberField, form: Any) -> tuple[Any, Any]:
+    """A rational form, and a bound on the sum of its coefficients' errors."""
+    terms, error = {}, Rational(0)
+    for m, c in form.items():
+        point = field.point([c])
+        terms[m] = to_sympy(point.approximation(_ROUNDING_BITS)[0])
+        error += Rational(point.rational is None, 2**_ROUNDING_BITS)
+    return form.ring.clone(domain=sympy.QQ)(terms), error
+
+
+def is_definite(field: NumberField, form: Any, *, strictly: bool) -> bool | None:
     """Whether a form of even degree is positive, or nonnegative, away from the origin."""
-    if form.is_zero:
+    if not form:
         return not strictly
-    if len(form.gens) == 1:
-        return bool(form.LC() > 0)
-    first = form.gens[0]
-    chart = is_positive(form.eval(first, 1), strictly=strictly)
-    if chart is False or not strictly:
-        return chart
-    return both(chart, is_definite(form.eval(first, 0), strictly=True))
+    if field.degree > 1 and form.ring.ngens > 2:
+        # Rational forms on either side are far cheaper, and fail only for a borderline one.
+        near, error = _rounded(field, form)
+        margin = sum(y ** degree(form) for y in near.ring.gens) * near.ring.domain_new(error)
+        below = is_definite(RATIONALS, near - margin, strictly=strictly)
+        if below or not error:
+            return below
+        if is_definite(RATIONALS, near + margin, strictly=strictly) is False:
+            return False
+    basis = axes(form.ring)
+    if strictly:
+        return is_positive_off(field, form, basis, [])
+    return is_positive(field, restricted(form, basis[1:], basis[0]), strictly=False)
 
 
-def least_on_sphere(form: Poly) -> Enclosure:
-    """Rational bounds on the least value of a form of even degree on the unit sphere."""
-    if form.is_ground:
-        return form.LC(), form.LC()
-    degree = form.total_degree()
-    sphere = Poly(sum(y**2 for y in form.gens), *form.gens) ** (degree // 2)
-    low, high = -sum(abs(c) for c in form.coeffs()), form.coeff_monomial(form.gens[0] ** degree)
-    if len(form.gens) > 2:
-        unit = sympy.Eq(sum(y**2 for y in form.gens), 1)
+def _rational_least(form: Any) -> Enclosure:
+    ring, size = form.ring, degree(form)
+    squares = sum(y**2 for y in ring.gens)
+    low = -sum(abs(to_sympy(c)) for c in form.values())
+    high = to_sympy(form.coeff(ring.gens[0] ** size))
+    if ring.ngens > 2:
+        unit = sympy.Eq(squares.as_expr(), 1)
         found: Any = symopt.minimize(form.as_expr(), [unit], time_limit=SECONDS)
         if found.lower is not None and found.lower > low:
             low = Rational(found.lower)
         if found.upper is not None and found.upper < high:
             high = Rational(found.upper)
         return low, high
-    if is_definite(form - sphere * high, strictly=False):
+
+    def exceeds(level: Any, *, strictly: bool = False) -> bool | None:
+        gap = form - squares ** (size // 2) * ring.domain_new(level)
+        return is_definite(RATIONALS, gap, strictly=strictly)
+
+    if exceeds(high):
         return high, high
     # Integer ends a power of two apart, so that simple values are met exactly.
     low = sympy.floor(low)
@@ -80,12 +111,18 @@ def least_on_sphere(form: Poly) -> Enclosure:
     high = low + 2**steps
     for _ in range(steps + _BISECTIONS):
         middle = (low + high) / 2
-        below = is_definite(form - sphere * middle, strictly=False)
-        low, high = (middle, high) if below else (low, middle)
-    return (low, high) if is_definite(form - sphere * low, strictly=True) else (low, low)
+        low, high = (middle, high) if exceeds(middle) else (low, middle)
+    return (low, high) if exceeds(low, strictly=True) else (low, low)
 
 
-def squared_norm(form: Poly) -> Enclosure:
+def least_on_sphere(field: NumberField, form: Any) -> Enclosure:
+    """Rational bounds on the least value of a form of even degree on the unit sphere."""
+    near, error = _rounded(field, form)
+    low, high = _rational_least(near) if near else (0, 0)
+    return low - error, high + error
+
+
+def squared_norm(field: NumberField, form: Any) -> Enclosure:
     """Rational bounds on the largest square of a form on the unit sphere."""
-    low, high = least_on_sphere(-(form**2))
+    low, high = least_on_sphere(field, -(form**2))
     return -high, -low
