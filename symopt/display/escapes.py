@@ -33,7 +33,7 @@ def as_markdown(text: str) -> str:
         # MathJax reads the rendered page, but skips code.
         return f"<code>{code}</code>" if match[0] in "$\\" else code
 
-    return re.sub(r"[\\`*_{}\[\]<>&#|~$@]|:(?=\S)|(?<=www)\.", entity, as_text(text))
+    return re.sub(r"[\\`*_{}\[\]<>&#|~$@]|^[-+]|:(?=\S)|(?<=www)\.", entity, as_text(text))
 
 
 def as_latex(text: str) -> str:

@@ -15,7 +15,8 @@ _SHOWN_TERMS = 8
 _SORTED_TERMS = 200
 _LONG_BITS = 50
 _DIGITS = 10
-_LETTER = re.compile(rf"([A-Za-z{''.join(GREEK)}])([0-9]*)")
+_LETTERS = GREEK | {code[1:].removeprefix("var"): code for code in GREEK.values()}
+_LETTER = re.compile(rf"({'|'.join(_LETTERS)}|[A-Za-z])([0-9]*|(?:_[A-Za-z0-9]+)+)")
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
@@ -32,11 +33,17 @@ def _is_plain(name: str) -> bool:
     return bool(_LETTER.fullmatch(name) or _WORD.fullmatch(name))
 
 
+def _room(expr: sympy.Expr) -> int:
+    """How many terms of a sum fit a line. Those with rounded coefficients are twice as wide."""
+    half = _SHOWN_TERMS // 2
+    return half if sum(term.has(sympy.Float) for term in expr.args) > half else _SHOWN_TERMS
+
+
 def _sum(expr: sympy.Expr, whole: Callable[..., str], dots: str) -> str:
-    if len(expr.args) <= _SHOWN_TERMS:
+    if len(expr.args) <= _room(expr):
         return whole(expr)
     terms = expr.args if len(expr.args) > _SORTED_TERMS else expr.as_ordered_terms()
-    return f"{whole(sympy.Add(*terms[:_SHOWN_TERMS], evaluate=False))} + {dots}"
+    return f"{whole(sympy.Add(*terms[: _room(expr)], evaluate=False))} + {dots}"
 
 
 class _Text(StrPrinter):  # type: ignore[misc]
@@ -55,7 +62,8 @@ class _Text(StrPrinter):  # type: ignore[misc]
 class _Latex(LatexPrinter):  # type: ignore[misc]
     def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
         if match := _LETTER.fullmatch(expr.name):
-            return GREEK.get(match[1], match[1]) + (f"_{{{match[2]}}}" if match[2] else "")
+            index = match[2].strip("_").replace("_", ",")
+            return _LETTERS.get(match[1], match[1]) + (f"_{{{index}}}" if index else "")
         if _WORD.fullmatch(expr.name):
             return r"\mathit{" + str(expr.name).replace("_", r"\_") + r"}\,{}"
         return rf"\text{{``{as_latex(expr.name)}''}}"
@@ -72,7 +80,7 @@ def typeset(expr: sympy.Expr) -> Formula:
     """Long sums are cut, and long numbers rounded."""
     long = {n: n.evalf(_DIGITS) for n in expr.atoms(sympy.Rational, sympy.CRootOf) if _is_long(n)}
     expr = expr.xreplace(long)
-    cut = any(len(part.args) > _SHOWN_TERMS for part in expr.atoms(sympy.Add))
+    cut = any(len(part.args) > _room(part) for part in expr.atoms(sympy.Add))
     named = expr.has(AppliedUndef, sympy.MatrixSymbol, sympy.Indexed)  # SymPy prints these raw
     return Formula(
         _Text({"full_prec": False}).doprint(expr),
@@ -80,6 +88,12 @@ def typeset(expr: sympy.Expr) -> Formula:
         all(_is_plain(symbol.name) for symbol in expr.atoms(sympy.Symbol)),
         cut or bool(long),
     )
+
+
+def verbatim(numbers: str) -> Formula:
+    """Decimals and signs, with every digit kept."""
+    latex = re.sub(r"e\+?(-?[0-9]+)", r" \\cdot 10^{\1}", numbers).replace("oo", r"\infty")
+    return Formula(numbers, latex, True, False)
 
 
 def joined(*parts: Formula | tuple[str, str]) -> Formula:

@@ -13,14 +13,17 @@ from symopt.compiler import compile, start_budget, to_rational, to_sympy
 from symopt.errors import InputError
 from symopt.quartic.forms import Expansion
 from symopt.quartic.line_search import LineSearch, coefficients, exact_minimizer, newton_search
+from symopt.results.drawn import Drawn
 
 
 @dataclass(frozen=True)
-class FundamentalPolynomial:
+class FundamentalPolynomial(Drawn):
     """φ(t) = f(x + ty) - f(x) = at⁴ - bt³ + ct² - dt, with exact coefficients.
 
     Mind the signs of `b` and `d`, which are the paper's. At a critical point d = 0.
     """
+
+    _picture = "fundamental"
 
     a: sp.Expr
     b: sp.Expr

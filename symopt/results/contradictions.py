@@ -22,7 +22,7 @@ Rule = dict[str, Any]
 _SHOWN_TERMS = 6
 _SHOWN_STEPS = 20
 _SHOWN_CUTS = 8
-_LONG_COEFFICIENT = 10**9
+_LONG_COEFFICIENT = 10**6
 _LONG_PROOF = 100_000  # characters of JSON, beyond which an identity is not expanded for display
 
 
@@ -31,10 +31,12 @@ def is_long(rule: Rule) -> bool:
 
 
 def square(weight: sympy.Expr, base: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-    """A weight and a square. Long whole coefficients are scaled to the order of 1."""
+    """A weight and a square, whose base has coprime whole coefficients, or else is near 1."""
+    unit, base = base.as_content_primitive()
     largest = max(map(abs, base.as_coefficients_dict().values()))
-    unit = largest if largest > _LONG_COEFFICIENT else 1
-    return weight * unit**2, (base / unit) ** 2
+    if largest > _LONG_COEFFICIENT:
+        unit, base = unit * largest, base / largest
+    return weight * unit**2, base**2
 
 
 def _product(*factors: sympy.Expr) -> Formula:

@@ -14,9 +14,10 @@ from symopt.algebra.locations import Location
 from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.polynomials import Terms, add, derivative, multiply, product
 from symopt.compiler import Problem, to_sympy
-from symopt.display.documents import Paragraph, render, say
-from symopt.display.formulas import typeset
+from symopt.display.documents import Paragraph, listed, render, say
+from symopt.display.formulas import relation, typeset
 from symopt.errors import InputError, UndecidedError
+from symopt.results.drawn import Drawn
 from symopt.results.explained import Explained
 from symopt.results.kinds import Kind
 from symopt.results.local_arguments import local_argument, remarks, setting
@@ -47,7 +48,7 @@ class Witness(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class CriticalPoint(Explained):
+class CriticalPoint(Explained, Drawn):
     """How a function behaves at a point, relative to the feasible set.
 
     Attributes
@@ -65,6 +66,8 @@ class CriticalPoint(Explained):
     proposition_2
         For a normal quartic, the kind that Qi, Wan and Yang's Proposition 2 gives.
     """
+
+    _picture = "critical"
 
     kind: Kind
     strict: bool | None
@@ -220,7 +223,7 @@ def _rounded(number: sympy.Expr) -> sympy.Expr:
 
 
 @dataclass(frozen=True, repr=False)
-class CriticalPoints(Sequence[CriticalPoint]):
+class CriticalPoints(Sequence[CriticalPoint], Drawn):
     """The isolated critical points of a problem, in the order of their coordinates.
 
     Attributes
@@ -234,6 +237,8 @@ class CriticalPoints(Sequence[CriticalPoint]):
     message
         What proved the list complete, or why nothing did.
     """
+
+    _picture = "critical"
 
     problem: Problem
     _points: tuple[CriticalPoint, ...]
@@ -273,10 +278,18 @@ class CriticalPoints(Sequence[CriticalPoint]):
 
     def _repr_markdown_(self) -> str:
         rows = [
-            say(f"{c._name} at ", *assignments(c.point), "; value ", typeset(c.value))
+            say(
+                f"{c._name.replace('_', ' ')} at ",
+                *assignments(c.point),
+                "; value ",
+                typeset(c.value),
+            )
             for c in self[:_SHOWN_POINTS]
         ]
         rows += [say(f"... and {len(self) - _SHOWN_POINTS} more")] * (len(self) > _SHOWN_POINTS)
+        for curve in self.curves:
+            where = listed([relation(g, "=", 0)] for g in curve) or ["a point is feasible"]
+            rows.append(say("critical wherever ", *where))
         rows += [say(f"Why: {self.message}")] * bool(self.message) + notes(self.problem.notes)
         title = f"{len(self)} critical point(s), {self._extent}"
         return render(title, rows, "markdown", numbered=False)

@@ -25,7 +25,8 @@ def setting(c: "CriticalPoint") -> Paragraph:
 
 
 def remarks(c: "CriticalPoint") -> list[Paragraph]:
-    text = f"Proposition 2 of Qi, Wan and Yang, as printed, wrongly says {c.proposition_2} here."
+    printed = str(c.proposition_2).replace("_", " ")
+    text = f"Proposition 2 of Qi, Wan and Yang, as printed, wrongly says {printed} here."
     return [say(text)] * c.disagrees + notes(c.notes)
 
 

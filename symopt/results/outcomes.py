@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from importlib import import_module
-from typing import Any
 
 import numpy as np
 import sympy
@@ -12,9 +10,10 @@ from numpy.typing import NDArray
 from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
 from symopt.compiler import Problem, start_budget, to_rational
 from symopt.display.documents import Paragraph, say
-from symopt.display.formulas import typeset
+from symopt.display.formulas import typeset, verbatim
 from symopt.errors import UndecidedError
 from symopt.results.certificates import Certificate
+from symopt.results.drawn import Drawn
 from symopt.results.exactness import ExactOptimum, exact_optimum, limit_polynomial
 from symopt.results.explained import Explained
 from symopt.results.phrases import assignments, notes, question
@@ -37,7 +36,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Explained):
+class Result(Explained, Drawn):
     """The answer of `minimize` or `maximize`.
 
     Attributes
@@ -56,6 +55,8 @@ class Result(Explained):
     message
         The outcome in a sentence, with what to try if it is undecided.
     """
+
+    _picture = "result"
 
     status: Status
     problem: Problem
@@ -120,10 +121,6 @@ class Result(Explained):
                 f"the exact algebra needs over {time_limit:g} s; raise time_limit, or use value"
             ) from None
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the result on the Matplotlib axes `ax`, or on new ones; see `symopt.plots`."""
-        return import_module("symopt.plots").result(self, ax=ax)
-
     def _title(self) -> str:
         status = f"Result: {self.status.replace('_', ' ')}"
         return f"{status} ({self.message})" if self.message else status
@@ -150,10 +147,12 @@ class Result(Explained):
             is_open = self.status in (Status.UNDECIDED, Status.NUMERICAL)
             rows.append(say("Best value found: " if is_open else "Value: ", typeset(self.value)))
         if self.certificate is not None and self.lower != self.upper:
-            rows.append(say(f"Proved bounds: {bounds_text(self.lower, self.upper)}"))
+            rows.append(say("Proved bounds: ", verbatim(bounds_text(self.lower, self.upper))))
         rows += self._found()
         if self.status is Status.OPTIMAL and self._points:
-            rows.append(say("Proved to be all." if self.complete else "There may be others."))
+            rows.append(
+                say("No optimizer is missing." if self.complete else "There may be others.")
+            )
         return rows + notes(self.notes)
 
     def __str__(self) -> str:

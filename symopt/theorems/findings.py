@@ -47,8 +47,8 @@ class Finding:
         object.__setattr__(self, "holds", holds)
 
     def _paragraph(self, role: str) -> Paragraph:
-        values = [" With ", *assignments(self.quantities), "."] if self.quantities else []
-        return say(f"{role}, {_WORDS[self.holds]}: {self.text}.", *values)
+        values = [" (", *assignments(self.quantities), ")"] if self.quantities else []
+        return say(f"{role}, {_WORDS[self.holds]}: {self.text}", *values, ".")
 
     def __str__(self) -> str:
         values = f" ({values_text(self.quantities)})" if self.quantities else ""

@@ -1,6 +1,7 @@
 """What the trust-region methods return."""
 
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 import sympy
@@ -30,7 +31,14 @@ class Solution(Certifiable):
     """
 
     _heading = "Trust-region step"
-    _shown = ("value", "x", "multiplier", "hard_case", "method", "converged")
+    _shown: ClassVar[tuple[str, ...]] = (
+        "value",
+        "x",
+        "multiplier",
+        "hard_case",
+        "method",
+        "converged",
+    )
 
     x: Array
     value: float

@@ -100,6 +100,23 @@ def test_jupyter_gets_mathematics(answers):
     assert "$x = 1$" in so.critical_points("x^3 - 3x")._repr_markdown_()
 
 
+def test_names_are_typeset_as_in_print():
+    shown = so.minimize("alpha^2 + x_1^2 + x_{1,2}^2")._repr_markdown_()
+    assert all(name in shown for name in (r"\alpha^{2}", "x_{1}^{2}", "x_{1,2}^{2}"))
+
+
+def test_a_sum_in_plain_text_does_not_become_a_list():
+    b, y = sympy.symbols("a$b y")
+    text = so.minimize((b - 2) ** 2 + y**4, [b >= 3]).explain("markdown")
+    assert "&#43;" in text and not any(line.lstrip().startswith("+") for line in text.splitlines())
+
+
+def test_a_continuum_is_shown_in_jupyter():
+    assert (
+        "wherever $x^{2} + y^{2} - 1 = 0$" in so.critical_points("(x^2+y^2-1)^2")._repr_markdown_()
+    )
+
+
 def test_an_unknown_format_is_refused(answers):
     with pytest.raises(InputError, match="markdown"):
         answers["open"].explain("pdf")

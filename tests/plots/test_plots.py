@@ -214,3 +214,13 @@ def test_missing_matplotlib(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(so.SymoptError, match=r'pip install "symopt-toolkit\[plot\]"'):
         plots.contours("x*y", points=())
+
+
+def test_answers_draw_themselves():
+    for answer in (
+        so.classify("x^2 - y^2", (0, 0)),
+        so.critical_points("x^3 - 3x"),
+        so.quartic.fundamental_polynomial("x^4 - x", [0], [1]),
+    ):
+        assert answer.plot(limits=(-30, 20)).get_xlim() == pytest.approx((-30, 20), abs=3)
+    assert so.univariate.minimize_interpolant("sin(x)", (0, 6), degree=6).plot().lines

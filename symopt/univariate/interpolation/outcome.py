@@ -9,6 +9,7 @@ import sympy
 
 from symopt.conic import Array
 from symopt.errors import InputError
+from symopt.results.drawn import Drawn
 from symopt.results.summaries import Summarized
 from symopt.univariate.interpolation.error_bounds import log_error_factor
 from symopt.univariate.interpolation.interpolants import Interpolant
@@ -16,7 +17,7 @@ from symopt.univariate.interpolation.options import read_real, read_whole
 
 
 @dataclass(frozen=True, eq=False)
-class InterpolantOptimum(Summarized):
+class InterpolantOptimum(Summarized, Drawn):
     """The optimum of an interpolant, in floats. Nothing is proved of f.
 
     Attributes
@@ -36,6 +37,7 @@ class InterpolantOptimum(Summarized):
         How close two values of the interpolant must be to count as equal.
     """
 
+    _picture = "interpolant"
     _heading = "Optimum of an interpolant"
     _shown = ("value", "points", "method", "message")
 
