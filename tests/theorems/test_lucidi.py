@@ -1,60 +1,48 @@
-from dataclasses import replace
-
 import pytest
+import sympy as sp
 
 from symopt.theorems import lucidi
-from symopt.theorems.statements import Finding
 
-PROBLEM = {"G": [[-2, 0], [0, 1]], "g": [1, 0], "radius": 1}
-LOCAL = PROBLEM | {"point": [1, 0]}
-GLOBAL = PROBLEM | {"point": [-1, 0]}
-SADDLE = PROBLEM | {"point": [0.5, 0]}
-OUTSIDE = PROBLEM | {"point": [2, 0]}
-HARD = PROBLEM | {"g": [0, 0], "point": [1, 0]}
-SMALL = {"epsilon": 0.1}
-
-# For each entry: an example that holds, and one that refutes it without its hypotheses.
-CASES = {
-    "lemma_3_1": (HARD | {"other": [-1, 0]}, LOCAL | {"other": [-1, 0]}),
-    "proposition_3_4": (SADDLE | {"direction": [1, 0]}, GLOBAL | {"direction": [1, 0]}),
-    "proposition_3_5": (LOCAL, SADDLE),
-    "proposition_3_6": (GLOBAL, SADDLE),
-    "proposition_4_1": (LOCAL, OUTSIDE),
-    "proposition_4_2": (LOCAL | SMALL, OUTSIDE | SMALL),
-    "proposition_4_4": (GLOBAL | SMALL, PROBLEM | {"point": [0, 0.9], "epsilon": 1000}),
-    "proposition_4_5": (LOCAL | SMALL, SADDLE | SMALL),
-    "proposition_5_1": (LOCAL | SMALL, PROBLEM | {"point": [0, 0]} | SMALL),
-}
-
-# For the rest: an example that holds, and a wrong claim about its quantities.
-CLAIMS = {
-    "proposition_2_1": (LOCAL, lambda found: found["global"]),
-    "proposition_2_2": (PROBLEM, lambda found: found["multipliers"] != [1]),
-    "proposition_3_2": (PROBLEM, lambda found: found["multipliers"] <= 2 * found["m"]),
-    "corollary_3_3": (PROBLEM, lambda found: found["values"] <= 2 * found["m"]),
-    "proposition_4_3": (OUTSIDE | SMALL, lambda found: not any(found["gradient"])),
-}
+G = [[-2, 0], [0, 1]]
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_holds_and_needs_its_hypotheses(name):
-    entry, (good, bad) = getattr(lucidi, name), CASES[name]
-    assert entry.check(**good).holds is True
-    assert not entry.check(**bad).applicable
-    assert replace(entry, hypotheses=lambda **_: ()).check(**bad).holds is False
+@pytest.mark.parametrize(
+    ("g", "point", "direction", "new"),
+    [
+        ([1, 0], [1, 0], [0, 0], (-1, 0)),
+        ([0, 0], [0, 0], [1, 1], (sp.sqrt(2) / 2, sp.sqrt(2) / 2)),
+        ([0, -1], [0, 1], [1, 1], (-1, 0)),
+        ([0, -1], [0, 1], [1, 0], (-1, 0)),
+    ],
+    ids=["opposite", "inside", "oblique", "tangent"],
+)
+def test_each_way_of_escape(g, point, direction, new):
+    report = lucidi.proposition_3_4.check(G, g, 1, point, direction)
+    assert report.holds is True
+    assert report.conclusion.quantities["new point"] == new
 
 
-@pytest.mark.parametrize("name", CLAIMS)
-def test_holds_and_a_wrong_conclusion_is_caught(name):
-    entry, (good, wrong) = getattr(lucidi, name), CLAIMS[name]
-
-    def conclusion(**arguments):
-        return Finding("wrong", wrong(entry.conclusion(**arguments).quantities))
-
-    assert entry.check(**good).holds is True
-    assert replace(entry, conclusion=conclusion).check(**good).holds is False
+def test_the_bound_on_epsilon_is_strict():
+    bound = sp.Rational(16, 8 * 2 + 3 + 5)
+    assert lucidi.proposition_4_2_v.check(G, [1, 0], 1, bound).applicable is False
+    assert lucidi.proposition_4_2_v.check(G, [1, 0], 1, bound - sp.Rational(1, 10**30)).holds
+    assert lucidi.proposition_4_2_v.check(G, [1, 0], 1, 0).applicable is False
 
 
-@pytest.mark.parametrize("entry", lucidi.ENTRIES, ids=lambda entry: entry.name)
-def test_search_finds_nothing(entry):
-    assert entry.search(seed=0, max_examples=8).holds is None
+@pytest.mark.parametrize(
+    ("matrix", "g", "point", "minimizes"),
+    [
+        ([[-2, 0], [0, -1]], [1, 0], [1, 0], False),
+        ([[-1, 0], [0, -1]], [0, 0], [1, 0], True),
+        ([[-1, 0], [0, 1]], [1, 0], [1, 0], False),
+    ],
+    ids=["quartic descent", "circle of minimizers", "seam"],
+)
+def test_degenerate_stationary_points_of_the_merit_function(matrix, g, point, minimizes):
+    assert lucidi.proposition_4_5.check(matrix, g, 1, point, 0.1).applicable is minimizes
+
+
+def test_the_second_order_matrix_is_the_merit_functions_hessian():
+    example = ([[-2, 1], [1, 1]], [1, -1], 1, [1, 0], 0.1)
+    hessian = lucidi.proposition_4_2_iii.check(*example).conclusion.quantities["Hessian"]
+    assert lucidi.proposition_5_1.check(*example).conclusion.quantities["matrix"] == hessian

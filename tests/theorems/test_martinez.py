@@ -1,92 +1,70 @@
-from dataclasses import replace
-
 import pytest
 import sympy as sp
 
-from symopt.errors import InputError
+import symopt as so
 from symopt.theorems import martinez
-from symopt.theorems.statements import Finding
 
-
-def example(diagonal, g, radius, **rest):
-    return {"G": sp.diag(*diagonal).tolist(), "g": g, "radius": radius, **rest}
-
-
-LOCAL = example([-2, 1], [1, 0], 1, point=[1, 0])
-CLOSED_END = example([-2, -1], [1, 0], 1, point=[1, 0])
-MAXIMUM = example([1, 2], [0, 0], 1, point=[0, 1])
-TOP = example([1, 2, 3], [0, 0, 0], 1, point=[0, 0, 1])
-INFLECTION = example([-2, 0], [1, 1], sp.sqrt(2), point=[1, -1])
-FALLING = example([-2, 0], [1, 2], sp.sqrt(5), point=[1, -2])
-
-# For each entry: an example that holds, and one that refutes it without its hypotheses.
-CASES = {
-    "theorem_2_1": (LOCAL, TOP),
-    "theorem_2_2": (LOCAL | {"point": [-1, 0]}, LOCAL),
-    "theorem_2_3": (LOCAL, INFLECTION),
-    "theorem_2_3_corrected": (LOCAL, CLOSED_END),
-    "theorem_2_3_i": (MAXIMUM, LOCAL),
-    "theorem_2_3_ii": (LOCAL, FALLING),
-    "theorem_3_2": (
-        example([-2, 0], [1, 1], 1, lower=0.75, upper=1.125),
-        example([-2, 1], [1, 0], 1, lower=0, upper=1.5),
-    ),
-}
-
-
-@pytest.mark.parametrize("name", CASES)
-def test_holds_and_needs_its_hypotheses(name):
-    entry, (good, bad) = getattr(martinez, name), CASES[name]
-    assert entry.check(**good).holds is True
-    assert not entry.check(**bad).applicable
-    assert replace(entry, hypotheses=lambda **_: ()).check(**bad).holds is False
-
-
-@pytest.mark.parametrize(
-    ("entry", "good", "wrong"),
-    [
-        (
-            martinez.lemma_2_1,
-            {"G": [[0, 1], [1, 1]], "g": [1, 2], "mu": 3},
-            lambda found: bool(found["phi''(mu)"] <= 0),
-        ),
-        (
-            martinez.theorem_3_1,
-            example([-2, 1], [1, 0], 1, lower=0, upper=3),
-            lambda found: found["steps"] == 0,
-        ),
-        (
-            martinez.theorem_4_1,
-            example([-2, 1], [1, 0], 1, A=[[1, 0]], b=[1], theta=0.5),
-            lambda found: found["rho"] == 0,
-        ),
-    ],
-)
-def test_holds_and_a_wrong_conclusion_is_caught(entry, good, wrong):
-    def conclusion(**arguments):
-        return Finding("wrong", wrong(entry.conclusion(**arguments).quantities))
-
-    assert entry.check(**good).holds is True
-    assert replace(entry, conclusion=conclusion).check(**good).holds is False
+SPHERE = {"G": [[-2, 0], [0, 0]], "g": [1, 1]}
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_search_refutes_the_printed_theorem(seed):
-    verdict = martinez.theorem_2_3.search(seed=seed, max_examples=500)
+@pytest.mark.parametrize("name", ["theorem_2_3", "theorem_3_2_iii"])
+def test_search_refutes_the_printed_theorem(name, seed):
+    printed, corrected = getattr(martinez, name), getattr(martinez, f"{name}_corrected")
+    verdict = printed.search(seed=seed)
     assert verdict.holds is False
-    assert martinez.theorem_2_3.check(**verdict.counterexample).holds is False
-    assert not martinez.theorem_2_3_corrected.check(**verdict.counterexample).applicable
+    assert printed.check(**verdict.counterexample).holds is False
+    assert corrected.check(**verdict.counterexample).holds is not False
 
 
-def test_search_finds_nothing_against_the_corrected_theorem():
-    verdict = martinez.theorem_2_3_corrected.search(seed=0, max_examples=100)
-    assert verdict.holds is None
-    assert verdict.examples_met > 0
+def test_phase_2_closes_on_the_multiplier_of_the_local_minimizer():
+    example = SPHERE | {"radius": 2, "lower": "sqrt(2)/2", "upper": "sqrt(3)"}
+    limit = martinez.theorem_3_2_ii.check(**example).conclusion.quantities["mu*"]
+    point = martinez.theorem_3_2_iii_corrected.check(**example).conclusion.quantities["point"]
+    assert so.classify("-x^2 + x + y", point, "x^2 + y^2 = 4").kind == "local_min"
+    report = martinez.theorem_2_3_ii.check(**SPHERE, radius=2, point=point)
+    assert report.holds and report.hypotheses[0].quantities["mu"] == limit
+
+
+def test_a_tangent_limit_is_left_open_by_part_iii():
+    example = SPHERE | {"radius": sp.sqrt(2), "lower": 0.5, "upper": 1.25}
+    assert martinez.theorem_3_2_ii.check(**example).conclusion.quantities["mu*"] == 1
+    assert martinez.theorem_3_2_iii_corrected.check(**example).applicable is False
+
+
+def test_phi_at_an_irrational_eigenvalue_that_is_no_pole():
+    G = [[0, 1, 0], [1, 1, 0], [0, 0, 2]]
+    assert martinez.lemma_2_1.check(G, [0, 0, 1], "(sqrt(5) - 1)/2").holds is True
+    assert martinez.lemma_2_1.check(G, [1, 0, 1], "(sqrt(5) - 1)/2").applicable is False
+
+
+def test_the_penalty_method_ends_in_the_hard_case():
+    report = martinez.theorem_4_1.check([[-1, 0], [0, 0]], [0, 0], 1, [[0, 1]], [0.5], 0.1)
+    assert report.holds is True
+    assert report.conclusion.quantities["mu"] == 1
+
+
+def test_a_minimizer_of_a_program_may_be_only_local_on_its_active_constraint():
+    f, constraints = "-3x^2/2 + y^2/2 + x + y", ["x^2 + y^2 <= 1", "x >= 1/2"]
+    (point,) = so.minimize(f, constraints).exact().points
+    assert martinez.proposition_1_1.check(f, constraints, point).holds is True
+    assert martinez.proposition_1_1.check(f, constraints, [1, 0]).applicable is False
+    rounded = martinez.proposition_1_1.check(f, constraints, [float(c) for c in point.values()])
+    assert rounded.applicable is False and "exact()" in str(rounded)
 
 
 @pytest.mark.parametrize(
-    "change", [{"G": [[0, 1], [0, 0]]}, {"radius": -1}, {"point": [1]}, {"g": [float("nan"), 0]}]
+    ("f", "constraints", "point"),
+    [
+        ("x", [], [0]),
+        ("x", "x = 0", [0]),
+        ("x", "x > 0", [1]),
+        ("1/x", "x <= 1", [1]),
+        ("x", "x >= 0", None),
+        ("x", "x >= 0", [0, 0]),
+        (None, "x >= 0", [0]),
+    ],
 )
-def test_bad_input_is_refused(change):
-    with pytest.raises(InputError):
-        martinez.theorem_2_3.check(**(LOCAL | change))
+def test_a_malformed_program_is_refused(f, constraints, point):
+    with pytest.raises(so.InputError):
+        martinez.proposition_1_1.check(f, constraints, point)

@@ -1,7 +1,7 @@
 """Lucidi, Palagi and Roma on q(x) = x'Gx/2 + g'x over a ball.
 
-The formulas are reconstructed, from a text of the paper that has lost them. Examples have rational
-entries and a rational squared radius.
+The formulas are reconstructed, from a text of the paper that has lost them. G, g, ε and the
+squared radius are rational; points are real algebraic.
 """
 
 from symopt.theorems.lucidi.kkt import (
@@ -15,12 +15,20 @@ from symopt.theorems.lucidi.kkt import (
     proposition_3_6,
 )
 from symopt.theorems.lucidi.merit import (
-    proposition_4_1,
-    proposition_4_2,
     proposition_4_3,
     proposition_4_4,
     proposition_4_5,
     proposition_5_1,
+)
+from symopt.theorems.lucidi.smoothness import (
+    proposition_4_1,
+    proposition_4_1_i,
+    proposition_4_1_iii,
+    proposition_4_2,
+    proposition_4_2_i,
+    proposition_4_2_ii,
+    proposition_4_2_iii,
+    proposition_4_2_v,
 )
 from symopt.theorems.statements import Theorem
 
@@ -34,15 +42,17 @@ ENTRIES: tuple[Theorem, ...] = (
     proposition_3_5,
     proposition_3_6,
     proposition_4_1,
+    proposition_4_1_i,
+    proposition_4_1_iii,
     proposition_4_2,
+    proposition_4_2_i,
+    proposition_4_2_ii,
+    proposition_4_2_iii,
+    proposition_4_2_v,
     proposition_4_3,
     proposition_4_4,
     proposition_4_5,
     proposition_5_1,
 )
 
-OMITTED: dict[str, str] = {
-    "proposition_4_1_i": "Smoothness is not a property of one point.",
-    "proposition_4_1_iii": "Its formula could not be reconstructed.",
-    "proposition_4_2_i_ii_iii_v": "Smoothness and coercivity are not properties of one point.",
-}
+OMITTED: dict[str, str] = {}

@@ -3,61 +3,62 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
-import sympy as sp
-
-from symopt.theorems.quadratic_examples import extended, problems, stationary_points
-from symopt.theorems.quadratics import MU, Quadratic, inertia, real_roots
+from symopt.theorems.lucidi.premises import (
+    PAPER,
+    any_points,
+    any_problem,
+    feasible,
+    kkt_points,
+    minimizers,
+    nonconvex_minimizer,
+    points_in_the_gap,
+    problems,
+    read_ball,
+    read_site,
+    singular_points,
+)
+from symopt.theorems.quadratics.examples import extended
+from symopt.theorems.quadratics.matrices import reflect, shortest_solution
+from symopt.theorems.quadratics.numbers import finding, in_sympy, real_roots
+from symopt.theorems.quadratics.problems import Quadratic
+from symopt.theorems.quadratics.sites import Site
 from symopt.theorems.statements import Finding, Theorem
-
-PAPER = "Lucidi, Palagi and Roma, On some properties of quadratic programs with a convex "
-PAPER += "quadratic constraint"
-
-Ball = partial(Quadratic, ball=True)
-kkt_points = partial(stationary_points, ball=True)
-ball_problems = partial(problems, ball=True)
-
-
-def _feasible(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
-    p = Ball(G, g, radius)
-    yield Finding("the point is in the ball", p.is_feasible(p.vector(point)))
 
 
 def _global_iff_semidefinite(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    p = Ball(G, g, radius)
-    x = p.vector(point)
-    mu, lowest = p.multiplier(x), p.is_global(x)
-    return Finding(
-        "no KKT value is lower if and only if it is a KKT point with G + μI ⪰ 0",
-        lowest == (mu is not None and inertia(p.shifted(mu))[0] == 0),
-        {"mu": mu, "global": lowest},
+    s = read_site(G, g, radius, point)
+    p, semidefinite = s.problem, s.mu is not None and s.inertia[0] == 0
+    # A regular G + μI has one point for its multiplier.
+    ties = sum(p.stationary_value(mu) == p.minimum for mu in p.multipliers)
+    return s.finding(
+        "no KKT value is lower if and only if it is a KKT point with G + μI ⪰ 0, "
+        "and one multiplier alone has the least value",
+        s.is_global == semidefinite and ties == 1,
+        {"mu": s.mu, "global": s.is_global},
     )
 
 
 proposition_2_1 = Theorem(
     "lucidi.proposition_2_1",
     "A point of the ball minimizes x'Gx/2 + g'x globally exactly when it is a KKT point at which "
-    "G + μI is positive semidefinite.",
+    "G + μI is positive semidefinite. That μ is unique, and if the matrix is definite, so is the "
+    "minimizer.",
     f"{PAPER}, Proposition 2.1",
-    _feasible,
+    feasible,
     _global_iff_semidefinite,
-    kkt_points,
+    any_points,
 )
 
 
-def _symmetric(G: Any, g: Any, radius: Any) -> Iterator[Finding]:
-    yield Finding("G is symmetric and the radius is positive", True, {"n": Ball(G, g, radius).n})
-
-
 def _at_most_one(G: Any, g: Any, radius: Any) -> Finding:
-    p = Ball(G, g, radius)
+    p = read_ball(G, g, radius)
     found = p.local_nonglobal
-    return Finding(
+    return finding(
         "there is at most one local-nonglobal minimizer, and it has -λ₂ < μ < -λ₁",
-        len(found) <= 1 and all(r.inertia(p.shifted(MU)) == (1, 0) for r in found),
-        {"multipliers": [r.value for r in found]},
+        len(found) <= 1 and all(p.inertia(mu) == (1, 0) for mu in found),
+        {"multipliers": found},
     )
 
 
@@ -65,34 +66,28 @@ proposition_2_2 = Theorem(
     "lucidi.proposition_2_2",
     "The ball has at most one local-nonglobal minimizer, and its multiplier has -λ₂ < μ < -λ₁.",
     f"{PAPER}, Proposition 2.2",
-    _symmetric,
+    any_problem,
     _at_most_one,
-    ball_problems,
+    problems,
 )
 
 
 def _same_multiplier(G: Any, g: Any, radius: Any, point: Any, other: Any) -> Iterator[Finding]:
-    p = Ball(G, g, radius)
-    x, y = p.vector(point), p.vector(other)
-    yield p.stationarity(x)
-    yield Finding("the other is a KKT point with the same μ", p.multiplier(y) == p.multiplier(x))
+    s, t = Site.several(read_ball(G, g, radius), point=point, other=other)
+    yield s.stationarity()
+    yield t.finding("the other is a KKT point with the same μ", t.mu == s.mu)
 
 
 def _same_value(G: Any, g: Any, radius: Any, point: Any, other: Any) -> Finding:
-    p = Ball(G, g, radius)
-    values = p.q(p.vector(point)), p.q(p.vector(other))
-    return Finding("the values are equal", values[0] == values[1], {"values": values})
-
-
-def _reflect(x: sp.Matrix, z: sp.Matrix) -> sp.Matrix:
-    return x - 2 * x.dot(z) / z.dot(z) * z
+    s, t = Site.several(read_ball(G, g, radius), point=point, other=other)
+    return finding("the values are equal", s.value == t.value, {"values": [s.value, t.value]})
 
 
 def _with_mirror_image(example: dict[str, Any]) -> dict[str, Any]:
-    p = Ball(example["G"], example["g"], example["radius"])
-    x = p.vector(example["point"])
-    kernel = p.shifted(p.multiplier(x) or 0).nullspace()
-    return example | {"other": list(_reflect(x, kernel[0]) if kernel else -x)}
+    """The point's image under the reflection in the kernel of G + μI, which keeps μ."""
+    s = read_site(**example)
+    H = s.problem.shifted(s.mu or 0)
+    return example | {"other": list(in_sympy(2 * shortest_solution(H, H @ s.x) - s.x))}
 
 
 lemma_3_1 = Theorem(
@@ -101,13 +96,17 @@ lemma_3_1 = Theorem(
     f"{PAPER}, Lemma 3.1",
     _same_multiplier,
     _same_value,
-    lambda: kkt_points().map(_with_mirror_image),
+    lambda: (singular_points() | kkt_points()).map(_with_mirror_image),
 )
 
 
+def _bound(m: int, n: int) -> int:
+    return min(2 * m + 2, 2 * n + 1)
+
+
 def _within_bound(p: Quadratic, what: str, count: int) -> Finding:
-    m = sum(r.sign(MU) > 0 for r in real_roots(p.determinant))
-    bound = min(2 * m + 2, 2 * p.n + 1)
+    m = sum(mu > 0 for mu in real_roots(p.determinant))
+    bound = _bound(m, p.n)
     return Finding(
         f"there are at most min(2m + 2, 2n + 1) distinct {what}",
         count <= bound,
@@ -116,13 +115,13 @@ def _within_bound(p: Quadratic, what: str, count: int) -> Finding:
 
 
 def _few_multipliers(G: Any, g: Any, radius: Any) -> Finding:
-    p = Ball(G, g, radius)
+    p = read_ball(G, g, radius)
     return _within_bound(p, "multipliers", len(p.multipliers))
 
 
 def _few_values(G: Any, g: Any, radius: Any) -> Finding:
-    p = Ball(G, g, radius)
-    return _within_bound(p, "values", len({r.image(p.stationary_value) for r in p.multipliers}))
+    p = read_ball(G, g, radius)
+    return _within_bound(p, "values", len(set(map(p.stationary_value, p.multipliers))))
 
 
 _BOUND = "If G has m distinct negative eigenvalues, the KKT points have at most min(2m + 2, 2n + 1)"
@@ -131,54 +130,55 @@ proposition_3_2 = Theorem(
     "lucidi.proposition_3_2",
     f"{_BOUND} distinct multipliers.",
     f"{PAPER}, Proposition 3.2",
-    _symmetric,
+    any_problem,
     _few_multipliers,
-    ball_problems,
+    problems,
 )
 
 corollary_3_3 = Theorem(
     "lucidi.corollary_3_3",
     f"{_BOUND} distinct values.",
     f"{PAPER}, Corollary 3.3",
-    _symmetric,
+    any_problem,
     _few_values,
-    ball_problems,
+    problems,
 )
 
 
 def _can_escape(G: Any, g: Any, radius: Any, point: Any, direction: Any) -> Iterator[Finding]:
-    p = Ball(G, g, radius)
-    x, z = p.vector(point), p.vector(direction)
-    yield p.stationarity(x)
-    curvature = z.dot(p.shifted(p.multiplier(x)) * z)
-    yield Finding(
+    s, along = Site.several(read_ball(G, g, radius), point=point, direction=direction)
+    yield s.stationarity()
+    p, z = s.problem, along.x
+    curvature = z @ p.shifted(s.mu) @ z
+    yield finding(
         "g'x > 0, or z'(G + μI)z < 0 for the direction z",
-        bool(p.g.dot(x) > 0 or curvature < 0),
-        {"g'x": p.g.dot(x), "curvature": curvature},
+        p.g @ s.x > 0 or curvature < 0,
+        {"g'x": p.g @ s.x, "curvature": curvature},
     )
 
 
-def _escape(p: Quadratic, x: sp.Matrix, z: sp.Matrix) -> sp.Matrix:
-    if p.g.dot(x) > 0:
+def _escape(s: Site, z: Any) -> Any:
+    p, x = s.problem, s.x
+    if p.g @ x > 0:
         return -x
-    if x.dot(x) < p.level:
-        root = sp.sqrt(x.dot(z) ** 2 + z.dot(z) * (p.level - x.dot(x)))
-        return x + (root - x.dot(z)) / z.dot(z) * z
-    if x.dot(z) == 0:
-        a, b = z.dot(p.shifted(p.multiplier(x)) * z), p.g.dot(z)
-        larger_root = (b - sp.sqrt(b**2 + a * p.g.dot(x))) / a
-        z = x + (sp.floor(larger_root) + 1) * z
-    return _reflect(x, z)
+    if s.room:
+        return s.to_the_sphere(z)
+    if x @ z == 0:
+        # The mirror x + αz has negative curvature once α is past a root of this quadratic.
+        a, b, alpha = z @ p.shifted(s.mu) @ z, p.g @ z, 1
+        while a < 0 <= a * alpha**2 - 2 * b * alpha - p.g @ x:
+            alpha *= 2
+        z = x + alpha * z
+    return reflect(x, z)
 
 
 def _escapes(G: Any, g: Any, radius: Any, point: Any, direction: Any) -> Finding:
-    p = Ball(G, g, radius)
-    x = p.vector(point)
-    y = _escape(p, x, p.vector(direction))
-    return Finding(
+    s, along = Site.several(read_ball(G, g, radius), point=point, direction=direction)
+    new = Site(s.problem, _escape(s, along.x))
+    return finding(
         "the new point is in the ball, and lower",
-        bool(sp.expand(y.dot(y)) <= p.level and p.q(y) < p.q(x)),
-        {"new point": tuple(y), "old value": p.q(x), "new value": p.q(y)},
+        new.is_feasible and new.value < s.value,
+        {"new point": new.x, "old value": s.value, "new value": new.value},
     )
 
 
@@ -189,26 +189,20 @@ proposition_3_4 = Theorem(
     f"{PAPER}, Proposition 3.4",
     _can_escape,
     _escapes,
-    lambda: extended(kkt_points(), vectors=("direction",)),
+    lambda: extended(kkt_points() | points_in_the_gap(orthogonal=True), vectors=("direction",)),
 )
 
 
 def _local_nonglobal(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
-    p = Ball(G, g, radius)
-    yield Finding("the point is a local minimizer", p.is_local(p.vector(point)))
-    yield Finding("it is not a global minimizer", not p.is_global(p.vector(point)))
-
-
-def nonconvex_minimizer(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
-    p = Ball(G, g, radius)
-    yield Finding("G has a negative eigenvalue", inertia(p.G)[0] > 0)
-    yield Finding("the point is a local minimizer", p.is_local(p.vector(point)))
+    s = read_site(G, g, radius, point)
+    yield s.minimality()
+    yield Finding("it is not a global minimizer", not s.is_global)
 
 
 def _complementary(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    p = Ball(G, g, radius)
-    mu = p.multiplier(p.vector(point))
-    return Finding("it is on the sphere with μ > 0", mu is not None and bool(mu > 0), {"mu": mu})
+    s = read_site(G, g, radius, point)
+    holds = s.mu is not None and s.mu > 0 and s.room == 0
+    return finding("it is on the sphere with μ > 0", holds, {"mu": s.mu})
 
 
 proposition_3_5 = Theorem(
@@ -217,7 +211,7 @@ proposition_3_5 = Theorem(
     f"{PAPER}, Proposition 3.5",
     _local_nonglobal,
     _complementary,
-    kkt_points,
+    points_in_the_gap,
 )
 
 proposition_3_6 = Theorem(
@@ -227,5 +221,5 @@ proposition_3_6 = Theorem(
     f"{PAPER}, Proposition 3.6",
     nonconvex_minimizer,
     _complementary,
-    kkt_points,
+    minimizers,
 )

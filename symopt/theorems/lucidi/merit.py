@@ -1,144 +1,80 @@
-"""Sections 4 and 5: the merit function P and the second-order condition that it gives."""
+"""Propositions 4.3 to 5.1: the merit function P is exact, and gives a second-order condition."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
+from symopt.questions import classify
+from symopt.results.kinds import Kind
 from symopt.theorems import strategies
-from symopt.theorems.lucidi.kkt import PAPER, Ball, kkt_points, nonconvex_minimizer
-from symopt.theorems.quadratic_examples import extended
-from symopt.theorems.quadratics import Quadratic, inertia
-from symopt.theorems.reading import rational
+from symopt.theorems.lucidi.merit_function import Merit, at, estimate, gradient_at, hessian_at
+from symopt.theorems.lucidi.premises import (
+    PAPER,
+    any_points,
+    minimizers,
+    nonconvex_minimizer,
+    read_ball,
+    read_site,
+    small_at,
+    with_epsilon,
+)
+from symopt.theorems.quadratics import inputs
+from symopt.theorems.quadratics.matrices import inertia
+from symopt.theorems.quadratics.numbers import MU, finding, in_sympy, real_roots
+from symopt.theorems.quadratics.sites import Site
 from symopt.theorems.statements import Finding, Theorem
 
-
-def _estimate(p: Quadratic, x: sp.Matrix) -> sp.Expr:
-    """The multiplier function λ(x)."""
-    return -x.dot(p.G * x + p.g) / (2 * p.level)
-
-
-def _switch(p: Quadratic, x: sp.Matrix, epsilon: Any) -> sp.Expr:
-    """The argument of the maximum in P."""
-    return 2 / rational(epsilon) * (x.dot(x) - p.level) + _estimate(p, x)
-
-
-def _merit(p: Quadratic, x: sp.Matrix, epsilon: Any) -> sp.Expr:
-    penalty = max(0, _switch(p, x, epsilon)) ** 2 - _estimate(p, x) ** 2
-    return p.q(x) + rational(epsilon) / 4 * penalty
-
-
-def _derivatives(p: Quadratic, x: sp.Matrix, epsilon: Any) -> tuple[sp.Matrix, sp.Matrix]:
-    """The gradient and Hessian of the piece of P at x; on the seam, of the lower piece."""
-    symbols = sp.symbols(f"x:{p.n}")
-    v, at = sp.Matrix(symbols), dict(zip(symbols, x))
-    active = _switch(p, v, epsilon) if _switch(p, x, epsilon) > 0 else 0
-    piece = sp.Poly(p.q(v) + rational(epsilon) / 4 * (active**2 - _estimate(p, v) ** 2), *symbols)
-    first = [piece.diff(s) for s in symbols]
-    second = [[d.diff(s).eval(at) for s in symbols] for d in first]
-    return sp.Matrix([d.eval(at) for d in first]), sp.Matrix(second)
-
-
-def _small(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Iterator[Finding]:
-    p, epsilon = Ball(G, g, radius), rational(epsilon)
-    yield Finding("ε > 0", bool(epsilon > 0))
-    # The bound on ε, solved for the spectral norm of G.
-    norm = ((16 * p.level**2 / epsilon - 5 * p.g.dot(p.g)) / p.level - 3) / 8
-    holds = all(inertia(norm * sp.eye(p.n) + s * p.G) == (0, 0) for s in (1, -1))
-    yield Finding("ε < 16a⁴ / (a²(8|G| + 3) + 5|g|²), with a the radius", holds)
-
-
-def _examples() -> Any:
-    st = strategies.hypothesis_strategies()
-    epsilon = st.sampled_from([sp.Rational(1, k) for k in (10, 2, 1, 100)])
-    return st.builds(lambda e, value: e | {"epsilon": value}, kkt_points(), epsilon)
-
-
-def _examples_with_any_point() -> Any:
-    def move(example: dict[str, Any]) -> dict[str, Any]:
-        rest = {key: value for key, value in example.items() if key != "other"}
-        return rest | {"point": example["other"]}
-
-    return _examples() | extended(_examples(), vectors=("other",)).map(move)
-
-
-def _kkt(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
-    p = Ball(G, g, radius)
-    yield p.stationarity(p.vector(point))
-
-
-def _estimate_is_exact(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    p = Ball(G, g, radius)
-    x = p.vector(point)
-    estimate = _estimate(p, x)
-    return Finding("2λ(x) = μ", 2 * estimate == p.multiplier(x), {"lambda(x)": estimate})
-
-
-proposition_4_1 = Theorem(
-    "lucidi.proposition_4_1",
-    "At a KKT point, λ(x) = -(x'Gx + g'x) / (2 radius²) is half of the multiplier μ.",
-    f"{PAPER}, Proposition 4.1(ii)",
-    _kkt,
-    _estimate_is_exact,
-    kkt_points,
-)
-
-
-def _inside(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Iterator[Finding]:
-    yield from _small(G, g, radius, point, epsilon)
-    p = Ball(G, g, radius)
-    yield Finding("the point is in the ball", p.is_feasible(p.vector(point)))
-
-
-def _below(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Finding:
-    p = Ball(G, g, radius)
-    x = p.vector(point)
-    merit = _merit(p, x, epsilon)
-    return Finding("P(x) ≤ q(x)", bool(merit <= p.q(x)), {"P": merit, "q": p.q(x)})
-
-
-proposition_4_2 = Theorem(
-    "lucidi.proposition_4_2",
-    "On the ball, the merit function P is at most q.",
-    f"{PAPER}, Proposition 4.2(iv)",
-    _inside,
-    _below,
-    _examples_with_any_point,
-)
+_SECONDS = 5  # for classifying a degenerate point
 
 
 def _stationary_iff_kkt(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Finding:
-    p = Ball(G, g, radius)
-    x = p.vector(point)
-    gradient, kkt = _derivatives(p, x, epsilon)[0], p.multiplier(x) is not None
-    return Finding(
+    s = read_site(G, g, radius, point)
+    P, kkt = Merit(s.problem, epsilon), s.mu is not None
+    gradient = gradient_at(P.piece(s.x), s.x)
+    return s.finding(
         "∇P(x) = 0 if and only if x is a KKT point, and then P(x) = q(x)",
-        (not any(gradient)) == kkt and (not kkt or _merit(p, x, epsilon) == p.q(x)),
-        {"gradient": tuple(gradient), "KKT": kkt},
+        (not any(gradient)) == kkt and (not kkt or P(s.x) == s.value),
+        {"gradient": gradient, "KKT": kkt},
     )
+
+
+def _examples() -> Any:
+    """A point at random is never stationary for P, so some are roots of a piece's derivative."""
+    st = strategies.hypothesis_strategies()
+    size = st.sampled_from([sp.Rational(r) for r in ("1", "2", "1/2", "10", "1/10", "100")])
+    entry = st.builds(sp.Mul, size, st.sampled_from([-1, 1, 0]))
+    lines = st.builds(lambda G, g, a: {"G": [[G]], "g": [g], "radius": a}, entry, entry, size)
+
+    def with_roots(example: dict[str, Any]) -> Any:
+        P = Merit(read_ball(example["G"], example["g"], example["radius"]), example["epsilon"])
+        slopes = (piece.derivative(0).terms() for piece in (P.inner, P.outer))
+        roots = real_roots(*(sum((c * MU**k for (k,), c in terms), 0 * MU) for terms in slopes))
+        return st.sampled_from(roots).map(lambda root: example | {"point": [in_sympy(root)]})
+
+    return with_epsilon(any_points()) | with_epsilon(lines).flatmap(with_roots)
 
 
 proposition_4_3 = Theorem(
     "lucidi.proposition_4_3",
     "For small ε, the stationary points of P are the KKT points, and P equals q at them.",
     f"{PAPER}, Proposition 4.3",
-    _small,
+    small_at,
     _stationary_iff_kkt,
-    _examples_with_any_point,
+    _examples,
 )
 
 
 def _least_at_minimizers(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Finding:
-    p = Ball(G, g, radius)
-    x = p.vector(point)
-    merit = _merit(p, x, epsilon)
-    side = max(r.sign(merit - p.stationary_value) for r in p.multipliers)
-    return Finding(
+    s = read_site(G, g, radius, point)
+    merit, least = Merit(s.problem, epsilon)(s.x), s.problem.minimum
+    return s.finding(
         "P(x) is at least the minimum of q on the ball, with equality exactly if x attains it",
-        side == (0 if p.is_global(x) else 1),
-        {"P": merit},
+        merit == least if s.is_global else merit > least,
+        {"P": merit, "minimum": least},
     )
 
 
@@ -147,55 +83,75 @@ proposition_4_4 = Theorem(
     "For small ε, P has the same global minimizers as q on the ball: it equals the minimum of q "
     "at those points and is greater at any other.",
     f"{PAPER}, Proposition 4.4",
-    _small,
+    small_at,
     _least_at_minimizers,
-    _examples_with_any_point,
-)
-
-
-def _minimizes_merit(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Iterator[Finding]:
-    yield from _small(G, g, radius, point, epsilon)
-    p = Ball(G, g, radius)
-    x = p.vector(point)
-    gradient, hessian = _derivatives(p, x, epsilon)
-    # P is at least its lower piece, so definiteness suffices on the seam too.
-    negative, zero = inertia(hessian)
-    holds: bool | None = None
-    if any(gradient) or (negative and _switch(p, x, epsilon) != 0):
-        holds = False
-    elif not negative and not zero:
-        holds = True
-    yield Finding("the point is a local minimizer of P", holds, {"gradient": tuple(gradient)})
-
-
-def _minimizes_q(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Finding:
-    p = Ball(G, g, radius)
-    return Finding("it is a local minimizer of q on the ball", p.is_local(p.vector(point)))
-
-
-proposition_4_5 = Theorem(
-    "lucidi.proposition_4_5",
-    "For small ε, a local minimizer of P is a local minimizer of q on the ball.",
-    f"{PAPER}, Proposition 4.5",
-    _minimizes_merit,
-    _minimizes_q,
     _examples,
 )
 
 
+def _is_local_minimizer(P: Merit, x: Any) -> bool | None:
+    piece, on_seam = P.piece(x), at(P.switch, x) == 0
+    if any(gradient_at(piece, x)):
+        return False
+    # P is at least its inner piece, so what makes x a minimizer of that suffices on the seam too.
+    negative, zero = inertia(hessian_at(piece, x))
+    if negative:
+        # Of a direction and its opposite, one leaves a smooth seam for the inner piece.
+        return None if on_seam and not any(gradient_at(P.switch, x)) else False
+    if not zero:
+        return True
+    variables = sp.symbols(piece.context().names())
+    kind = classify(in_sympy(piece), in_sympy(x), variables=variables, time_limit=_SECONDS).kind
+    if kind is Kind.LOCAL_MIN:
+        return True
+    return None if on_seam or kind is Kind.UNDECIDED else False
+
+
+def _minimizes_merit(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Iterator[Finding]:
+    yield from small_at(G, g, radius, point, epsilon)
+    s = read_site(G, g, radius, point)
+    holds = _is_local_minimizer(Merit(s.problem, epsilon), s.x)
+    yield s.finding("the point is a local minimizer of P", holds)
+
+
+def _minimizes_q(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Finding:
+    s = read_site(G, g, radius, point)
+    p = s.problem
+    counted = s.is_global or p.local_nonglobal == [s.mu]
+    return finding(
+        "it is a local minimizer of q on the ball with μ = 2λ(x): global, or the only other one",
+        s.is_local and s.mu == 2 * estimate(p, s.x) and counted,
+        {"mu": s.mu, "global": s.is_global},
+    )
+
+
+proposition_4_5 = Theorem(
+    "lucidi.proposition_4_5",
+    "For small ε, a local minimizer x of P is a local minimizer of q on the ball, with the "
+    "multiplier 2λ(x). At most one is not global.",
+    f"{PAPER}, Proposition 4.5",
+    _minimizes_merit,
+    _minimizes_q,
+    lambda: with_epsilon(minimizers()),
+)
+
+
 def _nonconvex(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Iterator[Finding]:
-    yield from _small(G, g, radius, point, epsilon)
+    yield from small_at(G, g, radius, point, epsilon)
     yield from nonconvex_minimizer(G, g, radius, point)
 
 
+def _matrix(s: Site, epsilon: Any) -> Any:
+    p, x = s.problem, s.x
+    mu, mixed = 2 * estimate(p, x), np.outer(p.g, x)
+    radial = (4 * mu / p.level + 8 / epsilon) * np.outer(x, x)
+    return p.shifted(mu) + (mixed + mixed.T) / p.level + radial
+
+
 def _second_order(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Finding:
-    p = Ball(G, g, radius)
-    x = p.vector(point)
-    mu = 2 * _estimate(p, x)
-    matrix = p.shifted(mu) + (p.g * x.T + x * p.g.T) / p.level
-    matrix += (4 * mu / p.level + 8 / rational(epsilon)) * x * x.T
+    matrix = _matrix(read_site(G, g, radius, point), inputs.rational(epsilon, "epsilon"))
     holds = inertia(matrix)[0] == 0
-    return Finding("the matrix is positive semidefinite", holds, {"matrix": matrix})
+    return finding("the matrix is positive semidefinite", holds, {"matrix": matrix})
 
 
 proposition_5_1 = Theorem(
@@ -205,5 +161,5 @@ proposition_5_1 = Theorem(
     f"{PAPER}, Proposition 5.1",
     _nonconvex,
     _second_order,
-    _examples,
+    lambda: with_epsilon(minimizers()),
 )

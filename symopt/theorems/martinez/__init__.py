@@ -1,10 +1,18 @@
 """Martínez on q(x) = x'Gx/2 + g'x over a sphere.
 
 λ₁ ≤ λ₂ are the least eigenvalues of G, a stationary point has (G + μI)x = -g, and
-φ(μ) = |(G + μI)⁺g|². Examples have rational entries and a rational squared radius.
+φ(μ) = |(G + μI)⁺g|². G, g and the squared radius are rational; points and multipliers are real
+algebraic.
 """
 
-from symopt.theorems.martinez.algorithm import theorem_3_1, theorem_3_2
+from symopt.theorems.martinez.active_constraint import proposition_1_1
+from symopt.theorems.martinez.algorithm import (
+    theorem_3_1,
+    theorem_3_2,
+    theorem_3_2_ii,
+    theorem_3_2_iii,
+    theorem_3_2_iii_corrected,
+)
 from symopt.theorems.martinez.characterization import (
     lemma_2_1,
     theorem_2_1,
@@ -18,6 +26,7 @@ from symopt.theorems.martinez.penalty import theorem_4_1
 from symopt.theorems.statements import Theorem
 
 ENTRIES: tuple[Theorem, ...] = (
+    proposition_1_1,
     lemma_2_1,
     theorem_2_1,
     theorem_2_2,
@@ -27,11 +36,10 @@ ENTRIES: tuple[Theorem, ...] = (
     theorem_2_3_ii,
     theorem_3_1,
     theorem_3_2,
+    theorem_3_2_ii,
+    theorem_3_2_iii,
+    theorem_3_2_iii_corrected,
     theorem_4_1,
 )
 
-OMITTED: dict[str, str] = {
-    "proposition_1_1": "It is about any continuous program, whose solutions we cannot decide.",
-    "theorem_3_2_ii": "It is about the limit of an infinite run.",
-    "theorem_3_2_iii": "It is about that limit, and misprints φ(μ*) = radius² as φ(μ*) = 0.",
-}
+OMITTED: dict[str, str] = {}

@@ -5,35 +5,39 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-import sympy as sp
-
-from symopt.theorems.quadratic_examples import extended, problems, stationary_points
-from symopt.theorems.quadratics import MU, Quadratic, inertia, real_roots
-from symopt.theorems.reading import rational
+from symopt.theorems.quadratics import inputs
+from symopt.theorems.quadratics.examples import (
+    extended,
+    points_in_the_gap,
+    problems,
+    stationary_points,
+)
+from symopt.theorems.quadratics.matrices import shortest_solution
+from symopt.theorems.quadratics.numbers import evaluate, finding, in_sympy, real_roots
+from symopt.theorems.quadratics.problems import Quadratic
+from symopt.theorems.quadratics.sites import Site
 from symopt.theorems.statements import Finding, Theorem
 
-PAPER = "Martínez, Local minimizers of quadratic functions on Euclidean balls and spheres"
+PAPER = "Martínez, Local minimizers of a quadratic function with a spherical constraint (1989)"
 
 
 def _off_the_poles(G: Any, g: Any, mu: Any) -> Iterator[Finding]:
-    yield Finding("μ is not a pole of φ", Quadratic(G, g, 1).phi_at(rational(mu)) is not None)
+    (mu,) = inputs.algebraic([mu], "mu")
+    yield Finding("μ is not a pole of φ", not Quadratic.read(G, g, 1).is_pole(mu))
 
 
 def _shape_of_phi(G: Any, g: Any, mu: Any) -> Finding:
-    p, mu = Quadratic(G, g, 1), rational(mu)
-    step = p.shifted(mu).pinv() * p.g
-    value, curvature = p.phi.subs(MU, mu), p.phi.diff(MU, 2).subs(MU, mu)
-    top, bottom = p.phi.as_numer_denom()
-    # Near a double pole, φ has the sign of its numerator over the second derivative below.
-    blows_up = all(
-        r.sign(bottom.diff(MU)) == 0 and r.sign(top * bottom.diff(MU, 2)) > 0
-        for r in real_roots(bottom)
-    )
-    decays = sp.degree(top, MU) < sp.degree(bottom, MU)
-    return Finding(
+    p, (mu,) = Quadratic.read(G, g, 1), inputs.algebraic([mu], "mu")
+    step, top = shortest_solution(p.shifted(mu), p.g), p.numerator()
+    value, curvature = p.phi(mu), p.phi(mu, 2)
+    # The denominator is a square. Near a pole of even order, φ′ has the stated signs as well.
+    blows_up = all(evaluate(top, pole) > 0 for pole in real_roots(p.poles))
+    decays = top.degree() < 2 * p.poles.degree()
+    phi = in_sympy(top) / in_sympy(p.poles) ** 2
+    return finding(
         "φ(μ) = |(G + μI)⁺g|², φ″(μ) ≥ 0, and φ tends to ∞ at its poles and to 0 at ±∞",
-        bool(value == step.dot(step) and curvature >= 0 and blows_up and decays),
-        {"phi": p.phi, "phi(mu)": value, "phi''(mu)": curvature},
+        value == step @ step and curvature >= 0 and blows_up and decays,
+        {"phi": phi, "phi(mu)": value, "phi''(mu)": curvature},
     )
 
 
@@ -49,15 +53,13 @@ lemma_2_1 = Theorem(
 
 
 def _local(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
-    p = Quadratic(G, g, radius)
-    yield Finding("the point is a local minimizer on the sphere", p.is_local(p.vector(point)))
+    yield Site.read(G, g, radius, point).minimality()
 
 
 def _above_second_eigenvalue(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    p = Quadratic(G, g, radius)
-    mu = p.multiplier(p.vector(point))
-    holds = mu is not None and inertia(p.shifted(mu))[0] <= 1
-    return Finding("the point is stationary with μ ≥ -λ₂", holds, {"mu": mu})
+    s = Site.read(G, g, radius, point)
+    holds = s.mu is not None and s.inertia[0] <= 1
+    return finding("the point is stationary with μ ≥ -λ₂", holds, {"mu": s.mu})
 
 
 theorem_2_1 = Theorem(
@@ -66,27 +68,26 @@ theorem_2_1 = Theorem(
     f"{PAPER}, Theorem 2.1",
     _local,
     _above_second_eigenvalue,
-    stationary_points,
+    lambda: stationary_points() | points_in_the_gap(),
 )
 
 
 def _semidefinite(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
-    p = Quadratic(G, g, radius)
-    yield p.stationarity(p.vector(point))
-    yield Finding("μ ≥ -λ₁", inertia(p.shifted(p.multiplier(p.vector(point))))[0] == 0)
+    s = Site.read(G, g, radius, point)
+    yield s.stationarity()
+    yield Finding("μ ≥ -λ₁", s.inertia[0] == 0)
 
 
 def _global(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    p = Quadratic(G, g, radius)
-    x, first = p.vector(point), p.first_eigenvalue
-    hard = not p.is_pole(first) and first.sign(p.phi - p.level) <= 0
-    singular = inertia(p.shifted(p.multiplier(x)))[1] > 0
-    count = sum(r.inertia(p.shifted(MU))[0] == 0 for r in p.multipliers)
-    return Finding(
+    s = Site.read(G, g, radius, point)
+    p = s.problem
+    hard = not p.is_pole(p.threshold) and p.phi(p.threshold) <= p.level
+    count = sum(mu >= p.threshold for mu in p.multipliers)
+    return finding(
         "no stationary value is lower, no other multiplier is at least -λ₁, "
         "and μ = -λ₁ exactly in the hard case",
-        p.is_global(x) and count == 1 and hard == singular,
-        {"q": p.q(x), "hard case": hard},
+        s.is_global and count == 1 and hard == (s.mu == p.threshold),
+        {"q": s.value, "hard case": hard},
     )
 
 
@@ -103,20 +104,20 @@ theorem_2_2 = Theorem(
 
 
 def _in_the_gap(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
-    p = Quadratic(G, g, radius)
-    yield p.stationarity(p.vector(point))
-    yield Finding("-λ₂ ≤ μ < -λ₁", inertia(p.shifted(p.multiplier(p.vector(point))))[0] == 1)
+    s = Site.read(G, g, radius, point)
+    yield s.stationarity()
+    yield Finding("-λ₂ ≤ μ < -λ₁", s.inertia[0] == 1)
 
 
 def _orthogonal(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
     yield from _in_the_gap(G, g, radius, point)
-    p = Quadratic(G, g, radius)
-    yield Finding("g is orthogonal to the first eigenspace", not p.is_pole(p.first_eigenvalue))
+    p = Quadratic.read(G, g, radius)
+    yield Finding("g is orthogonal to the first eigenspace", not p.is_pole(p.threshold))
 
 
 def _not_local(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    p = Quadratic(G, g, radius)
-    return Finding("the point is not a local minimizer", not p.is_local(p.vector(point)))
+    s = Site.read(G, g, radius, point)
+    return Finding("the point is not a local minimizer", not s.is_local)
 
 
 theorem_2_3_i = Theorem(
@@ -126,7 +127,7 @@ theorem_2_3_i = Theorem(
     f"{PAPER}, Theorem 2.3(i)",
     _orthogonal,
     _not_local,
-    stationary_points,
+    lambda: points_in_the_gap(orthogonal=True),
 )
 
 
@@ -135,16 +136,12 @@ def _local_in_the_gap(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Findi
     yield from _local(G, g, radius, point)
 
 
-def _slope(p: Quadratic, point: Any) -> sp.Expr:
-    return p.phi.diff(MU).subs(MU, p.multiplier(p.vector(point)))
-
-
 def _unique(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    p = Quadratic(G, g, radius)
-    slope, count = _slope(p, point), len(p.local_nonglobal)
-    return Finding(
+    s = Site.read(G, g, radius, point)
+    slope, count = s.problem.phi(s.mu, 1), len(s.problem.local_nonglobal)
+    return finding(
         "it is the only such minimizer, and φ′(μ) ≥ 0",
-        count == 1 and bool(slope >= 0),
+        count == 1 and slope >= 0,
         {"minimizers": count, "phi'(mu)": slope},
     )
 
@@ -155,27 +152,26 @@ theorem_2_3_ii = Theorem(
     f"{PAPER}, Theorem 2.3(ii)",
     _local_in_the_gap,
     _unique,
-    stationary_points,
+    points_in_the_gap,
 )
 
 
 def _rising(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
     yield from _in_the_gap(G, g, radius, point)
-    slope = _slope(Quadratic(G, g, radius), point)
-    yield Finding("φ′(μ) > 0", bool(slope > 0), {"phi'(mu)": slope})
+    s = Site.read(G, g, radius, point)
+    slope = s.problem.phi(s.mu, 1)
+    yield finding("φ′(μ) > 0", slope > 0, {"phi'(mu)": slope})
 
 
 def _rising_in_the_open_gap(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
     yield from _rising(G, g, radius, point)
-    p = Quadratic(G, g, radius)
-    yield Finding("μ > -λ₂", inertia(p.shifted(p.multiplier(p.vector(point))))[1] == 0)
+    yield Finding("μ > -λ₂", Site.read(G, g, radius, point).inertia[1] == 0)
 
 
 def _strict(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    p = Quadratic(G, g, radius)
-    x = p.vector(point)
+    s = Site.read(G, g, radius, point)
     # G + μI is not semidefinite here, so a local minimizer has positive tangential curvature.
-    return Finding("the point is a strict local minimizer", p.is_local(x), {"q": p.q(x)})
+    return finding("the point is a strict local minimizer", s.is_local, {"q": s.value})
 
 
 theorem_2_3 = Theorem(
@@ -185,7 +181,7 @@ theorem_2_3 = Theorem(
     f"{PAPER}, Theorem 2.3(iii)",
     _rising,
     _strict,
-    stationary_points,
+    points_in_the_gap,
 )
 
 theorem_2_3_corrected = Theorem(
@@ -195,5 +191,5 @@ theorem_2_3_corrected = Theorem(
     f"{PAPER}, Theorem 2.3(iii), with the open interval",
     _rising_in_the_open_gap,
     _strict,
-    stationary_points,
+    points_in_the_gap,
 )

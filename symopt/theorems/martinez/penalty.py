@@ -5,59 +5,74 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-import sympy as sp
-
-from symopt.errors import InputError
 from symopt.theorems.martinez.characterization import PAPER
-from symopt.theorems.quadratic_examples import extended, problems
-from symopt.theorems.quadratics import MU, Quadratic
-from symopt.theorems.reading import rational
+from symopt.theorems.quadratics import inputs
+from symopt.theorems.quadratics.examples import extended, problems
+from symopt.theorems.quadratics.matrices import identity, shortest_solution
+from symopt.theorems.quadratics.numbers import finding
+from symopt.theorems.quadratics.problems import Quadratic
+from symopt.theorems.quadratics.sites import Site
 from symopt.theorems.statements import Finding, Theorem
 
 _PENALTIES = (0, *(10**k for k in range(1, 13)))
 
 
-def _system(p: Quadratic, A: Any, b: Any) -> tuple[sp.Matrix, sp.Matrix]:
-    rows = [list(p.vector(row)) for row in (A.tolist() if hasattr(A, "tolist") else A)]
-    if not rows or len(rows) != len(b):
-        raise InputError("A needs one row or more, and b one entry for each row")
-    return sp.Matrix(rows), sp.Matrix([rational(entry) for entry in b])
+def _constraint(p: Quadratic, A: Any, b: Any, theta: Any) -> tuple[Any, Any, Any]:
+    A = inputs.rational_matrix(A, "A", p.n)
+    return A, inputs.rational_vector(b, "b", len(A)), inputs.rational(theta, "theta")
+
+
+def _penalized(p: Quadratic, A: Any, b: Any, rho: int) -> Quadratic:
+    """q + ρ|As - b|² on the ball, up to a constant."""
+    return Quadratic(p.G + 2 * rho * A.T @ A, p.g - 2 * rho * A.T @ b, p.level, ball=True)
+
+
+def _minimizers(p: Quadratic) -> Iterator[Site]:
+    """The global minimizer; in the hard case, those along the kernel's spanning vectors."""
+    H = p.shifted(max(p.multipliers))
+    centre = Site(p, -shortest_solution(H, p.g))
+    if centre.is_global:
+        yield centre
+        return
+    for axis in identity(p.n):
+        if any(z := axis - shortest_solution(H, H @ axis)):
+            yield from (Site(p, centre.to_the_sphere(way)) for way in (z, -z))
 
 
 def _interior(G: Any, g: Any, radius: Any, A: Any, b: Any, theta: Any) -> Iterator[Finding]:
-    p, theta = Quadratic(G, g, radius), rational(theta)
-    A, b = _system(p, A, b)
-    residual = Quadratic(2 * A.T * A, -2 * A.T * b, radius, ball=True)
-    gap = residual.stationary_value + b.dot(b) - theta**2
-    holds = bool(theta > 0) and any(r.sign(gap) < 0 for r in residual.multipliers)
-    yield Finding("some point of the ball has |As - b| < θ", holds)
+    p = Quadratic.read(G, g, radius)
+    A, b, theta = _constraint(p, A, b, theta)
+    least = Quadratic(2 * A.T @ A, -2 * A.T @ b, p.level, ball=True).minimum + b @ b
+    holds = theta > 0 and least < theta**2
+    yield finding("some point of the ball has |As - b| < θ", holds, {"least |As - b|²": least})
 
 
 def _ends(G: Any, g: Any, radius: Any, A: Any, b: Any, theta: Any) -> Finding:
-    p = Quadratic(G, g, radius)
-    A, b = _system(p, A, b)
-    text = "for some ρ, a minimizer of q + ρ|As - b|² on the ball has |As - b| ≤ θ"
+    p = Quadratic.read(G, g, radius)
+    A, b, theta = _constraint(p, A, b, theta)
+    text = (
+        "for some ρ, a minimizer s of q + ρ|As - b|² on the ball has |As - b| ≤ θ "
+        "and (G + μI)s + g + 2ρA'(As - b) = 0"
+    )
     for rho in _PENALTIES:
-        sub = Quadratic(p.G + 2 * rho * A.T * A, p.g - 2 * rho * A.T * b, radius, ball=True)
-        scaled = A * sub.adjugate_g + sub.determinant * b
-        excess = scaled.dot(scaled) - (rational(theta) * sub.determinant) ** 2
-        for r in sub.multipliers:
-            # Only a definite G + μI is tried: its minimizer is a rational function of μ.
-            if r.inertia(sub.shifted(MU)) == (0, 0) and r.sign(excess) <= 0:
-                return Finding(text, True, {"rho": rho, "mu": r.value})
+        for s in _minimizers(_penalized(p, A, b, rho)):
+            residual = A @ s.x - b
+            if s.is_global and residual @ residual <= theta**2:
+                balance = p.shifted(s.mu) @ s.x + p.g + 2 * rho * A.T @ residual
+                return finding(text, not any(balance), {"rho": rho, "mu": s.mu, "s": s.x})
     return Finding(text, None, {"largest rho": _PENALTIES[-1]})
 
 
 def _examples() -> Any:
     drawn = extended(problems(ball=True), numbers=("b", "theta"), vectors=("A",))
-    return drawn.map(lambda e: e | {"A": [e["A"]], "b": [e["b"]], "theta": abs(e["theta"])})
+    return drawn.map(lambda e: e | {"A": [e["A"]], "b": [e["b"]], "theta": abs(e["theta"]) or 1})
 
 
 theorem_4_1 = Theorem(
     "martinez.theorem_4_1",
     "If some point of the ball has |As - b| < θ, then minimizing q + ρ|As - b|² on the ball for "
     "ρ = 0, 10, 100, … eventually gives a KKT point with |As - b| ≤ θ. A finite run can confirm "
-    "this, but cannot refute it.",
+    "that it ends, but cannot refute it.",
     f"{PAPER}, Theorem 4.1",
     _interior,
     _ends,
