@@ -50,14 +50,23 @@ def critical_points(
 
 
 def minimizers() -> Any:
-    return critical_points((1, 2, 4, 0), 4)
+    """Mostly local minimizers. Those of the sums of two squares often tie with others."""
+    st = strategies.hypothesis_strategies()
+    linear = _sparse((X, Y), 2)
+    squares = st.builds(lambda p, q: (X**2 + p) ** 2 + (Y**2 + q) ** 2, linear, linear)
+    plain = critical_points((1, 2, 4, 0), 4)
+    return st.one_of(plain, plain, squares.map(lambda rise: _moved(rise, (0, 0))))
 
 
-def lines() -> Any:
-    """Quartics in one variable that fall from 0."""
+def lines(bend: int = 0) -> Any:
+    """Quartics in one variable that fall from 0. A larger `bend` makes two wells more common."""
     st = strategies.hypothesis_strategies()
     return st.builds(
-        lambda a, rest, d: {"f": a * X**4 + rest - d * X, "point": (0,), "direction": (1,)},
+        lambda a, rest, d: {
+            "f": a * X**4 + rest - bend * X**2 - d * X,
+            "point": (0,),
+            "direction": (1,),
+        },
         st.integers(1, 2),
         _sparse((X**3, X**2), 8),
         st.integers(1, 6),
@@ -69,10 +78,21 @@ def polynomials() -> Any:
 
 
 def tolerances() -> Any:
+    """Mostly nonconvex polynomials, a few of them unbounded, with a point and an ε."""
     st = strategies.hypothesis_strategies()
-    f = st.builds(lambda k, rest: X**k + rest, st.sampled_from([4, 3, 6]), _sparse((X, X**2), 4))
-    point = st.tuples(st.integers(-2, 2))
-    return st.fixed_dictionaries({"f": f, "point": point, "epsilon": st.integers(1, 3)})
+
+    def build(top: Any, wells: int, rest: Any, point: Any, epsilon: int) -> Any:
+        f = top - wells * X**2 + rest
+        return {"f": f, "point": point[: len(f.free_symbols)], "epsilon": epsilon}
+
+    return st.builds(
+        build,
+        st.sampled_from([X**4, X**3, X**6, X**4 + Y**4 - X * Y]),
+        st.integers(0, 4),
+        _sparse((X,), 4),
+        st.tuples(st.integers(-2, 2), st.integers(-1, 1)),
+        st.integers(1, 3),
+    )
 
 
 def cubic_forms() -> Any:

@@ -203,6 +203,6 @@ ENTRIES = (
         SOURCE + "Theorem 10",
         lambda f, point, direction: _in_case(f, point, direction, cases=("(ii)",)),
         _two_searches,
-        examples.lines,
+        partial(examples.lines, bend=5),
     ),
 )

@@ -6,9 +6,9 @@ from typing import Any
 import sympy
 
 import symopt
-from symopt.checker.polynomials import add, constant
-from symopt.compiler import to_rational, to_sympy
+from symopt.compiler import to_sympy
 from symopt.errors import UndecidedError
+from symopt.theorems import fields
 from symopt.theorems.qi import examples, jumps
 from symopt.theorems.qi.basins import limit_of_run
 from symopt.theorems.qi.expansions import SOURCE, Expansion, expand, normal
@@ -16,7 +16,7 @@ from symopt.theorems.qi.levels import compare, critical_levels, rational_terms
 from symopt.theorems.qi.minimizers import is_infeasible, is_nearly_global
 from symopt.theorems.qi.polynomials import dot, exact_expr
 from symopt.theorems.qi.signs import SECONDS, is_definite
-from symopt.theorems.reading import rational
+from symopt.theorems.reading import number
 from symopt.theorems.statements import Finding, Theorem
 
 
@@ -27,7 +27,7 @@ def _in_plane(f: Any, start: Any) -> Iterator[Finding]:
 
 
 def _in_space(f: Any, start: Any, epsilon: Any) -> Iterator[Finding]:
-    yield Finding("ε is positive", rational(epsilon) > 0)
+    yield Finding("ε is positive", fields.sign(epsilon) > 0)
     yield normal(expand(f, start))
 
 
@@ -41,7 +41,8 @@ def _endless_run(at: Expansion, depth: Any) -> tuple[bool | None, dict[str, obje
         raise UndecidedError("the run meets a tie or a degenerate point, and its limit is unknown")
     limit, value = levels[found[0]]
     if depth:
-        lowered = limit.value_of(add(terms, constant(-to_rational(depth))))
+        field, (height, epsilon) = fields.embed([value.as_expr(), depth])
+        lowered = field.real_root(height - epsilon)
         holds = all(compare(lowered, other) < 0 for _, other in levels)
     else:
         holds = all(compare(value, other) <= 0 for _, other in levels)
@@ -55,7 +56,7 @@ def _endless_run(at: Expansion, depth: Any) -> tuple[bool | None, dict[str, obje
 
 def _run(f: Any, start: Any, epsilon: Any = 0) -> Finding:
     """Algorithm 5 if there is an ε, and otherwise Algorithm 3."""
-    at, depth = expand(f, start), rational(epsilon)
+    at, depth = expand(f, start), number(epsilon)
     goal = "an ε-global minimizer" if depth else "a global minimizer"
     # Each jump lowers f, which has finitely many critical values.
     while not at.part(1):
@@ -63,9 +64,10 @@ def _run(f: Any, start: Any, epsilon: Any = 0) -> Finding:
         if y is None and not depth:
             y = jumps.planar_direction(at)
         if y is None:
-            if depth and not is_infeasible(at, at.field.element(depth)):
+            at = expand(f, at.coordinates, [depth])
+            if depth and not is_infeasible(at, epsilon=at.extra[0]):
                 raise UndecidedError("the run needs a solution of (18), which Algorithm 4 may miss")
-            holds = is_nearly_global(at, at.field.element(depth)) if depth else at.is_global()
+            holds = is_nearly_global(at, *at.extra) if depth else at.is_global()
             return Finding(f"the run stops at {goal}", holds, {"point": at.coordinates})
         at = jumps.jump(f, at, y)
     return Finding(f"the run, which stays in Step 1, tends to {goal}", *_endless_run(at, depth))
@@ -82,19 +84,23 @@ def _stops(f: Any, point: Any, tolerance: Any) -> Iterator[Finding]:
     yield Finding("Steps 2 to 4 find no direction", none, {"Δ": at.shown(at.discriminant)})
 
 
+def _slack(at: Expansion) -> Any:
+    """ε₀²‖z − x‖² − (f(z) − f(x))², as a polynomial in z."""
+    offsets = [z - at.f.ring.ground_new(c) for z, c in zip(at.f.ring.gens, at.x)]
+    return dot(offsets, offsets) * at.extra[0] ** 2 - at.gap() ** 2
+
+
 def _within_cone(f: Any, point: Any, tolerance: Any) -> Finding:
     at, text = expand(f, point, [tolerance]), "f(x) − f(z) ≤ ε₀‖x − z‖ at each global minimizer z"
     if (is_global := at.is_global()) or not at.extra[0]:
         return Finding(text, is_global, {"global": is_global})
-    ring = at.f.ring
-    offsets = [z - ring.ground_new(c) for z, c in zip(ring.gens, at.x)]
-    slack = dot(offsets, offsets) * at.extra[0] ** 2 - at.gap() ** 2
-    terms, levels = rational_terms(at.field, slack), critical_levels(at.field, at.f)
-    if terms is not None and levels is not None:
-        lowest = [z for z, v in levels if all(compare(v, other) <= 0 for _, other in levels)]
-        return Finding(text, all(z.sign_of(terms) >= 0 for z in lowest), {"global": False})
+    if (levels := critical_levels(at.field, at.f)) is not None:
+        lowest = (z for z, v in levels if all(compare(v, other) <= 0 for _, other in levels))
+        wide = (expand(f, point, [tolerance, *z.as_exprs()]) for z in lowest)
+        holds = all(w.field.sign(_slack(w)(*w.extra[1:])) >= 0 for w in wide)
+        return Finding(text, holds, {"global": False})
     # This claims more, at every lower point, so only a proof counts.
-    claim, lower = exact_expr(at.field, slack) >= 0, exact_expr(at.field, at.gap()) < 0
+    claim, lower = exact_expr(at.field, _slack(at)) >= 0, exact_expr(at.field, at.gap()) < 0
     return Finding(text, symopt.prove(claim, [lower], time_limit=SECONDS).holds or None)
 
 

@@ -87,7 +87,7 @@ def is_definite(field: NumberField, form: Any, *, strictly: bool) -> bool | None
 
 def _rational_least(form: Any) -> Enclosure:
     ring, size = form.ring, degree(form)
-    squares = sum(y**2 for y in ring.gens)
+    squares = sum((y**2 for y in ring.gens), ring.zero)
     low = -sum(abs(to_sympy(c)) for c in form.values())
     high = to_sympy(form.coeff(ring.gens[0] ** size))
     if ring.ngens > 2:
