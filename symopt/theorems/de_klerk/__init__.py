@@ -1,4 +1,4 @@
-"""The statements of de Klerk, Elabwabi and den Hertog, checked on rational polynomials."""
+"""The statements of de Klerk, Elabwabi and den Hertog, in exact or ball arithmetic."""
 
 from symopt.theorems.de_klerk.approximation import (
     corollary_2_3,
@@ -8,10 +8,11 @@ from symopt.theorems.de_klerk.approximation import (
     theorem_2_3,
     theorem_2_4,
 )
+from symopt.theorems.de_klerk.ellipses import theorem_2_2_corrected
+from symopt.theorems.de_klerk.lukacs import theorem_3_1
 from symopt.theorems.de_klerk.minimization import (
     lemma_3_1,
     lemma_3_1_corrected,
-    theorem_3_1,
     theorem_3_2,
     theorem_3_3,
 )
@@ -26,6 +27,7 @@ from symopt.theorems.statements import Theorem
 
 ENTRIES: tuple[Theorem, ...] = (
     theorem_2_1,
+    theorem_2_2_corrected,
     theorem_2_3,
     theorem_2_4,
     theorem_2_5,
@@ -43,6 +45,6 @@ ENTRIES: tuple[Theorem, ...] = (
     lemma_3_1_corrected,
 )
 OMITTED: dict[str, str] = {
-    "de_klerk.theorem_2_2": "It gives a rate with an unspecified constant, which no finite "
-    "example can contradict. The true rate is geometric, C (L + l)⁻ⁿ.",
+    "de_klerk.theorem_2_2": "Its constant is unspecified, so no example can contradict it. Its "
+    "rate, n to the power -(L + l), is true but far too slow: the rate is geometric, (L + l)⁻ⁿ.",
 }

@@ -1,31 +1,38 @@
 """Lebesgue constants, best approximation and Jackson's bound, through rational enclosures."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import sympy as sp
-from mpmath import iv
+from flint import arb, fmpq
+from scipy.optimize import linprog
 
+from symopt.budget import working_precision
+from symopt.compiler import to_sympy
 from symopt.theorems.de_klerk import exact
-from symopt.theorems.de_klerk.exact import Enclosure, polynomial
+from symopt.theorems.de_klerk.balls import BITS, enclosure
+from symopt.theorems.de_klerk.exact import Enclosure, rational
 from symopt.theorems.de_klerk.examples import arguments
-from symopt.theorems.de_klerk.remainders import PAPER, node_hypotheses
-from symopt.theorems.reading import rational
+from symopt.theorems.de_klerk.functions import Function, smoothness
+from symopt.theorems.de_klerk.remainders import PAPER, chebyshev_error, node_hypotheses
 from symopt.theorems.statements import Finding, Theorem
 
 ONE = sp.Integer(1)
+_SAMPLES = 32
+_GRID = 12  # points for each of a reference
 
 
-def _outward(value: Any) -> Enclosure:
-    low, high = math.nextafter(float(value.a), -math.inf), math.nextafter(float(value.b), math.inf)
-    return sp.Rational(low), sp.Rational(high)
+def _logarithm(n: int, offset: int) -> Enclosure:
+    with working_precision(BITS):
+        return enclosure(2 / arb.pi() * arb(n + 1).log() + offset)
 
 
-def _logarithm(n: int) -> Any:
-    return 2 / iv.pi * iv.log(int(n) + 1)
+def _product(left: Enclosure, right: Enclosure) -> Enclosure:
+    """Of two nonnegative numbers."""
+    return left[0] * right[0], left[1] * right[1]
 
 
 def _lebesgue(nodes: Sequence[Any], a: Any, b: Any) -> Enclosure:
@@ -39,82 +46,130 @@ def _lebesgue(nodes: Sequence[Any], a: Any, b: Any) -> Enclosure:
     return max(low for low, _ in pieces), max(high for _, high in pieces)
 
 
-def _levelled(p: sp.Poly, reference: Sequence[Any]) -> Any:
+def _levelled(f: Any, reference: Sequence[Any], a: Any, b: Any) -> Any:
     """The best error of degree n on n + 2 points, which is a lower bound on the best error."""
-    weights = [ONE / sp.prod(v - u for u in reference if u != v) for v in reference]
-    difference = sum(w * p.eval(v) for w, v in zip(weights, reference, strict=True))
-    return abs(difference) / sum(map(abs, weights))
+    if (p := exact.as_polynomial(f)) is None:
+        return Function(f, a, b).levelled(reference)
+    return abs(sum(w * p.eval(v) for w, v in zip(exact.levelling_weights(reference), reference)))
 
 
-def _best_error(p: sp.Poly, n: int, a: Any, b: Any) -> Enclosure:
-    """Bounded below on near-Chebyshev points, and above by the truncated Chebyshev series."""
+def _reference(degree: int, a: Any, b: Any) -> list[Any]:
+    """Rationals of [a, b] near the peaks of a Chebyshev polynomial."""
+    with working_precision(BITS):
+        scaled = [arb.cos_pi_fmpq(fmpq(k, degree)) * 2**40 + 0.5 for k in range(degree + 1)]
+        cosines = [to_sympy(c.mid().fmpq()).floor() / 2**40 for c in scaled]
+    return [(a + b + (b - a) * c) / 2 for c in cosines]
+
+
+def _fitted_reference(f: Any, n: int, a: Any, b: Any) -> list[Any]:
+    """Where the best fit on a grid errs most. Floats choose, since any points give a bound."""
+    grid, function = _reference(_GRID * (n + 2), a, b), Function(f, a, b)
+    values = [function.value(v)[0] for v in grid]
+    scale = max(map(abs, values)) or ONE
+    gains = np.array([float(v / scale) for v in values])
+    basis = np.cos(np.outer(np.arange(n + 1), np.linspace(0, np.pi, len(grid))))
+    equations = np.vstack([np.hstack([basis, -basis]), np.ones(2 * len(grid))])
+    best = linprog(np.hstack([-gains, gains]), A_eq=equations, b_eq=np.eye(n + 2)[-1])
+    weights = best.x.reshape(2, -1).sum(axis=0) if best.success else np.zeros(len(grid))
+    return [grid[k] for k in np.argsort(weights)[-n - 2 :]]
+
+
+def _best_error(f: Any, n: int, a: Any, b: Any) -> Enclosure:
+    """Bounded below on n + 2 points, and above by a polynomial that is nearly best."""
+    # The symmetric reference sees nothing of a function with the parity of n.
+    references = _reference(n + 1, a, b), _reference(n + 2, a, b)[1:], _fitted_reference(f, n, a, b)
+    low = max(_levelled(f, reference, a, b) for reference in references)
+    if (p := exact.as_polynomial(f)) is None:
+        return low, Function(f, a, b).error(n + 1)[0][1]
     head = p
     while head.degree() > n:
         head = head.rem(exact.chebyshev(head.degree(), a, b))
-    reference = [u for u, _ in exact.peaks(exact.chebyshev(n + 1, a, b), a, b)]
-    return _levelled(p, reference), exact.norm(p - head, a, b)[1]
+    return low, exact.norm(p - head, a, b)[1]
+
+
+def _continuous(f: Any, nodes: Sequence[Any], a: Any = -1, b: Any = 1) -> Iterator[Finding]:
+    yield from node_hypotheses(f, nodes, a, b)
+    yield smoothness(f, 0, a, b)
 
 
 def _near_best(f: Any, nodes: Sequence[Any], a: Any = -1, b: Any = 1) -> Finding:
-    p, a, b, nodes = polynomial(f), rational(a), rational(b), [rational(v) for v in nodes]
-    error = p - p.rem(exact.vanishing(nodes))
-    low, high = _best_error(p, len(nodes) - 1, a, b)
-    extra = [u for u, _ in exact.peaks(error, a, b) if u not in nodes]
-    low = max([low, *(_levelled(p, [*nodes, u]) for u in extra)])
+    a, b, nodes = rational(a), rational(b), [rational(v) for v in nodes]
+    low, high = _best_error(f, len(nodes) - 1, a, b)
     least, most = _lebesgue(nodes, a, b)
-    return exact.bounded(error, a, b, ((1 + least) * low, (1 + most) * high))
+
+    def bound(peaks: list[Any]) -> Enclosure:
+        levels = [_levelled(f, [*nodes, u], a, b) for u in peaks if u not in nodes]
+        return _product((1 + least, 1 + most), (max([low, *levels]), high))
+
+    if (p := exact.as_polynomial(f)) is None:
+        size, peak = Function(f, a, b).error(nodes)
+        return exact.within(size, bound([peak]))
+    error = p - p.rem(exact.vanishing(nodes))
+    return exact.bounded(error, a, b, bound([u for u, _ in exact.peaks(error, a, b)]))
 
 
-def _lebesgue_bound(n: int) -> Finding:
+def _lebesgue_bound(n: Any) -> Finding:
     # At Chebyshev nodes the Lebesgue function peaks at ±1, where it is a mean of cotangents.
-    angles = [(2 * k + 1) * iv.pi / (4 * int(n) + 4) for k in range(n + 1)]
-    constant = _outward(sum(iv.cos(t) / iv.sin(t) for t in angles) / len(angles))
-    bound = _outward(_logarithm(n) + 1)
-    if n == 0:
-        constant = bound = (ONE, ONE)
+    n = int(rational(n))
+    with working_precision(BITS):
+        cotangents = (arb(fmpq(2 * k + 1, 4 * n + 4)).cot_pi() for k in range(n + 1))
+        constant = enclosure(sum(cotangents) / (n + 1)) if n else (ONE, ONE)
+    bound = _logarithm(n, 1)
     reverse = exact.at_most(bound, constant)
-    holds = None if reverse is None else not reverse
-    return Finding("Λ is below the bound", holds, {"Λ between": constant, "bound between": bound})
+    quantities = {"Λ": exact.shown(constant), "bound": exact.shown(bound)}
+    return Finding("Λ is below the bound", None if reverse is None else not reverse, quantities)
 
 
-def _jackson_hypotheses(f: Any, n: int, r: int) -> Iterator[Finding]:
+def _jackson_hypotheses(f: Any, n: Any, r: Any) -> Iterator[Finding]:
     yield exact.natural("r", r)
-    yield exact.natural("n", n, r + 1)
+    yield exact.natural("n", n, int(rational(r)) + 1)
+    yield smoothness(f, int(rational(r)))
 
 
-def _jackson_bound(p: sp.Poly, n: int, r: int, factor: Any = 1) -> Enclosure:
-    g, step = exact.derivative(p, r), ONE / (n - r)
-    # The modulus is at least the change over one full step, and at most step times the slope.
-    least = exact.norm(g.shift(step) - g, -ONE, 1 - step)[0]
-    most = step * exact.norm(g.diff(), -ONE, ONE)[1]
-    low, high = _outward(iv.exp(int(r)) * factor)
-    scale = ONE * 6 ** (r + 1) / ((r + 1) * n**r)
-    return scale * low * least, scale * high * most
+def _modulus(f: Any, r: int, step: Any) -> Enclosure:
+    """At least any change within the step, and at most the step times the greatest slope."""
+    if (p := exact.as_polynomial(f)) is not None:
+        g = exact.derivative(p, r)
+        least = exact.norm(g.shift(step) - g, -ONE, 1 - step)[0]
+        return least, step * exact.norm(g.diff(), -ONE, ONE)[1]
+    function = Function(f)
+    starts = [-1 + (2 - step) * k / _SAMPLES for k in range(_SAMPLES + 1)]
+    # The full step alone would miss a function that has it as a period.
+    least = function.change(r, [(u, u + h) for u in starts for h in (step, step * 3 / 7)])
+    if smoothness(f, r + 1).holds:
+        return least, step * function.norm(r + 1)[1]
+    return least, 2 * function.norm(r)[1]
 
 
-def _jackson(f: Any, n: int, r: int) -> Finding:
-    p = polynomial(f)
-    best, bound = _best_error(p, n, -ONE, ONE), _jackson_bound(p, n, r)
-    quantities = {"best error between": best, "bound between": bound}
+def _jackson_bound(f: Any, n: int, r: int) -> Enclosure:
+    with working_precision(BITS):
+        constant = enclosure(arb(r).exp() * fmpq(6 ** (r + 1), (r + 1) * n**r))
+    return _product(constant, _modulus(f, r, ONE / (n - r)))
+
+
+def _jackson(f: Any, n: Any, r: Any) -> Finding:
+    n, r = int(rational(n)), int(rational(r))
+    best, bound = _best_error(f, n, -ONE, ONE), _jackson_bound(f, n, r)
+    quantities = {"best error": exact.shown(best), "bound": exact.shown(bound)}
     return Finding("the best error is within the bound", exact.at_most(best, bound), quantities)
 
 
-def _jackson_interpolation(offset: int, f: Any, n: int, r: int) -> Finding:
-    p = polynomial(f)
-    bound = _jackson_bound(p, n, r, _logarithm(n) + offset)
-    return exact.bounded(p - p.rem(exact.chebyshev(n + 1)), -ONE, ONE, bound)
+def _jackson_interpolation(offset: int, f: Any, n: Any, r: Any) -> Finding:
+    n, r = int(rational(n)), int(rational(r))
+    return chebyshev_error(f, n, _product(_logarithm(n, offset), _jackson_bound(f, n, r)))
 
 
 _LEBESGUE = "the Lebesgue constant of n + 1 Chebyshev nodes is less than (2/π) ln(n + 1) + 1."
+_CLASS = "For f of class Cʳ on [-1, 1] and n > r ≥ 0"
 _JACKSON = "6ʳ⁺¹ eʳ ω(1/(n - r))/((r + 1) nʳ), where ω is the modulus of continuity of f⁽ʳ⁾"
-_CHEBYSHEV = "For n > r ≥ 0, interpolation at n + 1 Chebyshev nodes of [-1, 1] errs by at most"
+_CHEBYSHEV = f"{_CLASS}, interpolation at n + 1 Chebyshev nodes errs by at most"
 
 theorem_2_3 = Theorem(
     "de_klerk.theorem_2_3",
-    "Interpolation errs by at most 1 + Λ times the error of the best polynomial of the same "
-    "degree, where Λ is the Lebesgue constant of the nodes.",
+    "For a continuous f, interpolation errs by at most 1 + Λ times the error of the best "
+    "polynomial of the same degree, where Λ is the Lebesgue constant of the nodes.",
     f"{PAPER}, Theorem 2.3",
-    node_hypotheses,
+    _continuous,
     _near_best,
     partial(arguments, "f", "nodes", "a", "b"),
 )
@@ -136,7 +191,7 @@ lemma_2_1_corrected = Theorem(
 )
 theorem_2_4 = Theorem(
     "de_klerk.theorem_2_4",
-    f"For n > r ≥ 0, the best polynomial of degree n on [-1, 1] errs by at most {_JACKSON}.",
+    f"{_CLASS}, the best polynomial of degree n errs by at most {_JACKSON}.",
     f"{PAPER}, Theorem 2.4 (Jackson)",
     _jackson_hypotheses,
     _jackson,

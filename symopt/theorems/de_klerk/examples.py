@@ -26,11 +26,26 @@ def polynomials() -> Any:
     )
 
 
+def functions() -> Any:
+    """Half of them polynomials. The others are entire, or have poles nearby, kinks or jumps."""
+    st = strategies.hypothesis_strategies()
+    shapes = [sp.exp, sp.sin, sp.cos, sp.atan, lambda u: 1 / (1 + u**2), sp.Abs]
+    shapes += [lambda u: u * sp.Abs(u), lambda u: sp.log(u + 20), sp.sign]
+    others = st.builds(
+        lambda shape, slope, centre: shape(slope * (X - centre)),
+        st.sampled_from(shapes),
+        st.sampled_from([1, -1, 2, 5]),
+        st.sampled_from(GRID),
+    )
+    return st.booleans().flatmap(lambda other: others if other else polynomials())
+
+
 def arguments(*names: str) -> Any:
     """Dictionaries of the named arguments."""
     st = strategies.hypothesis_strategies()
     known = {
-        "f": polynomials(),
+        "f": functions(),
+        "rho": st.sampled_from([2, 5, sp.Rational(9, 8)]),
         "nodes": points(),
         "points": points(),
         "point": st.sampled_from([*GRID, sp.Rational(1, 3)]),
@@ -46,6 +61,7 @@ def nonnegative_polynomials() -> Any:
     """Products of factors that are nonnegative on [-1, 1]."""
     st = strategies.hypothesis_strategies()
     factors = [1 + X, 1 - X, X**2, 2 - X, X**2 + 1, 2 - X**2, (2 * X - 1) ** 2, X**2 + X + 1]
+    factors += [X**4 - X + 1, X**3 + 2, 3 - X**5, (2 * X**2 - 1) ** 2, 0]
     return st.lists(st.sampled_from(factors), max_size=4).map(lambda g: {"f": sp.prod(g)})
 
 

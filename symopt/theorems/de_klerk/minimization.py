@@ -1,4 +1,4 @@
-"""Section 3: Lukács's representation, Hankel matrices, and the extraction of minimizers."""
+"""Section 3: Hankel matrices, and the extraction of minimizers."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -7,47 +7,9 @@ from typing import Any
 import sympy as sp
 
 from symopt.theorems.de_klerk import exact, examples
-from symopt.theorems.de_klerk.exact import Enclosure, X, polynomial
+from symopt.theorems.de_klerk.exact import Enclosure, X, polynomial, rational
 from symopt.theorems.de_klerk.remainders import PAPER, node_hypotheses
-from symopt.theorems.reading import rational
 from symopt.theorems.statements import Finding, Theorem
-
-
-def _lukacs_hypotheses(f: Any, a: Any = -1, b: Any = 1) -> Iterator[Finding]:
-    yield exact.interval(a, b)
-    yield Finding("f ≥ 0 on [a, b]", exact.nonnegative(polynomial(f), rational(a), rational(b)))
-
-
-def _squares(g: sp.Poly, a: Any, b: Any) -> tuple[Any, Any] | None:
-    """Real q₁ and q₂ for a linear or quadratic g, verified by expansion."""
-    left, right = sp.sqrt(g.eval(a)), sp.sqrt(g.eval(b))
-    if g.degree() == 1:
-        weights = (X - a, b - X)
-        first, second = right / sp.sqrt(b - a), left / sp.sqrt(b - a)
-    else:
-        weights = (1, (X - a) * (b - X))
-        first = (left * (b - X) - right * (X - a)) / (b - a)
-        second = sp.sqrt(sp.expand(((left + right) / (b - a)) ** 2 - g.LC()))
-    residual = sp.expand(weights[0] * first**2 + weights[1] * second**2 - g.as_expr())
-    real = left.is_real and right.is_real and second.is_real
-    return (first, second) if real and residual == 0 else None
-
-
-def _lukacs(f: Any, a: Any = -1, b: Any = 1) -> Finding:
-    # Both forms are squared moduli of complex numbers, so factors that have them multiply to one.
-    p, a, b = polynomial(f), rational(a), rational(b)
-    text = "f is a square times factors that each have the representation"
-    pairs = {}
-    for factor, multiplicity in p.factor_list()[1]:
-        if multiplicity % 2:
-            g = factor if factor.eval((a + b) / 2) > 0 else -factor
-            pair = _squares(g, a, b) if g.degree() <= 2 else None
-            if pair is None:
-                return Finding(text, None, {"factor without a closed form": g.as_expr()})
-            pairs[g.as_expr()] = pair
-    constant, rest = p.exquo(polynomial(sp.prod(pairs))).sqf_list()
-    holds = bool(constant >= 0) and all(k % 2 == 0 for _, k in rest)
-    return Finding(text, holds or None, {f"(q₁, q₂) for {g}": q for g, q in pairs.items()})
 
 
 def _hankel(moments: Sequence[Any]) -> sp.Matrix:
@@ -56,7 +18,7 @@ def _hankel(moments: Sequence[Any]) -> sp.Matrix:
 
 
 def _hankel_hypotheses(moments: Sequence[Any]) -> Iterator[Finding]:
-    yield Finding("there are 2n - 1 moments", len(moments) % 2 == 1)
+    yield Finding("there are 2n - 1 moments", len(exact.rationals(moments, "moments")) % 2 == 1)
     matrix = _hankel(moments)
     minors = [matrix[:k, :k].det() for k in range(1, matrix.rows + 1)]
     holds = all(minor > 0 for minor in minors)
@@ -74,12 +36,13 @@ def _beckermann(moments: Sequence[Any]) -> Finding:
     condition = (large[0] * inverse[0], large[1] * inverse[1])
     bound = sp.Rational(321, 100) ** (matrix.rows - 1) / (16 * matrix.rows)
     holds = exact.at_most((bound, bound), condition)
-    quantities = {"condition number between": condition, "bound": bound}
+    quantities = {"condition number": exact.shown(condition), "bound": bound}
     return Finding("the condition number reaches the bound", holds, quantities)
 
 
 def _distinct(points: Sequence[Any]) -> Iterator[Finding]:
-    holds = 0 < len(points) == len({rational(v) for v in points})
+    values = exact.rationals(points, "points")
+    holds = 0 < len(values) == len(set(values))
     yield Finding("there are points, all distinct", holds)
 
 
@@ -130,16 +93,6 @@ _BASIS = (
     "An example gives the solution as the average over some minimizers."
 )
 
-theorem_3_1 = Theorem(
-    "de_klerk.theorem_3_1",
-    "A polynomial that is nonnegative on [a, b] is q₁² + (x - a)(b - x) q₂² if its degree is even, "
-    "and (x - a) q₁² + (b - x) q₂² if it is odd; neither term has a higher degree. The check is "
-    "undecided when an irreducible factor of degree above 2 occurs to an odd power.",
-    f"{PAPER}, Theorem 3.1 (Lukács)",
-    _lukacs_hypotheses,
-    _lukacs,
-    examples.nonnegative_polynomials,
-)
 theorem_3_2 = Theorem(
     "de_klerk.theorem_3_2",
     "A positive definite n by n Hankel matrix has a condition number of at least 3.21ⁿ⁻¹/(16n).",

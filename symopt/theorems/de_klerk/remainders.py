@@ -1,7 +1,8 @@
 """Errors of Lagrange and Hermite interpolation in terms of a derivative.
 
 The error of interpolating a polynomial f at the roots of w is f - (f mod w), so irrational
-nodes never have to be computed.
+nodes never have to be computed, and a bound that is attained is decided too. Any other function
+goes to ball arithmetic.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,9 +12,9 @@ from typing import Any
 import sympy as sp
 
 from symopt.theorems.de_klerk import exact
-from symopt.theorems.de_klerk.exact import polynomial
+from symopt.theorems.de_klerk.exact import Enclosure, rational
 from symopt.theorems.de_klerk.examples import arguments
-from symopt.theorems.reading import rational
+from symopt.theorems.de_klerk.functions import Function, smoothness
 from symopt.theorems.statements import Finding, Theorem
 
 PAPER = "de Klerk, Elabwabi and den Hertog (2006)"
@@ -22,86 +23,134 @@ PAPER = "de Klerk, Elabwabi and den Hertog (2006)"
 def node_hypotheses(f: Any, nodes: Sequence[Any], a: Any = -1, b: Any = 1) -> Iterator[Finding]:
     """The nodes are distinct points of a proper interval."""
     yield exact.interval(a, b)
-    values = [rational(v) for v in nodes]
+    values = exact.rationals(nodes, "nodes")
     yield Finding("there are nodes, all distinct", 0 < len(values) == len(set(values)))
     inside = all(rational(a) <= v <= rational(b) for v in values)
     yield Finding("the nodes lie in [a, b]", inside, {"nodes": values})
 
 
+def chebyshev_error(
+    f: Any, n: int, bound: Enclosure, a: Any = -1, b: Any = 1, multiplicity: int = 1
+) -> Finding:
+    """Whether interpolation at n + 1 Chebyshev nodes stays within the bound."""
+    a, b = rational(a), rational(b)
+    if (p := exact.as_polynomial(f)) is None:
+        return exact.within(Function(f, a, b).error(n + 1, multiplicity)[0], bound)
+    kept = p if p.degree() <= n else p.rem(exact.chebyshev(n + 1, a, b) ** multiplicity)
+    return exact.bounded(p - kept, a, b, bound)
+
+
 def _point_hypotheses(
-    f: Any, nodes: Sequence[Any], point: Any, a: Any = -1, b: Any = 1
+    multiplicity: int, f: Any, nodes: Sequence[Any], point: Any, a: Any = -1, b: Any = 1
 ) -> Iterator[Finding]:
     yield from node_hypotheses(f, nodes, a, b)
     yield Finding("the point lies in [a, b]", bool(rational(a) <= rational(point) <= rational(b)))
+    yield smoothness(f, multiplicity * len(nodes), a, b)
+
+
+def _weight(w: sp.Poly, point: Any) -> Any:
+    """What multiplies the derivative in the formula."""
+    return w.eval(point) / sp.factorial(w.degree())
 
 
 def _remainder(
     multiplicity: int, f: Any, nodes: Sequence[Any], point: Any, a: Any = -1, b: Any = 1
 ) -> Finding:
-    p, w, point = polynomial(f), exact.vanishing(nodes) ** multiplicity, rational(point)
-    error = (p - p.rem(w)).eval(point)
-    formula = exact.derivative(p, w.degree()).mul_ground(w.eval(point) / sp.factorial(w.degree()))
-    gap = formula.sub_ground(error)
-    holds = bool(gap.is_zero or gap.count_roots(rational(a), rational(b)) > 0)
-    quantities = {"error": error, "formula": formula.as_expr().subs(exact.X, sp.Symbol("zeta"))}
-    return Finding("the formula equals the error for some ζ in [a, b]", holds, quantities)
+    text = "the formula equals the error for some ζ in [a, b]"
+    nodes, point = [rational(v) for v in nodes], rational(point)
+    w = exact.vanishing(nodes) ** multiplicity
+    weight = _weight(w, point)
+    if (p := exact.as_polynomial(f)) is not None:
+        error = (p - p.rem(w)).eval(point)
+        formula = exact.derivative(p, w.degree()).mul_ground(weight)
+        gap = formula.sub_ground(error)
+        found = bool(gap.is_zero or gap.count_roots(rational(a), rational(b)) > 0)
+        at_zeta = formula.as_expr().subs(exact.X, sp.Symbol("zeta"))
+        return Finding(text, found, {"error": error, "formula": at_zeta})
+    if weight == 0:
+        return Finding(text, True, {"error": 0, "formula": 0})
+    function = Function(f, a, b)
+    error = function.error_at(point, nodes, multiplicity)
+    needed = exact.scaled(error, 1 / weight)
+    least, greatest = function.extremes(w.degree())
+    sides = exact.at_most(least, needed), exact.at_most(needed, greatest)  # and it is continuous
+    sizes = {
+        "error": error,
+        "derivative needed": needed,
+        "its minimum": least,
+        "its maximum": greatest,
+    }
+    holds = False if False in sides else all(sides) or None
+    return Finding(text, holds, {name: exact.shown(size) for name, size in sizes.items()})
 
 
-def _degree_hypotheses(f: Any, n: int, a: Any = -1, b: Any = 1) -> Iterator[Finding]:
+def _degree_hypotheses(
+    multiplicity: int, f: Any, n: Any, a: Any = -1, b: Any = 1
+) -> Iterator[Finding]:
     yield exact.interval(a, b)
     yield exact.natural("n", n)
+    yield smoothness(f, multiplicity * (int(rational(n)) + 1), a, b)
 
 
-def _uniform(multiplicity: int, f: Any, n: int, a: Any = -1, b: Any = 1) -> Finding:
-    p, a, b = polynomial(f), rational(a), rational(b)
+def _constant(multiplicity: int, n: int, width: Any) -> Any:
+    return (2 * (width / 4) ** (n + 1)) ** multiplicity / sp.factorial(multiplicity * (n + 1))
+
+
+def _uniform(multiplicity: int, f: Any, n: Any, a: Any = -1, b: Any = 1) -> Finding:
+    p, n, a, b = exact.as_polynomial(f), int(rational(n)), rational(a), rational(b)
     order = multiplicity * (n + 1)
-    factor = (2 * ((b - a) / 4) ** (n + 1)) ** multiplicity / sp.factorial(order)
-    low, high = exact.norm(exact.derivative(p, order), a, b)
-    error = p - p.rem(exact.chebyshev(n + 1, a, b) ** multiplicity)
-    return exact.bounded(error, a, b, (factor * low, factor * high))
+    if p is None:
+        size = Function(f, a, b).norm(order)
+    else:
+        size = exact.norm(exact.derivative(p, order), a, b)
+    bound = exact.scaled(size, _constant(multiplicity, n, b - a))
+    return chebyshev_error(f, n, bound, a, b, multiplicity)
 
 
 theorem_2_1 = Theorem(
     "de_klerk.theorem_2_1",
-    "Interpolate f at n + 1 distinct nodes of [a, b], and let w be the monic polynomial with these "
-    "roots. At any point x of [a, b] the error is w(x) f⁽ⁿ⁺¹⁾(ζ)/(n + 1)! for some ζ in [a, b].",
+    "Interpolate f of class Cⁿ⁺¹ at n + 1 distinct nodes of [a, b], the roots of the monic "
+    "polynomial w. At any point x of [a, b] "
+    "the error is w(x) f⁽ⁿ⁺¹⁾(ζ)/(n + 1)! for some ζ in [a, b].",
     f"{PAPER}, Theorem 2.1",
-    _point_hypotheses,
+    partial(_point_hypotheses, 1),
     partial(_remainder, 1),
     partial(arguments, "f", "nodes", "point", "a", "b"),
 )
 corollary_2_1 = Theorem(
     "de_klerk.corollary_2_1",
-    "On [-1, 1], interpolation at n + 1 Chebyshev nodes errs by at most ‖f⁽ⁿ⁺¹⁾‖/(2ⁿ (n + 1)!).",
+    "For f of class Cⁿ⁺¹ on [-1, 1], interpolation at n + 1 Chebyshev nodes errs by at most "
+    "‖f⁽ⁿ⁺¹⁾‖/(2ⁿ (n + 1)!).",
     f"{PAPER}, Corollary 2.1",
-    lambda f, n: _degree_hypotheses(f, n),
+    lambda f, n: _degree_hypotheses(1, f, n),
     lambda f, n: _uniform(1, f, n),
     partial(arguments, "f", "n"),
 )
 corollary_2_2 = Theorem(
     "de_klerk.corollary_2_2",
-    "On [a, b], interpolation at n + 1 Chebyshev nodes errs by at most "
+    "For f of class Cⁿ⁺¹ on [a, b], interpolation at n + 1 Chebyshev nodes errs by at most "
     "2 ((b - a)/4)ⁿ⁺¹ ‖f⁽ⁿ⁺¹⁾‖/(n + 1)!.",
     f"{PAPER}, Corollary 2.2",
-    _degree_hypotheses,
+    partial(_degree_hypotheses, 1),
     partial(_uniform, 1),
     partial(arguments, "f", "n", "a", "b"),
 )
 theorem_2_5 = Theorem(
     "de_klerk.theorem_2_5",
-    "Match f and f' at n + 1 distinct nodes of [a, b], the roots of the monic polynomial w. At any "
+    "For f of class C²ⁿ⁺², match f and f' at n + 1 distinct nodes of [a, b], the roots of the "
+    "monic polynomial w. At any "
     "point x of [a, b] the error is w(x)² f⁽²ⁿ⁺²⁾(ζ)/(2n + 2)! for some ζ in [a, b].",
     f"{PAPER}, Theorem 2.5",
-    _point_hypotheses,
+    partial(_point_hypotheses, 2),
     partial(_remainder, 2),
     partial(arguments, "f", "nodes", "point", "a", "b"),
 )
 corollary_2_4 = Theorem(
     "de_klerk.corollary_2_4",
-    "On [-1, 1], Hermite interpolation at n + 1 Chebyshev nodes errs by at most "
-    "‖f⁽²ⁿ⁺²⁾‖/(4ⁿ (2n + 2)!).",
+    "For f of class C²ⁿ⁺² on [-1, 1], Hermite interpolation at n + 1 Chebyshev nodes errs by at "
+    "most ‖f⁽²ⁿ⁺²⁾‖/(4ⁿ (2n + 2)!).",
     f"{PAPER}, Corollary 2.4",
-    lambda f, n: _degree_hypotheses(f, n),
+    lambda f, n: _degree_hypotheses(2, f, n),
     lambda f, n: _uniform(2, f, n),
     partial(arguments, "f", "n"),
 )
