@@ -14,4 +14,7 @@ ENTRIES: tuple[Theorem, ...] = (
     proposition_4_4,
     proposition_4_4_corrected,
 )
-OMITTED: dict[str, str] = {}
+OMITTED: dict[str, str] = {
+    "chen.example_4_3": "It is one instance, with nothing to vary: on a box, the bilinear form of "
+    "diag(-1, 1) reaches 2 and its quadratic form only 1.",
+}

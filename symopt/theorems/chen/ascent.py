@@ -1,103 +1,167 @@
-"""Limits of maximum block improvement, on problems where an exact run ends."""
+"""Limits of maximum block improvement, where an exact run ends or is the power method."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
+from collections.abc import Iterator
+from functools import partial
+from itertools import count, product
 from typing import Any
 
 import sympy as sp
 
-from symopt.theorems import strategies
-from symopt.theorems.reading import expression, rational
+from symopt.errors import UndecidedError
+from symopt.theorems import fields, strategies
+from symopt.theorems.chen.blocks import Block, Finite, Sphere, Vector, read_example
+from symopt.theorems.chen.forms import PAPER
 from symopt.theorems.statements import Finding, Theorem
 
-PAPER = "Chen, He, Li and Zhang (2012)"
-Sets = Mapping[sp.Symbol, Sequence[Any]]
+_STEPS = 60
+_MOST_BITS = 2000
+Point = list[Vector]
 
 
-def _value(f: Any, point: Mapping[sp.Symbol, Any]) -> Any:
-    return rational(expression(f, point).xreplace(point))
+def _section(p: sp.Poly, blocks: list[Block], point: Point, i: int) -> sp.Poly:
+    """f as a function of one block."""
+    fixed = {x: c for k, b in enumerate(blocks) if k != i for x, c in zip(b.symbols, point[k])}
+    return sp.Poly(p.as_expr().xreplace(fixed), *blocks[i].symbols, domain=sp.QQ)
 
 
-def _limit(f: Any, sets: Sets, start: Sequence[Any]) -> dict[sp.Symbol, Any]:
-    """Make the best change of one block until none gains."""
-    point = {x: rational(v) for x, v in zip(sets, start, strict=True)}
-    while True:
-        moves = [point | {x: rational(v)} for x in sets for v in sets[x]]
-        best = max([point, *moves], key=lambda move: _value(f, move))
+def _degree(p: sp.Poly, block: Block) -> int:
+    degrees = {sum(k for x, k in zip(p.gens, m) if x in block.symbols) for m in p.monoms()}
+    if len(degrees) > 1:
+        raise UndecidedError(f"an exact run needs f to be homogeneous in {block.symbols}")
+    return int(degrees.pop())
+
+
+def _height(p: sp.Poly, blocks: list[Block], point: Point) -> Any:
+    """The square of f, with its sign, once the directions are scaled to unit length."""
+    value = p(*(c for v in point for c in v))
+    spheres = [(b, v) for b, v in zip(blocks, point) if isinstance(b, Sphere)]
+    return value * abs(value) / sp.prod(sum(c**2 for c in v) ** _degree(p, b) for b, v in spheres)
+
+
+def _limit(p: sp.Poly, blocks: list[Block], point: Point) -> tuple[Point, int | None]:
+    """Make the best change of one block until none gains; or give up, after so many steps."""
+    finite, height = all(isinstance(b, Finite) for b in blocks), partial(_height, p, blocks)
+    for step in count():
+        bits = max(c.q.bit_length() for v in point for c in v)
+        if not finite and step > 1 and (step == _STEPS or bits > _MOST_BITS):
+            break
+        moves = (
+            [*point[:i], block.best(_section(p, blocks, point, i), point[i]), *point[i + 1 :]]
+            for i, block in enumerate(blocks)
+        )
+        best = max((point, *moves), key=height)
         if best is point:
-            return point
+            return point, None
         point = best
+    return point, step
 
 
-def _finite(f: Any, sets: Sets, start: Sequence[Any]) -> Iterator[Finding]:
-    holds = len(start) == len(sets) and all(
-        rational(v) in map(rational, values) for v, values in zip(start, sets.values(), strict=True)
+def _power_method(text: str, p: sp.Poly, blocks: list[Block], point: Point) -> Finding:
+    """For uᵀAv on two spheres. The run multiplies v by AᵀA again and again.
+
+    So v tends to its part in the highest eigenspace that it meets, and u to A times that. By
+    Cauchy and Schwarz, a block is best if it points along its gradient.
+    """
+    matrix = sp.Matrix(
+        [[p.coeff_monomial(x * y) for y in blocks[1].symbols] for x in blocks[0].symbols]
     )
-    yield Finding("the start has one value from each finite, hence compact, set", holds)
+    krylov = [sp.Matrix(point[1])]
+    while not (relations := sp.Matrix.hstack(*krylov).nullspace()):
+        krylov.append(matrix.T * matrix * krylov[-1])
+    minimal = sp.Poly(list(relations[0])[::-1], sp.Symbol("t")).monic()
+    field, (top,) = fields.embed([minimal.real_roots()[-1]])
+    domain = field.domain
+
+    def times(m: sp.Matrix, v: list[Any]) -> list[Any]:
+        rows = m.tolist()
+        return [sum((domain.convert(s) * t for s, t in zip(r, v)), domain.zero) for r in rows]
+
+    quotient = [domain.one]  # of the minimal polynomial by t - top, by Horner's scheme
+    for c in minimal.all_coeffs()[1:-1]:
+        quotient.append(quotient[-1] * top + domain.convert(c))
+    right = times(sp.Matrix.hstack(*krylov[:-1]), quotient[::-1])
+    lead = next(c for c in right if c)
+    right = [c / lead * field.sign(lead) for c in right]
+    left = times(matrix, right)
+    holds = field.sign(top) > 0 and times(matrix.T, left) == [top * c for c in right]
+    limit = tuple(tuple(map(field.expr, v)) for v in (left, right))
+    return Finding(text, holds, {"limit": limit, "value": sp.sqrt(field.expr(top))})
 
 
-def _stationary(f: Any, sets: Sets, start: Sequence[Any]) -> Finding:
-    point = _limit(f, sets, start)
-    value = _value(f, point)
-    best = [max(_value(f, point | {x: rational(v)}) for v in sets[x]) for x in sets]
-    quantities = {"limit": tuple(point.values()), "value": value, "best value by block": best}
-    return Finding(
-        "no block alone can improve the limit", all(v == value for v in best), quantities
-    )
+def _feasible(kkt: bool, f: Any, sets: Any, start: Any) -> Iterator[Finding]:
+    _, blocks, point = read_example(f, sets, start, kkt)
+    holds = all(block.contains(v) for block, v in zip(blocks, point))
+    if kkt:
+        yield Finding("the sets are intervals and spheres, whose constraints are qualified", True)
+    yield Finding("the start has a point of each compact set", holds)
 
 
-def _box(f: Any, box: Sets, start: Sequence[Any]) -> Iterator[Finding]:
-    sides = [(rational(a), rational(b)) for a, b in box.values()]
-    yield Finding("the box has an interior (Slater's condition)", all(a < b for a, b in sides))
-    inside = len(start) == len(sides) and all(
-        a <= rational(v) <= b for v, (a, b) in zip(start, sides, strict=True)
-    )
-    yield Finding("the start lies in the box", inside)
+def _conclusion(kkt: bool, f: Any, sets: Any, start: Any) -> Finding:
+    text = "the limit is a KKT point" if kkt else "no block alone can improve the limit"
+    p, blocks, point = read_example(f, sets, start, kkt)
+    point, steps = _limit(p, blocks, point)
+    height = _height(p, blocks, point)
+    value = sp.sign(height) * sp.sqrt(abs(height), evaluate=steps is None)
+    if steps is not None:
+        if [isinstance(b, Sphere) and _degree(p, b) for b in blocks] == [1, 1]:
+            return _power_method(text, p, blocks, point)
+        reason = f"the run has not ended after {steps} exact steps, so its limit is not known"
+        return Finding(text, None, {"reason": reason, "last value, rounded": value.evalf(10)})
+    verdicts: list[bool | None] = []
+    for i, (block, v) in enumerate(zip(blocks, point)):
+        g = _section(p, blocks, point, i)
+        if kkt and not isinstance(block, Finite):
+            verdicts.append(block.is_kkt(tuple(g.diff(x)(*v) for x in block.symbols), v))
+        else:
+            verdicts.append(block.is_best(g, v))
+    limit = tuple(v[0] if len(v) == 1 else v for v in point)
+    quantities = {"limit": limit, "value": value}
+    return Finding(text, False if False in verdicts else all(verdicts) or None, quantities)
 
 
-def _kkt(f: Any, box: Sets, start: Sequence[Any]) -> Finding:
-    text = "the limit is a KKT point"
-    if max(sp.Poly(expression(f, box), *box).degree_list()) > 1:
-        return Finding(text, None, {"reason": "f is not affine in each variable"})
-    point = _limit(f, box, start)
-    slopes = {x: _value(sp.diff(f, x), point) for x in box}
-    holds = all(
-        s == 0 or point[x] == rational(box[x][1 if s > 0 else 0]) for x, s in slopes.items()
-    )
-    quantities = {"limit": tuple(point.values()), "gradient": tuple(slopes.values())}
-    return Finding(text, holds, quantities)
-
-
-def _examples(key: str, values: Sequence[int], degree: int) -> Any:
+def _examples(values: Any, degree: int) -> Any:
     st = strategies.hypothesis_strategies()
     x, y, z = variables = sp.symbols("x y z")
     monomials = [x**i * y**j * z**k for i, j, k in product(range(degree + 1), repeat=3)]
-    terms = st.builds(sp.Mul, st.integers(-2, 2), st.sampled_from(monomials))
-    return st.fixed_dictionaries(
-        {
-            "f": st.lists(terms, min_size=1, max_size=4).map(sum),
-            key: st.just(dict.fromkeys(variables, values)),
-            "start": st.tuples(*[st.integers(-1, 1)] * 3),
-        }
+    circles = [sp.symbols(f"{name}1:3") for name in "xyz"]
+    direction = st.sampled_from([(1, 0), (0, 1), (1, 1), (1, -1)])
+
+    def problems(monomials: list[Any], sets: dict[Any, Any], entry: Any) -> Any:
+        terms = st.builds(sp.Mul, st.integers(-2, 2), st.sampled_from(monomials))
+        f = st.lists(terms, min_size=1, max_size=4).map(sum)
+        start = st.tuples(*[entry] * len(sets))
+        return st.fixed_dictionaries({"f": f, "sets": st.just(sets), "start": start})
+
+    return st.one_of(
+        problems(monomials, dict.fromkeys(variables, values), st.integers(-1, 1)),
+        *(
+            problems(list(map(sp.prod, product(*b))), dict.fromkeys(b, "sphere"), direction)
+            for b in (circles[:2], circles)
+        ),
     )
 
+
+_DECIDED = (
+    'or "sphere", on which a direction stands for its unit vector. The check is decided if an '
+    "exact run ends, or if f is bilinear on two spheres."
+)
 
 theorem_3_1 = Theorem(
     "chen.theorem_3_1",
     "Over compact sets, no single block can improve a cluster point of maximum block improvement. "
-    "An example maps each variable to a finite set, so that the run ends.",
+    f"`sets` maps each block of variables to a list of points, an Interval, {_DECIDED}",
     f"{PAPER}, Theorem 3.1",
-    _finite,
-    _stationary,
-    lambda: _examples("sets", (-1, 0, 1), 2),
+    partial(_feasible, False),
+    partial(_conclusion, False),
+    lambda: _examples((-1, 0, 1), 2),
 )
 corollary_3_2 = Theorem(
     "chen.corollary_3_2",
     "Over compact sets with a constraint qualification, the cluster points of maximum block "
-    "improvement are KKT points. An example maps each variable to an interval, and is decided "
-    "when f is affine in each variable, so that the run ends.",
+    "improvement are KKT points. `sets` maps each block of variables to an interval (a, b) "
+    f"{_DECIDED}",
     f"{PAPER}, Corollary 3.2",
-    _box,
-    _kkt,
-    lambda: _examples("box", (-1, 1), 1),
+    partial(_feasible, True),
+    partial(_conclusion, True),
+    lambda: _examples((-1, 1), 1),
 )

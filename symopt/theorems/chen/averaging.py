@@ -1,25 +1,28 @@
-"""Algorithm KKT on the tensor of Re (x + iy)^d, where it can be followed exactly.
+"""Proposition 4.4, on a given tensor or on that of Re (x + iy)^d.
 
-At unit vectors the multilinear form is the cosine of the sum of their angles. Angles of sum zero
-are a global maximum, so block improvement never moves, and averaging vectors averages angles.
+For the latter, the multilinear form at unit vectors is the cosine of the sum of their angles.
+Angles of sum zero are a global maximum, so block improvement never moves, and averaging vectors
+averages angles. A long run then needs only rational arithmetic.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import combinations, pairwise
 from typing import Any
 
 import sympy as sp
 
 from symopt.theorems import strategies
-from symopt.theorems.chen.ascent import PAPER
-from symopt.theorems.reading import rational
+from symopt.theorems.chen import merging
+from symopt.theorems.chen.forms import PAPER
+from symopt.theorems.de_klerk.exact import rational, rationals
 from symopt.theorems.statements import Finding, Theorem
 
 STEPS = 40
 
 
 def _maximum(angles: Sequence[Any]) -> Iterator[Finding]:
-    values = [rational(t) for t in angles]
+    values = rationals(angles, "start")
     yield Finding("there are at least two angles", len(values) >= 2)
     yield Finding("the angles sum to zero, which is a global maximum", sum(values) == 0)
     close = bool(max(values) - min(values) <= sp.Rational(3, 2))
@@ -43,7 +46,7 @@ def _trapped(angles: list[Any], i: int) -> bool:
 
 
 def _closest(angles: Sequence[Any]) -> Finding:
-    text = "the vectors merge in the limit"
+    text = merging.TEXT
     current = sorted(map(rational, angles))
     for step in range(STEPS):
         gaps = [(b - a, i) for i, (a, b) in enumerate(pairwise(current)) if a != b]
@@ -69,30 +72,56 @@ def _farthest(angles: Sequence[Any]) -> Finding:
     return Finding(text, holds, {"factor": rate, "first spreads": spreads[:4]})
 
 
+def _hypotheses(
+    aligned: bool, start: Any, f: Any = None, variables: Any = None
+) -> Iterator[Finding]:
+    return _maximum(start) if f is None else merging.hypotheses(aligned, start, f, variables)
+
+
+def _conclusion(farthest: bool, start: Any, f: Any = None, variables: Any = None) -> Finding:
+    if f is not None:
+        return merging.run(farthest, start, f, variables)
+    return _farthest(start) if farthest else _closest(start)
+
+
 def _examples() -> Any:
     st = strategies.hypothesis_strategies()
-    return st.lists(st.sampled_from([0, 1, 4, 10]), min_size=2, max_size=6).map(
-        lambda k: {"angles": [(t - sp.Rational(sum(k), len(k))) / 10 for t in k]}
+    x, y, z = variables = sp.symbols("x y z")
+    angles = st.lists(st.sampled_from([0, 1, 4, 10]), min_size=2, max_size=6).map(
+        lambda k: {"start": [(t - sp.Rational(sum(k), len(k))) / 10 for t in k]}
     )
 
+    def peaked(slopes: list[int], weight: int) -> dict[str, Any]:
+        """A form for which these vectors of the plane z = 0 are a KKT point."""
+        turned = sp.expand(sp.prod((x + sp.I * y) * (3 - sp.I * k) for k in slopes))
+        f = turned.coeff(sp.I, 0) + weight * z ** len(slopes)
+        return {"start": [(3, k, 0) for k in slopes], "f": f, "variables": variables}
 
-_FAMILY = "An example gives the d angles of a global maximum for the tensor of Re (x + iy)^d."
+    slopes = st.lists(st.sampled_from([0, 1, 4]), min_size=2, max_size=4)
+    return st.one_of(angles, st.builds(peaked, slopes, st.integers(-1, 1)))
+
+
+_EXAMPLE = (
+    "`start` holds the directions of a KKT point for the form or symmetric tensor f. Without f, "
+    "it holds the d angles of a global maximum for Re (x + iy)^d."
+)
 
 proposition_4_4 = Theorem(
     "chen.proposition_4_4",
     "Algorithm KKT, which averages the closest two distinct vectors, passes through KKT points of "
-    f"nondecreasing value, and at a cluster point all vectors agree up to sign. {_FAMILY}",
+    f"nondecreasing value, and at a cluster point all vectors agree up to sign. {_EXAMPLE}",
     f"{PAPER}, Proposition 4.4",
-    _maximum,
-    _closest,
+    partial(_hypotheses, False),
+    partial(_conclusion, False),
     _examples,
 )
 proposition_4_4_corrected = Theorem(
     "chen.proposition_4_4_corrected",
-    f"{_FAMILY} Averaging the farthest two vectors keeps the value, and multiplies the sum of the "
-    "squared differences of the angles by at most 1 - 2/d. So the vectors merge.",
-    f"{PAPER}, Proposition 4.4, for the farthest pair and this family of tensors",
-    _maximum,
-    _farthest,
+    "Align the signs and average the farthest two vectors instead. While block improvement has "
+    "nothing to do, the value is kept and the vectors merge: for Re (x + iy)^d, each step "
+    f"multiplies the sum of the squared differences of the angles by at most 1 - 2/d. {_EXAMPLE}",
+    f"{PAPER}, Proposition 4.4, for the farthest pair",
+    partial(_hypotheses, True),
+    partial(_conclusion, True),
     _examples,
 )

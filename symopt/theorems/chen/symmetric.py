@@ -1,42 +1,68 @@
 """A symmetric multilinear form is largest at equal vectors.
 
-The two maxima agree exactly when one vector matches any given tuple of vectors. An example gives
-the tuple, and the check looks for the one vector. A tensor is given by its homogeneous polynomial.
+An example either gives a tuple of vectors, and the check looks for one vector that does as well;
+or it gives none, and the check bounds each of the two maxima by a certificate of its own.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import combinations
 from typing import Any
 
 import sympy as sp
 
+from symopt.errors import InputError, UndecidedError
+from symopt.questions import maximize, prove
+from symopt.results import Result
 from symopt.theorems import strategies
-from symopt.theorems.chen.ascent import PAPER
-from symopt.theorems.de_klerk.exact import X, polynomial
-from symopt.theorems.reading import expression, rational
+from symopt.theorems.chen import forms, images
+from symopt.theorems.chen.forms import PAPER, listed, read_form, read_polynomial, read_vectors
+from symopt.theorems.de_klerk.exact import X, at_most, polynomial, shown
 from symopt.theorems.statements import Finding, Theorem
 
-Rows = Sequence[Sequence[Any]]
 _TEXT = "a single vector does at least as well as the given ones"
+_SECONDS = 15
 
 
-def _matrix(rows: Any) -> sp.Matrix:
-    table = rows.tolist() if hasattr(rows, "tolist") else rows
-    return sp.Matrix(
-        [
-            list(map(rational, row if sp.utilities.iterables.iterable(row) else [row]))
-            for row in table
-        ]
-    )
+def _substituted(p: sp.Poly, vector: Any) -> Any:
+    return p.as_expr().xreplace(dict(zip(p.gens, vector, strict=True)))
 
 
-def _form(f: Any, variables: Sequence[sp.Symbol]) -> sp.Poly:
-    terms = sp.Poly(expression(f, variables), *variables).terms()
-    return sp.Poly({m: rational(c) for m, c in terms}, *variables, domain=sp.QQ)
+def _unit_vector(gram: sp.Matrix, basis: list[Any], name: str) -> tuple[sp.Matrix, Any]:
+    """An unknown vector of the span, and the equation that makes its length 1."""
+    vector = sp.Matrix.hstack(*basis) * sp.Matrix(sp.symbols(f"{name}_:{len(basis)}", cls=sp.Dummy))
+    return vector, sp.Eq(sp.expand(vector.dot(gram * vector)), 1)
 
 
-def _along(p: sp.Poly, vector: Any) -> sp.Poly:
-    return sum(p.diff(x).mul_ground(v) for x, v in zip(p.gens, vector, strict=True))
+def _peaks(p: sp.Poly, gram: sp.Matrix, basis: list[Any]) -> list[Result]:
+    """The maxima of f and, unless they are the same, of -f."""
+    vector, sphere = _unit_vector(gram, basis, "x")
+    value, signs = _substituted(p, vector), (1,) if p.total_degree() % 2 else (1, -1)
+    return [maximize(sign * value, [sphere], time_limit=_SECONDS) for sign in signs]
+
+
+def _bounds(results: Sequence[Result]) -> tuple[Any, Any]:
+    """Of the greatest maximum, which is an absolute value."""
+    return max(sp.S.Zero, *(r.lower for r in results)), max(r.upper for r in results)
+
+
+def _shown(bounds: tuple[Any, Any]) -> Any:
+    return shown(bounds) if bounds[1].is_finite else "not bounded in time"
+
+
+def _equal_maxima(p: sp.Poly, gram: sp.Matrix, basis: list[Any]) -> Finding:
+    peaks = _peaks(p, gram, basis)
+    vectors, spheres = zip(*(_unit_vector(gram, basis, f"x{k}") for k in range(p.total_degree())))
+    form = forms.multilinear(p, vectors)
+    relaxed = maximize(form, spheres, time_limit=_SECONDS)
+    left, right = _bounds(peaks), _bounds([relaxed])
+    holds = at_most(right, left)  # the other inequality is trivial
+    if holds is None:  # bounds on an irrational number never meet
+        with suppress(UndecidedError):  # the bounds are then all that can be reported
+            peak = max(peaks, key=lambda r: r.lower).exact(time_limit=_SECONDS).value
+            holds = prove(form <= peak, spheres, time_limit=_SECONDS).holds or None
+    names = "over one vector", "over independent vectors"
+    return Finding("the two maxima are equal", holds, dict(zip(names, map(_shown, (left, right)))))
 
 
 def _reaches_zero(p: sp.Poly, degree: int) -> bool:
@@ -45,16 +71,13 @@ def _reaches_zero(p: sp.Poly, degree: int) -> bool:
 
 
 def _matched(p: sp.Poly, gram: sp.Matrix, basis: list[Any], vectors: list[Any]) -> Finding:
-    """Search planes of the span of `basis`, which is exhaustive up to dimension two."""
-    d, contracted = len(vectors), p
-    for vector in vectors:
-        contracted = _along(contracted, vector)
-    target = (contracted.as_expr() / sp.factorial(d)) ** 2
-    target /= sp.prod(v.dot(gram * v) for v in vectors)
+    """Search planes of the span of `basis`, which is exhaustive up to dimension two; then all."""
+    d = len(vectors)
+    target = forms.multilinear(p, vectors) ** 2 / sp.prod(v.dot(gram * v) for v in vectors)
     quantities = {"squared value at the normalized vectors": target}
 
     def gap(v: sp.Matrix) -> sp.Poly:
-        value = polynomial(p.as_expr().xreplace(dict(zip(p.gens, v, strict=True))))
+        value = polynomial(_substituted(p, v))
         return value**2 - (polynomial(v.dot(gram * v)) ** d).mul_ground(target)
 
     if len(basis) == 1:
@@ -65,106 +88,135 @@ def _matched(p: sp.Poly, gram: sp.Matrix, basis: list[Any], vectors: list[Any]) 
             return Finding(
                 _TEXT, True, quantities | {"found in the plane of": (tuple(u), tuple(v))}
             )
-    return Finding(_TEXT, False if len(basis) == 2 else None, quantities)
+    if len(basis) == 2:
+        return Finding(_TEXT, False, quantities)
+    low, high = _bounds(_peaks(p, gram, basis))
+    holds = at_most((target, target), (low**2, high**2))
+    return Finding(_TEXT, holds, quantities | {"maximum of |f|": _shown((low, high))})
 
 
-def _order(p: sp.Poly, count: int) -> Finding:
-    holds = count > 0 and (p.is_zero or p.homogeneous_order() == count)
-    return Finding("f is a form whose degree is the number of vectors", holds)
+def _read_matrix(matrix: Any, p: sp.Poly) -> sp.Matrix:
+    if matrix is None:
+        return sp.eye(len(p.gens))
+    rows = read_vectors(matrix, len(p.gens), "matrix")
+    return sp.Matrix.hstack(sp.zeros(len(p.gens), 0), *rows).T
 
 
-def _scalable(f: Any, variables: Sequence[Any], matrix: Rows, vectors: Rows) -> Iterator[Finding]:
-    yield _order(_form(f, variables), len(vectors))
-    holds = all(any(_matrix(matrix) * _matrix(v)) for v in vectors)
-    yield Finding("each vector can be scaled to |Gx| = 1", holds)
+def _scalable(
+    f: Any, variables: Any = None, matrix: Any = None, vectors: Any = None
+) -> Iterator[Finding]:
+    p = read_form(f, variables)
+    g = _read_matrix(matrix, p)
+    if vectors is None:
+        yield forms.order(p, None)
+        yield Finding("some vector has |Gx| = 1", any(g))
+    else:
+        given = read_vectors(vectors, len(p.gens), "vectors")
+        yield forms.order(p, len(given))
+        yield Finding("each vector can be scaled to |Gx| = 1", all(any(g * v) for v in given))
 
 
-def _injective(f: Any, variables: Sequence[Any], matrix: Rows, vectors: Rows) -> Iterator[Finding]:
-    yield Finding("G has full column rank", _matrix(matrix).rank() == len(variables))
+def _injective(
+    f: Any, variables: Any = None, matrix: Any = None, vectors: Any = None
+) -> Iterator[Finding]:
+    g = _read_matrix(matrix, read_form(f, variables))
+    yield Finding("G has full column rank", g.rank() == g.cols)
     yield from _scalable(f, variables, matrix, vectors)
 
 
-def _ellipsoid(f: Any, variables: Sequence[Any], matrix: Rows, vectors: Rows) -> Finding:
-    p, g = _form(f, variables), _matrix(matrix)
+def _ellipsoid(f: Any, variables: Any = None, matrix: Any = None, vectors: Any = None) -> Finding:
+    p = read_form(f, variables)
+    g = _read_matrix(matrix, p)
     for direction in g.nullspace():
-        if not _along(p, direction).is_zero:
+        if not forms.along(p, direction).is_zero:
             return Finding("the maxima exist", False, {"unbounded along": tuple(direction)})
-    return _matched(p, g.T * g, g.T.columnspace(), [_matrix(v) for v in vectors])
+    if vectors is None:
+        return _equal_maxima(p, g.T * g, g.T.columnspace())
+    return _matched(p, g.T * g, g.T.columnspace(), read_vectors(vectors, g.cols, "vectors"))
 
 
-def _images(g: Sequence[Any], parameters: Sequence[Any], points: Rows) -> list[Any]:
-    forms = [_form(component, parameters) for component in g]
-    return [sp.Matrix([q(*map(rational, point)) for q in forms]) for point in points]
+def _read_map(g: Any, parameters: Any, size: int) -> list[sp.Poly]:
+    components = [read_polynomial(component, parameters) for component in listed(g, "g")]
+    if len(components) != size or len({q.gens for q in components}) > 1:
+        raise InputError(f"give g as {size} forms, one for each variable, and list its parameters")
+    return components
+
+
+def _images(g: list[sp.Poly], points: Any) -> list[sp.Matrix]:
+    return [sp.Matrix([q(*v) for q in g]) for v in read_vectors(points, len(g[0].gens), "points")]
 
 
 def _subspace(
-    f: Any, variables: Sequence[Any], g: Sequence[Any], parameters: Sequence[Any], points: Rows
+    f: Any, variables: Any, g: Any, parameters: Any, points: Any = None
 ) -> Iterator[Finding]:
-    yield _order(_form(f, variables), len(points))
-    monomials = [m for component in g for m in _form(component, parameters).as_dict()]
-    holds = len(g) == len(variables) and len({sum(m) for m in monomials}) == 1
-    yield Finding("g has one form for each variable of f, all of one degree", holds)
-    # Odd powers of single parameters range over all of space, independently.
-    onto = all(max(m) == sum(m) and sum(m) % 2 for m in monomials)
-    yield Finding("the image of g is a linear subspace", onto or None)
-    yield Finding("g vanishes at none of the points", all(map(any, _images(g, parameters, points))))
+    p = read_form(f, variables)
+    g = _read_map(g, parameters, len(p.gens))
+    yield forms.order(p, None if points is None else len(listed(points, "points")))
+    degrees = {sum(m) for component in g for m in component.as_dict()}
+    yield Finding("g consists of forms of one degree", len(degrees) == 1 and degrees != {0})
+    yield images.is_subspace(g)
+    if points is not None:
+        yield Finding("g vanishes at none of the points", all(map(any, _images(g, points))))
 
 
-def _image(
-    f: Any, variables: Sequence[Any], g: Sequence[Any], parameters: Sequence[Any], points: Rows
-) -> Finding:
-    columns = _images(g, parameters, sp.eye(len(parameters)).tolist())
-    basis = sp.Matrix.hstack(*columns).columnspace()
-    return _matched(_form(f, variables), sp.eye(len(g)), basis, _images(g, parameters, points))
+def _image(f: Any, variables: Any, g: Any, parameters: Any, points: Any = None) -> Finding:
+    p = read_form(f, variables)
+    g = _read_map(g, parameters, len(p.gens))
+    basis = images.span(g).columnspace()
+    if points is None:
+        return _equal_maxima(p, sp.eye(len(g)), basis)
+    return _matched(p, sp.eye(len(g)), basis, _images(g, points))
+
+
+def _examples(size: int, degree: int) -> Any:
+    st = strategies.hypothesis_strategies()
+    variables = sp.symbols("x y z")[:size]
+    directions = [(1, 0, 0), (0, 1, 0), (1, 1, 1), (1, -1, 0), (-1, 0, 1), (2, 1, 0)]
+    vector = st.sampled_from([v[:size] for v in directions])
+    identity = tuple(map(tuple, sp.eye(size).tolist()))
+    return st.fixed_dictionaries(
+        {
+            "f": strategies.polynomials(variables, degree, least=degree, bound=3),
+            "variables": st.just(variables),
+            "matrix": st.one_of(st.tuples(*[vector] * size), st.just(identity)),
+            "vectors": st.tuples(*[vector] * degree),
+        }
+    )
 
 
 def _ellipsoid_examples() -> Any:
     st = strategies.hypothesis_strategies()
-    x, y = sp.symbols("x y")
-    vector = st.sampled_from([(1, 0), (0, 1), (1, 1), (1, -1), (-1, 0), (2, 1)])
-
-    def of_degree(d: int) -> Any:
-        coefficients = st.tuples(*[st.integers(-3, 3)] * (d + 1))
-        return st.fixed_dictionaries(
-            {
-                "f": coefficients.map(
-                    lambda c: sum(v * x**k * y ** (d - k) for k, v in enumerate(c))
-                ),
-                "variables": st.just((x, y)),
-                "matrix": st.tuples(vector, vector),
-                "vectors": st.tuples(*[vector] * d),
-            }
-        )
-
-    return st.integers(1, 4).flatmap(of_degree)
+    return st.tuples(st.integers(2, 3), st.integers(1, 4)).flatmap(lambda shape: _examples(*shape))
 
 
 def _image_examples() -> Any:
     st = strategies.hypothesis_strategies()
     s, t = sp.symbols("s t")
+    maps = [(s, t), (s**3, t**3), (s**2 - t**2, 2 * s * t), (s * t, -s * t), (s**2, t**2)]
     return st.builds(
-        lambda example, k: {
+        lambda example, pair: {
             "f": example["f"],
             "variables": example["variables"],
-            "g": [a * s**k + b * t**k for a, b in example["matrix"]],
+            "g": [a * pair[0] + b * pair[1] for a, b in example["matrix"]],
             "parameters": (s, t),
             "points": example["vectors"],
         },
-        _ellipsoid_examples(),
-        st.sampled_from([1, 3]),
+        st.integers(1, 4).flatmap(lambda degree: _examples(2, degree)),
+        st.sampled_from(maps),
     )
 
 
 _ELLIPSOID = (
     "a symmetric multilinear form F has a largest absolute value over vectors with |Gx| = 1, and "
-    "takes it at equal vectors. So one vector does as well as any given `vectors`; `matrix` is G."
+    "takes it at equal vectors. f is the form F(x, ..., x) or its tensor, and `matrix` is G. "
+    "If `vectors` are given, one vector must do as well; otherwise both maxima are computed."
 )
 
 theorem_4_1 = Theorem(
     "chen.theorem_4_1",
     "Let the forms g, of one degree, map onto a linear subspace. Over its unit vectors, a "
-    "symmetric multilinear form takes its largest absolute value at equal vectors. So one vector "
-    "does as well as the images of any given points.",
+    "symmetric multilinear form takes its largest absolute value at equal vectors. If `points` are "
+    "given, one vector must do as well as their images; otherwise both maxima are computed.",
     f"{PAPER}, Theorem 4.1",
     _subspace,
     _image,
