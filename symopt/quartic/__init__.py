@@ -2,7 +2,7 @@
 
 The methods of L. Qi, Z. Wan and Y.-F. Yang, "Global minimization of normal quartic polynomials
 based on global descent directions", SIAM J. Optim. 15 (2004), whose numbering is used
-throughout. docs/quartic.md maps the paper to these functions and lists its errors.
+throughout. docs/quartic.md maps the paper to these functions; docs/errata.md lists its errors.
 """
 
 from symopt.quartic.bounds import FormBound, leading_form_bound, minimizer_bound
