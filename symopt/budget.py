@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -14,6 +15,7 @@ DEFAULT_MEMORY = 1_500_000_000  # bytes of working arrays, which keeps a process
 # uninterruptible call; being constants, they make the same choice on every run.
 _FLOPS = 1e10
 _LONGEST_CALL = 2.0
+_LATEST: ContextVar[float] = ContextVar("latest deadline", default=math.inf)
 
 
 class OutOfTime(Exception):
@@ -30,9 +32,18 @@ class Budget:
 
     @classmethod
     def start(cls, time_limit: float | None = DEFAULT_TIME_LIMIT) -> "Budget":
-        """Start the clock. ``None`` means no limit."""
+        """Start the clock. ``None`` means no limit but that of an `enclosing` budget."""
         seconds = math.inf if time_limit is None else float(time_limit)
-        return cls(seconds, time.monotonic() + seconds)
+        return cls(seconds, min(time.monotonic() + seconds, _LATEST.get()))
+
+    @contextmanager
+    def enclosing(self) -> Iterator[None]:
+        """Make budgets that start within end by this deadline too: for calls of users' code."""
+        token = _LATEST.set(min(self.deadline, _LATEST.get()))
+        try:
+            yield
+        finally:
+            _LATEST.reset(token)
 
     @property
     def remaining(self) -> float:

@@ -64,7 +64,7 @@ def _sign_at(witness: Point | Box | Curve, statement: Statement, function: Quoti
 def _feasible_witness(statement: Statement, data: Any) -> Point | Box | Curve:
     witness = read_witness(data, statement.count)
     require(all(map(witness.sign_of, statement.divisors)), "the witness lies on a pole")
-    require(all(map(witness.is_integer, statement.integers)), "the witness is not integral")
+    require(all(map(witness.is_integer, set(statement.integers))), "the witness is not integral")
     for k, c in enumerate(all_constraints(statement)):
         holds = _sign_at(witness, statement, c.function) in _ALLOWED_SIGNS[c.relation]
         require(holds, f"the witness violates constraint {k}")

@@ -5,10 +5,11 @@ from typing import Any
 
 from flint import arb
 
-from symopt.checker.enclosures import Cell, ball_arithmetic, rational_hull
+from symopt.checker.enclosures import Cell, ball_arithmetic, rational_hull, steps_per_cell
 from symopt.checker.formulas import Elementary, is_constant, read_formula, signed
 from symopt.checker.notation import read_fields, read_index, read_list, read_number, require
 from symopt.checker.polynomials import Rational
+from symopt.checker.work import announce
 
 MAX_BITS = 20_000
 MAX_ORDER = 64
@@ -46,6 +47,7 @@ def check_cover(function: Elementary, sign: int, level: Rational, rule: Any) -> 
     cuts = [read_number(cut) for cut in read_list(rule["cuts"], "a cover's cuts")]
     require(len(cuts) > 1 and cuts == sorted(cuts), "a cover's cuts must be two or more, and rise")
     with ball_arithmetic(bits, order):
+        announce(len(cuts) * steps_per_cell(function.formula, order))
         starts = any(cuts[0] <= rational_hull(end, bits)[0] for end, _ in function.lows)
         stops = any(cuts[-1] >= rational_hull(end, bits)[1] for end, _ in function.highs)
         require(starts and stops, "the cells do not cover the interval")

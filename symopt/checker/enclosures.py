@@ -17,8 +17,10 @@ from symopt.budget import working_precision
 from symopt.checker.formulas import Formula
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Rational
+from symopt.checker.work import length, spend, spend_on_numbers
 
 _MAX_CHOICES = 4
+_PRODUCTS_PER_FUNCTION = 8
 Ball = Any
 # Taylor coefficients at the cell's middle, and balls that hold them for each point of the cell.
 # Where a function may not be smooth, both are cut to their first term.
@@ -43,8 +45,21 @@ def ball_arithmetic(bits: int, order: int) -> Iterator[None]:
             ctx.cap = saved
 
 
+def _steps(terms: int) -> float:
+    """Those of a product of series. Balls cancel no divisors, and so are cheaper than fractions."""
+    return (10 + terms**2 / 20) * (1 + length(ctx.prec) ** 2 / 100)
+
+
+def steps_per_cell(f: Formula, order: int) -> float:
+    """An estimate for the meter."""
+    parts = f[1:] if isinstance(f, tuple) else ()
+    own = 1 if not parts or f[0] in ("+", "*") else 1 + _PRODUCTS_PER_FUNCTION
+    return own * _steps(order + 1) + sum(steps_per_cell(part, order) for part in parts)
+
+
 def _affine(f: Formula) -> tuple[Rational, Rational] | None:
     """Rationals (a, b) with f = a + bx, if the formula is plainly of that form."""
+    spend(4)
     if not isinstance(f, tuple):
         return f, fmpq(0)
     if f[0] not in ("+", "*"):
@@ -52,6 +67,7 @@ def _affine(f: Formula) -> tuple[Rational, Rational] | None:
     parts = [part for part in map(_affine, f[1:]) if part is not None]
     if len(parts) < len(f) - 1 or (f[0] == "*" and sum(b != 0 for _, b in parts) > 1):
         return None
+    spend_on_numbers((x for part in parts for x in part), len(parts))
     if f[0] == "+":
         return sum(a for a, _ in parts), sum(b for _, b in parts)
     at_zero = prod(a for a, _ in parts)
@@ -59,6 +75,7 @@ def _affine(f: Formula) -> tuple[Rational, Rational] | None:
 
 
 def _power(series: Any, exponent: int) -> Any:
+    spend(_steps(series.prec))
     half = _power(series * series, exponent // 2) if exponent > 1 else series * 0 + 1
     return half * series if exponent % 2 else half
 
@@ -71,6 +88,8 @@ class Cell:
     """
 
     def __init__(self, low: Rational, high: Rational, order: int) -> None:
+        spend_on_numbers((low, high))
+        spend(_steps(order + 1))
         self._ends, self._length = (low, high), order + 1
         radius = arb((high - low) / 2)
         self._offsets = [arb(1)] + [  # the powers of x less the middle
@@ -118,6 +137,7 @@ class Cell:
         return (arb_series([ball], prec=1),) * 2
 
     def jet(self, f: Formula) -> Jet:
+        spend(_steps(self._length))
         if not isinstance(f, tuple) or f[0] == "pi":
             return (self._series(arb.pi() if isinstance(f, tuple) else arb(f)),) * 2
         name, (low, high) = f[0], self._ends
@@ -134,6 +154,7 @@ class Cell:
         if name == "undefined":
             raise Singular("the function")
         middle, whole = self.jet(f[1])
+        spend(_PRODUCTS_PER_FUNCTION * _steps(self._length))
         ball = self._range((middle, whole))
         whole = arb_series([ball, *whole.coeffs()[1:]], prec=whole.prec)
         if (rough := self._at_an_edge(f, ball)) is not None:

@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from symopt.checker.polynomials import Monomial, Rational, Terms, rational
+from symopt.checker.work import length, spend, spend_on_monomials
 
 MAX_DEGREE = 10_000
 MAX_DIGITS = 1_000_000
@@ -96,6 +97,7 @@ def read_number(data: Any) -> Rational:
     match = _NUMBER.fullmatch(data) if isinstance(data, str) and len(data) <= MAX_DIGITS else None
     if match is None:
         raise Rejected(f'a number must be a string such as "-3/4", not {_shown(data)}')
+    spend(length(3 * len(data)) ** 2 / 8)
     minus, top, bottom = match.groups()
     numerator, denominator = _from_digits(top), _from_digits(bottom) if bottom else 1
     require(denominator, "a number has the denominator 0")
@@ -118,6 +120,7 @@ def _read_monomial(text: Any, count: int) -> Monomial:
         index, exponent = int(match[1]), int(match[2] or 1)
         if index >= count or len(indices) + exponent > MAX_DEGREE:
             raise Rejected(f"{_shown(text)} has an unknown variable or a degree over {MAX_DEGREE}")
+        spend_on_monomials(exponent)
         indices += [index] * exponent
     return tuple(sorted(indices))
 

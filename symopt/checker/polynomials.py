@@ -9,6 +9,8 @@ from collections.abc import Iterable, Sequence
 from math import prod
 from typing import Any, TypeAlias
 
+from symopt.checker.work import spend, spend_on_monomials, spend_on_product, spend_on_value
+
 rational: Any
 try:
     from flint import fmpq as rational  # type: ignore[no-redef]
@@ -35,6 +37,11 @@ def degree(p: Terms) -> int:
 
 def accumulate(total: Terms, p: Terms, weight: Rational, monomial: Monomial = ()) -> None:
     """Add ``weight * monomial * p`` to `total`, in place."""
+    spend_on_product(p, {monomial: weight})
+    _accumulate(total, p, weight, monomial)
+
+
+def _accumulate(total: Terms, p: Terms, weight: Rational, monomial: Monomial) -> None:
     for m, c in p.items():
         key = tuple(sorted(m + monomial)) if monomial else m
         old = total.get(key)
@@ -47,21 +54,24 @@ def accumulate(total: Terms, p: Terms, weight: Rational, monomial: Monomial = ()
 
 def add(p: Terms, q: Terms, weight: Rational = 1) -> Terms:
     """``p + weight * q``."""
+    spend_on_product(p, {})
     total = dict(p)
     accumulate(total, q, weight)
     return total
 
 
 def scale(p: Terms, weight: Rational) -> Terms:
+    spend_on_product(p, {(): weight})
     return {m: weight * c for m, c in p.items()} if weight else {}
 
 
 def add_product(total: Terms, p: Terms, q: Terms) -> None:
     """Add ``p * q`` to `total`, in place."""
+    spend_on_product(p, q)
     if len(p) > len(q):
         p, q = q, p
     for m, c in p.items():
-        accumulate(total, q, c, m)
+        _accumulate(total, q, c, m)
 
 
 def multiply(p: Terms, q: Terms) -> Terms:
@@ -84,11 +94,13 @@ def compose(p: Terms, images: Sequence[Terms]) -> Terms:
         levels[len(m)][m] = {(): c}
     while len(levels) > 1:
         for m, tail in levels.pop().items():
+            spend_on_monomials(len(m))
             add_product(levels[-1].setdefault(m[:-1], {}), images[m[-1]], tail)
     return levels[0].get((), {})
 
 
 def derivative(p: Terms, index: int) -> Terms:
+    spend_on_product(p, {})
     result: Terms = {}
     for m, c in p.items():
         if index in m:
@@ -98,6 +110,7 @@ def derivative(p: Terms, index: int) -> Terms:
 
 
 def evaluate(p: Terms, point: Sequence[Rational]) -> Rational:
+    spend_on_value(p, point)
     return sum((prod([point[i] for i in m], start=c) for m, c in p.items()), rational(0))
 
 
@@ -108,6 +121,7 @@ def enclose(
 
     Expanding about the centre, no term grows by more than it would with all signs positive.
     """
+    spend(len(centre))
     majorant = {m: abs(c) for m, c in p.items()}
     near = [abs(x) for x in centre]
     far = [x + r for x, r in zip(near, radii, strict=True)]

@@ -30,6 +30,7 @@ from symopt.checker.polynomials import (
     variable,
 )
 from symopt.checker.squares import SumOfSquares
+from symopt.checker.work import spend, spend_on_numbers
 
 Condition = tuple[Terms, str]  # (p, relation) says p = 0, p >= 0 or p > 0
 Term = tuple[tuple[int, ...], SumOfSquares]  # a sum of squares times the conditions so numbered
@@ -143,7 +144,9 @@ def _interval(system: System, proof: Any) -> None:
     p, relation = system.conditions[read_index(index, len(system.conditions), "a condition")]
     centre, radii = [variable(i) for i in range(system.count)], [rational(0)] * system.count
     for i in {i for m in p for i in m}:
-        linear = [(q, r) for q, r in system.conditions if q.keys() - {()} == {(i,)}]
+        spend(len(system.conditions))
+        linear = [(q, r) for q, r in system.conditions if (i,) in q and len(q) == 1 + (() in q)]
+        spend_on_numbers((c for q, _ in linear for c in q.values()), 4)
         lows = [-q.get((), 0) / q[(i,)] for q, r in linear if q[(i,)] > 0 or r == "="]
         highs = [-q.get((), 0) / q[(i,)] for q, r in linear if q[(i,)] < 0 or r == "="]
         require(lows and highs, "an interval test has an unbounded variable")
@@ -165,5 +168,6 @@ _RULES = {
 
 def refute(system: System, proof: Any) -> None:
     """Return only if `proof` shows that `system` has no solution."""
+    spend(10 + (system.count + len(system.conditions) + len(system.integers)) / 4)
     require(isinstance(proof, dict), "a refutation must be an object")
     _RULES[read_choice(proof.get("rule"), "a refutation's rule", list(_RULES))](system, proof)

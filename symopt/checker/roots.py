@@ -24,6 +24,7 @@ from symopt.checker.polynomials import (
     scale,
     sign,
 )
+from symopt.checker.work import spend
 
 _MAX_BISECTIONS = 4096
 
@@ -32,6 +33,7 @@ def remainder(p: Terms, divisor: Terms) -> Terms:
     """The remainder of one polynomial in variable 0 by another, which is not zero."""
     rest, size = dict(p), degree(divisor)
     while rest and (top := degree(rest)) >= size:
+        spend(len(rest) / 8)
         accumulate(rest, divisor, -rest[(0,) * top] / divisor[(0,) * size], (0,) * (top - size))
     return rest
 

@@ -11,9 +11,11 @@ from symopt.checker.notation import write_monomial, write_number
 from symopt.checker.polynomials import Rational, Terms
 from symopt.checker.roots import Root
 from symopt.checker.statement import Quotient, Statement
+from symopt.checker.work import spend
 
 _SHOWN_TERMS = 40
 _SHORT_NUMBER = 16
+_CHARACTERS_PER_STEP = 20
 # Not every identifier: some hold invisible letters, or ones that look like operators or like
 # Latin letters. Omicron is left out for that reason.
 _PLAIN_NAME = re.compile(r"(?![0-9])[0-9A-Za-z_α-ξπ-ω]+")
@@ -41,6 +43,7 @@ def _polynomial_text(p: Terms, names: Sequence[str]) -> str:
         size = [write_number(abs(p[m]))] if abs(p[m]) != 1 or not m else []
         text += " - " if p[m] < 0 else " + "
         text += "*".join([*size, write_monomial(m, names)] if m else size)
+    spend(len(text) / _CHARACTERS_PER_STEP)
     more = f" + ... ({len(p)} terms)" if len(p) > _SHOWN_TERMS else ""
     return ("-" if text.startswith(" -") else "") + (text[3:] or "0") + more
 
@@ -54,6 +57,7 @@ def _formula_text(f: Formula, name: str) -> str:
     if not isinstance(f, tuple):
         return write_number(f) if f >= 0 and f.denominator == 1 else f"({write_number(f)})"
     parts = [_formula_text(part, name) for part in f[1:]]
+    spend((len(name) + sum(map(len, parts))) / _CHARACTERS_PER_STEP)
     if f[0] in ("+", "*", "^"):
         return f"({(' + ' if f[0] == '+' else f[0]).join(parts)})"
     if f[0] == "if":
@@ -68,13 +72,14 @@ def describe(statement: Statement, claim: Claim) -> str:
     divisors = [f"({_polynomial_text(d, names)})" for d in statement.divisors]
 
     def text(function: Quotient) -> str:
+        spend(sum(len(divisors[i]) for i in function.over) / _CHARACTERS_PER_STEP)
         top = _polynomial_text(function.numerator, names)
         return (
             "/".join([f"({top})", *(divisors[i] for i in function.over)]) if function.over else top
         )
 
     given = [f"{text(c.function)} {c.relation} 0" for c in statement.constraints]
-    given += [f"{names[i]} an integer" for i in statement.integers]
+    given += [f"{names[i]} an integer" for i in dict.fromkeys(statement.integers)]
     given += [f"{d} != 0" for d in divisors]
     where = f" subject to {', '.join(given)}" if given else ""
     objective = text(statement.objective)

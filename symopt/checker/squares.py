@@ -16,10 +16,13 @@ from symopt.checker.notation import (
     write_polynomial,
 )
 from symopt.checker.polynomials import Rational, Terms, accumulate, add_product, rational, scale
+from symopt.checker.work import length, spend, spend_on_numbers
 
 
 def _times_transpose(rows: list[list[int]]) -> list[list[Any]]:
     """The lower triangle, at least, of LL' for a lower triangular L."""
+    longest = max(abs(x) for row in rows for x in row).bit_length()
+    spend(len(rows) ** 2 * (1 + len(rows) / 50) * length(longest) ** 2)
     if rational.__module__ == "fractions":
         return [[sum(map(mul, row, other)) for other in rows[: len(row)]] for row in rows]
     from flint import fmpz_mat
@@ -81,6 +84,7 @@ class SumOfSquares:
         """Numbers m with this sum at least ``sum(m[i] * b[i]**2)``, since 2|uv| <= u^2 + v^2."""
         margins = [rational(0)] * len(self.basis)
         for (i, j), value in self.rest.items():
+            spend_on_numbers((margins[i], margins[j], value))
             if i == j:
                 margins[i] += value
             else:

@@ -1,5 +1,6 @@
 """From a statement to the polynomial systems that a proof must refute."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ from symopt.checker.polynomials import Terms, add, constant, multiply, product, 
 from symopt.checker.refutations import Condition, System
 from symopt.checker.roots import Root
 from symopt.checker.statement import Constraint, Quotient, Statement
+from symopt.checker.work import spend
 
 
 def conditions_of(root: Root, index: int) -> list[Condition]:
@@ -35,9 +37,9 @@ def orientation(statement: Statement, function: Quotient, signs: Sequence[int]) 
 
     `signs` holds 1 or -1 for the first divisors, or 0 where the sign is not known.
     """
-    odd = [i for i in sorted(set(function.over)) if function.over.count(i) % 2]
-    known = dict(enumerate(signs))
-    return product(constant(known[i]) if known.get(i) else statement.divisors[i] for i in odd)
+    odd = sorted(i for i, times in Counter(function.over).items() if times % 2)
+    known = {i: constant(signs[i]) for i in odd if i < len(signs) and signs[i]}
+    return product(known.get(i, statement.divisors[i]) for i in odd)
 
 
 def cleared(statement: Statement, function: Quotient, signs: Sequence[int]) -> Terms:
@@ -47,6 +49,7 @@ def cleared(statement: Statement, function: Quotient, signs: Sequence[int]) -> T
 
 def feasible_system(statement: Statement, signs: Sequence[int]) -> System:
     """What every feasible point satisfies, once the first divisors are known to have `signs`."""
+    spend(10 * (len(statement.constraints) + len(statement.constants)))
     conditions = [
         (
             c.function.numerator if c.relation == "=" else cleared(statement, c.function, signs),

@@ -1,15 +1,20 @@
 """Checking a certificate from its file or its data."""
 
+import json
+import math
 import os
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
+from symopt.budget import Budget, OutOfTime
 from symopt.checker.claims import check
 from symopt.checker.notation import Rejected, parse_json
 from symopt.checker.sentences import describe
 from symopt.checker.statement import Statement
+from symopt.checker.work import TooCostly, metered
 from symopt.errors import CertificateError
+
+MAX_BYTES = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -32,10 +37,18 @@ class Verification:
 
 def read_file(path: str | os.PathLike[str]) -> Any:
     try:
-        return parse_json(Path(path).read_bytes())
-    except OSError as error:
-        cause = error.strerror or error
+        with open(path, "rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
         raise CertificateError(f"cannot read {path!s:.200}: {cause}; check the path") from None
+    if len(content) > MAX_BYTES:
+        raise CertificateError(
+            f"{path!s:.200} is too large: the limit for a certificate is {MAX_BYTES:,} bytes; "
+            "if you trust it, pass its JSON data to symopt.verify"
+        )
+    try:
+        return parse_json(content)
     except (ValueError, RecursionError) as error:
         raise CertificateError(
             f"{path!s:.200} is damaged or is no certificate: it is not valid JSON ({error}); "
@@ -43,17 +56,40 @@ def read_file(path: str | os.PathLike[str]) -> Any:
         ) from None
 
 
-def verify_data(data: Any, expected: Statement | None = None) -> Verification:
-    """Check a certificate, and that it is about the `expected` problem if one is given."""
+def _size(data: Any) -> int:
+    """In characters, without the layout that an editor may add."""
     try:
-        statement, claim = check(data)
-        sentence = describe(statement, claim)
+        return len(json.dumps(data, separators=(",", ":")))
+    except (TypeError, ValueError):  # the check will name the part that is no JSON
+        return 0
+
+
+def verify_data(
+    data: Any, expected: Statement | None = None, *, effort: float = 1, budget: Budget | None = None
+) -> Verification:
+    """Check a certificate, and that it is about the `expected` problem if one is given.
+
+    The check may take `effort` times the usual steps, for as long as the `budget` lasts.
+    """
+    budget = budget or Budget.start(None)
+    try:
+        with metered(_size(data) if effort < math.inf else 0, effort, budget):
+            statement, claim = check(data)
+            sentence = describe(statement, claim)
+        if expected is None or statement == expected:
+            return Verification(True, sentence)
+        reason = f"the certificate is about another problem: {sentence}"
     except Rejected as error:
-        return Verification(False, reason=str(error))
+        reason = str(error)
     except RecursionError:
-        return Verification(False, reason="the proof is nested too deeply")
+        reason = "the proof is nested too deeply"
     except MemoryError:
-        return Verification(False, reason="the proof is too large to check in the memory available")
-    if expected is not None and statement != expected:
-        return Verification(False, reason=f"the certificate is about another problem: {sentence}")
-    return Verification(True, sentence)
+        reason = "the proof is too large to check in the memory available"
+    except TooCostly:
+        reason = (
+            "the proof asks for too large a computation for its size, beyond the limit on work; "
+            f"if you trust its source, raise the effort from {effort:g}"
+        )
+    except OutOfTime:
+        reason = f"the check did not end within the time limit of {budget.time_limit:g} s; raise it"
+    return Verification(False, reason=reason)

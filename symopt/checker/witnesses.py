@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from symopt.checker.notation import (
@@ -28,6 +29,7 @@ from symopt.checker.polynomials import (
     sign,
 )
 from symopt.checker.roots import Root
+from symopt.checker.work import spend, spend_on_monomials, spend_on_numbers
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ def encloses_solution(
     """
     values = [evaluate(p, centre) for p in equations]
     slopes = [[enclose(derivative(p, j), centre, radii) for p in equations] for j in unknowns]
+    entries = (x for column in slopes for slope in column for x in slope)
+    spend_on_numbers(chain(values, entries, *inverse), len(unknowns))
     for i, row in zip(unknowns, inverse, strict=True):
         reach = abs(sum(y * value for y, value in zip(row, values, strict=True)))
         for j, column in zip(unknowns, slopes, strict=True):
@@ -77,7 +81,8 @@ class Box:
     equations: list[Terms]
 
     def sign_of(self, p: Terms) -> int:
-        if any(m in q and p == scale(q, p[m] / q[m]) for q in self.equations for m in list(p)[:1]):
+        spend(len(self.equations))
+        if any(m in q and p == scale(q, p[m] / q[m]) for m in list(p)[:1] for q in self.equations):
             return 0
         value, error = enclose(p, self.centre, self.radii)
         require(abs(value) > error or error == 0, "a sign is not the same all over the box")
@@ -113,6 +118,7 @@ class Curve:
         below, rate = self._leading(self.denominator)
         require(below > 0, "a curve's denominator is not positive")
         size, extra = degree(p), (len(self.coordinates),)
+        spend_on_monomials(len(p) * size + 2 * len(self.coordinates))
         cleared = {m + extra * (size - len(m)): c for m, c in p.items()}
         above, power = self._leading(compose(cleared, [*self.coordinates, self.denominator]))
         return above, power - size * rate
@@ -142,7 +148,8 @@ def _read_box(data: Any, count: int) -> Box:
     require(radius > 0 and len(set(unknowns)) == size, "a box is empty, or repeats an unknown")
     equations = read_polynomials(data["equations"], count, "the equations", size)
     inverse = [_numbers(row, "a row", size) for row in read_list(data["inverse"], "a matrix", size)]
-    radii = [radius if i in unknowns else rational(0) for i in range(count)]
+    moving = set(unknowns)
+    radii = [radius if i in moving else rational(0) for i in range(count)]
     if not encloses_solution(equations, unknowns, centre, radii, inverse):
         raise Rejected("a box fails the test for holding a solution")
     return Box(centre, radii, equations)

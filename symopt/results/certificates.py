@@ -1,6 +1,7 @@
 """A certificate: saving it, and reading its identity as SymPy."""
 
 import json
+import math
 import os
 import secrets
 from dataclasses import dataclass, field
@@ -118,7 +119,7 @@ def certify(
         "claim": claim,
         "proof": proof,
     }
-    verification = verify_data(data, problem.statement)
+    verification = verify_data(data, problem.statement, effort=math.inf)
     return Certificate(problem, verification.claim, data) if verification else verification
 
 
