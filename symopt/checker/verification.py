@@ -37,9 +37,9 @@ class Verification:
 
 def read_file(path: str | os.PathLike[str]) -> Any:
     try:
-        with open(path, "rb") as file:
+        with open(os.fspath(path), "rb") as file:
             content = file.read(MAX_BYTES + 1)
-    except (OSError, ValueError) as error:
+    except (OSError, TypeError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise CertificateError(f"cannot read {path!s:.200}: {cause}; check the path") from None
     if len(content) > MAX_BYTES:

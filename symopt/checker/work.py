@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from symopt.budget import Budget
+from symopt.errors import InputError
 
 FREE_STEPS = 1_000_000
 STEPS_PER_CHARACTER = 30
@@ -34,6 +35,16 @@ class _Meter:
 
 
 _METER: ContextVar[_Meter | None] = ContextVar("meter", default=None)
+
+
+def read_effort(effort: Any) -> float:
+    """A positive number, or the text of one."""
+    try:
+        if float(effort) > 0 and not isinstance(effort, bool):
+            return float(effort)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"the effort must be a positive number, such as 10, not {effort!r:.60}")
 
 
 @contextmanager

@@ -91,6 +91,10 @@ def _parser() -> _Parser:
         _add_time_limit(subparser)
     verify = command("verify", "check a certificate in exact arithmetic")
     verify.add_argument("path", type=_text, metavar="PATH", help="the certificate")
+    verify.add_argument(
+        "--effort", type=_text, default="1", metavar="N", help="multiplies the limit on work"
+    )
+    _add_time_limit(verify)
     theorems = command("theorems", "list the papers' statements, or show one")
     theorems.add_argument(
         "name", nargs="?", type=_text, metavar="NAME", help="such as qi.proposition_2, or qi"

@@ -102,7 +102,7 @@ def _prove(options: Namespace) -> Outcome:
 
 
 def _verify(options: Namespace) -> Outcome:
-    check = questions.verify(options.path)
+    check = questions.verify(options.path, time_limit=options.time_limit, effort=options.effort)
     data = {"valid": check.valid, "claim": check.claim, "reason": check.reason}
     if check.valid:
         return Outcome(Exit.SUCCESS, f"valid: {check.claim}", data)

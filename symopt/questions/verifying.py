@@ -1,12 +1,15 @@
 """Checking a certificate again."""
 
+import math
 import os
 from dataclasses import replace
 from typing import Any
 
+from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.checker import Verification, read_file, verify_data
 from symopt.checker.statement import Statement
-from symopt.compiler import Problem, build_claim, build_problem
+from symopt.checker.work import read_effort
+from symopt.compiler import Problem, build_claim, build_problem, start_budget
 from symopt.errors import InputError
 from symopt.results import Certificate
 from symopt.results.certificates import data_of
@@ -27,7 +30,11 @@ def _statement_like(problem: Any, stated: Statement) -> Statement:
 
 
 def verify(
-    certificate: Certificate | str | os.PathLike[str] | dict[str, Any], problem: Any = None
+    certificate: Certificate | str | os.PathLike[str] | dict[str, Any],
+    problem: Any = None,
+    *,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    effort: float = 1,
 ) -> Verification:
     """Check a certificate from the beginning. The answer is truthy only if it is valid.
 
@@ -38,11 +45,16 @@ def verify(
     problem
         If given, the certificate must be about exactly this: a `Problem`, such as
         ``result.problem``, or an objective or claim without constraints.
+    time_limit
+        Seconds, or None. A check that does not end in time is not valid, and says so.
+    effort
+        Multiplies the limit on work, which keeps a short file from asking for a huge expansion.
+        A `Certificate` has been accepted before, and has no such limit.
 
     Raises
     ------
     CertificateError
-        If the file cannot be read, or is not JSON.
+        If the file cannot be read, is too large, or is not JSON.
 
     Examples
     --------
@@ -51,8 +63,9 @@ def verify(
     >>> bool(verify(certificate, "x^4 - 4x")), bool(verify(certificate, "x^4 - 5x"))
     (True, False)
     """
+    budget, effort = start_budget(time_limit), read_effort(effort)
     if isinstance(certificate, Certificate):
-        data = data_of(certificate)
+        data, effort = data_of(certificate), math.inf
     elif isinstance(certificate, str | os.PathLike):
         data = read_file(certificate)
     elif isinstance(certificate, dict):
@@ -60,7 +73,7 @@ def verify(
     else:
         kind = type(certificate).__name__
         raise InputError(f"cannot verify a {kind}; pass result.certificate or the path of a file")
-    verification = verify_data(data)
+    verification = verify_data(data, effort=effort, budget=budget)
     if problem is None or not verification:
         return verification
     stated = Statement.read(data["problem"])

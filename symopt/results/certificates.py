@@ -3,23 +3,24 @@
 import json
 import math
 import os
-import secrets
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import sympy
 
+from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.checker import Verification, read_file, verify_data
 from symopt.checker.claims import FORMAT, VERSION
 from symopt.checker.statement import Statement
-from symopt.compiler import Problem
+from symopt.checker.work import read_effort
+from symopt.compiler import Problem, start_budget
 from symopt.display.documents import Paragraph
 from symopt.errors import CertificateError
 from symopt.results.arguments import argument
 from symopt.results.expansions import Expansion, Square, read_expansion
 from symopt.results.explained import Explained
+from symopt.results.saving import write_whole
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,10 +42,16 @@ class Certificate(Explained):
     _data: dict[str, Any] = field(hash=False)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Certificate":
-        """Read a saved certificate and check it again."""
-        data = read_file(path)
-        verification = verify_data(data)
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        time_limit: float | None = DEFAULT_TIME_LIMIT,
+        effort: float = 1,
+    ) -> "Certificate":
+        """Read a saved certificate and check it again. The options are those of `verify`."""
+        budget, data = start_budget(time_limit), read_file(path)
+        verification = verify_data(data, effort=read_effort(effort), budget=budget)
         if not verification:
             raise CertificateError(f"{path} is no valid certificate: {verification.reason}")
         return cls(
@@ -58,20 +65,13 @@ class Certificate(Explained):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate as JSON. The file appears whole or not at all."""
-        target = Path(os.path.realpath(path))
-        special = target.exists() and not target.is_file()  # a pipe or device is not replaced
-        draft = target if special else target.with_name(f".symopt-{secrets.token_hex(8)}.tmp")
         try:
-            draft.write_text(self.to_json(), encoding="ascii")
-            if not special:
-                os.replace(draft, target)
-        except OSError as error:
+            write_whole(path, self.to_json().encode("ascii"))
+        except (OSError, TypeError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
             raise CertificateError(
-                f"cannot write {path}: {error.strerror}; choose a file in a folder you can write to"
+                f"cannot write {path}: {cause}; choose a file in a folder you can write to"
             ) from None
-        finally:
-            if not special and os.path.exists(draft):
-                draft.unlink()
 
     @cached_property
     def _expansion(self) -> Expansion:
