@@ -1,5 +1,13 @@
 """The exceptions. Each message names the cause and the remedy."""
 
+import sys
+
+# Each extra of setup.cfg that users meet: what needs it, and what it installs.
+EXTRAS = {
+    "plot": ("plots need Matplotlib", "matplotlib>=3.8"),
+    "search": ("theorem searches and strategies need Hypothesis", "hypothesis>=6.100"),
+}
+
 
 class SymoptError(Exception):
     """The base of every error that symopt raises on purpose."""
@@ -19,3 +27,21 @@ class CertificateError(SymoptError):
 
 class UndecidedError(SymoptError):
     """An exact answer was asked for, and time or methods ran out before it was found."""
+
+
+def missing_extra(extra: str) -> SymoptError:
+    """The error for an extra that is not installed, ending in the command that installs it.
+
+    The command names the requirement itself, since no index has this distribution and the clone
+    or wheel that it came from may be gone. It names this interpreter, since the `pip` on the path
+    may belong to another.
+    """
+    from importlib.util import find_spec
+
+    need, requirement = EXTRAS[extra]
+    python = sys.executable or "python"
+    if not all(c.isalnum() or c in "/\\:._-" for c in python):
+        python = f'"{python}"'
+    # The environments that uv makes have no pip.
+    install = f"{python} -m pip install" if find_spec("pip") else f"uv pip install -p {python}"
+    return SymoptError(f'{need}, the extra "{extra}"; run: {install} "{requirement}"')

@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from symopt.errors import InputError, SymoptError
+from symopt.errors import InputError, missing_extra
 
 Axes = Any  # Matplotlib is optional, so its types are not imported
 Floats = NDArray[np.float64]
@@ -31,7 +31,7 @@ def axes(ax: Axes) -> Axes:
     try:
         from matplotlib import pyplot
     except ImportError:
-        raise SymoptError('plots need Matplotlib; run pip install "symopt-toolkit[plot]"') from None
+        raise missing_extra("plot") from None
     if ax is None:
         return pyplot.subplots(layout="constrained")[1]
     if not isinstance(ax, pyplot.Axes):

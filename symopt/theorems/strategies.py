@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from symopt.errors import SymoptError
+from symopt.errors import missing_extra
 
 
 def hypothesis_strategies() -> Any:
@@ -13,9 +13,7 @@ def hypothesis_strategies() -> Any:
     try:
         from hypothesis import strategies
     except ImportError:
-        raise SymoptError(
-            'a search needs Hypothesis; in the clone of symopt, run: pip install ".[search]"'
-        ) from None
+        raise missing_extra("search") from None
     return strategies
 
 

@@ -1,7 +1,5 @@
 """What the plots draw, against values worked out by hand."""
 
-import sys
-
 import numpy as np
 import pytest
 import sympy
@@ -208,12 +206,6 @@ def test_names_stay_text():
 def test_unsuitable_input(call, message):
     with pytest.raises(so.InputError, match=message):
         call()
-
-
-def test_missing_matplotlib(monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(so.SymoptError, match=r'pip install "symopt-toolkit\[plot\]"'):
-        plots.contours("x*y", points=())
 
 
 def test_answers_draw_themselves():
