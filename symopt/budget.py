@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
@@ -16,6 +16,25 @@ DEFAULT_MEMORY = 1_500_000_000  # bytes of working arrays, which keeps a process
 _FLOPS = 1e10
 _LONGEST_CALL = 2.0
 _LATEST: ContextVar[float] = ContextVar("latest deadline", default=math.inf)
+_TURN, _LONGEST_PAUSE = 0.02, 0.2  # seconds, when threads share the working precision
+
+_interrupted_at = math.inf
+
+
+def interrupt() -> None:
+    """Bring every time limit in the process forward to now, so that each verb concludes."""
+    global _interrupted_at
+    _interrupted_at = min(_interrupted_at, time.monotonic())
+
+
+def resume() -> None:
+    """Undo `interrupt`."""
+    global _interrupted_at
+    _interrupted_at = math.inf
+
+
+def is_interrupted() -> bool:
+    return _interrupted_at < math.inf
 
 
 class OutOfTime(Exception):
@@ -29,12 +48,14 @@ class Budget:
     time_limit: float
     deadline: float
     memory: int = DEFAULT_MEMORY
+    grace: float = 0.0  # how long it outlasts an `interrupt`
 
     @classmethod
     def start(cls, time_limit: float | None = DEFAULT_TIME_LIMIT) -> "Budget":
         """Start the clock. ``None`` means no limit but that of an `enclosing` budget."""
         seconds = math.inf if time_limit is None else float(time_limit)
-        return cls(seconds, min(time.monotonic() + seconds, _LATEST.get()))
+        grace = math.inf if time_limit is None else 0.0  # its owner may not expect OutOfTime
+        return cls(seconds, min(time.monotonic() + seconds, _LATEST.get()), grace=grace)
 
     @contextmanager
     def enclosing(self) -> Iterator[None]:
@@ -47,16 +68,18 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        return self.deadline - time.monotonic()
+        return min(self.deadline, _interrupted_at + self.grace) - time.monotonic()
 
     def check(self, reserve: float = 0.0) -> None:
         """Raise `OutOfTime` unless more than `reserve` seconds are left."""
+        if _TURNS.waiting:
+            _TURNS.give_way()
         if self.remaining <= reserve:
             raise OutOfTime
 
     def extended(self, seconds: float) -> "Budget":
         """The same allowance with a later deadline; a negative time brings it forward."""
-        return replace(self, deadline=self.deadline + seconds)
+        return replace(self, deadline=self.deadline + seconds, grace=self.grace + seconds)
 
     def affords(self, *, flops: float = 0.0, memory: float = 0.0) -> bool:
         """Whether a job of this size could fit the whole allowance, whatever the clock says."""
@@ -67,14 +90,85 @@ class Budget:
         self.check(max(0.0, flops / _FLOPS - _LONGEST_CALL / 2))
 
 
-_PRECISION_LOCK = threading.RLock()
+class _Turns:
+    """FLINT's precision is global, so threads take turns with it.
+
+    A long turn is paused whenever it looks at the clock, or it would use up the others' time.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()  # only its owner can release it
+        self._owner: int | None = None
+        self._since = 0.0
+        self._outside = (0, 0)
+        self.waiting: set[int] = set()
+
+    @property
+    def is_mine(self) -> bool:
+        return self._owner == threading.get_ident()
+
+    def _take(self) -> None:
+        from flint import ctx
+
+        me = threading.get_ident()
+        try:
+            self.waiting.add(me)
+            self._lock.acquire()
+        finally:
+            self.waiting.discard(me)
+        self._outside, self._since, self._owner = (ctx.prec, ctx.cap), time.monotonic(), me
+
+    def _leave(self) -> None:
+        from flint import ctx
+
+        try:
+            if self.is_mine:
+                (ctx.prec, ctx.cap), self._owner = self._outside, None
+        finally:
+            with suppress(RuntimeError):  # Ctrl-C came before the lock did
+                self._lock.release()
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        if self.is_mine:
+            yield
+            return
+        try:
+            self._take()
+            yield
+        finally:
+            self._leave()
+
+    def give_way(self) -> None:
+        if not self.is_mine or time.monotonic() - self._since < _TURN:
+            return
+        from flint import ctx
+
+        mine, pause = (ctx.prec, ctx.cap), min(time.monotonic() - self._since, _LONGEST_PAUSE)
+        self._leave()
+        time.sleep(pause)  # long enough for another thread's many short turns
+        self._take()
+        ctx.prec, ctx.cap = mine
+
+
+_TURNS = _Turns()
 
 
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
-    """Set mpmath's and FLINT's precision, both global, for one thread at a time."""
-    import flint
-    import mpmath
+    """Set FLINT's precision, which is global, for one thread at a time."""
+    from flint import ctx
 
-    with _PRECISION_LOCK, mpmath.workprec(bits), flint.ctx.workprec(bits):
-        yield
+    with _TURNS.turn():
+        saved = ctx.prec
+        try:
+            ctx.prec = bits
+            yield
+        finally:
+            if _TURNS.is_mine:
+                ctx.prec = saved
+
+
+def undisturbed() -> AbstractContextManager[None]:
+    """For calls that change a global setting and put it back, as SymPy does with mpmath's."""
+    return _TURNS.turn()

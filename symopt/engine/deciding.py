@@ -134,4 +134,4 @@ def decide(problem: Problem, context: Context) -> Verdict:
             evidence = Evidence("holds", reduction.signs, found)
         else:
             evidence = replace(evidence, obstacle=OUT_OF_METHODS)
-    return judge_claim(problem, replace(evidence, trace=context.trace))
+    return judge_claim(problem, replace(evidence, trace=context.trace), context.budget)

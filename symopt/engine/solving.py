@@ -80,9 +80,9 @@ def conclude(
     """Put a method's findings to the checker."""
     obstacle = OUT_OF_METHODS if in_time else OUT_OF_TIME
     evidence = replace(_evidence(found, signs, problem), obstacle=obstacle, trace=context.trace)
-    return (
-        judge(problem, evidence, context.digits) if certify else numerical_result(problem, evidence)
-    )
+    if not certify:
+        return numerical_result(problem, evidence)
+    return judge(problem, evidence, context.digits, context.budget)
 
 
 def solve(problem: Problem, context: Context, *, certify: bool = True) -> Result:

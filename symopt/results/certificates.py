@@ -10,6 +10,7 @@ from typing import Any
 import sympy
 
 from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.budget import Budget
 from symopt.checker import Verification, read_file, verify_data
 from symopt.checker.claims import FORMAT, VERSION
 from symopt.checker.statement import Statement
@@ -108,7 +109,7 @@ class Certificate(Explained):
 
 
 def certify(
-    problem: Problem, claim: dict[str, Any], proof: dict[str, Any]
+    problem: Problem, claim: dict[str, Any], proof: dict[str, Any], budget: Budget | None = None
 ) -> Certificate | Verification:
     """Put a proof to the checker. Returns the certificate, or the checker's refusal."""
     statement = problem.statement.write()
@@ -119,7 +120,7 @@ def certify(
         "claim": claim,
         "proof": proof,
     }
-    verification = verify_data(data, problem.statement, effort=math.inf)
+    verification = verify_data(data, problem.statement, effort=math.inf, budget=budget)
     return Certificate(problem, verification.claim, data) if verification else verification
 
 

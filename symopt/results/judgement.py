@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 
 from symopt.algebra.dyadics import logarithm
+from symopt.budget import Budget
 from symopt.checker.notation import write_number
 from symopt.checker.polynomials import Rational, rational
 from symopt.checker.roots import Root
@@ -16,6 +17,9 @@ from symopt.results.outcomes import Point, Result, Status, Verdict
 from symopt.results.trace import Step, Trace
 
 Rule = dict[str, Any]
+
+# Seconds past the time limit: for the whole proof, and then for a witness alone.
+_CHECKING_GRACE, _WITNESS_GRACE = 1.4, 0.4
 
 
 @dataclass(frozen=True)
@@ -99,12 +103,15 @@ def _limit_bounds(limit: Rational | Root, digits: int) -> tuple[Rational, Ration
     return low, high
 
 
-def _refused(evidence: Evidence, reason: str) -> Evidence:
-    """What is left when the checker refuses: a witness may still stand alone."""
+def _refused(evidence: Evidence, reason: str, allowed: Budget) -> Evidence:
+    """What is left when the checker refuses or is too late: a witness may still stand alone."""
     obstacle = (
         f"the checker refused a proof ({reason}), which is a fault in symopt; try another seed"
     )
-    trace = Trace((*evidence.trace, Step("check", f"refused: {reason}")))
+    detail = f"refused: {reason}"
+    if allowed.remaining <= 0:
+        obstacle, detail = "time ran out while a proof was checked; raise time_limit", "cut short"
+    trace = Trace((*evidence.trace, Step("check", detail)))
     keep = evidence.kind == "bounds" and evidence.refutation is not None
     bare = Evidence(points=evidence.points, obstacle=obstacle, trace=trace)
     return (
@@ -135,16 +142,18 @@ def numerical_result(problem: Problem, evidence: Evidence) -> Result:
     )
 
 
-def judge(problem: Problem, evidence: Evidence, digits: int) -> Result:
+def judge(problem: Problem, evidence: Evidence, digits: int, budget: Budget) -> Result:
     """Check the evidence, and say what it proves about the optimum."""
     sign, oo = -1 if problem.sense == "maximize" else 1, sympy.oo
     if evidence.refutation is None and evidence.witness is None:
         return _result(
             problem, evidence, Status.UNDECIDED, -oo, oo, evidence.value, message=evidence.obstacle
         )
-    certificate = certify(problem, _claim(evidence, sign), _proof(evidence))
+    allowed = budget.extended(_CHECKING_GRACE)
+    certificate = certify(problem, _claim(evidence, sign), _proof(evidence), allowed)
     if not isinstance(certificate, Certificate):
-        return judge(problem, _refused(evidence, certificate.reason), digits)
+        rest = _refused(evidence, certificate.reason, allowed)
+        return judge(problem, rest, digits, budget.extended(_WITNESS_GRACE))
     evidence = replace(evidence, trace=Trace((*evidence.trace, Step("check", "accepted"))))
 
     def result(
@@ -201,13 +210,14 @@ def judge(problem: Problem, evidence: Evidence, digits: int) -> Result:
     return result(Status.UNDECIDED, low, high, evidence.value, obstacle, attained=evidence.attained)
 
 
-def judge_claim(problem: Problem, evidence: Evidence) -> Verdict:
+def judge_claim(problem: Problem, evidence: Evidence, budget: Budget) -> Verdict:
     """Check evidence of the kind "holds" or "fails"; any other leaves the claim undecided."""
     if evidence.kind not in ("holds", "fails"):
         return Verdict(None, evidence.obstacle, problem, trace=evidence.trace)
-    certificate = certify(problem, {"kind": evidence.kind}, _proof(evidence))
+    allowed = budget.extended(_CHECKING_GRACE)
+    certificate = certify(problem, {"kind": evidence.kind}, _proof(evidence), allowed)
     if not isinstance(certificate, Certificate):
-        return judge_claim(problem, _refused(evidence, certificate.reason))
+        return judge_claim(problem, _refused(evidence, certificate.reason, allowed), budget)
     if evidence.kind == "holds":
         return Verdict(True, "proved", problem, certificate, trace=evidence.trace)
     point: Point = dict(zip(problem.variables, evidence.points[0]))

@@ -40,4 +40,4 @@ def decide_polynomial(problem: Problem, context: Context) -> Verdict:
     with contextlib.suppress(OutOfTime):
         evidence = _evidence(statement_of(problem), context.budget)
         context.record("roots", "the signs of the claim and the hypotheses, decided exactly")
-    return judge_claim(problem, replace(evidence, trace=context.trace))
+    return judge_claim(problem, replace(evidence, trace=context.trace), context.budget)

@@ -144,4 +144,4 @@ def solve_polynomial(problem: Problem, context: Context) -> Result:
         for found in _findings(problem, context):
             evidence = found
     evidence = replace(evidence, obstacle=OUT_OF_TIME, trace=context.trace)
-    return judge(problem, evidence, context.digits)
+    return judge(problem, evidence, context.digits, context.budget)

@@ -79,9 +79,9 @@ def solve_elementary(
     except Rejected as error:
         cause = "is undefined" if isinstance(error, Singular) else "is undefined or too large"
         raise InputError(f"an end of the interval {cause}; give real numbers as ends") from None
-    return (
-        judge(problem, evidence, context.digits) if certify else numerical_result(problem, evidence)
-    )
+    if not certify:
+        return numerical_result(problem, evidence)
+    return judge(problem, evidence, context.digits, context.budget)
 
 
 def solve_callable(
@@ -94,7 +94,7 @@ def solve_callable(
     with ball_arithmetic(bits, 0):
         if is_empty(function, bits):
             empty = Evidence("infeasible", refutation={"rule": "ends", "bits": bits})
-            return judge(problem, empty, context.digits)
+            return judge(problem, empty, context.digits, context.budget)
         sampler = Sampler(function, sign, "", bits)
     limit = None if math.isinf(context.budget.remaining) else max(context.budget.remaining, 0.01)
     ends = to_float(sampler.low), to_float(sampler.high)
