@@ -31,7 +31,7 @@ def _shown(data: Any) -> str:
     return f"{data!a:.60}" if is_simple else f"a value of type {type(data).__name__}"
 
 
-def parse_json(content: bytes | str) -> Any:
+def parse_json(content: bytes) -> Any:
     """JSON in UTF-8, -16 or -32. Duplicate keys would let two readers see two proofs."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -40,7 +40,9 @@ def parse_json(content: bytes | str) -> Any:
             raise ValueError("an object repeats a key")
         return fields
 
-    return json.loads(content, object_pairs_hook=unique)
+    text = content.decode(json.detect_encoding(content))
+    # Pasting from a page leaves these indents. No string in JSON goes on to another line.
+    return json.loads(re.sub("(?m)^[ \t\xa0]+", "", text), object_pairs_hook=unique)
 
 
 def read_fields(data: Any, what: str, names: str, optional: str = "") -> dict[str, Any]:

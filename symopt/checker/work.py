@@ -15,7 +15,7 @@ from typing import Any
 from symopt.budget import Budget
 from symopt.errors import InputError
 
-FREE_STEPS = 1_000_000
+LEAST_STEPS = 750_000
 STEPS_PER_CHARACTER = 30
 RESERVE = 40_000_000  # for work whose cost is known beforehand, so that too much is refused at once
 _BITS = 400  # empirical: numbers this much longer take one more step to multiply by a short one
@@ -50,7 +50,7 @@ def read_effort(effort: Any) -> float:
 @contextmanager
 def metered(characters: int, effort: float, budget: Budget) -> Iterator[None]:
     """Allow `effort` times the steps of a certificate of this size, while the time lasts."""
-    allowed = FREE_STEPS + STEPS_PER_CHARACTER * characters
+    allowed = max(LEAST_STEPS, STEPS_PER_CHARACTER * characters)
     token = _METER.set(_Meter(effort * allowed, effort * RESERVE, budget))
     try:
         yield

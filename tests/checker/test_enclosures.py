@@ -8,7 +8,8 @@ from flint import fmpq
 
 from symopt.checker import verify_data
 from symopt.checker.enclosures import Cell, Singular, ball_arithmetic
-from symopt.checker.formulas import FUNCTIONS
+from symopt.checker.formulas import FUNCTIONS, write_formula
+from tests.checker.oracle import formula_value
 
 X, PI = ["x"], ["pi"]
 
@@ -26,28 +27,13 @@ def real(number):
     return mpmath.mpf(int(number.p)) / int(number.q)
 
 
-def value(f, x):
-    """Raises ArithmeticError where the function is undefined."""
-    if not isinstance(f, tuple):
-        return real(f)
-    if f[0] == "if":
-        return value(f[2] if value(f[1], x) >= 0 else f[3], x)
-    parts = [value(part, x) for part in f[1:]]
-    special = {"x": lambda: x, "pi": lambda: +mpmath.pi, "^": mpmath.power, "abs": abs}
-    special |= {"+": lambda *p: mpmath.fsum(p), "*": lambda *p: mpmath.fprod(p)}
-    result = (special.get(f[0]) or getattr(mpmath, f[0]))(*parts)
-    if not (isinstance(result, mpmath.mpf) and abs(result) < 1e6):
-        raise ArithmeticError
-    return result
-
-
 @pytest.mark.parametrize("seed", range(4))
 def test_enclosures_hold_every_value(seed):
     rng, tested = random.Random(seed), 0
     for _ in range(700):
         f, low = random_formula(rng, 4), fmpq(rng.randint(-12, 12), rng.choice([3, 4]))
         width, order = fmpq(1, rng.choice([1, 4, 50, 1000])), rng.choice([0, 1, 2, 7])
-        with ball_arithmetic(120, order):
+        with ball_arithmetic(120, order), mpmath.workprec(120):
             try:
                 cell = Cell(low, low + width, order)
                 ball, least = cell.enclose(f), cell.lower_bound(f)
@@ -55,7 +41,8 @@ def test_enclosures_hold_every_value(seed):
                 continue
             for k in (0, 1, 3, 4, 6, 7):
                 try:
-                    y = value(f, real(low + width * k / 7) + (3 - k) * mpmath.mpf(2) ** -100)
+                    x = real(low + width * k / 7) + (3 - k) * mpmath.mpf(2) ** -100
+                    y = formula_value(write_formula(f), x)
                 except ArithmeticError:
                     continue
                 tested += 1

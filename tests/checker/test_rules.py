@@ -1,6 +1,5 @@
 """Small certificates written out in full: true claims pass, and forgeries fail for their fault."""
 
-import copy
 import decimal
 import json
 import random
@@ -8,8 +7,6 @@ import subprocess
 import sys
 from fractions import Fraction
 from functools import cache
-from itertools import product
-from math import prod
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +18,8 @@ from symopt.checker.notation import read_number, write_number
 from symopt.checker.sentences import bound_text
 from symopt.checker.statement import Statement
 from symopt.errors import CertificateError
+from tests.checker.mutation import MISSING, changed, part, places
+from tests.checker.oracle import is_false
 
 ROOT = Path(__file__).parents[2]
 RING = sympy.ring("x y z", sympy.QQ)[0]
@@ -338,34 +337,6 @@ def test_forged(name):
     assert reason in answer.reason
 
 
-def places(data, path=()):
-    """The path to every part of the data."""
-    if isinstance(data, dict | list):
-        for key in data if isinstance(data, dict) else range(len(data)):
-            yield (*path, key)
-            yield from places(data[key], (*path, key))
-
-
-def part(data, path):
-    for key in path:
-        data = data[key]
-    return data
-
-
-MISSING = object()
-
-
-def changed(data, path, value):
-    data = copy.copy(data)
-    if len(path) > 1:
-        data[path[0]] = changed(data[path[0]], path[1:], value)
-    elif value is MISSING:
-        del data[path[0]]
-    else:
-        data[path[0]] = value
-    return data
-
-
 @pytest.mark.parametrize("name", VALID)
 def test_every_part_of_a_proof_is_read(name):
     data = VALID[name]
@@ -486,43 +457,8 @@ def test_no_mutated_proof_proves_a_false_claim():
         assert not verify_data(data), data
 
 
-def value_at(terms, x):
-    def power(text):
-        index, _, exponent = text[1:].partition("^")
-        return x[int(index)] ** int(exponent or 1)
-
-    return sum(
-        Fraction(c) * prod(power(p) for p in m.split("*") if p != "1") for m, c in terms.items()
-    )
-
-
-def is_contradicted_on_a_grid(data):
-    """Look for a counterexample, with none of the checker's code."""
-    problem, claim = data["problem"], data["claim"]
-    if problem.get("constants"):
-        return False
-    test = {"=": lambda v: v == 0, ">=": lambda v: v >= 0, ">": lambda v: v > 0}
-    sense, bound = (-1, "upper") if problem["task"] == "maximize" else (1, "lower")
-    for x in product(map(Fraction, NUMBERS[:6]), repeat=len(problem["variables"])):
-        below = [value_at(d, x) for d in problem.get("divisors", [])]
-        if not all(below) or any(x[i].denominator > 1 for i in problem.get("integers", [])):
-            continue
-        f, *gs = (
-            Fraction(value_at(g["polynomial"], x), prod(below[i] for i in g.get("over", [])))
-            for g in [problem["objective"], *(c["function"] for c in problem["constraints"])]
-        )
-        if all(test[c["relation"]](g) for c, g in zip(problem["constraints"], gs)) and (
-            claim["kind"] == "infeasible"
-            or (claim["kind"] == "holds" and not test[problem["task"].split()[1]](f))
-            or (bound in claim and sense * (f - Fraction(claim[bound])) < 0)
-            or (isinstance(claim.get("limit"), str) and sense * (f - Fraction(claim["limit"])) <= 0)
-        ):
-            return True
-    return False
-
-
 def test_accepted_mutants_are_true():
-    assert is_contradicted_on_a_grid(FORGED["denominator's zero"][1])
+    assert is_false(FORGED["denominator's zero"][1])
     accepted = [
         data
         for data in mutants(2, list(VALID.values()), 3000)
@@ -530,7 +466,7 @@ def test_accepted_mutants_are_true():
     ]
     assert len(accepted) > 20
     for data in accepted:
-        assert not is_contradicted_on_a_grid(data), data
+        assert not is_false(data), data
 
 
 def test_the_standard_library_gives_the_same_answers():
