@@ -6,7 +6,7 @@ RUN := $(VENV)/bin/python
 # The tests run in parallel, and BLAS threads on top of that only compete for the cores.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench reference check-install
 
 demo: $(VENV)/.core
 	$(RUN) -m symopt demo
@@ -20,8 +20,20 @@ lint: $(VENV)/.extra-lint
 	$(RUN) -m mypy
 	$(VENV)/bin/lint-imports
 
+# Rewrites docs/benchmarks.md. For some sections only: make bench ONLY="chain startup"
 bench: $(VENV)/.extra-bench
-	$(RUN) -m benchmarks
+	$(RUN) -m benchmarks $(ONLY)
+
+# Rewrites docs/reference.md.
+reference: $(VENV)/.core
+	$(RUN) -m scripts.reference
+
+# Installs the last commit into clean environments, and uses it there. To choose which:
+# make check-install SOURCES="wheel git" PYTHONS="python3.11 python3.13"
+SOURCES ?= wheel sdist git
+PYTHONS ?= $(PYTHON)
+check-install:
+	$(ONE_THREAD) $(PYTHON) -m scripts.check_install --sources $(SOURCES) --pythons $(PYTHONS)
 
 # The dot files are stamps, written last, so that an interrupted step is done again.
 $(VENV)/.created:
