@@ -180,7 +180,7 @@ def check(data: Any) -> tuple[Statement, Claim]:
     is_ours = isinstance(data["format"], str) and data["format"] == FORMAT
     require(is_ours, "this is not a symopt certificate")
     known = type(data["version"]) is int and data["version"] == VERSION
-    require(known, f"this release reads format version {VERSION}; upgrade symopt for a later one")
+    require(known, f"the version is not the integer {VERSION}; upgrade symopt to read a later one")
     statement = Statement.read(data["problem"])
     claim, proof = Claim.read(data["claim"], statement.task), data["proof"]
     relation = statement.task.removeprefix("prove ")
