@@ -45,9 +45,14 @@ def test_opens_whole(name, tmp_path):
 
 def test_the_samples_hold_every_kind_of_claim_and_rule():
     assert {path.stem for path in FOLDER.glob("*.json")} == set(CLAIMS)
-    assert set(DONORS["kind"]) == set(
-        ["bounds", "infeasible", "unbounded", "not_attained", "holds", "fails"]
-    )
+    assert set(DONORS["kind"]) == {
+        "bounds",
+        "infeasible",
+        "unbounded",
+        "not_attained",
+        "holds",
+        "fails",
+    }
     rules = "identity split integer substitute interval point box curve cover value ends"
     assert set(DONORS["rule"]) == set(rules.split())
 
