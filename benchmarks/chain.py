@@ -1,4 +1,8 @@
-"""Chains of double wells: how a sparse proof grows with the number of variables."""
+"""Sparse chains.
+
+The objective is Σ (xᵢ² - 1)² + Σ aᵢxᵢxᵢ₊₁ + Σ bᵢxᵢ with random a and b, which has very many local
+minima. Each run has a process of its own.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -25,4 +29,4 @@ def growth(sizes: Sequence[int] = SIZES, seeds: Sequence[int] = SEEDS) -> Iterat
 
 
 def main() -> None:
-    print_table("Chains", ["n", "Seed", "Seconds", "Outcome", "Peak MB"], growth())
+    print_table("Chains of double wells", ["n", "Seed", "Seconds", "Outcome", "Peak MB"], growth())

@@ -1,8 +1,10 @@
-"""The classic problems: a checked proof beside two floating-point solvers.
+"""Classic problems.
 
-Digits are those of each lower bound, since a local search alone finds the value. A ratio is the
-peer's time over symopt's, so one below 1 is a loss. The relaxation is timed only at its best order,
-which is chosen from the known answer, and it yields no minimizers.
+Digits are those of each lower bound, since a local search alone finds the value; "too high" marks
+one that is no bound at all. CVXPY with Clarabel solves a plain Lasserre relaxation, timed only at
+its best order, which is chosen from the known answer. SCIP gets the problem as written, with no
+added box, and 20 seconds. On these small problems symopt is usually slower than one relaxation: it
+also searches, finds the order, lists the minimizers and checks a proof.
 """
 
 from collections.abc import Iterator, Sequence
@@ -72,4 +74,4 @@ def comparisons(names: Sequence[str]) -> Iterator[list[object]]:
 
 
 def main() -> None:
-    print_table("Classic problems", HEADER, comparisons(so.examples.names("classics")))
+    print_table("Beside Clarabel and SCIP", HEADER, comparisons(so.examples.names("classics")))

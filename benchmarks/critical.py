@@ -1,4 +1,9 @@
-"""All real critical points of the paper's quartics, beside SymPy's two solvers."""
+"""Critical points.
+
+All real critical points of the quartics of Qi, Wan and Yang in two and three variables, classified,
+beside `sympy.solve` and `sympy.nonlinsolve` on the gradient, which get 5 seconds each. A peer's
+points are the real ones among its solutions.
+"""
 
 import contextlib
 import multiprocessing
@@ -56,4 +61,4 @@ def comparisons() -> Iterator[list[object]]:
 
 def main() -> None:
     header = ["Problem", "symopt, s", "Points", "solve, s", "Points", "nonlinsolve, s", "Points"]
-    print_table("Critical points", header, comparisons())
+    print_table("Beside SymPy's solvers", header, comparisons())

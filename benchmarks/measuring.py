@@ -13,6 +13,8 @@ from typing import Any
 import sympy
 from sympy.core.cache import clear_cache
 
+PRINTED: list[tuple[str, list[str]]] = []  # the title and lines of each table, for the page
+
 
 def timed(job: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     """The median CPU seconds of a job, and its last answer. SymPy's cache starts empty."""
@@ -47,9 +49,22 @@ def correct_digits(value: Any, truth: sympy.Expr) -> str:
     return "all" if error == 0 else str(max(0, math.floor(-sympy.log(error, 10).evalf())))
 
 
+def _cell(value: Any) -> str:
+    """A float has three digits, but thousands read better without an exponent."""
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 999.5 <= abs(value) < 1e9 else f"{value:.3g}"
+    return str(value).replace("|", r"\|")
+
+
+def _line(cells: Sequence[Any]) -> str:
+    return f"| {' | '.join(map(_cell, cells))} |"
+
+
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """As Markdown, row by row, so that a long run shows progress."""
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    """As Markdown, row by row, so that a long run shows progress. `PRINTED` keeps it."""
+    lines = [_line(header), "|" + "---|" * len(header)]
+    print(f"\n### {title}\n", *lines, sep="\n", flush=True)
     for row in rows:
-        cells = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
-        print(f"| {' | '.join(cells)} |", flush=True)
+        lines.append(_line(row))
+        print(lines[-1], flush=True)
+    PRINTED.append((title, lines))

@@ -1,4 +1,9 @@
-"""Dense normal quartics: a checked proof beside CVXPY's floating-point bound."""
+"""Dense quartics.
+
+The quartic part is a sum of two products of random positive definite quadratic forms, and every
+lower monomial is present. The peer builds one sparse sum-of-squares program in CVXPY and solves it
+at its defaults. Its answer is a float, which may lie above the minimum that it is meant to bound.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -59,7 +64,7 @@ def large(n: int, seed: int) -> tuple[float, str]:
 
 def main() -> None:
     header = ["n", "Seed", "symopt, s", "Outcome", "Peer", "Peer, s", "Peer's digits", "Ratio"]
-    print_table("Dense quartics", header, comparisons())
+    print_table("Beside CVXPY", header, comparisons())
     rows = (
         [30, seed, *answer, round(peak)]
         for seed in SEEDS

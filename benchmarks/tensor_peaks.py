@@ -1,4 +1,10 @@
-"""`tensor.peaks` against DIPY's refined search, and against all the roots of a resultant."""
+"""Peaks of forms on the sphere.
+
+For speed, `tensor.peaks` runs on random harmonics. DIPY runs `peak_directions_nl` with its defaults
+and a polynomial evaluator; much of its time is Python overhead in each evaluation. For
+completeness, the peaks of random quartic forms are compared with all the roots of a resultant.
+Degrees 6 and 8 have no such check.
+"""
 
 import warnings
 
@@ -130,7 +136,3 @@ def main():
         ["seconds", "input and output, MB", "all else in the process, MB"],
         [(seconds, arrays, peak - arrays)],
     )
-
-
-if __name__ == "__main__":
-    main()

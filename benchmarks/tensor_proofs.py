@@ -1,4 +1,7 @@
-"""Proved maxima of random quartic forms on the sphere."""
+"""Proved maxima on the sphere.
+
+`maximize` gets one quartic form of each size, with normal coefficients of four decimals.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial

@@ -1,4 +1,9 @@
-"""Rank-one approximation of symmetrised normal tensors of order 4, against pyttb and TensorLy."""
+"""Rank-one approximation.
+
+`tensor.rank_one` runs on symmetrised normal tensors of order 4, without a proof. Each tool has 64
+starts and its default tolerances. Times and absolute weights are means, and the speed-up is over
+the faster peer. General tensors are slower, and have not been compared with the peers.
+"""
 
 import statistics
 from functools import partial, reduce
@@ -78,3 +83,6 @@ def main():
         ],
         (_row(n, count) for n, count in TENSORS.items()),
     )
+    general = {n: np.random.default_rng(n).standard_normal((n,) * 4) for n in TENSORS}
+    rows = ((n, timed(partial(by_symopt, tensor))[0]) for n, tensor in general.items())
+    print_table("One general tensor of each size", ["n", "symopt (s)"], rows)

@@ -1,4 +1,9 @@
-"""Tables 1 to 5 of Chen, He, Li and Zhang, with symopt's proved bound in place of GloptiPoly's."""
+"""The tables of Chen, He, Li and Zhang.
+
+In place of GloptiPoly's bound stands symopt's proved one, given 8 seconds. There are fewer samples
+than in the paper. A sample whose bound is not proved in time is not scored, but the run that was
+cut short counts in the bound's time. MBI is maximum block improvement.
+"""
 
 import math
 from collections.abc import Iterator
@@ -150,7 +155,7 @@ def table_5() -> Iterator[tuple[Any, ...]]:
 def main() -> None:
     maximize_on_ellipsoids("x + y", [np.eye(2)] * 2, starts=1)  # imports CVXPY off the clock
     print_table(
-        "Table 1: multilinear forms of order 4, ten samples",
+        "Table 1: multilinear forms of symmetric tensors of order 4, ten samples",
         ("n", "starts", "bound, s", "MBI, s", "bound reached", "share of bound"),
         table_1(),
     )
@@ -171,7 +176,3 @@ def main() -> None:
         ("n", "reference", "method", "s", "reached", "share of reference"),
         table_5(),
     )
-
-
-if __name__ == "__main__":
-    main()

@@ -1,4 +1,10 @@
-"""Dense trust-region subproblems, ordinary and hard, against SciPy and GALAHAD."""
+"""Dense trust regions.
+
+G = (A + Aᵀ)/√(2n) and g = a/√n have standard normal A and a, and the radius is 10. The hard case
+lowers the least eigenvalue by 0.1 and removes its eigenvector from g. SciPy is the subproblem
+solver of "trust-exact" at 1e-10; "potr" gives GALAHAD LAPACK's Cholesky factorization. Errors are
+relative, so one near 1 is a wrong answer. Nothing is proved.
+"""
 
 import os
 import warnings
@@ -90,7 +96,7 @@ def main():
     # GALAHAD returns 0 without these, which OpenMP reads when a process loads it.
     os.environ.update(OMP_CANCELLATION="TRUE", OMP_PROC_BIND="TRUE")
     print_table(
-        "Dense trust-region subproblems",
+        "Beside SciPy and GALAHAD",
         ["n", "case", "solver", "seconds", "times symopt's", "error of value", "outside the ball"],
         (row for hard in (False, True) for row in in_fresh_process(measure, 1000, hard)[0]),
     )

@@ -1,5 +1,11 @@
-"""Matrix-free trust-region methods beside SciPy's trust-krylov, and the experiment of Lucidi,
-Palagi and Roma."""
+"""Matrix-free trust regions.
+
+G is the five-point Laplacian minus 5I, g is uniform in [0, 1] and the radius is 100; the hard case
+is planted. SciPy's trust-krylov runs at its default, and as "exact" with `inexact=False`. Errors
+are relative, and one far above rounding is a wrong answer. symopt's extra products go to a second
+Lanczos run, which looks for the hard case. The merit method's iterations repeat the experiment of
+Lucidi, Palagi and Roma.
+"""
 
 import math
 import statistics

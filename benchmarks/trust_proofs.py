@@ -1,4 +1,8 @@
-"""Checked proofs for one ball and for two."""
+"""Proofs for trust regions.
+
+These are the family of `trust_dense` with `certify=True`, and random two-ball problems with small
+integer data.
+"""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,4 +1,9 @@
-"""The sampling SDP beside CVXPY and DSDP, and the root method beside chebpy."""
+"""One variable.
+
+The job is to minimize -Σₖ₌₁..₅ k sin(10(k + 1)x + k) on [-1, 1] through its interpolant, without a
+proof. DSDP and CVXPY get the same sampling SDP in the same orthogonal bases, at their default
+settings. The root method is compared with chebpy.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial

@@ -1,4 +1,9 @@
-"""Tables 2, 4, 5 and 7 of de Klerk, Elabwabi and den Hertog, on their twenty functions."""
+"""The tables of de Klerk, Elabwabi and den Hertog.
+
+Tables 2, 4, 5 and 7 are repeated on the paper's twenty functions. Tables 2 and 5 give the relative
+error of the maximum by the sampling SDP at each degree, and its greatest distance from the root
+method's. In Table 7 an error above 1e-4 is a miss.
+"""
 
 import json
 from collections.abc import Iterator

@@ -77,8 +77,8 @@ def signature(thing: Any) -> str:
 
 def members(cls: type) -> list[str]:
     """The values of an enum, or the properties and methods that symopt gives a class."""
-    if isinstance(cls, enum.EnumType):
-        return [member.value for member in cls.__members__.values()]
+    if issubclass(cls, enum.Enum):
+        return [member.value for member in cls]
     fields = getattr(cls, "__dataclass_fields__", {})
     own = (base for base in cls.__mro__ if base.__module__.startswith("symopt."))
     names = {name for base in own for name in vars(base) if name[0] != "_" and name not in fields}
