@@ -14,7 +14,7 @@ DEFAULT_MEMORY = 1_500_000_000  # bytes of working arrays, which keeps a process
 # Empirical, for one core. They turn operation counts into seconds before an
 # uninterruptible call; being constants, they make the same choice on every run.
 _FLOPS = 1e10
-_LONGEST_CALL = 2.0
+LONGEST_CALL = 2.0
 _LATEST: ContextVar[float] = ContextVar("latest deadline", default=math.inf)
 _TURN, _LONGEST_PAUSE = 0.02, 0.2  # seconds, when threads share the working precision
 
@@ -35,6 +35,11 @@ def resume() -> None:
 
 def is_interrupted() -> bool:
     return _interrupted_at < math.inf
+
+
+def is_long_call(flops: float) -> bool:
+    """Whether an uninterruptible call of this size would keep Ctrl-C waiting."""
+    return flops > _FLOPS * LONGEST_CALL
 
 
 class OutOfTime(Exception):
@@ -83,11 +88,11 @@ class Budget:
 
     def affords(self, *, flops: float = 0.0, memory: float = 0.0) -> bool:
         """Whether a job of this size could fit the whole allowance, whatever the clock says."""
-        return memory <= self.memory and flops <= _FLOPS * max(self.time_limit, _LONGEST_CALL)
+        return memory <= self.memory and flops <= _FLOPS * max(self.time_limit, LONGEST_CALL)
 
     def before_call(self, flops: float) -> None:
         """Abort now if an uninterruptible call of this size would overrun the deadline."""
-        self.check(max(0.0, flops / _FLOPS - _LONGEST_CALL / 2))
+        self.check(max(0.0, flops / _FLOPS - LONGEST_CALL / 2))
 
 
 class _Turns:

@@ -1,6 +1,10 @@
 """A count of work, so that exact algebra gives up at the same step on every run."""
 
+import math
+from contextlib import AbstractContextManager
+
 from symopt.budget import Budget
+from symopt.checker.work import metered
 
 DEFAULT_EFFORT = 1_000_000
 
@@ -9,6 +13,11 @@ _FLOPS_PER_UNIT = 1e4
 _TERMS_PER_UNIT = 25  # products of small coefficients inside one FLINT call
 _SMALL_BITS = 256  # at which such a product costs twice as much
 _KARATSUBA = 1.585
+
+
+def polling(budget: Budget) -> AbstractContextManager[None]:
+    """Let each step of polynomial arithmetic raise OutOfTime: for work that changes no findings."""
+    return metered(0, math.inf, budget)
 
 
 class TooHard(Exception):

@@ -13,6 +13,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly
 
+from symopt.algebra.factoring import irreducible_factors
 from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import sign
 from symopt.checker.roots import Root
@@ -21,7 +22,6 @@ from symopt.errors import InputError
 # Radicals with more operations than this are harder to read than a CRootOf.
 _SHORT_RADICAL = 12
 _EXACT_DEGREE = 16  # beyond it, exact values at long rationals cost more than balls
-_FACTOR_FLOPS = 5  # times the cube of the degree
 
 
 def ball_midpoint(ball: arb) -> fmpq:
@@ -238,9 +238,7 @@ def isolate_all(polys: Iterable[fmpq_poly], budget: Budget | None = None) -> lis
     for p in polys:
         budget.check()
         if p.degree() > 0:
-            budget.before_call(_FACTOR_FLOPS * p.degree() ** 3)
-            for factor, _ in p.numer().factor()[1]:
-                factors[tuple(map(int, factor.coeffs()))] = None
+            factors |= dict.fromkeys(irreducible_factors(p.numer(), budget))
     roots = [root for factor in factors for root in _roots_of_irreducible(factor, budget)]
     while True:
         budget.check()

@@ -1,11 +1,15 @@
 """Running a command, and turning whatever happens into output and an exit code."""
 
+import io
 import json
 import sys
 import traceback
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 
+from symopt.budget import is_interrupted
 from symopt.cli.arguments import parse_arguments
+from symopt.cli.interrupts import conclude_on_ctrl_c, handling_ctrl_c, interrupted, stop_on_ctrl_c
 from symopt.cli.outcome import Exit, Outcome
 from symopt.cli.terminal import write
 from symopt.errors import SymoptError
@@ -13,22 +17,31 @@ from symopt.errors import SymoptError
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line on `argv`, by default the process's own, and return the exit code."""
-    argv = sys.argv[1:] if argv is None else list(argv)
+    with handling_ctrl_c(until_exit=argv is None):
+        argv = sys.argv[1:] if argv is None else list(argv)
+        outcome = _attempt(argv)
+        if is_interrupted():
+            outcome = interrupted(outcome)
+        # The arguments themselves may be at fault, so the parsed options cannot be asked.
+        return int(_show(outcome, as_json="--json" in argv))
+
+
+def _attempt(argv: Sequence[str]) -> Outcome:
     try:
-        outcome = _run(argv)
+        return _run(argv)
     except SystemExit:  # argparse has printed the help
-        return int(Exit.SUCCESS)
+        return Outcome(Exit.SUCCESS, "", {})
     except (SymoptError, OSError) as error:
-        outcome = Outcome(Exit.BAD_INPUT, "", {}, error)
+        return Outcome(Exit.BAD_INPUT, "", {}, error)
     except KeyboardInterrupt:
-        outcome = Outcome(Exit.INTERRUPTED, "", {}, InterruptedError("Interrupted."))
+        return interrupted()
     except MemoryError:
-        outcome = Outcome(Exit.UNDECIDED, "", {}, MemoryError("The problem needs more memory."))
+        return Outcome(Exit.UNDECIDED, "", {}, MemoryError("The problem needs more memory."))
     except Exception as error:
+        if is_interrupted():  # an extension module can turn KeyboardInterrupt into another error
+            return interrupted()
         write(traceback.format_exc(), sys.stderr)
-        outcome = Outcome(Exit.INTERNAL_ERROR, "", {}, RuntimeError(f"A bug in symopt: {error!r}"))
-    # The arguments themselves may be at fault, so the parsed options cannot be asked.
-    return int(_show(outcome, as_json="--json" in argv))
+        return Outcome(Exit.INTERNAL_ERROR, "", {}, RuntimeError(f"A bug in symopt: {error!r}"))
 
 
 def _run(argv: Sequence[str]) -> Outcome:
@@ -37,7 +50,15 @@ def _run(argv: Sequence[str]) -> Outcome:
         return _version()
     from symopt.cli.commands import COMMANDS
 
-    return COMMANDS[options.command](options)
+    stop_on_ctrl_c()  # until a problem is posed
+    if is_interrupted():
+        return interrupted()
+    try:
+        # SCS prints a line of its own when it is interrupted.
+        with redirect_stdout(io.StringIO()):
+            return COMMANDS[options.command](options)
+    finally:
+        conclude_on_ctrl_c()
 
 
 def _version() -> Outcome:
@@ -52,7 +73,7 @@ def _version() -> Outcome:
 
 def _show(outcome: Outcome, *, as_json: bool) -> Exit:
     code, text, data, error = outcome
-    if as_json:
+    if as_json and (data or error):
         if error is not None:
             data = data | {"error": {"type": type(error).__name__, "message": _message(error)}}
         text, error = json.dumps(data, indent=2), None

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from sympy import Symbol
 
 from symopt.cli.inputs import read_formula
-from symopt.cli.sections import is_blank, split_sections
-from symopt.compiler.text import parse_claim, parse_problem
+from symopt.cli.interrupts import conclude_on_ctrl_c
+from symopt.compiler.text import as_minimization, is_blank, parse_claim, parse_problem
 from symopt.errors import InputError
 
 _AN_INSTANT = 1e-9  # a time limit must be positive
@@ -25,13 +25,15 @@ class Posed(NamedTuple):
 
 def pose(options: Namespace) -> Posed:
     """Gather the problem from its text and from the options."""
-    names = [*(options.variables or ()), *options.integers]
-    goal, conditions = split_sections(read_formula(options), options.command, names)
+    goal = read_formula(options)
+    if options.command not in ("minimize", "maximize", "prove"):
+        goal = as_minimization(goal)
     # An unset shell variable must not quietly change the problem.
     if any(map(is_blank, options.conditions)):
         option = "--given" if options.command == "prove" else "--subject-to"
         raise InputError(f'{option} is empty. Give a relation, such as "x >= 0".')
-    posed = Posed(goal, [*conditions, *options.conditions], options.time_limit)
+    conclude_on_ctrl_c()
+    posed = Posed(goal, list(options.conditions), options.time_limit)
     return _with_integers(posed, options) if options.integers else posed
 
 
@@ -42,6 +44,12 @@ def read_coordinates(text: str) -> list[str] | dict[str, str]:
         inner = wrapped[1]
         text = inner if inner.find(")") >= inner.find("(") else text
     parts = [part.strip() for part in re.split(r"[,;]", text)]
+    # In 1,2,3 the commas can only separate; beside another style, they may be within numbers.
+    if re.search("[0-9],[0-9]", text) and re.search(r"[;=]|,\s|[0-9]\s+[-+]?[0-9]|,0[0-9]", text):
+        raise InputError(
+            f"A comma in the point {text!r} may be a decimal comma or a thousands separator. "
+            'Write 1.5 or 1500, and a space after each comma, as in "0, 1.5".'
+        )
     pairs = [[side.strip() for side in part.split("=")] for part in parts]
     if all(parts) and all(len(pair) == 1 for pair in pairs):
         return parts
@@ -56,9 +64,13 @@ def _with_integers(posed: Posed, options: Namespace) -> Posed:
     """Parse here, since the verbs know an integer only by its Symbol."""
     start = time.monotonic()
     integers = [Symbol(name, integer=True) for name in options.integers]
-    parse = parse_claim if options.command == "prove" else parse_problem
+    parts = (posed.goal, posed.conditions, options.variables, integers)
     goal: Any
-    goal, conditions = parse(posed.goal, posed.conditions, options.variables, integers)
+    if options.command == "prove":
+        goal, conditions = parse_claim(*parts)
+    else:
+        sense = "maximize" if options.command == "maximize" else "minimize"
+        goal, conditions = parse_problem(*parts, sense=sense)
     seen = set().union(*(part.free_symbols for part in (goal, *conditions)))
     if absent := [symbol.name for symbol in integers if symbol not in seen]:
         raise InputError(

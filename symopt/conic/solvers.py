@@ -1,13 +1,15 @@
 """Semidefinite programs through CVXPY."""
 
 import math
-import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from symopt.budget import Budget
+from symopt.apart import call_apart
+from symopt.budget import LONGEST_CALL, Budget, is_long_call
+from symopt.conic.calls import solve_quietly
 from symopt.conic.cone import Array, Cone
 from symopt.errors import InputError
 
@@ -16,6 +18,8 @@ _MATRIX_SOLVERS = {"SCS", "CLARABEL", "CVXOPT", "MOSEK", "SDPA", "COPT", "COSMO"
 # The answer is a hint: Newton's method refines its points and rounding repairs its bound.
 _SCS_TOLERANCE = 1e-7
 _SETUP_SECONDS_PER_ENTRY = 4e-6  # empirical: CVXPY's compilation, which no clock interrupts
+_SETUP_SECONDS_PER_BLOCK = 1e-3
+_SCS_UNHEEDING = 0.5  # empirical: the share of _cost that can pass between two looks at the clock
 
 
 @dataclass(frozen=True)
@@ -46,13 +50,17 @@ def solver_name(solver: object) -> str:
     return installed_solver(solver, DEFAULT_SOLVER, _MATRIX_SOLVERS, "semidefinite")
 
 
-def solver_fits(sizes: list[int], solver: str, budget: Budget) -> bool:
+def _cost(sizes: Sequence[int], solver: str) -> tuple[float, float]:
+    """Operations and bytes."""
     if solver == "SCS":
-        flops = 200.0 * sum(10 * n**3 for n in sizes)
-        return budget.affords(flops=flops, memory=sum(2000 * n * n for n in sizes))
+        return 200.0 * sum(10 * n**3 for n in sizes), sum(2000 * n * n for n in sizes)
     # Interior-point solvers factor a dense matrix of the order of a block's entries.
     entries = [n * (n + 1) / 2 for n in sizes]
-    flops, memory = 30 * sum(e**3 for e in entries), sum(60 * e * e for e in entries)
+    return 30 * sum(e**3 for e in entries), sum(60 * e * e for e in entries)
+
+
+def solver_fits(sizes: list[int], solver: str, budget: Budget) -> bool:
+    flops, memory = _cost(sizes, solver)
     return budget.affords(flops=flops, memory=memory)
 
 
@@ -70,7 +78,26 @@ def maximize_level(
     `iterations` limits SCS.
     """
     setup = _SETUP_SECONDS_PER_ENTRY * (matrix.nnz + cone.length)
+    setup += _SETUP_SECONDS_PER_BLOCK * len(cone.sizes)
     budget.check(setup)
+    options: dict[str, Any] = {}
+    if solver == "SCS":
+        options = {"eps_abs": _SCS_TOLERANCE, "eps_rel": _SCS_TOLERANCE, "max_iters": iterations}
+    clock = {"SCS": "time_limit_secs", "CLARABEL": "time_limit"}.get(solver)
+    if clock and math.isfinite(budget.remaining):
+        options[clock] = max(budget.remaining, 0.01)
+    job = (matrix, b, direction, cone, solver, options)
+    # SCS heeds the clock and Ctrl-C only every few dozen iterations, and the others not Ctrl-C.
+    unheeding = _cost(cone.sizes, solver)[0] * (_SCS_UNHEEDING if solver == "SCS" else 1)
+    is_long = setup > LONGEST_CALL / 2 or is_long_call(unheeding)
+    optimum = call_apart(budget, _solve, *job) if is_long else _solve(*job)
+    budget.check()
+    return optimum
+
+
+def _solve(
+    matrix: Any, b: Array, direction: Array, cone: Cone, solver: str, options: dict[str, Any]
+) -> Optimum | None:
     import cvxpy
 
     grams = [cvxpy.Variable((n, n), PSD=True) for n in cone.sizes]
@@ -78,20 +105,8 @@ def maximize_level(
     flat = cvxpy.hstack([cvxpy.vec(gram, order="C") for gram in grams])
     equations = matrix @ flat + level * direction == b
     problem = cvxpy.Problem(cvxpy.Maximize(level), [equations])
-    options: dict[str, Any] = {}
-    if solver == "SCS":
-        options = {"eps": _SCS_TOLERANCE, "max_iters": iterations}
-    clock = {"SCS": "time_limit_secs", "CLARABEL": "time_limit"}.get(solver)
-    if clock and math.isfinite(budget.remaining):
-        options[clock] = max(budget.remaining - setup, 0.01)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about inaccuracy, which is expected here
-            problem.solve(solver=solver, **options)
-    except cvxpy.SolverError:
+    if not solve_quietly(problem, solver, options):
         return None
-    finally:
-        budget.check()
     if level.value is None or equations.dual_value is None:
         return None
     y = np.asarray(equations.dual_value, dtype=float)

@@ -8,6 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from symopt.algebra.dyadics import exponent, from_float, power_of_two, simplest_between, to_float
+from symopt.algebra.effort import polling
 from symopt.checker.polynomials import Rational, evaluate
 from symopt.engine.tasks import Context, Task
 from symopt.local import (
@@ -40,8 +41,9 @@ class Candidates:
         self.task, self._context = task, context
         budget, system = context.budget, task.system
         self.ranges = feasible_ranges(system, budget)
-        frames = search_frames(system, task.objective, self.ranges, budget)
-        self.landscapes = [Landscape.of(system, task.objective, frame) for frame in frames]
+        with polling(budget):
+            frames = search_frames(system, task.objective, self.ranges, budget)
+            self.landscapes = [Landscape.of(system, task.objective, frame) for frame in frames]
         self.landscape = self.landscapes[0]
         self._bits = _GUARD_BITS + 2 + max(_GAP_BITS, 4 * (context.digits + 4))
         self._refiners: dict[tuple[int, int], Refiner] = {}

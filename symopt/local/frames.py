@@ -17,7 +17,7 @@ from symopt.algebra.dyadics import (
     simplest_between,
 )
 from symopt.algebra.objectives import Objective
-from symopt.budget import Budget
+from symopt.budget import Budget, is_long_call
 from symopt.checker.polynomials import (
     Rational,
     Terms,
@@ -36,6 +36,7 @@ _TOP_WEIGHT = 3.0  # by which each degree counts more: the outermost features se
 _RIDGE = 1e-5  # keeps a scale at 1 where nothing determines it
 _LOOSE_RANGE = 16  # a range this much wider than the features in it does not set the scale
 _MILD = 4  # scales and shifts within this factor of 1 do floats no harm
+_FEW_STEPS, _LEAST_SQUARES_FLOPS = 4, 6  # times the cube of the number of variables
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,8 @@ def _balance(tables: Sequence[_Table], count: int, budget: Budget) -> np.ndarray
     They minimize the logarithm of the terms' total less their mean logarithm, which is convex.
     Unlike a least-squares fit, it ignores a tiny coefficient.
     """
+    if not budget.affords(flops=_FEW_STEPS * count**3, memory=40 * count**2):
+        return np.zeros(count)
     parts = []
     for table in (t for t in tables if len(t.degrees) > 1):
         weights = _TOP_WEIGHT ** np.maximum(table.degrees - table.degrees.max(), -8)
@@ -135,9 +138,9 @@ def _balance(tables: Sequence[_Table], count: int, budget: Budget) -> np.ndarray
     u = np.zeros(count)
     value, shares = measure(u)
     for _ in range(200):
-        budget.check()
         gradient, hessian = _RIDGE * u, _RIDGE * np.eye(count)
         for (exponents, _, mean), share in zip(parts, shares):
+            budget.check()
             first = share @ exponents
             weighted = (
                 exponents.T.multiply(share) if sparse.issparse(exponents) else exponents.T * share
@@ -146,6 +149,7 @@ def _balance(tables: Sequence[_Table], count: int, budget: Budget) -> np.ndarray
             hessian = hessian + np.log(2) * np.asarray(
                 weighted @ exponents - np.outer(first, first)
             )
+        budget.before_call(count**3)
         step = -np.linalg.solve(hessian, gradient)
         while np.abs(step).max(initial=0) > 0.1 and (trial := measure(u + step))[0] >= value:
             step /= 3
@@ -159,6 +163,8 @@ def _depression(tables: Sequence[_Table], logs: np.ndarray) -> np.ndarray | None
     """The shift, in units of the scales, that removes most of the second-highest terms."""
     rows: dict[tuple[int, tuple[int, ...]], int] = {}
     entries, count = [], len(logs)
+    if is_long_call(_LEAST_SQUARES_FLOPS * count**3):
+        return None
     for k, table in enumerate(tables):
         top, sizes = table.degrees.max(initial=0), table.logarithms + table.exponents @ logs
         sizes = np.exp2(np.minimum(sizes - sizes[table.degrees == top].max(initial=-1e9), 300))
@@ -170,8 +176,9 @@ def _depression(tables: Sequence[_Table], logs: np.ndarray) -> np.ndarray | None
             elif len(m) == top:
                 signed = size if c > 0 else -size
                 entries += [
-                    (rows.setdefault((k, m[:at] + m[at + 1 :]), len(rows)), i, signed)
+                    (rows.setdefault((k, m[:at] + m[at + 1 :]), len(rows)), i, m.count(i) * signed)
                     for at, i in enumerate(m)
+                    if not at or m[at - 1] != i
                 ]
     if not entries:
         return None

@@ -21,6 +21,9 @@ def _simplified(p: Terms, relation: str, count: int) -> Terms:
     """For an equality, the same zeros without repeated factors, at which gradients vanish."""
     if relation != "=" or degree(p) < 2:
         return p
+    used = len({i for m in p for i in m})
+    if degree(p) == 2 and 2 * len(p) < used * (used + 1):  # too few terms for a square
+        return p
     factors = from_terms(p, ring_of(count)).factor_squarefree()[1]
     return p if all(k == 1 for _, k in factors) else product(to_terms(q) for q, _ in factors)
 

@@ -1,7 +1,5 @@
 """Local searches from many starts. They propose points, and claim nothing."""
 
-import warnings
-
 import numpy as np
 from scipy import linalg
 from scipy.optimize import minimize
@@ -77,8 +75,7 @@ def _sequential_quadratic(landscape: Landscape, start: Array, budget: Budget) ->
         budget.check()
         return float(landscape.value(y))
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with np.errstate(all="ignore"):
         found = minimize(
             value,
             start,

@@ -68,7 +68,9 @@ def leading_form_bound(
     3/4
     """
     budget = start_budget(time_limit)
-    return bound_leading_form(read_quartic(f, variables), is_euclidean(norm), products, budget)
+    return bound_leading_form(
+        read_quartic(f, variables, budget), is_euclidean(norm), products, budget
+    )
 
 
 def minimizer_bound(
@@ -89,7 +91,7 @@ def minimizer_bound(
     6
     """
     budget = start_budget(time_limit)
-    quartic, euclidean = read_quartic(f, variables), is_euclidean(norm)
+    quartic, euclidean = read_quartic(f, variables, budget), is_euclidean(norm)
     leading = bound_leading_form(quartic, euclidean, products, budget).lower
     if leading <= 0:
         return sp.oo

@@ -74,7 +74,7 @@ def global_criterion(
     (False, True)
     """
     budget = start_budget(time_limit)
-    quartic = read_quartic(f, variables)
+    quartic = read_quartic(f, variables, budget)
     expansion = Expansion.about(quartic.terms, quartic.read_point(point))
     return apply_criterion(expansion, bound_leading_form(quartic, True, products, budget), budget)
 

@@ -125,7 +125,7 @@ def descend(
     ['start', 'Theorem 11', 'stop']
     """
     budget = start_budget(time_limit)
-    quartic = read_quartic(f, variables)
+    quartic = read_quartic(f, variables, budget)
     point = [fmpq(0)] * quartic.count if start is None else quartic.read_point(start)
     method = _Method(
         quartic,

@@ -59,7 +59,7 @@ def global_descent_direction(
     True
     """
     budget = start_budget(time_limit)
-    quartic = read_quartic(f, variables)
+    quartic = read_quartic(f, variables, budget)
     expansion = Expansion.about(quartic.terms, quartic.read_point(point))
     restarts, rng = (
         read_count(restarts, "restarts"),

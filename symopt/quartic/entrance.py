@@ -9,9 +9,12 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
+from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, degree
-from symopt.compiler import compile, read_point, to_rational, to_sympy
+from symopt.compiler import Polynomial, compile, read_point, to_rational, to_sympy
 from symopt.errors import InputError
+
+_READING_GRACE = 1.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,20 @@ class Quartic:
         return {symbol: to_sympy(entry) for symbol, entry in zip(self.variables, vector)}
 
 
-def read_polynomial(f: Any, variables: Any) -> Quartic:
+def compile_within(f: Any, variables: Any, budget: Budget) -> Polynomial:
+    """With a little more than the limit: even an undecided answer needs its polynomial."""
+    with budget.extended(_READING_GRACE).enclosing():
+        return compile(f, variables, time_limit=budget.time_limit + _READING_GRACE)
+
+
+def read_polynomial(f: Any, variables: Any, budget: Budget) -> Quartic:
     """`f`, of any degree, with no parameter left."""
-    polynomial = compile(f, variables)
+    polynomial = compile_within(f, variables, budget)
     return Quartic(polynomial.exact_terms, tuple(polynomial.variables))
 
 
-def read_quartic(f: Any, variables: Any) -> Quartic:
-    quartic = read_polynomial(f, variables)
+def read_quartic(f: Any, variables: Any, budget: Budget) -> Quartic:
+    quartic = read_polynomial(f, variables, budget)
     if (found := degree(quartic.terms)) != 4:
         raise InputError(
             f"this method needs a polynomial of degree 4, and this one has degree {found}; "

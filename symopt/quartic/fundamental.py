@@ -11,6 +11,7 @@ from flint import fmpq_poly
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget
 from symopt.compiler import compile, start_budget, to_rational, to_sympy
 from symopt.errors import InputError
+from symopt.quartic.entrance import compile_within
 from symopt.quartic.forms import Expansion
 from symopt.quartic.line_search import LineSearch, coefficients, exact_minimizer, newton_search
 from symopt.results.drawn import Drawn
@@ -157,8 +158,7 @@ def fundamental_polynomial(
     >>> fundamental_polynomial("x^4 + y^4 - 4x*y", [0, 0], [1, sp.Symbol("s")]).discriminant
     16*s**5 + 16*s
     """
-    start_budget(time_limit)
-    polynomial = compile(f, variables)
+    polynomial = compile_within(f, variables, start_budget(time_limit))
     symbols = tuple(polynomial.variables)
     x, y = _read_vector(point, symbols, "point"), _read_vector(direction, symbols, "direction")
     if all(entry.is_zero for entry in y):

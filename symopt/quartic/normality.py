@@ -34,7 +34,7 @@ def is_normal(
     {x: -sqrt(2), y: 1}
     """
     budget = start_budget(time_limit)
-    quartic = read_polynomial(f, variables)
+    quartic = read_polynomial(f, variables, budget)
     if (found := degree(quartic.terms)) != 4:
         return Verdict(False, f"the degree is {found}, and a normal quartic's is 4")
     try:

@@ -13,8 +13,9 @@ import sympy
 from flint import fmpq
 
 from symopt.algebra.dyadics import exponent, from_float, power_of_two
-from symopt.budget import DEFAULT_TIME_LIMIT
-from symopt.checker.polynomials import Rational, Terms, accumulate, add_product
+from symopt.algebra.effort import TooHard
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
+from symopt.checker.polynomials import Rational, Terms, accumulate
 from symopt.checker.statement import Constraint, Quotient, Statement
 from symopt.compiler import Problem, to_rational, to_sympy
 from symopt.compiler.arrays import Array
@@ -26,8 +27,10 @@ from symopt.tensor.batches import best_rank_ones
 from symopt.tensor.inputs import is_symmetric, read_tensor
 
 _STARTS = 64
+_READING_GRACE = 0.5  # seconds
 _ROOT_BITS = 100  # beyond the digits asked for, to which a square root is taken
 _SAME_WEIGHT = 1e-9
+_READING_FLOPS, _BYTES_PER_TERM = 2e5, 400  # empirical, for exact entries and terms
 
 
 class LocalOptimum(NamedTuple):
@@ -95,15 +98,21 @@ def _symmetric_problem(entries: np.ndarray) -> tuple[Statement, Rational]:
     return Statement("maximize", (*names, "sign"), signed, spheres, (n,)), asymmetry
 
 
-def _general_problem(entries: np.ndarray, last: int) -> Statement:
+def _general_problem(entries: np.ndarray, last: int, budget: Budget) -> Statement:
     """The best factor along the axis `last` is known, which leaves a multiquadratic form."""
     slices = np.moveaxis(entries, last, 0)
     starts = np.cumsum([0, *slices.shape[1:]]).tolist()
+    if not budget.affords(
+        memory=_BYTES_PER_TERM * math.prod(math.comb(n + 1, 2) for n in slices.shape[1:])
+    ):
+        raise TooHard
     square: Terms = {}
     for part in slices:
         cells = np.ndenumerate(np.array(part, dtype=object))
         form = {tuple(a + i for a, i in zip(starts, index)): c for index, c in cells if c}
-        add_product(square, form, form)
+        for m, c in form.items():
+            budget.check()
+            accumulate(square, form, c, m)
     blocks = [range(a, b) for a, b in pairwise(starts)]
     names = tuple(f"x{k + 1}_{i + 1}" for k, block in enumerate(blocks) for i in range(len(block)))
     return Statement("maximize", names, Quotient(square), tuple(map(_sphere, blocks)))
@@ -143,7 +152,10 @@ def _certified(found: RankOne, entries: np.ndarray, symmetric: bool, context: Co
         signed = ((o.factors[0], np.sign(o.weight) or 1) for o in found.local_optima)
         rows = [x * sign if len(shape) % 2 else np.append(x, sign) for x, sign in signed]
     else:
-        statement, asymmetry = _general_problem(entries, last), fmpq(0)
+        statement, asymmetry = (
+            _general_problem(entries, last, context.budget.extended(_READING_GRACE)),
+            fmpq(0),
+        )
         rows = [
             np.concatenate([[], *o.factors[:last], *o.factors[last + 1 :]])
             for o in found.local_optima
@@ -200,5 +212,9 @@ def rank_one(
     optima = tuple(LocalOptimum(*optimum) for optimum in met)
     found = RankOne(*optima[0], optima)
     if certify:
-        return _certified(found, _exact_entries(tensor, array.shape), symmetric, context)
+        try:
+            context.budget.extended(_READING_GRACE).before_call(_READING_FLOPS * array.size)
+            return _certified(found, _exact_entries(tensor, array.shape), symmetric, context)
+        except (OutOfTime, TooHard):
+            return replace(found, status=Status.UNDECIDED)
     return found

@@ -82,6 +82,8 @@ def _search(problem: Problem, context: Context) -> Array | None:
     gain = normalized({m: -c for m, c in excess(statement, {}).numerator.items() if m})
     if statement.divisors or statement.constants or statement.integers or degree(gain) < 2:
         return None
+    if len(statement.constraints) * count**2 > _MAX_ENTRIES:
+        return None
     forms = (_quadratic_form(c, count) for c in statement.constraints)
     matrices = [matrix for matrix in forms if matrix is not None]
     relations = {c.relation for c in statement.constraints}

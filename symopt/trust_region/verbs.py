@@ -7,15 +7,17 @@ import numpy as np
 from flint import fmpq_mat
 
 from symopt.algebra.dyadics import from_float
-from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.apart import call_apart
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime, is_long_call
 from symopt.engine import Context
 from symopt.engine import solve as solve_problem
 from symopt.errors import InputError
-from symopt.results import Result
+from symopt.results import Result, Status
 from symopt.trust_region.cdt import TwoBall, TwoBallSolution, algorithm_4_1, search_two_ball
 from symopt.trust_region.cdt.scaled import Scaled
 from symopt.trust_region.dense import solve_dense
 from symopt.trust_region.lucidi import solve_merit
+from symopt.trust_region.martinez.deciding import exact_data, within_time
 from symopt.trust_region.matrix_free import solve_lanczos
 from symopt.trust_region.proofs import as_problem, solve_on_ellipsoid
 from symopt.trust_region.proofs.problems import quadratic
@@ -23,6 +25,8 @@ from symopt.trust_region.solutions import Solution
 from symopt.trust_region.subproblems import Subproblem
 
 Answer = TypeVar("Answer", Solution, TwoBallSolution)
+_READING_GRACE = 1.0  # seconds
+_DENSE_FLOPS, _METRIC_FLOPS = 0.8, 0.6  # empirical, times the cube of the order
 
 
 def _with_proof(answer: Answer, result: Result) -> Answer:
@@ -30,10 +34,27 @@ def _with_proof(answer: Answer, result: Result) -> Answer:
     return replace(answer, **proved)
 
 
-def _ball(problem: Subproblem) -> tuple[fmpq_mat, fmpq_mat, tuple[Any, str]]:
-    data = problem.exact()
+def _ball(problem: Subproblem, budget: Budget) -> tuple[fmpq_mat, fmpq_mat, tuple[Any, str]] | None:
+    """The exact data, or None if there is no time to read them."""
+    try:
+        data = exact_data(problem, budget.extended(_READING_GRACE))
+    except OutOfTime:
+        return None
     inside = quadratic(-data.metric, data.gradient * 0, data.radius**2)
     return data.hessian, data.gradient, (inside, "=" if problem.on_sphere else ">=")
+
+
+def _search(problem: Subproblem, method: str, context: Context) -> Solution:
+    budget, cube = context.budget, float(len(problem.gradient)) ** 3
+    flops = (_DENSE_FLOPS + (problem.metric is not None) * _METRIC_FLOPS) * cube
+    if method == "dense" or (method == "auto" and problem.is_dense and budget.affords(flops=flops)):
+        with within_time(', or use method="lanczos"', "the factorization"):
+            # Another process takes a second to start, which only a long call repays.
+            if is_long_call(flops / 2):
+                return call_apart(budget, solve_dense, problem)
+            budget.extended(_READING_GRACE).before_call(flops)
+            return solve_dense(problem)
+    return (solve_merit if method == "merit" else solve_lanczos)(problem, budget, context.rng)
 
 
 def solve(
@@ -64,7 +85,8 @@ def solve(
         a float means its shortest decimal.
     method
         "dense" factors G. "lanczos" and "merit" only multiply by it; the latter is the method of
-        Lucidi, Palagi and Roma. "auto" is "dense" for arrays, and "lanczos" otherwise.
+        Lucidi, Palagi and Roma. "auto" is "dense" for arrays that can be factored within the time
+        limit, and "lanczos" otherwise.
 
     Examples
     --------
@@ -80,15 +102,13 @@ def solve(
         raise InputError(
             'method="dense" needs arrays, and never makes a matrix dense; leave it out'
         )
-    exact = _ball(problem) if certify else None
-    if method in ("auto", "dense") and problem.is_dense:
-        found = solve_dense(problem)
-    else:
-        found = (solve_merit if method == "merit" else solve_lanczos)(
-            problem, context.budget, context.rng
-        )
-    if exact is None:
+    if certify and not problem.is_dense:
+        problem.exact()  # refuses the data by name, before any time is spent
+    found = _search(problem, method, context)
+    if not certify:
         return found
+    if (exact := _ball(problem, context.budget)) is None:
+        return replace(found, status=Status.UNDECIDED)
     stated = as_problem(exact[0], exact[1], [exact[2]])
     return _with_proof(found, solve_on_ellipsoid(stated, context) or solve_problem(stated, context))
 
@@ -119,17 +139,22 @@ def two_ball(
     optimal -1/4 [0.5 0. ]
     """
     context = Context.start(digits=digits, time_limit=time_limit, seed=seed)
-    problem = TwoBall.read(hessian, gradient, radius, A, b, theta)
+    with within_time(subject="the factorization of A"):
+        problem = TwoBall.read(
+            hessian, gradient, radius, A, b, theta, context.budget.extended(_READING_GRACE)
+        )
     if method not in ("auto", "martinez"):
         raise InputError(f'method={method!r} is unknown; choose "auto" or "martinez"')
-    found = (
-        algorithm_4_1(problem)
-        if method == "martinez"
-        else search_two_ball(problem, context.rng, context.budget)
-    )
+    if method == "martinez":
+        with within_time(subject="Algorithm 4.1"):  # it has no feasible point before its last
+            found = algorithm_4_1(problem, context.budget)
+    else:
+        found = search_two_ball(problem, context.rng, context.budget)
     if not certify:
         return found
-    matrix, linear, first = _ball(problem.subproblem)
+    if (exact := _ball(problem.subproblem, context.budget)) is None:
+        return replace(found, status=Status.UNDECIDED)
+    matrix, linear, first = exact
     a, offset, bound = problem.exact_constraint()
     slack = bound**2
     second = [

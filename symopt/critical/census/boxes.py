@@ -14,7 +14,7 @@ from flint import acb, acb_mat, arb, fmpq, fmpq_mat
 
 from symopt.algebra.dyadics import exponent, from_float, power_of_two, round_to, simplest_between
 from symopt.algebra.points import AlgebraicPoint
-from symopt.budget import working_precision
+from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import Rational, Terms, derivative, evaluate
 from symopt.critical.census.tables import Complex, Table
 from symopt.local import Frame
@@ -36,10 +36,13 @@ class Polydisc:
 class Krawczyk:
     """The test for one square system."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, budget: Budget) -> None:
         self._table, size = table, table.size
         with working_precision(_TEST_BITS):
-            rows = [[arb(p.get(m, 0)) for m in table.monomials] for p in table.rows]
+            rows = []
+            for p in table.rows:
+                budget.check()
+                rows.append([arb(p.get(m, 0)) for m in table.monomials])
             self._values, self._slopes = acb_mat(rows[:size]), acb_mat(rows[size:])
         self._identity = acb_mat(np.eye(size).tolist())
 

@@ -5,7 +5,7 @@ from math import prod
 import numpy as np
 
 from symopt.algebra.dyadics import normalized
-from symopt.algebra.effort import Effort, TooHard
+from symopt.algebra.effort import Effort, TooHard, polling
 from symopt.algebra.groebner import groebner_basis
 from symopt.algebra.locations import Location
 from symopt.algebra.objectives import Objective
@@ -25,6 +25,7 @@ _MOST_PATHS = 7000
 _CARES = (1.0, 30.0, 1000.0)  # one for each run of the homotopy
 _NEWTON_BATCHES = 8
 _BASIS_EFFORT = 5e6
+_BYTES_PER_ENTRY, _FLOPS_PER_ENTRY = 200, 2e4  # empirical, of a table in balls
 _NEARLY_REAL = 1e-8  # relative; a real centre is tried first
 _SAME_CANDIDATE = 1e-11  # relative; the test is not repeated
 
@@ -32,10 +33,14 @@ _SAME_CANDIDATE = 1e-11  # relative; the test is not repeated
 class _Tally:
     """Distinct proved solutions of a system, each known to be real or known not to be."""
 
-    def __init__(self, equations: list[Terms], frame: Frame) -> None:
+    def __init__(self, equations: list[Terms], frame: Frame, budget: Budget) -> None:
         self._equations, self._frame = equations, frame
         self.table = Table(equations, len(equations))
-        self._test = Krawczyk(self.table)
+        entries = len(self.table.rows) * len(self.table.monomials)
+        if not budget.affords(memory=_BYTES_PER_ENTRY * entries):
+            raise TooHard
+        budget.before_call(_FLOPS_PER_ENTRY * entries)
+        self._test = Krawczyk(self.table, budget)
         self._centres, self._radii = np.empty((0, len(equations)), complex), np.empty(0)
         self.real: list[Location] = []
 
@@ -119,10 +124,13 @@ def census_by_counting(f: Terms, count: int, budget: Budget, rng: np.random.Gene
     if not all(map(degree, gradient)):
         return Census(complete=True, how="A partial derivative is a nonzero constant.")
     try:
-        frame = natural_frame(System(count), Objective(f, constant(1)), budget)
-        scaled = frame.polynomial(f)
-        tally = _Tally([normalized(derivative(scaled, i)) for i in range(count)], frame)
+        with polling(budget):
+            frame = natural_frame(System(count), Objective(f, constant(1)), budget)
+            scaled = frame.polynomial(f)
+            tally = _Tally([normalized(derivative(scaled, i)) for i in range(count)], frame, budget)
         complete, how = _search(tally, gradient, budget, rng)
     except OutOfTime:
         complete, how = False, OUT_OF_TIME
+    except TooHard:
+        complete, how = False, "The system is too large to search for critical points."
     return Census(tuple(tally.real) if tally else (), complete, how=how)

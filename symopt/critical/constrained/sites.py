@@ -47,7 +47,7 @@ class Site:
         """The excess has the objective's own gradient. The ring has room for slack variables."""
         ring = fmpq_mpoly_ctx.get(("u", FIRST_UNKNOWN + 2 * free), "lex")
         field, axes = Field(point.root, ring), tuple(range(FIRST_UNKNOWN, FIRST_UNKNOWN + free))
-        centre = [field.element(c) for c in numbers_of(point)]
+        centre = [field.element(c) for c in numbers_of(point, budget)]
         moved = [c + ring.gen(axes[i]) if i < free else c for i, c in enumerate(centre)]
 
         def shifted(p: Terms) -> fmpq_mpoly:

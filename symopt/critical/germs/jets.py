@@ -99,7 +99,7 @@ class Shift:
 
     def __init__(self, point: AlgebraicPoint, free: int, budget: Budget) -> None:
         self.field, self._budget = field_of(point.root, free), budget
-        self._centre = [self.field.element(number) for number in numbers_of(point)]
+        self._centre = [self.field.element(number) for number in numbers_of(point, budget)]
         moved = [c + x for c, x in zip(self._centre, unknowns(self.field))]
         self._moved = moved + self._centre[free:]
 

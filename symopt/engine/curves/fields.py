@@ -20,6 +20,7 @@ from symopt.checker.polynomials import Terms, variable
 SMALL, FIRST_UNKNOWN = 1, 2
 BITS = 200  # of the approximations by which choices are ranked
 MAX_FIELD_DEGREE = 12
+_INVERSE_FLOPS = 20  # empirical
 _MAX_SOLUTIONS = 64  # by Bezout's count, of a system solved for a curve's coefficients
 
 
@@ -36,10 +37,17 @@ def as_real_root(number: fmpq_poly, root: RealRoot) -> RealRoot:
     return AlgebraicPoint.at(root, [number]).value_of(variable(0))
 
 
-def numbers_of(point: AlgebraicPoint) -> list[fmpq_poly]:
+def numbers_of(point: AlgebraicPoint, budget: Budget | None = None) -> list[fmpq_poly]:
     """The coordinates as polynomials in the point's root."""
-    below = fmpq_poly(list(point.denominator))
-    return [quotient(fmpq_poly(list(p)), below, point.root) for p in point.numerators]
+    budget, modulus = budget or Budget.start(None), point.root.polynomial
+    below = fmpq_poly(list(point.denominator)) % modulus
+    n, bits = below.degree(), below.numer().height_bits()
+    budget.before_call(_INVERSE_FLOPS * n * n * bits * (n + bits / 10))
+    inverse, numbers = below.xgcd(modulus)[1], []
+    for p in point.numerators:
+        budget.check()
+        numbers.append(fmpq_poly(list(p)) * inverse % modulus)
+    return numbers
 
 
 def unknowns_of(polynomials: Iterable[fmpq_mpoly]) -> list[int]:

@@ -138,7 +138,7 @@ class Lines:
     def _offer_ray(self, base: Vector, direction: Vector) -> None:
         whole = lcm(*(int(c.q) for c in direction))  # so that integers stay integers
         moving = [add(constant(p), _T, whole * d) for p, d in zip(base, direction)]
-        still = map(as_terms, numbers_of(self._constants))
+        still = map(as_terms, numbers_of(self._constants, self._quest.budget))
         self._quest.offer(self._constants.root, [*moving, *still], constant(1))
 
     def offer_plain_rays(self) -> None:
@@ -163,7 +163,7 @@ class Lines:
     def offer_segments(self, end: AlgebraicPoint) -> None:
         """Curves ``end + direction / t``, for a point on the boundary of the feasible set."""
         quest, count = self._quest, self._count
-        near, numbers = end.approximation(BITS)[:count], numbers_of(end)
+        near, numbers = end.approximation(BITS)[:count], numbers_of(end, self._quest.budget)
         touched = [
             end.sign_of(p) == 0
             for p, _ in quest.task.system.conditions

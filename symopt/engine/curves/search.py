@@ -54,7 +54,7 @@ def _origins(
     quest: Quest, constants: AlgebraicPoint
 ) -> Iterator[tuple[list[fmpq_poly], list[int]]]:
     """Origins, and the variables that move. Integers are also tried where they were seen."""
-    task, still = quest.task, numbers_of(constants)
+    task, still = quest.task, numbers_of(constants, quest.budget)
     integers = set(task.system.integers)
     seen = {
         tuple((point[i] + fmpq(1, 2)).floor() if i in integers else 0 for i in range(task.free)): 0
@@ -107,7 +107,7 @@ def find_escape(task: Task, hints: Hints, budget: Budget, *, thorough: bool) -> 
             lines.offer_segments(end)
             if is_small and (is_pole or quest.best is before) and not quest.is_over:
                 moving = [i for i in range(free) if i not in task.system.integers]
-                chart = Chart.around(task, end.root, numbers_of(end), moving)
+                chart = Chart.around(task, end.root, numbers_of(end, budget), moving)
                 _search_chart(chart, quest, effort, local=True)
     for origin, moving in _origins(quest, constants) if is_small else ():
         if not quest.is_over:

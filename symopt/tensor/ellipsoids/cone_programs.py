@@ -1,6 +1,5 @@
 """The two convex problems on the feasible set: a linear maximum and a projection."""
 
-import warnings
 from functools import cached_property
 from typing import Any
 
@@ -8,13 +7,14 @@ import numpy as np
 
 from symopt.budget import Budget
 from symopt.compiler.arrays import Array
+from symopt.conic.calls import solve_quietly
 from symopt.conic.solvers import installed_solver
 from symopt.errors import UndecidedError
 from symopt.tensor.ellipsoids.intersection import Intersection
 
 DEFAULT_SOLVER = "CLARABEL"
 _CONE_SOLVERS = {"CLARABEL", "SCS", "ECOS", "CVXOPT", "MOSEK", "COPT", "GUROBI", "CPLEX", "QOCO"}
-_OPTIONS: dict[str, dict[str, Any]] = {"SCS": {"eps": 1e-8, "max_iters": 5000}}
+_OPTIONS: dict[str, dict[str, Any]] = {"SCS": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iters": 5000}}
 _NULL = 1e-14  # an eigenvalue that is only rounding, as the matrices sum to the identity
 
 
@@ -79,19 +79,15 @@ class ConePrograms:
         return self._build(is_projection=True)
 
     def _solve(self, problem: Any, vector: Array) -> Array:
-        import cvxpy
-
         m, n = len(self.region.matrices), self.region.dimension
         self.budget.before_call(100.0 * m * n**3)  # some 15 sparse factorizations, below BLAS speed
         (parameter,), (u,) = problem.parameters(), problem.variables()
         parameter.value = vector
         self.solves += 1
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about inaccuracy: the callers test every gain
-                problem.solve(solver=self.solver, **_OPTIONS.get(self.solver, {}))
-        except cvxpy.SolverError as error:
-            raise SolverFailure(f"{self.solver} failed on a cone program") from error
+        # The answer may be inaccurate: the callers test every gain.
+        if not solve_quietly(problem, self.solver, _OPTIONS.get(self.solver, {})):
+            self.budget.check()
+            raise SolverFailure(f"{self.solver} failed on a cone program")
         if u.value is None or not np.isfinite(u.value).all():
             raise SolverFailure(f"{self.solver} called a cone program {problem.status}")
         return self.region.pulled_in(np.array(u.value, dtype=float))

@@ -8,6 +8,7 @@ import sympy
 from flint import fmpq_mat
 from scipy import sparse
 
+from symopt.budget import Budget
 from symopt.checker.polynomials import Rational
 from symopt.errors import InputError
 from symopt.results import Certificate, Trace
@@ -21,6 +22,8 @@ from symopt.trust_region.subproblems import (
     real_array,
     real_vector,
 )
+
+_PREPARING_FLOPS = 6.0  # empirical: the singular values, and the first feasible point
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +39,14 @@ class TwoBall:
 
     @classmethod
     def read(
-        cls, hessian: Any, gradient: Any, radius: Any, A: Any, b: Any, theta: Any
+        cls,
+        hessian: Any,
+        gradient: Any,
+        radius: Any,
+        A: Any,
+        b: Any,
+        theta: Any,
+        budget: Budget | None = None,
     ) -> "TwoBall":
         """Check the data, and that some point satisfies both constraints."""
         A = A.toarray() if sparse.issparse(A) else A
@@ -50,6 +60,8 @@ class TwoBall:
         bound = real_array(theta, "theta")
         if bound.size != 1 or bound.item() < 0:
             raise InputError(f"theta must be one number, positive or zero, not {theta!r:.60}")
+        if budget is not None:
+            budget.before_call(_PREPARING_FLOPS * max(shape) * float(shape[1]) ** 2)
         lens = Lens.of(subproblem.radius, matrix, offset, bound.item())
         problem = cls(subproblem, matrix, offset, bound.item(), lens, (radius, A, b, theta))
         if problem._is_empty():

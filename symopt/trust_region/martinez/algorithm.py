@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import linalg
 
+from symopt.budget import Budget
 from symopt.results import Step, Trace
 from symopt.trust_region.martinez.eigensystems import EPSILON, Eigensystem, residual_of
 from symopt.trust_region.solutions import Solution
@@ -84,12 +85,14 @@ class _Search:
         return None
 
 
-def local_nonglobal_floats(problem: Subproblem, *, accelerate: bool = True) -> Solution | None:
+def local_nonglobal_floats(
+    problem: Subproblem, budget: Budget | None = None, *, accelerate: bool = True
+) -> Solution | None:
     """The local-nonglobal minimizer as floats see it; near a border they may be wrong.
 
     Without `accelerate`, both phases bisect.
     """
-    system = Eigensystem.of(problem)
+    system = Eigensystem.of(problem, budget)
     values, components = system.values, system.components / problem.radius
     gaps, noise = values - values[0], 4 * len(values) * EPSILON
     is_repeated = len(gaps) > 1 and gaps[1] <= noise * abs(values).max()

@@ -17,12 +17,12 @@ Answer = TypeVar("Answer")
 
 
 @contextmanager
-def within_time(remedy: str = "") -> Iterator[None]:
+def within_time(remedy: str = "", subject: str = "an exact decision") -> Iterator[None]:
     try:
         yield
     except OutOfTime:
         raise UndecidedError(
-            f"an exact decision does not fit the time limit; raise time_limit{remedy}"
+            f"{subject} does not fit the time limit; raise time_limit{remedy}"
         ) from None
 
 
@@ -38,7 +38,7 @@ def by_balls(
     """The answer, or None if the problem is too near a border."""
     with np.errstate(all="ignore"):
         try:
-            system = Eigensystem.of(problem)
+            system = Eigensystem.of(problem, budget)
         except InputError:  # whether the metric is definite is not for floats to say either
             return None
         try:

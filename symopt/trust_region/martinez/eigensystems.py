@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
+from symopt.budget import Budget
 from symopt.errors import InputError
 from symopt.trust_region.subproblems import Array, Subproblem
 
 EPSILON = float(np.finfo(float).eps)
+_FLOPS = 2.0  # empirical, times the cube of the order
+_GRACE = 0.5  # seconds, so that a small eigensystem is never refused
 INDEFINITE_METRIC = "the metric is not positive definite, so it describes no ellipsoid"
 
 
@@ -39,8 +42,10 @@ class Eigensystem:
     components: Array
 
     @classmethod
-    def of(cls, problem: Subproblem) -> "Eigensystem":
+    def of(cls, problem: Subproblem, budget: Budget | None = None) -> "Eigensystem":
         require_dense(problem)
+        if budget is not None:
+            budget.extended(_GRACE).before_call(_FLOPS * float(len(problem.gradient)) ** 3)
         try:
             values, vectors = linalg.eigh(problem.hessian, problem.metric)
         except linalg.LinAlgError:

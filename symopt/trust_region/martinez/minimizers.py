@@ -172,7 +172,8 @@ def local_nonglobal(
     budget = start_budget(time_limit)
     problem = Subproblem.read(hessian, gradient, radius, on_sphere, metric)
     if not exact:
-        solution = local_nonglobal_floats(problem)
+        with within_time(subject="the eigensystem"):
+            solution = local_nonglobal_floats(problem, budget)
         return None if solution is None else LocalMinimizer(**vars(solution))
     with within_time(", or pass exact=False for the answer of floating point"):
         data = exact_data(problem, budget)

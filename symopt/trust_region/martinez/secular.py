@@ -98,14 +98,15 @@ def secular_function(
     metric: Any = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> SecularFunction:
-    """Martínez's φ. The time limit holds for each exact answer.
+    """Martínez's φ. The time limit holds for this call, and for each exact answer.
 
     >>> phi = secular_function([[-2, 0], [0, 1]], [1, 0])
     >>> phi(1.5), phi.derivative(sympy.Symbol("mu")), phi.exact_poles()
     (4.0, -2/(mu - 2)**3, (2,))
     """
-    start_budget(time_limit)  # refuses a bad limit now, and not at the first exact answer
+    budget = start_budget(time_limit)
     problem = Subproblem.read(hessian, gradient, 1, metric=metric)
-    system = Eigensystem.of(problem)
+    with within_time(subject="the eigensystem"):
+        system = Eigensystem.of(problem, budget)
     # Exact answers come later, by when the caller may have changed the arrays.
     return SecularFunction(deepcopy(problem), system, time_limit)

@@ -46,17 +46,21 @@ def _on_circles(p: fmpq_poly) -> list[acb]:
     return starts
 
 
-def _by_colleague_matrix(p: fmpq_poly, centre: fmpq, radius: fmpq) -> list[acb] | None:
+def _by_colleague_matrix(
+    p: fmpq_poly, centre: fmpq, radius: fmpq, budget: Budget
+) -> list[acb] | None:
     """Roots in floats, from the Chebyshev coefficients on an interval; None if they underflow."""
     n, laurent, step = p.degree(), fmpq_poly(), fmpq_poly([radius / 2, centre, radius / 2])
     # With x = centre + radius * (z + 1/z) / 2, they are the coefficients of the powers of z.
     for k, c in enumerate(reversed(p.coeffs())):
+        budget.check()
         laurent = laurent * step + fmpq_poly([c]).left_shift(k)
     series = [laurent[n] / 2, *laurent.coeffs()[n + 1 :]]
     largest = max(map(abs, series))
     floats = np.array([float(c / largest) for c in series])
     if abs(floats[-1]) < math.sqrt(np.finfo(float).tiny):
         return None
+    budget.before_call(_EIGENVALUE_FLOPS * n**3)
     try:
         roots = np.polynomial.chebyshev.chebroots(floats).astype(complex).tolist()
     except np.linalg.LinAlgError:
@@ -76,7 +80,7 @@ def _eigenvalues(p: fmpq_poly, interval: Interval, budget: Budget) -> Iterator[l
         spans.append(((mean / unit).round() * unit, radius * unit))
     for centre, radius in spans:
         budget.before_call(_EIGENVALUE_FLOPS * n**3)
-        if roots := _by_colleague_matrix(p, centre, radius):
+        if roots := _by_colleague_matrix(p, centre, radius, budget):
             yield roots
 
 
@@ -97,10 +101,12 @@ def approximate_roots(p: fmpq_poly, interval: Interval, bits: int, budget: Budge
     f = acb_poly(p)
     slope = f.derivative()
 
-    def misfit(starts: list[acb]) -> arb:
-        """The median length of Newton's step."""
+    def newton_length(z: acb) -> arb:
         budget.check()
-        return sorted(abs(f(z).mid() / slope(z).mid()).mid() for z in starts)[len(starts) // 2]
+        return abs(f(z).mid() / slope(z).mid()).mid()
+
+    def misfit(starts: list[acb]) -> arb:
+        return sorted(map(newton_length, starts))[len(starts) // 2]
 
     # Circles are a fair start for any polynomial. Eigenvalues are either very good or very bad.
     roots = _on_circles(p)

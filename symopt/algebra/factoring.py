@@ -1,0 +1,23 @@
+"""Factoring over the integers. It needs only FLINT, so that another process starts on it fast."""
+
+from flint import fmpz_poly
+
+from symopt.apart import call_apart
+from symopt.budget import Budget, is_long_call
+
+_FACTOR_FLOPS = 5  # times the cube of the degree
+
+Coefficients = tuple[int, ...]
+
+
+def _factors(coefficients: Coefficients) -> list[Coefficients]:
+    return [tuple(map(int, f.coeffs())) for f, _ in fmpz_poly(list(coefficients)).factor()[1]]
+
+
+def irreducible_factors(p: fmpz_poly, budget: Budget) -> list[Coefficients]:
+    """The distinct ones, each from its constant term up."""
+    flops, coefficients = _FACTOR_FLOPS * p.degree() ** 3, tuple(map(int, p.coeffs()))
+    budget.before_call(flops)
+    if is_long_call(flops):
+        return call_apart(budget, _factors, coefficients)
+    return _factors(coefficients)
