@@ -44,7 +44,9 @@ def in_order(values: Mapping[Any, Any], variables: Sequence[sympy.Symbol]) -> li
 
 def read_value(value: Any, known: Sequence[sympy.Symbol] = ()) -> sympy.Expr:
     """One finite, real, exact number or expression."""
-    expr = parse_expression(value, None, known) if isinstance(value, str) else value
+    expr = value
+    if isinstance(value, str):  # listing the names for each of n numbers would take n^2 steps
+        expr = parse_expression(value, None, known if any(map(str.isalpha, value)) else ())
     expr = without_floats(read_expression(expr))
     refuse_special(expr)
     if expr.is_number and expr.is_extended_real is False:
@@ -79,8 +81,9 @@ def read_point(point: Any, variables: Sequence[sympy.Symbol]) -> list[sympy.Expr
     else:
         values = [point]
     if len(values) != len(variables):
+        surplus = len(values) > len(variables) and all(isinstance(v, str) for v in values)
         raise InputError(
             f"the point needs {len(variables)} coordinates ({list_names(variables)}), "
-            f"and has {len(values)}"
+            f"and has {len(values)}{'; in place of a decimal comma, write a point' * surplus}"
         )
     return [read_value(value, variables) for value in values]

@@ -78,18 +78,33 @@ def build_problem(
     budget = budget or Budget.start()
     with reading_within(budget):
         listed = read_variables(variables)
-        goal = from_poly(unwrap(f), budget)
-        if not isinstance(goal, str | Polynomial) and not is_black_box(goal):
-            goal = read_expression(goal)
-        conditions = list(flatten(() if constraints is None else constraints))
-        if texts := _texts([goal, *conditions]):
-            known = _symbols_in([goal, *conditions, *bounded_symbols(bounds)])
-            known = _with_bounded_names(known, bounds, listed)
-            text = texts.pop(0) if isinstance(goal, str) else None
-            parsed, relations = parse_problem(text, texts, listed, known)
-            goal = goal if text is None else parsed
-            conditions = _merge(conditions, relations)
+        goal, conditions = read_parts(f, constraints, bounds, listed, budget, sense=sense)
         return _translate(sense, goal, conditions, bounds, listed, budget)
+
+
+def read_parts(
+    f: Any,
+    constraints: Any,
+    bounds: Any,
+    listed: Any,
+    budget: Budget,
+    names: Sequence[Any] = (),
+    sense: str | None = None,
+) -> tuple[Any, list[Any]]:
+    """The objective and the relations, with text parsed. Text may use these `names` or Symbols."""
+    goal = from_poly(unwrap(f), budget)
+    if not isinstance(goal, str | Polynomial) and not is_black_box(goal):
+        goal = read_expression(goal)
+    conditions = list(flatten(() if constraints is None else constraints))
+    if texts := _texts([goal, *conditions]):
+        known = _symbols_in([goal, *conditions, *bounded_symbols(bounds), *names])
+        known = _with_bounded_names(known, bounds, listed)
+        known = _with_bounded_names(known, dict.fromkeys(names), listed)
+        text = texts.pop(0) if isinstance(goal, str) else None
+        parsed, relations = parse_problem(text, texts, listed, known, sense=sense)
+        goal = goal if text is None else parsed
+        conditions = _merge(conditions, relations)
+    return goal, conditions
 
 
 def build_claim(
@@ -153,8 +168,11 @@ def _merge(conditions: Sequence[Any], parsed: Sequence[Any]) -> list[Any]:
     """The conditions with the parsed relations in place of the texts.
 
     One text may hold several relations; then they all go where the first text stood.
+    Those that came with the objective go first if there is no such text.
     """
     places = [i for i, entry in enumerate(conditions) if isinstance(entry, str)]
+    if not places:
+        return [*parsed, *conditions]
     merged = [() if isinstance(entry, str) else entry for entry in conditions]
     for place, relations in zip(places, parsed if len(parsed) == len(places) else [parsed]):
         merged[place] = relations

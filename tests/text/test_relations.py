@@ -49,7 +49,6 @@ def test_reading(text, expected):
         ("0 < x > y", "one direction"),
         ("x != y != z", "one direction"),
         ("x > 0 or y > 0", "not supported"),
-        ("x in [0, 1]", "interval"),
         ("x => 0", "no relation"),
         ("(x > 0) + 1", "Unexpected '>'"),
     ],

@@ -1,11 +1,13 @@
 """Formulas as people type or paste them, read into SymPy without evaluating any code.
 
-A text passes through `tokens`, `layout` (lines and headings), `names` (which runs of letters
-are products) and `grammar`, which builds its expressions with `arithmetic` and `functions`.
+A text passes through `sections` ("minimize", "subject to"), `tokens`, `layout` (lines and
+headings), `sets` ("x in [0, 1]"), `names` (which runs of letters are products) and `grammar`,
+which builds its expressions with `arithmetic` and `functions`.
 """
 
-from symopt.compiler.text.encoding import decode, unify_lines
+from symopt.compiler.text.encoding import decode
 from symopt.compiler.text.limits import MAX_BYTES
 from symopt.compiler.text.reading import parse_claim, parse_problem
+from symopt.compiler.text.sections import as_minimization, is_blank
 
-__all__ = ["MAX_BYTES", "decode", "parse_claim", "parse_problem", "unify_lines"]
+__all__ = ["MAX_BYTES", "as_minimization", "decode", "is_blank", "parse_claim", "parse_problem"]

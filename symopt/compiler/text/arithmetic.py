@@ -6,14 +6,17 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from sympy import Abs, Add, Expr, Integer, Mul, Pow, Rational, S, exp, sign
+from flint import fmpq, fmpz
+from sympy import Abs, Add, Expr, Mul, Pow, S, exp, sign
 
+from symopt.compiler.scalars import to_sympy
 from symopt.compiler.text.limits import MAX_DIGITS, MAX_EXPONENT, MAX_TOTAL_DIGITS
 from symopt.compiler.text.magnitudes import Magnitudes, TooLarge
-from symopt.compiler.text.shortcuts import monomial, split_coefficient, sum_order, total
+from symopt.compiler.text.shortcuts import monomial, split_coefficient, total
 
 # SymPy factors a number to take its root, which is slow past this many digits (empirical).
 _FACTORED_DIGITS = 100
+_TEN = fmpq(10)
 
 
 class Value(NamedTuple):
@@ -44,11 +47,11 @@ class Arithmetic:
         if text not in self._numbers:
             mantissa, _, exponent = text.lower().partition("e")
             self._spend(len(mantissa) + abs(float(exponent or 0)))
-            # Decimal, unlike int, reads more than 4,300 digits.
-            top, bottom = Decimal(text).as_integer_ratio()
-            self._numbers[text] = Value(
-                Integer(top) if bottom == 1 else Rational(top, bottom), True
-            )
+            whole, _, decimals = mantissa.partition(".")
+            # FLINT, unlike int, reads more than 4,300 digits, and in nearly linear time.
+            value = fmpq(fmpz((whole + decimals).lstrip("+")))
+            value *= _TEN ** (int(Decimal(exponent or 0)) - len(decimals))
+            self._numbers[text] = Value(to_sympy(value), constant=True)
         return self._numbers[text]
 
     def add(self, terms: Sequence[Value]) -> Value:
@@ -60,7 +63,7 @@ class Arithmetic:
             coefficient, rest = split_coefficient(term.expression)
             if coefficient.q != 1:
                 denominators.setdefault(rest, set()).add(coefficient.q)
-        for alike in denominators.values():
+        for alike in (found for found in denominators.values() if len(found) > 1):
             common = 1
             for denominator in alike:
                 common = math.lcm(common, denominator)
@@ -69,8 +72,8 @@ class Arithmetic:
         if not any(term.verbatim for term in terms):
             result = total(expressions)
             return Value(result, result.is_Rational or all(term.constant for term in terms))
-        key = sum_order(expressions)
-        return _combine(Add, sorted(terms, key=lambda term: key(term.expression)))
+        constant = all(term.constant for term in terms)
+        return Value(Add(*expressions, evaluate=False), constant, verbatim=True)
 
     def multiply(self, factors: Sequence[Value]) -> Value:
         """Return the product."""
@@ -82,7 +85,16 @@ class Arithmetic:
             product = monomial(expressions)
             if product is not None:
                 return Value(product, constant=False)
-        return _combine(Mul, factors)
+        verbatim = any(factor.verbatim for factor in factors)
+        product = Mul(*expressions, evaluate=not verbatim)
+        return Value(product, product.is_Rational or all(f.constant for f in factors), verbatim)
+
+    def monomial(self, factors: Sequence[Value], negated: bool) -> Value:
+        """Return the product of a few short numbers and powers of names."""
+        product = monomial([factor.expression for factor in factors], negated)
+        if product is None:
+            return self.multiply([MINUS_ONE] * negated + list(factors))
+        return Value(product, False)
 
     def power(self, base: Value, exponent: Value) -> Value:
         """Return the power, which must be real and finite if it is a constant."""
@@ -168,12 +180,6 @@ def _is_plain(argument: Expr) -> bool:
     """Say whether this is a short rational, or such a multiple of pi: SymPy is quick with those."""
     coefficient, rest = split_coefficient(argument)
     return rest in ((), (S.Pi,)) and _digits(coefficient) < _FACTORED_DIGITS
-
-
-def _combine(operation: type[Expr], parts: Sequence[Value]) -> Value:
-    verbatim = any(part.verbatim for part in parts)
-    expression = operation(*(part.expression for part in parts), evaluate=not verbatim)
-    return Value(expression, expression.is_Rational or all(p.constant for p in parts), verbatim)
 
 
 def _digits(expression: Expr) -> float:

@@ -1,6 +1,8 @@
 """The text of a file, in whichever encoding an editor or a shell saved it."""
 
 import codecs
+import re
+import unicodedata
 
 from symopt.compiler.text.limits import MAX_BYTES
 from symopt.errors import ParseError
@@ -13,6 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Full-width forms, and the italic and bold letters and digits of equation editors.
+_STYLED = re.compile("[\\uff01-\\uff5e\\u210e\\U0001d400-\\U0001d7ff]+")
+_LATEX = re.compile(r"\\[a-z]{2}")
 _REMEDY = "Save the formula as plain text in UTF-8."
 
 
@@ -43,8 +48,24 @@ def decode(data: bytes) -> str:
 
 def unify_lines(text: str) -> str:
     """End every line with a bare line feed."""
-    for ending in ("\r\n", "\r", "\x85", "\u2028", "\u2029"):
+    for ending in ("\r\n", "\r", "\v", "\x85", "\u2028", "\u2029"):
         text = text.replace(ending, "\n")
+    return text
+
+
+def plain(text: str) -> str:
+    r"""Undo what typesetting did to single characters, so that each keeps its line and column.
+
+    >>> plain("𝑥² ＋ 𝟐𝑦"), plain(r"x~\le 1 % a remark")
+    ('x² + 2y', 'x \\le 1 # a remark')
+    """
+    text = unify_lines(text)
+    if not text.isascii():
+        text = _STYLED.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
+    if "%" in text:
+        text = re.sub(r"(?m)^([ \t\ufeff]*+)%", r"\1#", text)
+    if _LATEX.search(text):  # elsewhere, ~ may be a negation and % a remainder
+        text = re.sub(r"(?<![0-9\\])%", "#", re.sub("~(?!=)", " ", text))
     return text
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple, ParamSpec, TypeVar
 
 from sympy import Abs, Expr, Rational, S
 
-from symopt.compiler.text import functions
+from symopt.compiler.text import functions, monomials
 from symopt.compiler.text.arithmetic import MINUS_ONE, Arithmetic, Refusal, Value
 from symopt.compiler.text.limits import MAX_DEPTH
 from symopt.compiler.text.names import Names
@@ -28,6 +28,7 @@ _T = TypeVar("_T")
 _ATOMS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.CONSTANT, Kind.FUNCTION, Kind.ROOT, Kind.FRACTION)
 _LEAVES = (Kind.NAME, Kind.NUMBER)
 _POWERS = (Kind.POWER, Kind.SUPERSCRIPT)
+_MONOMIAL = Kind.MONOMIAL  # looking up a member of an Enum is slow in Python 3.11
 _CONSTANTS = {"e": S.Exp1, "E": S.Exp1}
 
 
@@ -56,14 +57,14 @@ class Parser:
         self._next = self._tokens[0]
         self._depth = 0
         self._gap: Token | None = None  # the last factor that only a space joined to another
-        self._leaves: dict[str, Value] = {}  # names and numbers that were read before
+        self._leaves: dict[str, Value] = {}  # names, numbers and their powers, as read before
 
     def formula(self) -> Expr:
         """Read the whole text as one formula."""
         if self._next.kind is Kind.END:
             raise ParseError(f"The {self._source.role} is empty. Give a formula, such as x^2 - x.")
         value = self._sum()
-        if self._next.kind is Kind.RELATION:
+        if self._next.kind in (Kind.RELATION, Kind.IN):
             raise self._error(
                 "Expected a formula, but this is a relation",
                 "Give the function alone, and the constraints separately.",
@@ -133,7 +134,10 @@ class Parser:
 
     def _product(self) -> Value:
         first = self._next
-        factors = [MINUS_ONE] if self._negated() else []
+        negated = self._negated()
+        if self._next.kind is _MONOMIAL:
+            return self._monomial(self._take(), negated)
+        factors = [MINUS_ONE] if negated else []
         factors.append(self._factor())
         while True:
             token = self._next
@@ -149,6 +153,26 @@ class Parser:
                 factors.append(self._factor())
             else:
                 return self._build(first, self._arithmetic.multiply, factors)
+
+    def _monomial(self, token: Token, negated: bool) -> Value:
+        written = monomials.factors(token.text)
+        factors = [self._leaves.get(text) or self._plain_factor(text, token) for text in written]
+        if " " in token.text and monomials.has_spaced_product(token.text):
+            self._gap = token
+        return self._build(token, self._arithmetic.monomial, factors, negated)
+
+    def _plain_factor(self, text: str, token: Token) -> Value:
+        base, exponent = monomials.base_and_exponent(text.removeprefix("/"))
+        self._names.check_leaf(self._source, base, token.start + token.text.index(base))
+        if base[0].isdigit():
+            value = self._build(token, self._arithmetic.number, base)
+        else:
+            value = Value(self._names.symbol(base), constant=False)
+        if exponent or text[0] == "/":
+            power = self._build(token, self._arithmetic.number, exponent or "-1")
+            value = self._build(token, self._arithmetic.power, value, power)
+        self._leaves[text] = value
+        return value
 
     def _check_denominator(self, slash: Token) -> None:
         """Refuse 1/2x, which people mean both ways; only "1/2 x" is plainly a coefficient."""

@@ -1,17 +1,22 @@
 """What surrounds the formulas: line breaks, a heading such as f(x) =, brackets round a list."""
 
+import re
 from itertools import pairwise
 
+from symopt.compiler.text.census import Census, count_words
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.vocabulary import Kind, Token
+from symopt.compiler.text.vocabulary import FUNCTIONS, Kind, Token
 
 _BREAKS = (Kind.SEPARATOR, Kind.NEWLINE)
-_INFIX = (Kind.TIMES, Kind.DIVIDE, Kind.POWER, Kind.RELATION)
+_INFIX = (Kind.TIMES, Kind.DIVIDE, Kind.POWER, Kind.RELATION, Kind.IN)
+_ENDS = (Kind.NAME, Kind.NUMBER, Kind.CLOSE, Kind.SUPERSCRIPT)
+_LABEL = re.compile(r"\([0-9]{1,3}(?:\.[0-9]{1,3})?[a-d]?\)")
+_RELATING = (Kind.RELATION, Kind.IN)
 
 
 def formula(source: Source, tokens: list[Token]) -> list[Token]:
     """Return the tokens of one formula, joined across lines and without its heading."""
-    lines = _lines(_without_alignment(tokens))
+    lines = _lines(source, _without_alignment(tokens, before=(Kind.RELATION, Kind.SIGN)))
     for _, line in pairwise(lines):
         if line[0].kind is not Kind.SIGN:
             raise source.error(
@@ -30,7 +35,7 @@ def relations(source: Source, tokens: list[Token]) -> list[Token]:
     joined: list[Token] = []
     related = False  # whether the relation in progress has its relation sign yet
     doubtful: Token | None = None  # the start of a line that may belong above or below
-    for line in _lines(_without_list_brackets(_without_alignment(tokens))):
+    for line in _lines(source, _without_list_brackets(_without_alignment(tokens, _RELATING))):
         first = line[0]
         if first.kind is not Kind.SIGN or (related and _opens_with_relation(line)):
             if doubtful is not None and first.kind is Kind.SIGN:
@@ -48,7 +53,7 @@ def relations(source: Source, tokens: list[Token]) -> list[Token]:
         for token in line:
             if token.kind is Kind.SEPARATOR:
                 related, doubtful = False, None
-            related = related or token.kind is Kind.RELATION
+            related = related or token.kind in _RELATING
         joined += line
     return joined
 
@@ -58,7 +63,7 @@ def _opens_with_relation(line: list[Token]) -> bool:
     return next(marks, None) is Kind.RELATION
 
 
-def _lines(tokens: list[Token]) -> list[list[Token]]:
+def _lines(source: Source, tokens: list[Token]) -> list[list[Token]]:
     """Split at those line breaks before which a formula could end."""
     lines: list[list[Token]] = []
     depth, broken = 0, False
@@ -75,18 +80,40 @@ def _lines(tokens: list[Token]) -> list[list[Token]]:
         broken = False
         depth += (token.kind is opening) - (token.kind is closing)
         lines[-1].append(token)
+    for line in lines:
+        _check_numbering(source, line)
     return lines
 
 
-def _without_alignment(tokens: list[Token]) -> list[Token]:
-    """Drop each & that aligns LaTeX: it starts a line or touches a relation sign."""
+def _check_numbering(source: Source, line: list[Token]) -> None:
+    """Refuse the (2) that a paper prints beside a formula, which would read as a factor."""
+    for size in (3, 4):
+        if len(line) <= size or line[-size].text != "(":
+            continue
+        before, opening = line[-size - 1], line[-size]
+        label = source.text[opening.start : line[-1].end]
+        gap = source.text[before.end : opening.start]
+        is_operand = before.kind in _ENDS and before.text.lower() not in FUNCTIONS
+        if is_operand and _LABEL.fullmatch(label) and gap and "left" not in gap:
+            raise source.error(
+                opening.start,
+                f"'{label}' may be the number of an equation or a factor",
+                "Remove it, or put * before it.",
+            )
 
-    def aligns(i: int) -> bool:
-        if i == 0 or tokens[i - 1].kind in (Kind.NEWLINE, Kind.RELATION):
-            return True
-        return i + 1 < len(tokens) and tokens[i + 1].kind is Kind.RELATION
 
-    return [token for i, token in enumerate(tokens) if token.text != "&" or not aligns(i)]
+def _without_alignment(tokens: list[Token], before: tuple[Kind, ...]) -> list[Token]:
+    """Drop each & that aligns LaTeX: at either end of a line, or touching a relation sign."""
+    if all(token.text != "&" for token in tokens):
+        return tokens
+    kept: list[Token] = []
+    for token in tokens:
+        if token.kind in before or token.kind is Kind.NEWLINE:
+            while kept and kept[-1].text == "&":
+                kept.pop()
+        if token.text != "&" or (kept and kept[-1].kind not in (Kind.NEWLINE, *_RELATING)):
+            kept.append(token)
+    return kept
 
 
 def _without_list_brackets(tokens: list[Token]) -> list[Token]:
@@ -108,19 +135,39 @@ def _without_list_brackets(tokens: list[Token]) -> list[Token]:
     return [token for i, token in enumerate(tokens) if i not in dropped]
 
 
+def without_headings(tokens: list[Token], census: Census) -> list[Token]:
+    """Drop the "g(x, y) =" of each "g(x, y) = x + y <= 1", if g means nothing else."""
+    starts = [0, *(i + 1 for i, token in enumerate(tokens) if token.kind is Kind.SEPARATOR)]
+    dropped: set[int] = set()
+    for start in starts:
+        if start in dropped or [t.text for t in tokens[start + 1 : start + 2]] != ["("]:
+            continue
+        if (end := _heading_end(tokens, start)) and census.is_unique(tokens[start].text):
+            rest = (tokens[i].kind for i in range(end, len(tokens)))
+            if next((k for k in rest if k in (Kind.RELATION, Kind.SEPARATOR)), 0) is Kind.RELATION:
+                dropped.update(range(start, end))
+    return [token for i, token in enumerate(tokens) if i not in dropped] if dropped else tokens
+
+
 def _heading_length(tokens: list[Token]) -> int:
     """Count the tokens of a leading "f =" or "f(x, y) =", if there is one."""
-    equals = next((i for i, token in enumerate(tokens) if token.text == "="), 0)
-    if not equals or tokens[0].kind is not Kind.NAME:
-        return 0
-    name, *arguments = tokens[:equals]
-    if arguments:
-        inside = arguments[1:-1]
-        if (arguments[0].text, arguments[-1].text) != ("(", ")"):
-            return 0
-        if any(t.kind is not Kind.NAME and t.text not in (",", ";") for t in inside):
-            return 0
+    end = _heading_end(tokens, 0)
     # With the name on both sides, as in x(y) = x^2, this is an equation.
-    if any(token.text == name.text for token in tokens[equals:]):
+    return 0 if end and tokens[0].text in count_words([tokens[end:]]) else end
+
+
+def _heading_end(tokens: list[Token], start: int) -> int:
+    """Find the place after a name, its arguments if any, and "="; 0 if they are not there."""
+    if len(tokens) < start + 2 or tokens[start].kind is not Kind.NAME:
         return 0
-    return equals + 1
+    end = start + 1
+    if tokens[end].text == "(":
+        if tokens[start].text.lower() in FUNCTIONS:
+            return 0
+        end += 1
+        while end < len(tokens) and (tokens[end].kind is Kind.NAME or tokens[end].text in ",;"):
+            end += 1
+        if end == len(tokens) or tokens[end].text != ")":
+            return 0
+        end += 1
+    return end + 1 if end < len(tokens) and tokens[end].text == "=" else 0

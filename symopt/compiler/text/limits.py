@@ -1,7 +1,8 @@
 """How large a text may be. Each limit is a choice, set above what real problems need."""
 
-MAX_CHARACTERS = 10_000_000
-MAX_BYTES = 4 * MAX_CHARACTERS
+MAX_CHARACTERS = 20_000_000
+MAX_BYTES = 2 * MAX_CHARACTERS
+MAX_SIGNS = 1_000_000  # + and -, which tell the number of terms before any is read
 # SymPy walks expressions recursively, with several Python frames for each bracket.
 MAX_DEPTH = 100
 MAX_EXPONENT = 10_000

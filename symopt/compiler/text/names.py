@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from sympy import Symbol
 
+from symopt.compiler.text.census import UNIT, count_words, key_of, stem_of
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.tokens import INDEX, LETTER, spelling
+from symopt.compiler.text.tokens import spelling
 from symopt.compiler.text.vocabulary import (
     ELEMENTARY,
     FUNCTIONS,
@@ -21,9 +21,9 @@ from symopt.compiler.text.vocabulary import (
     log_base,
 )
 
-_UNIT = re.compile(rf"{LETTER}{INDEX}*")  # one letter with its subscripts
 # For the loops over all tokens: looking up a member of an Enum is slow in Python 3.11.
 _NAME, _NUMBER = Kind.NAME, Kind.NUMBER
+_VARYING = (Kind.NAME, Kind.MONOMIAL)
 _POWERS, _FACTORS = (Kind.POWER, Kind.SUPERSCRIPT), (Kind.OPEN, Kind.NAME)
 _LONGEST_FUNCTION = max(map(len, FUNCTIONS))
 # sinx, sin3x, ln2. The longest name comes first, so that sinhx is not sin with hx.
@@ -49,13 +49,6 @@ class _Doubt(Exception):
     """The cause and the remedy of an error whose place the caller knows."""
 
 
-@lru_cache(maxsize=4096)
-def _key(name: str) -> str:
-    """Return what the spellings of one name share: x1 and x_1, or alpha and α."""
-    name = spelling(name)
-    return re.sub(r"(?<![0-9])_(?=[0-9])", "", GREEK.get(name[:1], name[:1]) + name[1:])
-
-
 class Names:
     """The variables of one call.
 
@@ -68,14 +61,17 @@ class Names:
         goals: Sequence[Sequence[Token]],
         conditions: Sequence[Sequence[Token]],
         declared: Mapping[str, Symbol],
+        over: Sequence[str] = (),
     ) -> None:
+        r"""`over` holds the names under \min, each of which is a variable or a vector."""
         texts = [*goals, *conditions]
         self._bounded = {name for tokens in conditions for name in _bounded_names(tokens)}
         self._declared = declared
-        self._declared_keys = {_key(name): symbol for name, symbol in declared.items()}
+        self._declared_keys = {key_of(name): symbol for name, symbol in declared.items()}
         self._symbols: dict[str, Symbol] = {}
         self._readings: dict[str, list[tuple[Kind, str]]] = {}
-        self._uses = Counter(t.text for tokens in texts for t in tokens if t.kind is _NAME)
+        self._in_goal = count_words(goals)
+        self._uses = self._in_goal + count_words(conditions)
         self._called: Counter[str] = Counter()
         self._raised: set[str] = set()
         self._exponentials = {name for tokens in texts for name in _exponential_bases(tokens)}
@@ -89,16 +85,20 @@ class Names:
                 elif token.kind is _NAME and following.kind in _POWERS:
                     self._raised.add(token.text)
         self._alone = set(self._declared_keys) | {
-            _key(word) for word in self._uses if _UNIT.fullmatch(word) or _is_greek_word(word)
+            key_of(word) for word in self._uses if UNIT.fullmatch(word) or _is_greek_word(word)
         }
-        self._longest = max((len(_UNIT.findall(key)) for key in self._alone), default=0)
+        indexed = {stem_of(key) for key in self._alone if stem_of(key) != key} if over else ()
+        scalars = {key_of(name) for name in over if key_of(name) not in indexed}
+        self._alone |= scalars
+        self._bounded |= scalars
+        self._longest = max((len(UNIT.findall(key)) for key in self._alone), default=0)
         self._stems = {key.rstrip("0123456789") for key in self._alone}
 
     def symbol(self, name: str) -> Symbol:
         """Return the symbol for the text of a name token that `resolve` gave."""
         if name in self._declared:
             return self._declared[name]
-        key = _key(name)
+        key = key_of(name)
         return self._declared_keys[key] if key in self._declared_keys else self._symbols[key]
 
     def resolve(self, source: Source, tokens: Sequence[Token]) -> Iterator[Token]:
@@ -125,8 +125,24 @@ class Names:
                 yield Token(kind, text, start, end)
                 start = end
 
+    def first_outside(self, names: Iterable[str]) -> str | None:
+        """Return a name that was read, and is neither among `names` nor an entry of one."""
+        keys = set(map(key_of, names))
+        read = (s.name for key, s in self._symbols.items() if keys.isdisjoint((key, stem_of(key))))
+        return next(read, None)
+
+    def check_leaf(self, source: Source, leaf: str, start: int) -> None:
+        """Do for a name or a number within a monomial what `resolve` does for a token."""
+        try:
+            if leaf[0].isdigit():
+                self._check_number(leaf)
+            else:
+                self._admit(leaf)
+        except _Doubt as doubt:
+            raise source.error(start, *doubt.args) from None
+
     def _is_declared(self, word: str) -> bool:
-        return word in self._declared or _key(word) in self._declared_keys
+        return word in self._declared or key_of(word) in self._declared_keys
 
     def _read(self, word: str, following: Sequence[Token]) -> list[tuple[Kind, str]]:
         if self._is_declared(word):
@@ -139,7 +155,7 @@ class Names:
         if pieces := self._peel(word, following):
             return pieces
         if (bare := _RUN_ON.fullmatch(word)) and (
-            bare[2] in ("", "x", "y", "z") or _key(bare[2]) in self._alone
+            bare[2] in ("", "x", "y", "z") or key_of(bare[2]) in self._alone
         ):
             name = bare[1]
             raise _Doubt(
@@ -155,20 +171,24 @@ class Names:
         """Split xsin(x), xe^x and πx, if the rest of the word also stands alone."""
         head, last = word[:-1], word[-1]
         euler = last in "eE" and not self._is_declared(last) and last not in self._bounded
-        if euler and word in self._exponentials and _key(head) in self._alone:
+        if euler and word in self._exponentials and key_of(head) in self._alone:
             return [self._admit(head), (Kind.CONSTANT, last)]
         for pi in ("π", "pi") if self._functions else ("π",):
-            if word.startswith(pi) and _key(word[len(pi) :]) in self._alone:
+            if word.startswith(pi) and key_of(word[len(pi) :]) in self._alone:
                 return [self._admit(pi), self._admit(word[len(pi) :])]
         if following and following[0].kind in (*_POWERS, *_FACTORS, _NUMBER):
             for cut in range(max(len(word) - _LONGEST_FUNCTION, 1), len(word)):
                 head, name = word[:cut], word[cut:]
-                if name in FUNCTIONS and not self._is_declared(name) and _key(head) in self._alone:
+                if (
+                    name in FUNCTIONS
+                    and not self._is_declared(name)
+                    and key_of(head) in self._alone
+                ):
                     return [self._admit(head), (Kind.FUNCTION, name)]
         return None
 
     def _split(self, word: str) -> list[str]:
-        units = _UNIT.findall(word)
+        units = UNIT.findall(word)
         if re.fullmatch(r"(?:[a-zA-Z]_[a-zA-Z]){2,}", word):  # x_iy_i
             raise _ambiguous(word, re.findall("...", word))
         if len(units) == 1 or word == "pi":
@@ -190,7 +210,7 @@ class Names:
         for end in range(1, len(units) + 1):
             found = []
             for start in range(max(end - self._longest, 0), end):
-                if ways[start] and _key(piece := "".join(units[start:end])) in self._alone:
+                if ways[start] and key_of(piece := "".join(units[start:end])) in self._alone:
                     found += [[*way, piece] for way in ways[start] if end - start < len(units)]
             ways.append(found[:2])
         return ways[-1]
@@ -199,8 +219,8 @@ class Names:
         if re.search(r"[a-zA-Z]{2}_[a-zA-Z]{2}", word):  # unit_cost
             return False
         return (
-            any(_key(unit) in self._alone for unit in units)
-            or all(_key(unit[0]) in self._stems for unit in units)  # xy beside x4 and y4
+            any(key_of(unit) in self._alone for unit in units)
+            or all(key_of(unit[0]) in self._stems for unit in units)  # xy beside x4 and y4
             or any(len(unit) > 1 for unit in units[:-1])  # x1x2
             or any(unit[0] in GREEK and unit[0].islower() for unit in units)  # αx
             or (word[-1] in "xyz" and word[:-1] in FUNCTIONS)  # sqrtx
@@ -210,7 +230,7 @@ class Names:
         """Make a symbol for a name, unless it is a constant or may mean something else."""
         if self._is_declared(name):
             return Kind.NAME, name
-        key, spelt = _key(name), spelling(name)
+        key, spelt = key_of(name), spelling(name)
         if key == "pi":
             return Kind.CONSTANT, name
         if key in _NUMBER_LIKE and not self._is_variable(key):
@@ -221,10 +241,16 @@ class Names:
                 f"{_SPELLED[_NUMBER_LIKE[key][0]]} If {name} is a variable, {_DECLARE}.",
             )
         stem, index = spelt[0], spelt[1:]
-        if index.isdecimal() and index not in ("0", "1") and _key(stem) in self._alone:
+        if index.isdecimal() and index not in ("0", "1") and key_of(stem) in self._alone:
             raise _Doubt(
                 f"'{name}' beside '{stem}' may be a name, a power or a product",
                 f"Write {stem}_{index}, {stem}^{index} or {index}*{stem}, or {_DECLARE}.",
+            )
+        first = f"{re.sub('_[ijk]$', '', key)}1"
+        if name in self._bounded and name not in self._in_goal and first in self._alone:
+            raise _Doubt(
+                f"'{name}' may be a variable of its own or stand for {first} and the others",
+                f"List them, as in {first}, {first[:-1]}2 >= 0, or {_DECLARE}.",
             )
         symbol = self._symbols.setdefault(key, Symbol(spelt))
         if symbol.name != spelt:
@@ -283,7 +309,7 @@ class Names:
                 f"Write {word}_{lone.text} or {word}*{lone.text}.",
             )
         only_called = self._called[word] == self._uses[word] and not self._is_declared(word)
-        if only_called and (lone is not None or word in "fg" or not _UNIT.fullmatch(word)):
+        if only_called and (lone is not None or word in "fg" or not UNIT.fullmatch(word)):
             raise _Doubt(
                 f"'{word}' is no known function",
                 f"For a product write {word}*(...), or {_DECLARE}.",
@@ -310,7 +336,7 @@ def _exponential_bases(tokens: Sequence[Token]) -> Iterator[str]:
         base, depth = tokens[i - 1].text, 0
         for j in range(i + 1, len(tokens)):
             token = tokens[j]
-            if token.kind is _NAME:
+            if token.kind in _VARYING:
                 if not _is_function(base):  # sin^2 x
                     yield base
                 break
@@ -332,7 +358,7 @@ def _bounded_names(tokens: Sequence[Token]) -> Iterator[str]:
     for joint, (left, right) in zip(joints, pairwise(sides)):
         if joint.kind is Kind.RELATION:
             for side, other in ((left, right), (right, left)):
-                if len(side) == 1 and all(token.kind is not Kind.NAME for token in other):
+                if len(side) == 1 and all(token.kind not in _VARYING for token in other):
                     yield side[0].text
     for before, side, after in zip([None, *joints], sides, joints):
         starts = before is None or before.kind is Kind.SEPARATOR

@@ -1,18 +1,24 @@
 """Reading all the texts of one call together."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
 from sympy import And, Basic, Expr, Symbol
 
 from symopt.compiler.text import layout
 from symopt.compiler.text.arithmetic import Arithmetic
-from symopt.compiler.text.encoding import unify_lines
+from symopt.compiler.text.census import Census
+from symopt.compiler.text.encoding import plain
 from symopt.compiler.text.grammar import Parser
-from symopt.compiler.text.limits import MAX_CHARACTERS
+from symopt.compiler.text.limits import MAX_CHARACTERS, MAX_SIGNS
 from symopt.compiler.text.names import Names
 from symopt.compiler.text.relations import spell_out
+from symopt.compiler.text.sections import split_sections
+from symopt.compiler.text.sets import named_members, without_sets
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import tokenize
+from symopt.compiler.text.vocabulary import Kind
 from symopt.errors import InputError, ParseError
 
 
@@ -21,6 +27,8 @@ def parse_problem(
     constraints: Sequence[str] = (),
     variables: Sequence[Symbol | str] | None = None,
     known: Iterable[Symbol] = (),
+    *,
+    sense: str | None = None,
 ) -> tuple[Expr | None, list[Basic]]:
     """Read an objective and its constraints into unexpanded SymPy, with exact decimals.
 
@@ -33,6 +41,8 @@ def parse_problem(
     variables, known
         Names that are never split into letters. One that is given as a Symbol is read as that
         very Symbol; `known` is for those of the parts of a problem that are SymPy already.
+    sense
+        If "minimize" or "maximize", the objective may be a whole problem: "min x s.t. x >= 0".
 
     Examples
     --------
@@ -40,8 +50,7 @@ def parse_problem(
     (x**2 + x*y/2, [0 <= y, y <= 1])
     """
     formula = None if objective is None else _source(objective, "objective")
-    expression, groups = _read(formula, _sources(constraints, "constraint"), variables, known)
-    return expression, [relation for group in groups for relation in group]
+    return _read(formula, _sources(constraints, "constraint"), _declared(variables, known), sense)
 
 
 def parse_claim(
@@ -55,44 +64,74 @@ def parse_claim(
     >>> parse_claim("a^2 + b^2 >= 2ab", ["a, b > 0"])
     (a**2 + b**2 >= 2*a*b, [a > 0, b > 0])
     """
-    sources = [_source(claim, "claim"), *_sources(given, "hypothesis")]
-    _, (claimed, *groups) = _read(None, sources, variables, known, claims=1)
+    goal, conditions = _source(claim, "claim"), _sources(given, "hypothesis")
+    claimed, relations = _read(goal, conditions, _declared(variables, known), "prove")
     if not claimed:
         raise ParseError("The claim is empty. Give a relation, such as x^2 + 1 >= 2x.")
     statement = claimed[0] if len(claimed) == 1 else And(*claimed)
-    return statement, [relation for group in groups for relation in group]
+    return statement, relations
 
 
 def _read(
-    formula: Source | None,
-    lists: Sequence[Source],
-    variables: Sequence[Symbol | str] | None,
-    known: Iterable[Symbol],
-    claims: int = 0,
-) -> tuple[Expr | None, list[list[Basic]]]:
-    if sum(len(source.text) for source in (formula, *lists) if source) > MAX_CHARACTERS:
-        raise ParseError(
-            f"The text is too long; the limit is {MAX_CHARACTERS:,} characters. "
-            "Build a problem of this size with Polynomial.from_terms."
-        )
+    goal: Source | None,
+    conditions: list[Source],
+    declared: dict[str, Symbol],
+    task: str | None,
+) -> tuple[Any, list[Basic]]:
+    """Return the objective, or for "prove" the claim's relations, and the other relations."""
+    _check_size([source.text for source in (goal, *conditions) if source])
+    conditions = [replace(source, text=plain(source.text)) for source in conditions]
+    goal, domain = goal and replace(goal, text=plain(goal.text)), None
+    if goal and task:
+        goal, sections, domain = split_sections(goal, task, declared)
+        conditions = [*([domain] if domain else []), *sections, *conditions]
+    formula = None if task == "prove" else goal
     tokens = {formula: layout.formula(formula, tokenize(formula))} if formula else {}
+    lists = [goal, *conditions] if goal and not formula else conditions
     tokens |= {source: layout.relations(source, tokenize(source)) for source in lists}
-    texts, goals = list(tokens.values()), 1 if formula else claims
-    names = Names(texts[:goals], texts[goals:], _declared(variables, known))
+    over = named_members(tokens[domain]) if domain else None
+    if domain and over and all(token.kind is not Kind.IN for token in tokens[domain]):
+        tokens[domain] = []
+    census = Census(list(tokens.values()), declared)
+    for source in lists:
+        spelt_out = without_sets(source, tokens[source], census)
+        tokens[source] = layout.without_headings(spelt_out, census)
+    texts, goals = list(tokens.values()), 1 if goal else 0
+    names = Names(texts[:goals], texts[goals:], declared, [token.text for token in over or ()])
     arithmetic = Arithmetic()
     parsers = {source: Parser(source, tokens[source], names, arithmetic) for source in tokens}
     try:
-        expression = parsers[formula].formula() if formula else None
-        return expression, [spell_out(source, parsers[source].chains()) for source in lists]
+        objective = parsers[formula].formula() if formula else None
+        read = {source: spell_out(source, parsers[source].chains()) for source in lists}
     except RecursionError:
         # The limit on nesting cannot know how much of the stack the caller has used.
         raise ParseError("The formula is nested too deeply. Multiply out some brackets.") from None
+    if domain and over and (name := names.first_outside(token.text for token in over)):
+        raise domain.error(
+            over[0].start,
+            f"'{name}' is not among these variables",
+            f"Write a value in place of {name}, or list it here.",
+        )
+    result = read[goal] if goal and not formula else objective
+    return result, [relation for source in conditions for relation in read[source]]
+
+
+def _check_size(texts: Sequence[str]) -> None:
+    remedy = "Build a problem of this size with Polynomial.from_terms."
+    if sum(map(len, texts)) > MAX_CHARACTERS:
+        raise ParseError(
+            f"The text is too long; the limit is {MAX_CHARACTERS:,} characters. {remedy}"
+        )
+    if sum(text.count(sign) for text in texts for sign in "+-−") > MAX_SIGNS:
+        raise ParseError(
+            f"The text is too long; the limit is {MAX_SIGNS:,} signs + and -. {remedy}"
+        )
 
 
 def _source(text: object, role: str) -> Source:
     if not isinstance(text, str):
         raise InputError(f"The {role} must be text, not {type(text).__name__}.")
-    return Source(unify_lines(text), role)
+    return Source(text, role)
 
 
 def _sources(texts: Sequence[str], role: str) -> list[Source]:

@@ -2,34 +2,46 @@
 
 from collections.abc import Callable, Sequence
 from functools import cmp_to_key, lru_cache
+from math import prod
 
+from flint import fmpq
 from sympy import Add, Basic, Expr, Mul, S
+
+from symopt.compiler.scalars import to_rational, to_sympy
+
+_FEW_TERMS = 8
+_CHECKED_TERMS = 5000
 
 # A polynomial has many terms but few distinct factors, so the same comparisons recur.
 _SYMPY_ORDER = cmp_to_key(lru_cache(maxsize=1 << 14)(Basic.compare))
 
 
-def monomial(factors: Sequence[Expr]) -> Expr | None:
+def monomial(factors: Sequence[Expr], negated: bool = False) -> Expr | None:
     """Multiply rationals and positive powers of symbols; return None for anything else."""
-    coefficient = S.One
-    by_base: dict[Expr, Expr] = {}
+    numbers = []
+    by_base: dict[str, list[Expr]] = {}  # by name, since SymPy hashes in Python
     for factor in factors:
-        base, exponent = factor.args if factor.is_Pow else (factor, S.One)
         if factor.is_Rational:
-            coefficient = _times(coefficient, factor)
-        elif base.is_Symbol and base.is_commutative and exponent.is_Integer and exponent.p > 0:
-            by_base[base] = by_base[base] * factor if base in by_base else factor
-        else:
+            numbers.append(factor)
+            continue
+        base, exponent = factor.args if factor.is_Pow else (factor, S.One)
+        if not (base.is_Symbol and base.is_commutative and exponent.is_Integer and exponent.p > 0):
             return None
+        by_base.setdefault(base.name, []).append(factor)
+    coefficient = numbers[0] if len(numbers) == 1 else S.One
+    if negated or len(numbers) > 1:
+        coefficient = to_sympy(prod(map(to_rational, numbers), start=fmpq(-1 if negated else 1)))
     if not by_base or coefficient is S.Zero:
         return None
-    powers = sorted(by_base.values(), key=_SYMPY_ORDER)
+    powers = [alike[0] if len(alike) == 1 else _joined(alike) for alike in by_base.values()]
+    powers.sort(key=_SYMPY_ORDER)
     # The public constructor converts and hashes each factor, and floods SymPy's cache.
     return Mul._from_args(powers if coefficient is S.One else [coefficient, *powers], True)
 
 
-def _times(a: Expr, b: Expr) -> Expr:
-    return b if a is S.One else -b if a is S.NegativeOne else a * b
+def _joined(powers: Sequence[Expr]) -> Expr:
+    base = powers[0].base if powers[0].is_Pow else powers[0]
+    return base ** sum(power.exp.p if power.is_Pow else 1 for power in powers)
 
 
 def split_coefficient(term: Expr) -> tuple[Expr, tuple[Expr, ...]]:
@@ -47,24 +59,37 @@ def total(terms: Sequence[Expr]) -> Expr:
     constant = Add(*alike.pop((), ()))
     sums = (group[0] if len(group) == 1 else Add(*group) for group in alike.values())
     ordered = [term for term in sums if term is not S.Zero]
-    ordered.sort(key=sum_order(ordered))
-    ordered.sort(key=cmp_to_key(Basic.compare))
-    return Add(*([] if constant is S.Zero else [constant]), *ordered, evaluate=False)
+    ordered = _in_order(ordered)
+    return Add._from_args(ordered if constant is S.Zero else [constant, *ordered])
 
 
-def sum_order(terms: Sequence[Expr]) -> Callable[[Expr], list[tuple[int, ...]]]:
-    """Return a key that sorts terms nearly as Add does, which then needs only one pass.
+def _in_order(terms: Sequence[Expr]) -> list[Expr]:
+    """Sort as Add does. Only == between sums depends on the order, so a long one is not checked."""
+    ordered = list(terms)
+    if len(terms) > _FEW_TERMS:
+        ordered.sort(key=_guess_order(terms))
+    if len(terms) <= _CHECKED_TERMS:
+        ordered.sort(key=cmp_to_key(Basic.compare))
+    return ordered
 
-    That pass sorts again, so a wrong guess here costs time and nothing else.
-    """
-    factors = {factor for term in terms for factor in Mul.make_args(term)}
-    numbers = {type(factor): factor for factor in factors if factor.is_Rational}
-    ranked = [*numbers.values(), *(factor for factor in factors if not factor.is_Rational)]
-    rank = {factor: i for i, factor in enumerate(sorted(ranked, key=cmp_to_key(Basic.compare)))}
 
-    def key(term: Expr) -> list[tuple[int, ...]]:
-        parts = Mul.make_args(term)
-        ranks = ((rank[numbers[type(f)]], f.p, f.q) if f.is_Rational else (rank[f],) for f in parts)
-        return [(len(parts),), *ranks]
+def _guess_order(terms: Sequence[Expr]) -> Callable[[Expr], list[int]]:
+    """Return a key that is cheap, and on monomials agrees with `Basic.compare`."""
+    factors = {id(f): f for term in terms for f in (term.args if term.is_Mul else (term,))}
+    numbers = {type(f): f for f in factors.values() if f.is_Rational}
+    plain = {f for f in factors.values() if f.is_Symbol or (f.is_Pow and f.base.is_Symbol)}
+    ranked = sorted([*numbers.values(), *plain], key=cmp_to_key(Basic.compare))
+    rank = {factor: i for i, factor in enumerate(ranked)}
+    ranks = {
+        at: (rank[numbers[type(f)]], f.p, f.q) if f.is_Rational else (rank.get(f, len(rank)),)
+        for at, f in factors.items()
+    }
+
+    def key(term: Expr) -> list[int]:
+        parts = term.args if term.is_Mul else (term,)
+        found = [len(parts)]
+        for part in parts:
+            found += ranks[id(part)]
+        return found
 
     return key

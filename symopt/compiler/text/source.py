@@ -14,6 +14,19 @@ class Source:
 
     text: str
     role: str  # how messages refer to it, such as "constraint 2"
+    part: tuple[int, int] | None = None  # if only a section of the text is to be read
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.part or (0, len(self.text))
+
+    def decimal_comma(self, position: int) -> ParseError:
+        return self.error(
+            position,
+            "A comma between digits may be a decimal comma or a thousands separator",
+            "Write 1.5 or 1500; put a space after a comma that separates constraints, "
+            "arguments or ends.",
+        )
 
     def error(self, position: int, cause: str, remedy: str) -> ParseError:
         """Return an error that shows the line around `position`, with a caret under it."""

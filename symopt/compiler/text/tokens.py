@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from symopt.compiler.text.bars import pair_bars
 from symopt.compiler.text.limits import MAX_DEPTH, MAX_WORD_LENGTH
+from symopt.compiler.text.monomials import MONOMIAL
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.vocabulary import (
     BRACKETS,
@@ -24,51 +25,68 @@ LETTER = r"[^\W\d_²³¹¼-¾ªºˆ\u02b0-\u02ff\u1d2c-\u1dbf\u2070-\u209f\u2150
 # A subscript of digits ends at the next letter, as in x_1y; one of letters runs on, as in x_max.
 INDEX = rf"(?:[0-9]+|[₀-₉]+|_[0-9]+|_(?:{LETTER}|[0-9])+|_\{{[\w, ]{{1,40}}\}}|\[[0-9]+\])"
 
-_BLANK = r"""
-    [^\S\n\f\v]+ | [$\u200b-\u200d\u2060-\u2062\ufeff\xad]+ | \#[^\n]*
-  | \\[ \t]*\n | \\[,;:!\ ()\[\]]
-  | \\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|textstyle|nonumber|notag)(?![a-zA-Z])
-  | \\(?:begin|end)\{(?:equation|align|aligned|gather|split|multline|displaymath)\*?\}
-  | \\(?:label|tag)\{[^{}\n]{0,80}\}
+BLANK = r"""
+    [^\S\n\f]+ | \f(?!rac) | \#[^\n]*
+  | [$\u200b-\u200f\u202a-\u202e\u2060-\u2062\u2066-\u2069\ufeff\xad]+
+  | \\[ \t]*\n | \\[,;:!\ ()\[\]] | \{\} | \\right\. | \\left\\\{(?=\s*+\\begin)
+  | \\(?:left|right|[bB]igg?[lr]?|q?quad|enspace|thinspace|displaystyle|textstyle|nonumber|notag)
+    (?![a-zA-Z])
+  | \\(?:begin|end)
+    \{(?:(?:sub)?equations?|(?:fl)?align|aligned|gather(?:ed)?|split|multline|displaymath|eqnarray)
+    \*?\}
+  | \\begin\{align(?:ed)?at\*?\}\{[0-9]+\} | \\end\{(?:align(?:ed)?at\*?|array|cases)\}
+  | \\(?:label|tag\*?|[hv]space\*?)\{[^{}\n]{0,80}\}
 """
+# Around a list of relations these mean nothing; within a formula they are a matrix or a choice.
+SYSTEM = r"\\begin\{cases\} | \\begin\{array\}\{(?:[lcr\ ]|@\{[^{}]*\})*\}"
 _LONG_SIGNS = "|".join(
     re.escape(sign)
     for sign in sorted({*SIGNS, *REFUSED}, key=lambda sign: (-len(sign), sign))
     if len(sign) > 1 and not sign[-1].isalpha() and sign != "||"
 )
-_TOKEN = re.compile(
-    rf"""
+_PATTERN = rf"""
     (?P<common> [-+^()] | \*(?!\*) )  # first only for speed
-  | (?P<escape> \f(?=rac) | \t(?=imes|heta|frac) | \n(?=ight\W) )
+  | (?P<escape> \f(?=rac) | \t(?=imes|heta|frac|ext\{{) | \n(?=ight\W) | \x08(?=egin|eta) )
   | (?P<bar> \\(?:left|right)\| | (?<=\s)\|\|(?=\s) )  # between spaces, || means "or"
-  | (?P<upright> \\(?:operatorname|mathrm)\{{[a-zA-Z]+\}} )
-  | (?P<blank> {_BLANK} )
+  | (?P<conjunction> \\(?:text|textrm|mbox|mathrm)\{{\ *and\ *\}} )
+  | (?P<font> \\(?:operatorname|math(?:rm|it|bf|bb)|boldsymbol|bm)
+      (?: \{{[a-zA-Z]+\}} | \ [a-zA-Z](?![a-zA-Z]) ) (?:(?=_){INDEX})? )
+  | (?P<blank> {BLANK} )
+  | (?P<system> {SYSTEM} )
+  | (?P<row> \\\\ \[[0-9.]+[a-z]{{2}}\] )
   | (?P<number> (?:[0-9]+(?:\.(?!\.)[0-9]*)? | \.[0-9]+) (?:[eE][-+−]?[0-9]+)? )
   | (?P<sign> {_LONG_SIGNS} )
   | (?P<word> {LETTER} (?:{LETTER}|{INDEX})*+ )
-  | (?P<conjunction> \\text\{{\ *and\ *\}} )
+  | (?P<infinity> ∞ | \\infty(?![a-zA-Z]) )
   | (?P<command> \\[a-zA-Z]+ (?:(?=_){INDEX})? )
   | (?P<superscript> [⁺⁻]?[⁰¹²³⁴-⁹]+ )
   | (?P<vulgar> [¼-¾⅐-⅞] )
   | (?P<character> . )
-    """,
-    re.VERBOSE | re.DOTALL,
-)
+"""
+_FLAGS = re.VERBOSE | re.DOTALL
+_TOKEN = re.compile(_PATTERN, _FLAGS)
+_TERM_OR_TOKEN = re.compile(rf"\ ?(?P<by>[-+])\ ?(?P<term>{MONOMIAL}) | {_PATTERN}", _FLAGS)
 _BRACKET_KINDS = (Kind.OPEN, Kind.CLOSE)
+_OPERAND_ENDS = (Kind.MONOMIAL, Kind.NAME, Kind.NUMBER, Kind.CLOSE)
 _DECIMAL_COMMA = re.compile(r"(?:,|\{,\})[0-9]")
-_NOTHING_MORE = re.compile(rf"(?:\n|{_BLANK})*+\Z", re.VERBOSE)
+_RAISED_POINT = re.compile(r"0[·⋅∙][0-9]")
+_NOTHING_MORE = re.compile(rf"(?:[\n&]|\\\\|{BLANK})*+\Z", re.VERBOSE)
 
 
 def tokenize(source: Source) -> list[Token]:
     """Return the tokens of a text whose brackets match, without an end marker."""
     tokens: list[Token] = []
     opened: list[Token] = []
+    interval = None  # the last bracket after "in", which the other kind may close
     scanned = _scan(source)
-    for token in pair_bars(source, scanned) if "|" in source.text else scanned:
+    has_bars = source.text.find("|", *source.span) >= 0
+    for token in pair_bars(source, scanned) if has_bars else scanned:
         tokens.append(token)
         if token.kind not in _BRACKET_KINDS:
             continue
         if token.kind is Kind.OPEN:
+            if len(tokens) > 1 and tokens[-2].kind is Kind.IN and token.text in "([":
+                interval = token
             opened.append(token)
             if len(opened) > MAX_DEPTH:
                 raise too_deep(source, token)
@@ -77,8 +95,9 @@ def tokenize(source: Source) -> list[Token]:
                 raise source.error(
                     token.start, f"'{token.text}' closes nothing", "Remove it, or open it earlier."
                 )
-            wanted = BRACKETS[opened.pop().text]
-            if token.text != wanted:
+            opening = opened.pop()
+            wanted = BRACKETS[opening.text]
+            if token.text != wanted and not (opening is interval and token.text in ")]"):
                 raise source.error(token.start, "The brackets do not match", f"Write '{wanted}'.")
     if opened:
         last = opened[-1]
@@ -110,45 +129,71 @@ def spelling(word: str) -> str:
 
 
 def _scan(source: Source) -> Iterator[Token]:
-    for match in _TOKEN.finditer(source.text):
-        if (group := match.lastgroup) == "blank":
+    sign, monomial = Kind.SIGN, Kind.MONOMIAL  # looking up a member of an Enum is slow
+    previous: Kind | None = None  # the last that is no line break or &
+    depth = -1  # of the brackets after "in"; -1 when there is no set in progress
+    for match in _TERM_OR_TOKEN.finditer(source.text, *source.span):
+        group = match.lastgroup
+        if group == "blank" or (group == "system" and previous is None):
             continue
-        text, (start, end) = match.group(), match.span()
-        if text in SIGNS:
-            kind, meaning = SIGNS[text]
-            yield Token(kind, meaning, start, end)
-        elif group == "number":
-            if _DECIMAL_COMMA.match(source.text, end):
-                raise source.error(
-                    end,
-                    "A comma between digits may be a decimal comma or a thousands separator",
-                    "Write 1.5 or 1500; put a space after a comma that separates constraints "
-                    "or arguments.",
-                )
-            yield Token(Kind.NUMBER, text.replace("−", "-"), start, end)
-        elif group == "word":
-            if len(text) > MAX_WORD_LENGTH:
-                raise source.error(
-                    start,
-                    f"A name is longer than {MAX_WORD_LENGTH:,} characters",
-                    "Put * between the factors.",
-                )
-            yield Token(Kind.NAME, text, start, end)
-        elif group == "superscript":
-            digits = unicodedata.normalize("NFKC", text).replace("−", "-")
-            yield Token(Kind.SUPERSCRIPT, digits, start, end)
-        elif group == "vulgar":
-            yield Token(Kind.FRACTION, unicodedata.normalize("NFKC", text), start, end)
-        elif group == "upright":
-            yield Token(Kind.NAME, text[text.index("{") + 1 : -1], start, end)
-        elif group == "conjunction":
-            yield Token(Kind.SEPARATOR, ";", start, end)
-        elif text == "\n" and group != "escape":
-            yield Token(Kind.NEWLINE, text, start, end)
-        elif group == "command" and (name := _command_name(text)):
-            yield Token(Kind.NAME, name, start, end)
-        elif text != "." or not _NOTHING_MORE.match(source.text, end):  # a sentence's full stop
-            raise source.error(start, *_objection(group, text))
+        if group == "term" and previous in _OPERAND_ENDS and depth < 0:
+            yield Token(sign, match["by"], *match.span("by"))
+            yield Token(monomial, match["term"], *match.span("term"))
+            continue
+        # The sign of 2^-3x belongs to the 3 alone.
+        for part in _TOKEN.finditer(source.text, *match.span()) if group == "term" else (match,):
+            if depth == 0 and part[0] == "_":  # of R_+
+                continue
+            if (token := _token(source, part, in_set=depth == 1)) is None:
+                continue
+            if token.kind is Kind.IN:
+                depth = 0
+            elif depth == 0 and token.kind in (Kind.SEPARATOR, Kind.NEWLINE):
+                depth = -1
+            elif depth >= 0:
+                depth += (token.kind is Kind.OPEN) - (token.kind is Kind.CLOSE)
+            if token.text not in "\n&":
+                previous = token.kind
+            yield token
+
+
+def _token(source: Source, match: re.Match[str], in_set: bool) -> Token | None:
+    group, text, (start, end) = match.lastgroup, match[0], match.span()
+    if text in SIGNS:
+        kind, meaning = SIGNS[text]
+        return Token(kind, meaning, start, end)
+    if group == "number":
+        if (comma := _DECIMAL_COMMA.match(source.text, end)) and (comma[0][0] == "{" or not in_set):
+            raise source.decimal_comma(end)
+        if text == "0" and _RAISED_POINT.match(source.text, start):
+            raise source.error(end, "This dot may be a decimal point", "Write 0.5, or use *.")
+        return Token(Kind.NUMBER, text.replace("−", "-"), start, end)
+    if group == "word":
+        if len(text) > MAX_WORD_LENGTH:
+            raise source.error(
+                start,
+                f"A name is longer than {MAX_WORD_LENGTH:,} characters",
+                "Put * between the factors.",
+            )
+        return Token(Kind.NAME, text, start, end)
+    if group == "superscript":
+        digits = unicodedata.normalize("NFKC", text).replace("−", "-")
+        return Token(Kind.SUPERSCRIPT, digits, start, end)
+    if group == "vulgar":
+        return Token(Kind.FRACTION, unicodedata.normalize("NFKC", text), start, end)
+    if group == "font":
+        return Token(Kind.NAME, re.sub(r"^\\[a-z]+[ {]([a-zA-Z]+)\}?", r"\1", text), start, end)
+    if group == "infinity":  # it can end an interval; `Names` refuses it elsewhere
+        return Token(Kind.NAME, "∞", start, end)
+    if group == "conjunction":
+        return Token(Kind.SEPARATOR, ";", start, end)
+    if group == "row" or (text == "\n" and group != "escape"):
+        return Token(Kind.NEWLINE, "\n", start, end)
+    if group == "command" and (name := _command_name(text)):
+        return Token(Kind.NAME, name, start, end)
+    if group == "blank" or (text == "." and _NOTHING_MORE.match(source.text, end, source.span[1])):
+        return None  # a space, or a sentence's full stop
+    raise source.error(start, *_objection(group, text))
 
 
 def _command_name(command: str) -> str | None:
@@ -167,7 +212,7 @@ def _objection(group: str | None, text: str) -> tuple[str, str]:
             "A LaTeX command has lost its backslash to a string escape",
             'In Python, write a raw string: r"\\frac{1}{2}".',
         )
-    if group == "command":
+    if group in ("command", "system"):
         return f"The LaTeX command {text[:40]} is not supported", "Write this part in plain text."
     label = unicodedata.name(text, f"U+{ord(text):04X}").lower()
     return (

@@ -10,6 +10,7 @@ class Kind(Enum):
 
     NUMBER = auto()
     NAME = auto()
+    MONOMIAL = auto()
     CONSTANT = auto()
     FUNCTION = auto()
     ROOT = auto()
@@ -23,6 +24,7 @@ class Kind(Enum):
     POWER = auto()
     SUPERSCRIPT = auto()
     RELATION = auto()
+    IN = auto()
     SEPARATOR = auto()
     NEWLINE = auto()
     END = auto()
@@ -54,8 +56,8 @@ GREEK = dict(
 GREEK_NAMES = frozenset(GREEK.values())
 
 _SPELLINGS = {
-    (Kind.SIGN, "+"): "+ ＋",
-    (Kind.SIGN, "-"): "- − – — ‐ ‑ ‒ －",
+    (Kind.SIGN, "+"): "+",
+    (Kind.SIGN, "-"): "- − – — ‐ ‑ ‒",
     (Kind.TIMES, "*"): r"* .* · ⋅ ∙ • × ∗ \cdot \times \ast",
     (Kind.DIVIDE, "/"): r"/ ./ ÷ ∕ ⁄ \div",
     (Kind.POWER, "^"): "^ ** .^ ˆ",
@@ -65,15 +67,16 @@ _SPELLINGS = {
     (Kind.RELATION, ">"): r"> \gt",
     (Kind.RELATION, "="): r"= == := ≔ \coloneqq",
     (Kind.RELATION, "!="): r"!= ≠ \ne \neq",
+    (Kind.IN, "in"): r"in ∈ \in",
     (Kind.SEPARATOR, ","): ",",
-    (Kind.SEPARATOR, ";"): r"; and && ∧ \land \wedge",
-    (Kind.SEPARATOR, "&"): "&",
+    (Kind.SEPARATOR, ";"): r"; and ∧ \land \wedge",
+    (Kind.SEPARATOR, "&"): "& &&",
     (Kind.NEWLINE, "\n"): r"\\",
-    (Kind.OPEN, "("): "( （",
-    (Kind.OPEN, "["): "[",
+    (Kind.OPEN, "("): "( 〖",
+    (Kind.OPEN, "["): r"[ \lbrack",
     (Kind.OPEN, "{"): r"{ \{",
-    (Kind.CLOSE, ")"): ") ）",
-    (Kind.CLOSE, "]"): "]",
+    (Kind.CLOSE, ")"): ") 〗",
+    (Kind.CLOSE, "]"): r"] \rbrack",
     (Kind.CLOSE, "}"): r"} \}",
     (Kind.OPEN, "|"): r"\left| \lvert",
     (Kind.CLOSE, "|"): r"\right| \rvert",
@@ -113,7 +116,6 @@ _PROSE = (
     "is a word, not part of a formula",
     "Give the formula alone, and the constraints separately; start a comment with #.",
 )
-_INTERVAL = ("is not understood", "Write an interval as inequalities, such as 0 <= x <= 1.")
 _LOGIC = ("is not supported", "All constraints hold together; solve each case on its own.")
 _ELLIPSIS = ("leaves terms out", "Write out every term.")
 _REFUSALS = {
@@ -121,9 +123,9 @@ _REFUSALS = {
     (
         "is infinity, not a finite number",
         "Give a number, or omit this part.",
-    ): r"inf infinity oo zoo ∞ \infty",
+    ): r"inf infinity oo zoo ∞",
     _PROSE: "minimize minimise maximize maximise subject s.t. where such if for with",
-    _INTERVAL: r"in ∈ \in",
+    ("stands for several relations", "Write each one out."): r"∀ \forall",
     _LOGIC: r"or not || ∨ ¬ \lor \vee",
     _ELLIPSIS: r"... … ⋯ \dots \ldots \cdots",
     ("is no relation", "Write <= or >=, and != for 'not equal'."): "=< => <> ~= << >>",
