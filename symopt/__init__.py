@@ -16,7 +16,16 @@ if TYPE_CHECKING:
     import symopt.univariate as univariate
     from symopt.compiler import Polynomial, Problem, compile, linear_constraints
     from symopt.errors import CertificateError, InputError, ParseError, SymoptError, UndecidedError
-    from symopt.questions import classify, critical_points, maximize, minimize, prove, verify
+    from symopt.questions import (
+        classify,
+        critical_points,
+        maximize,
+        maximize_many,
+        minimize,
+        minimize_many,
+        prove,
+        verify,
+    )
     from symopt.results import Certificate, CriticalPoint, Result, Status, Trace, Verdict
 
 __version__ = "0.1.0"
@@ -41,7 +50,9 @@ __all__ = [
     "examples",
     "linear_constraints",
     "maximize",
+    "maximize_many",
     "minimize",
+    "minimize_many",
     "plots",
     "prove",
     "quartic",
@@ -56,7 +67,16 @@ _PACKAGES = ("examples", "plots", "quartic", "tensor", "theorems", "trust_region
 _HOMES = {
     "compiler": ("Polynomial", "Problem", "compile", "linear_constraints"),
     "errors": ("CertificateError", "InputError", "ParseError", "SymoptError", "UndecidedError"),
-    "questions": ("classify", "critical_points", "maximize", "minimize", "prove", "verify"),
+    "questions": (
+        "classify",
+        "critical_points",
+        "maximize",
+        "maximize_many",
+        "minimize",
+        "minimize_many",
+        "prove",
+        "verify",
+    ),
     "results": ("Certificate", "CriticalPoint", "Result", "Status", "Trace", "Verdict"),
 }
 

@@ -25,6 +25,7 @@ from symopt.engine.lower_bounds import Floor
 from symopt.engine.refuting import Refuter, at_sight
 from symopt.engine.tasks import Context, Task
 from symopt.local import Frame
+from symopt.progress import announce
 from symopt.results import agree
 from symopt.sos import Relaxation, Shape, decimal_below, relax
 
@@ -82,6 +83,7 @@ class Run:
 
     def search(self, *, first: bool = False) -> bool:
         """Search from fresh starts. Returns whether that found a better or another best point."""
+        announce("searching for points")
         return self._adopt(self.candidates.search(first=first))
 
     def relax(self, shape: Shape) -> tuple[bool, list[tuple[Frame, Relaxation]]]:
@@ -90,6 +92,7 @@ class Run:
         frame, best = lower_bounds.proof_frames(candidates)[0], candidates.best
         reference = fmpq(best.value if best and best.is_converged else candidates.landscape.offset)
         for setting in lower_bounds.settings(candidates, frame, shape, context.budget):
+            announce(f"solving the relaxation at {shape}")
             relaxation = relax(setting, reference, context.solver, context.budget)
             if relaxation is None:
                 context.record("relax", f"no bound at {shape}")
@@ -197,6 +200,7 @@ class Run:
         for attempt in attempts:
             best, found = self.candidates.best, self.findings
             if attempt == self._find_curve or (best and best.is_converged and found.escape is None):
+                announce(f"looking for a certificate at {shape}")
                 attempt(shape)
         self._prove_no_optimum(shape.entries())
 

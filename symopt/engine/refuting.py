@@ -15,6 +15,7 @@ from symopt.checker.squares import SumOfSquares
 from symopt.engine.ladder import shapes
 from symopt.engine.tasks import Context, Task
 from symopt.local import Frame, Minimizer, feasible_ranges, fitted_to_ranges, natural_frame
+from symopt.progress import announce
 from symopt.sos import (
     Proof,
     Shape,
@@ -119,6 +120,7 @@ class Refuter:
         """Try the shapes of up to `max_entries`. At the `zeros` the last condition is tight."""
         while self.shapes and self.shapes[0].entries() <= max_entries:
             shape, frame = self.shapes.pop(0), self._frame
+            announce(f"looking for a certificate at {shape}")
             proof = find_refutation(
                 frame.system(self._system), shape, self._context.budget, zeros_in(frame, zeros)
             )

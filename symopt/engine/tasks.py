@@ -14,6 +14,7 @@ from symopt.checker.refutations import Condition, System
 from symopt.compiler import start_budget
 from symopt.conic import solver_name
 from symopt.errors import InputError
+from symopt.progress import announce
 from symopt.results import Step, Trace
 
 # From a centred and scaled polynomial, and its number of variables, to local minimizers.
@@ -92,6 +93,7 @@ class Context:
 
     def record(self, rule: str, detail: str = "", value: float | None = None) -> None:
         self.steps.append(Step(rule, detail, value=value))
+        announce(f"after {Step(rule, detail)}")  # without the value, which nothing has checked
 
     @property
     def trace(self) -> Trace:

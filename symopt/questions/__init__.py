@@ -1,8 +1,18 @@
 """The top-level verbs: each recognises a problem's structure and hands it to a method."""
 
 from symopt.questions.claims import prove
+from symopt.questions.many import maximize_many, minimize_many
 from symopt.questions.optima import maximize, minimize
 from symopt.questions.stationary import classify, critical_points
 from symopt.questions.verifying import verify
 
-__all__ = ["classify", "critical_points", "maximize", "minimize", "prove", "verify"]
+__all__ = [
+    "classify",
+    "critical_points",
+    "maximize",
+    "maximize_many",
+    "minimize",
+    "minimize_many",
+    "prove",
+    "verify",
+]

@@ -5,6 +5,7 @@ from typing import Any
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler import build_claim
 from symopt.engine import Context, decide
+from symopt.progress import Meter, showing
 from symopt.questions.options import reading_budget
 from symopt.results import Verdict
 from symopt.univariate.algebraic import decide_polynomial, is_algebraic
@@ -18,6 +19,7 @@ def prove(
     solver: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
+    progress: bool = False,
 ) -> Verdict:
     """Prove that `claim` holds wherever the hypotheses do, or find an exact counterexample.
 
@@ -28,7 +30,7 @@ def prove(
     given
         The hypotheses, written like the constraints of `minimize`. Points at which a
         denominator is zero are left out too.
-    variables, solver, time_limit, seed
+    variables, solver, time_limit, seed, progress
         As for `minimize`.
 
     Examples
@@ -39,5 +41,6 @@ def prove(
     {x: 1/2}
     """
     context = Context.start(solver=solver, time_limit=time_limit, seed=seed)
-    problem = build_claim(claim, given, variables=variables, budget=reading_budget(context))
-    return (decide_polynomial if is_algebraic(problem) else decide)(problem, context)
+    with showing(Meter("prove"), progress):
+        problem = build_claim(claim, given, variables=variables, budget=reading_budget(context))
+        return (decide_polynomial if is_algebraic(problem) else decide)(problem, context)

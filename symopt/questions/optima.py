@@ -5,6 +5,7 @@ from typing import Any
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler import build_problem
 from symopt.engine import Context
+from symopt.progress import Meter, showing
 from symopt.questions.options import choose_method, reading_budget
 from symopt.questions.structures import METHODS, optimize
 from symopt.results import Result
@@ -44,6 +45,7 @@ def minimize(
     solver: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
+    progress: bool = False,
 ) -> Result:
     """The global minimum of `f`, where it is reached, and a checked proof.
 
@@ -71,6 +73,8 @@ def minimize(
         Seconds, or None. When they run out the result is ``undecided``, with true bounds.
     seed
         For the random starts. It can change the proof, but never makes a false one.
+    progress
+        Show the time and the current step, on standard error or in a notebook.
 
     Examples
     --------
@@ -81,7 +85,8 @@ def minimize(
     [(-1, -1), (1, 1)]
     """
     options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
-    return _optimize("minimize", f, constraints, bounds, variables, certify, method, **options)
+    with showing(Meter("minimize"), progress):
+        return _optimize("minimize", f, constraints, bounds, variables, certify, method, **options)
 
 
 def maximize(
@@ -96,6 +101,7 @@ def maximize(
     solver: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
+    progress: bool = False,
 ) -> Result:
     """The global maximum of `f`. The arguments are those of `minimize`.
 
@@ -105,4 +111,5 @@ def maximize(
     3
     """
     options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
-    return _optimize("maximize", f, constraints, bounds, variables, certify, method, **options)
+    with showing(Meter("maximize"), progress):
+        return _optimize("maximize", f, constraints, bounds, variables, certify, method, **options)

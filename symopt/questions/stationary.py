@@ -11,6 +11,7 @@ from symopt.compiler.roundings import rounding_radii
 from symopt.critical.classifying import classify_point
 from symopt.critical.listing import list_critical_points
 from symopt.engine import Context
+from symopt.progress import Meter, announce, showing
 from symopt.questions.options import reading_budget
 from symopt.results import CriticalPoint, CriticalPoints
 
@@ -65,6 +66,7 @@ def critical_points(
     variables: Any = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
+    progress: bool = False,
 ) -> CriticalPoints:
     """Every isolated real critical point, classified; `complete` says if that is proved.
 
@@ -78,8 +80,9 @@ def critical_points(
     ([('saddle', {x: -1, y: 0}), ('local_min', {x: 1, y: 0})], True)
     """
     context = Context.start(time_limit=time_limit, seed=seed)
-    problem = build_problem(
-        f, constraints, bounds=bounds, variables=variables, budget=reading_budget(context)
-    )
-    with np.errstate(all="ignore"):
+    with showing(Meter("critical_points"), progress), np.errstate(all="ignore"):
+        problem = build_problem(
+            f, constraints, bounds=bounds, variables=variables, budget=reading_budget(context)
+        )
+        announce("finding and classifying the points")
         return list_critical_points(problem, context.budget, context.rng)

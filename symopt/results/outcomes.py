@@ -54,6 +54,8 @@ class Result(Explained, Drawn):
         True only if proved: an optimizer exists; all of them lie by the listed points.
     message
         The outcome in a sentence, with what to try if it is undecided.
+    error
+        The exception, where `minimize_many` could not read or solve the problem; otherwise None.
     """
 
     _picture = "result"
@@ -69,6 +71,7 @@ class Result(Explained, Drawn):
     certificate: Certificate | None = None
     message: str = ""
     trace: Trace = field(default_factory=Trace)
+    error: Exception | None = field(default=None, compare=False)
 
     @property
     def points(self) -> list[Point]:
