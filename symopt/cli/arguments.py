@@ -61,6 +61,11 @@ def _parser() -> _Parser:
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         subparser.add_argument("--json", action="store_true", help="print one JSON object")
+        subparser.add_argument(
+            "--progress",
+            action=argparse.BooleanOptionalAction,
+            help="show the time and the step (default: on a terminal, after a second)",
+        )
         return subparser
 
     for name, optimum in (("minimize", "minimum"), ("maximize", "maximum")):

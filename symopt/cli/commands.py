@@ -1,8 +1,10 @@
 """What each command does. None prints its answer; each returns an Outcome."""
 
+import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 
 import symopt.examples as examples
 import symopt.questions as questions
@@ -20,10 +22,12 @@ from symopt.cli.records import (
 from symopt.cli.theorems import show_theorems
 from symopt.compiler import Problem
 from symopt.errors import CertificateError, UndecidedError
+from symopt.progress import Meter, announce, is_terminal, showing
 from symopt.results import Certificate, Result
 from symopt.results.reports import point_text, table
 
 _LAST_CHANCE = 0.5  # seconds for an exact form, when the proof took all the time
+_PATIENCE = 1.0  # seconds before progress appears unasked
 _VERDICT_CODES = {True: Exit.SUCCESS, False: Exit.REJECTED, None: Exit.UNDECIDED}
 
 
@@ -50,6 +54,7 @@ def _optimize(options: Namespace) -> Outcome:
 
 def _with_exact(answer: Outcome, result: Result, seconds: float) -> Outcome:
     """A failure to be exact is reported beside the proved answer, not instead of it."""
+    announce("finding the exact form")
     try:
         exact = result.exact(time_limit=seconds)
     except UndecidedError as error:
@@ -150,7 +155,14 @@ def _with_certificate(
     )
 
 
-COMMANDS: dict[str, Callable[[Namespace], Outcome]] = {
+def _with_progress(command: Callable[[Namespace], Outcome], options: Namespace) -> Outcome:
+    asked = options.progress is not None
+    wanted = options.progress if asked else is_terminal(sys.stderr)
+    with showing(Meter(options.command), wanted, delay=0 if asked else _PATIENCE, erase=True):
+        return command(options)
+
+
+_PLAIN: dict[str, Callable[[Namespace], Outcome]] = {
     "minimize": _optimize,
     "maximize": _optimize,
     "prove": _prove,
@@ -160,3 +172,4 @@ COMMANDS: dict[str, Callable[[Namespace], Outcome]] = {
     "theorems": lambda options: show_theorems(options.name),
     "demo": _demo,
 }
+COMMANDS = {name: partial(_with_progress, command) for name, command in _PLAIN.items()}
