@@ -11,6 +11,7 @@ from symopt.algebra.real_roots import RealRoot, isolate
 from symopt.budget import Budget
 from symopt.compiler.constants import Algebraic
 from symopt.errors import UndecidedError
+from symopt.theorems.clock import poll
 
 GENERATOR = fmpq_poly([0, 1])
 MAX_DEGREE = 64
@@ -45,6 +46,7 @@ def _in_powers_of(base: fmpq_poly, p: fmpq_poly, modulus: fmpq_poly) -> fmpq_pol
     """`p` as a polynomial in `base`, which generates the same field."""
     size, powers = modulus.degree(), [fmpq_poly([1])]
     while len(powers) < size:
+        poll()
         powers.append(powers[-1] * base % modulus)
     left, right = (fmpq_mat([[q[k] for q in side] for k in range(size)]) for side in (powers, [p]))
     return fmpq_poly(left.solve(right).entries())
@@ -72,6 +74,7 @@ def adjoin(old: RealRoot, new: RealRoot) -> tuple[RealRoot, int, fmpq_poly, fmpq
         return new, 1, fmpq_poly([old.low]), GENERATOR
     first, second = _power_sums(old, pairs + 2), _power_sums(new, pairs + 2)
     for weight in count(1):
+        poll()
         sums, top = _convolved(first, second, weight, pairs + 1), [fmpq(1)]
         for k in range(1, pairs + 1):
             top.append(-sum((top[i] * sums[k - i] for i in range(k)), fmpq(0)) / k)

@@ -25,6 +25,7 @@ from symopt.compiler.printing import describe
 from symopt.compiler.quotients import QuotientExpander
 from symopt.errors import InputError
 from symopt.theorems.adjoining import adjoin, as_root
+from symopt.theorems.clock import poll
 from symopt.theorems.reading import number
 
 _REMEMBERED = 256
@@ -82,6 +83,7 @@ class NumberField:
 
     def sign(self, element: Any) -> int:
         """Exactly: -1, 0 or 1."""
+        poll()
         if self.degree == 1:
             return int(element > 0) - int(element < 0)
         return self.root.sign_of(self.lift(element))

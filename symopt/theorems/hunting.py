@@ -1,57 +1,169 @@
-"""The hunt for a counterexample, and its shrinking."""
+"""The hunt for a counterexample, and its shrinking.
 
-from collections.abc import Callable
+Until an example refutes, what Hypothesis draws depends on the seed alone. So workers can scout
+those examples ahead, and the hunt that follows finds their outcomes ready, and goes as it would
+have gone without them.
+"""
+
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
-from symopt.budget import Budget
+from symopt.budget import Budget, OutOfTime
+from symopt.progress import Meter
+from symopt.theorems.clock import poll
 from symopt.theorems.findings import Report, SearchVerdict
-from symopt.theorems.strategies import hypothesis_strategies
+from symopt.workers import WorkerDied, spread
+
+Example = dict[str, Any]
 
 _ENDLESS = 10**9
+_FIRST_BATCH, _LARGEST_BATCH = 4, 128  # examples for each worker; the batches double
 
 
 class _Stop(BaseException):
     """Hypothesis would take an `Exception` for a failure, and shrink it."""
 
 
-def hunt(
-    check: Callable[..., Report], examples: Any, seed: int, budget: Budget, most: int | None
-) -> SearchVerdict:
-    hypothesis_strategies()
-    from hypothesis import HealthCheck, Phase, Verbosity, errors, find, settings
+class _Outcome(NamedTuple):
+    applicable: bool | None
+    holds: bool | None
 
-    reports: dict[str, Report] = {}
-    refuting: list[dict[str, Any]] = []
 
-    def refutes(example: dict[str, Any]) -> bool:
-        if budget.remaining <= 0:
-            raise _Stop
-        key = repr(example)
-        if key not in reports:
-            reports[key] = check(**example)
-            if reports[key].holds is False:
-                refuting.append(example)
-        return reports[key].holds is False
+def _outcome(check: Callable[[Example], Report], example: Example) -> _Outcome:
+    report = check(example)
+    if report.holds is None:
+        poll()  # a check that was cut short is not counted
+    return _Outcome(report.applicable, report.holds)
 
-    options = settings(
-        max_examples=most or _ENDLESS,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=(Phase.generate, Phase.shrink),
-        suppress_health_check=list(HealthCheck),
-        verbosity=Verbosity.quiet,
-    )
-    with suppress(_Stop, errors.NoSuchExample, errors.Unsatisfiable):
-        refuting = [find(examples, refutes, settings=options, random=Random(seed))]
-    met = [report.holds for report in reports.values() if report.applicable]
-    counts: dict[str, Any] = {"examples_met": len(met), "examples_undecided": met.count(None)}
-    if refuting:
-        smallest: Any = min(refuting, key=lambda example: len(repr(example)))
-        message = "an example meets the hypotheses and not the conclusion"
-        return SearchVerdict(False, message, counterexample=smallest, **counts)
-    undecided = f", {met.count(None)} of them undecided" if None in met else ""
-    message = f"no counterexample among {len(met)} examples that met the hypotheses{undecided}"
-    return SearchVerdict(None, f"{message}; that is no proof", **counts)
+
+class Hunt:
+    """One search. `check` keeps to the enclosing budget."""
+
+    def __init__(
+        self,
+        check: Callable[[Example], Report],
+        examples: Any,
+        seed: int,
+        most: int | None,
+        budget: Budget,
+        meter: Meter,
+    ) -> None:
+        self._check, self._examples, self._seed, self._most = check, examples, seed, most
+        self._budget, self._meter = budget, meter
+        self._known: dict[str, _Outcome] = {}
+        self._refuting: list[Example] = []
+
+    def _find(self, wanted: Callable[[Example], bool]) -> Example | None:
+        """The least example that is wanted, or None. Raises `OutOfTime`."""
+        from hypothesis import HealthCheck, Phase, Verbosity, errors, find, settings
+
+        def timed(example: Example) -> bool:
+            try:
+                self._budget.check()
+                return wanted(example)
+            except OutOfTime:
+                raise _Stop from None
+
+        options = settings(
+            max_examples=self._most or _ENDLESS,
+            database=None,
+            deadline=None,
+            derandomize=False,
+            phases=(Phase.generate, Phase.shrink),
+            suppress_health_check=list(HealthCheck),
+            verbosity=Verbosity.quiet,
+        )
+        try:
+            found: Example = find(
+                self._examples, timed, settings=options, random=Random(self._seed)
+            )
+        except (errors.NoSuchExample, errors.Unsatisfiable):
+            return None
+        except _Stop:
+            raise OutOfTime from None
+        return found
+
+    def _note(self, key: str, example: Example, outcome: _Outcome) -> None:
+        self._known[key] = outcome
+        if outcome.holds is False:
+            self._refuting.append(example)
+            self._meter.step = "shrinking a counterexample"
+
+    def _check_batch(self, batch: list[tuple[str, Example]], workers: int) -> bool:
+        """Whether an example refutes or raises an error. Later ones are then left out."""
+        ended = False
+
+        def jobs() -> Iterator[Callable[[], _Outcome]]:
+            for _, example in batch:
+                if not ended and self._budget.remaining > 0:
+                    yield partial(_outcome, self._check, example)
+
+        for number, outcome in spread(jobs(), workers, self._budget):
+            if isinstance(outcome, WorkerDied):
+                raise WorkerDied(f"{batch[number][0]:.500} could not be checked: {outcome}")
+            if not isinstance(outcome, Exception):
+                self._note(*batch[number], outcome)
+                self._meter.done += 1
+            ended = ended or isinstance(outcome, Exception) or outcome.holds is False
+        return ended
+
+    def _scout(self, workers: int) -> bool:
+        """Check examples on the workers. Returns whether there is anything to hunt."""
+        batch: dict[str, Example] = {}
+        size, ended = _FIRST_BATCH, False
+        errors: list[Exception] = []
+
+        def gather(example: Example) -> bool:
+            nonlocal size, ended
+            if (key := repr(example)) in self._known or key in batch:
+                self._meter.done += 1
+            else:
+                batch[key] = example
+            if len(batch) >= size * workers:
+                try:
+                    ended = self._check_batch(list(batch.items()), workers)
+                except Exception as error:  # of the workers, and no fault of this example
+                    errors.append(error)
+                if ended or errors:
+                    raise _Stop
+                batch.clear()
+                size = min(2 * size, _LARGEST_BATCH)
+            return False
+
+        with suppress(OutOfTime):
+            self._find(gather)
+            ended = self._check_batch(list(batch.items()), workers)
+        if errors:
+            raise errors[0]
+        return ended
+
+    def _hunt(self) -> None:
+        """If it ends in time, only what it has met is counted, and not what was scouted."""
+        met: dict[str, _Outcome] = {}
+
+        def refutes(example: Example) -> bool:
+            if (key := repr(example)) not in self._known:
+                self._note(key, example, _outcome(self._check, example))
+            met[key] = self._known[key]
+            self._meter.done += not self._refuting
+            return met[key].holds is False
+
+        found = self._find(refutes)
+        self._known, self._refuting = met, [] if found is None else [found]
+
+    def run(self, workers: int) -> SearchVerdict:
+        with suppress(OutOfTime), self._budget.enclosing():
+            if workers == 1 or self._scout(workers):
+                self._hunt()
+        met = [outcome.holds for outcome in self._known.values() if outcome.applicable]
+        counts: dict[str, Any] = {"examples_met": len(met), "examples_undecided": met.count(None)}
+        if self._refuting:
+            smallest: Any = min(self._refuting, key=lambda example: len(repr(example)))
+            message = "an example meets the hypotheses and not the conclusion"
+            return SearchVerdict(False, message, counterexample=smallest, **counts)
+        undecided = f", {met.count(None)} of them undecided" if None in met else ""
+        message = f"no counterexample among {len(met)} examples that met the hypotheses{undecided}"
+        return SearchVerdict(None, f"{message}; that is no proof", **counts)

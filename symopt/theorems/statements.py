@@ -2,17 +2,42 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import start_budget
 from symopt.display.documents import render, say
 from symopt.errors import InputError, UndecidedError
+from symopt.progress import Meter, showing
+from symopt.theorems.clock import poll
 from symopt.theorems.findings import Finding, Report, SearchVerdict
-from symopt.theorems.hunting import hunt
+from symopt.theorems.hunting import Hunt
+from symopt.theorems.isolation import isolated
+from symopt.workers import count_workers
 
 __all__ = ["Finding", "Theorem"]
+
+_LATE = Finding("time ran out; raise time_limit", None)
+
+
+def _in_time(findings: Callable[[], Iterable[Finding]]) -> Iterator[Finding]:
+    """A late finding is dropped, since it may rest on a computation that was cut short."""
+    try:
+        poll()
+        for finding in findings():
+            poll()
+            yield finding
+    except OutOfTime:
+        yield _LATE
+    except UndecidedError as error:
+        yield Finding(str(error), None)
+    except InputError:  # which the verbs raise if time runs out while they read
+        if Budget.start(None).remaining > 0:
+            raise
+        yield _LATE
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,36 +65,52 @@ class Theorem:
         """The names that `check` takes."""
         return tuple(inspect.signature(self.hypotheses).parameters)
 
-    def check(self, *args: Any, **kwargs: Any) -> Report:
-        """Report each hypothesis on this example, and then the conclusion."""
+    def check(
+        self, *args: Any, time_limit: float | None = DEFAULT_TIME_LIMIT, **kwargs: Any
+    ) -> Report:
+        """Report each hypothesis on this example, and then the conclusion.
+
+        What is not settled within `time_limit` seconds is undecided.
+        """
+        with start_budget(time_limit).enclosing():
+            return self._report(args, kwargs)
+
+    def _report(self, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Report:
         try:
             inspect.signature(self.hypotheses).bind(*args, **kwargs)
         except TypeError as error:
             raise InputError(f"{error}; {self.name} takes {', '.join(self.arguments)}") from None
         findings: list[Finding] = []
-        try:
-            for finding in self.hypotheses(*args, **kwargs):
-                findings.append(finding)
-                if not finding.holds:
-                    return Report(self.name, tuple(findings), None)
-        except UndecidedError as error:
-            return Report(self.name, (*findings, Finding(str(error), None)), None)
-        try:
-            conclusion = self.conclusion(*args, **kwargs)
-        except UndecidedError as error:
-            conclusion = Finding(str(error), None)
+        for finding in _in_time(lambda: self.hypotheses(*args, **kwargs)):
+            findings.append(finding)
+            if not finding.holds:
+                return Report(self.name, tuple(findings), None)
+        (conclusion,) = _in_time(lambda: [self.conclusion(*args, **kwargs)])
         return Report(self.name, tuple(findings), conclusion)
 
     def search(
-        self, *, seed: int = 0, time_limit: float | None = 30, max_examples: int | None = None
+        self,
+        *,
+        seed: int = 0,
+        time_limit: float | None = 30,
+        max_examples: int | None = None,
+        n_jobs: int | None = None,
+        progress: bool = False,
     ) -> SearchVerdict:
-        """Hunt for a counterexample, and shrink it. The clock is read between examples."""
-        budget = start_budget(time_limit)
+        """Hunt for a counterexample, and shrink it.
+
+        `n_jobs` and `progress` are those of `minimize_many`. If the search ends in time, its
+        verdict depends only on `seed` and `max_examples`.
+        """
+        budget, workers = start_budget(time_limit), count_workers(n_jobs)
         if max_examples is not None and (type(max_examples) is not int or max_examples < 1):
             raise InputError(f"max_examples={max_examples!r} is no count; give 1 or more")
         if max_examples is None and math.isinf(budget.time_limit):
             raise InputError("this search might never end; give time_limit or max_examples")
-        return hunt(self.check, self.examples(), seed, budget, max_examples)
+        meter = Meter(self.name, "examples", max_examples, budget.remaining)
+        with isolated(), showing(meter, progress):
+            check = partial(self._report, ())
+            return Hunt(check, self.examples(), seed, max_examples, budget, meter).run(workers)
 
     def __str__(self) -> str:
         call = f"check({', '.join(self.arguments)})"

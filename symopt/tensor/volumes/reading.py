@@ -38,35 +38,52 @@ class Volume:
         """How many voxels to read at once."""
         return min(_CHUNK_VOXELS, _CHUNK_ENTRIES // to_monomials(self.basis, self.degree).shape[1])
 
+    def cut(self, start: int) -> "Chunk":
+        """A copy of the voxels from `start` on, in their own type."""
+        stop = min(start + self.chunk, self.size)
+        # Reshaping would copy the whole of an array that is not contiguous.
+        where = np.unravel_index(np.arange(start, stop), self.shape) if self.shape else ()
+        block = self.data[where].reshape(stop - start, -1)
+        return Chunk(block, start, self.shape, self.basis, self.degree)
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive voxels, one in each row, of a volume of this `shape`. It is all a worker gets."""
+
+    data: NDArray[Any]
+    start: int
+    shape: tuple[int, ...]
+    basis: str
+    degree: int
+
     @property
     def precision(self) -> float:
         """The relative size of what may be only rounding."""
         kind = self.data.dtype
         return max(_ROUNDING, float(np.finfo(kind).eps)) if kind.kind == "f" else _ROUNDING
 
-    def forms(self, start: int, stop: int) -> tuple[Array, Array]:
-        """These voxels' forms as columns, each divided by a scale, and the scales.
+    def forms(self) -> tuple[Array, Array]:
+        """The forms as columns, each divided by a scale, and the scales.
 
         A voxel with a masked or non-finite entry becomes the zero form.
         """
-        # Reshaping would copy the whole of an array that is not contiguous.
-        where = np.unravel_index(np.arange(start, stop), self.shape) if self.shape else ()
-        block = np.ma.filled(self.data[where].astype(float), np.nan)
-        rows = np.asarray(block).reshape(stop - start, -1)
+        # Pickling can change the layout, and the layout the rounding.
+        rows = np.asarray(np.ma.filled(self.data.astype(float, order="C"), np.nan))
         rows[~np.isfinite(rows).all(axis=1)] = 0
         scales = np.abs(rows).max(axis=1)
         rows /= np.where(scales > 0, scales, 1)[:, None]
         forms = to_monomials(self.basis, self.degree) @ rows.T
         if self.basis == "tensor":
-            self._require_symmetry(rows, forms, start)
+            self._require_symmetry(rows, forms)
         return forms, scales
 
-    def _require_symmetry(self, rows: Array, forms: Array, start: int) -> None:
+    def _require_symmetry(self, rows: Array, forms: Array) -> None:
         symmetrized = (forms.T / multiplicities(self.degree))[:, monomial_of_entry(self.degree)]
         allowed = SINGLE_ASYMMETRY if self.precision > _ROUNDING else ASYMMETRY
         wrong = np.flatnonzero(np.abs(rows - symmetrized).max(axis=1) > allowed)
         if wrong.size:
-            voxel = tuple(map(int, np.unravel_index(start + wrong[0], self.shape or (1,))))
+            voxel = tuple(map(int, np.unravel_index(self.start + wrong[0], self.shape or (1,))))
             name = f"the tensor at {voxel}" if self.shape else "the tensor"
             raise InputError(f"{name} is not symmetric; average it over the orders of its axes")
 

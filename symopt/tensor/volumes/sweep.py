@@ -1,5 +1,8 @@
 """The pass over a volume, chunk by chunk."""
 
+from contextlib import suppress
+from functools import partial
+from itertools import takewhile
 from numbers import Integral, Real
 from typing import Any
 
@@ -8,28 +11,56 @@ import numpy as np
 from symopt.budget import Budget, OutOfTime
 from symopt.compiler.arrays import Array
 from symopt.errors import InputError, UndecidedError
-from symopt.tensor.volumes.reading import Volume, read_volume
+from symopt.progress import Meter, showing
+from symopt.tensor.volumes.reading import Chunk, Volume, read_volume
 from symopt.tensor.volumes.result import Peaks
 from symopt.tensor.volumes.search import strict_maxima
 from symopt.tensor.volumes.ternary import evaluate
+from symopt.workers import count_workers, spread
 
 _SIGNED_COORDINATE = 1e-6  # a smaller one may be a rounded zero, whose sign means nothing
 
 
-def _ranked_peaks(volume: Volume, start: int, stop: int, budget: Budget) -> tuple[Array, Array]:
-    """One chunk's values and directions, as wide as its fullest voxel."""
-    forms, scales = volume.forms(start, stop)
-    voxels, points = strict_maxima(forms, volume.degree, volume.precision, budget)
-    leading = (np.abs(points) > _SIGNED_COORDINATE).argmax(axis=0)
-    points = points * np.sign(points[leading, np.arange(len(voxels))])
-    heights = evaluate(forms[:, voxels], points, volume.degree) * scales[voxels]
+def _ranked_peaks(chunk: Chunk, most: int | None) -> tuple[Array, Array]:
+    """Values and directions, as wide as the fullest voxel. Keeps to the enclosing budget."""
+    with np.errstate(all="ignore"):  # a singular Newton step only ends its own start
+        forms, scales = chunk.forms()
+        voxels, points = strict_maxima(forms, chunk.degree, chunk.precision, Budget.start(None))
+        leading = (np.abs(points) > _SIGNED_COORDINATE).argmax(axis=0)
+        points = points * np.sign(points[leading, np.arange(len(voxels))])
+        heights = evaluate(forms[:, voxels], points, chunk.degree) * scales[voxels]
     order = np.lexsort((-heights, voxels))
     voxels = voxels[order]
     ranks = np.arange(len(voxels)) - np.searchsorted(voxels, voxels)
-    values = np.full((stop - start, ranks.max(initial=-1) + 1), np.nan)
+    values = np.full((len(scales), ranks.max(initial=-1) + 1), np.nan)
     directions = np.full((*values.shape, 3), np.nan)
     values[voxels, ranks], directions[voxels, ranks] = heights[order], points.T[order]
-    return values, directions
+    return values[:, :most].copy(), directions[:, :most].copy()
+
+
+def _sweep(
+    volume: Volume, most: int | None, workers: int, budget: Budget, meter: Meter
+) -> list[tuple[int, Array, Array]]:
+    """Each chunk's start, values and directions, in any order."""
+    starts = range(0, volume.size, volume.chunk)
+    chunks: list[tuple[int, Array, Array]] = []
+    errors: dict[int, Exception] = {}
+    wanted = takewhile(lambda _: not errors and budget.remaining > 0, starts)
+    jobs = (partial(_ranked_peaks, volume.cut(start), most) for start in wanted)
+    with suppress(OutOfTime):
+        for number, answer in spread(jobs, workers if len(starts) > 1 else 1, budget):
+            if isinstance(answer, Exception):
+                errors[number] = answer
+            else:
+                chunks.append((starts[number], *answer))
+                meter.done += len(answer[0])
+        if errors:
+            raise errors[min(errors)]
+    if len(chunks) < len(starts):
+        raise UndecidedError(
+            f"time ran out after {meter.done} of {volume.size} voxels; raise time_limit"
+        )
+    return chunks
 
 
 def peaks(
@@ -39,6 +70,8 @@ def peaks(
     basis: str = "tensor",
     max_peaks: int | None = None,
     time_limit: float | None = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
 ) -> Peaks:
     """The strict local maxima on the unit sphere of each form in a volume, found numerically.
 
@@ -49,26 +82,16 @@ def peaks(
 
     The result is as wide as the fullest voxel needs, or exactly `max_peaks` wide, keeping the
     highest. Zero, isotropic, masked and non-finite voxels have no peaks. `UndecidedError` is
-    raised after `time_limit` seconds.
+    raised after `time_limit` seconds. `n_jobs` and `progress` are those of `minimize_many`.
     """
     if max_peaks is not None and not (isinstance(max_peaks, Integral) and max_peaks > 0):
         raise InputError(f"max_peaks is {max_peaks!r}; give a positive integer or None")
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"time_limit is {time_limit!r}; give a number of seconds or None")
-    budget = Budget.start(time_limit)
+    budget, workers = Budget.start(time_limit), count_workers(n_jobs)
     volume = read_volume(tensors, degree, basis)
-    chunks = []
-    for start in range(0, volume.size, volume.chunk):
-        stop = min(start + volume.chunk, volume.size)
-        try:
-            budget.check()
-            with np.errstate(all="ignore"):  # a singular Newton step only ends its own start
-                values, directions = _ranked_peaks(volume, start, stop, budget)
-        except OutOfTime:
-            raise UndecidedError(
-                f"time ran out after {start} of {volume.size} voxels; raise time_limit"
-            ) from None
-        chunks.append((start, values[:, :max_peaks].copy(), directions[:, :max_peaks].copy()))
+    with showing(Meter("peaks", "voxels", volume.size), progress) as meter:
+        chunks = _sweep(volume, max_peaks, workers, budget, meter)
 
     width = max_peaks or max((part.shape[1] for _, part, _ in chunks), default=0)
     # Memory is taken only when written, so the result grows as the chunks are released.

@@ -11,6 +11,7 @@ from symopt.errors import UndecidedError
 from symopt.theorems import fields, strategies
 from symopt.theorems.chen.blocks import Block, Finite, Sphere, Vector, read_example
 from symopt.theorems.chen.forms import PAPER
+from symopt.theorems.clock import poll
 from symopt.theorems.statements import Finding, Theorem
 
 _STEPS = 60
@@ -42,6 +43,7 @@ def _limit(p: sp.Poly, blocks: list[Block], point: Point) -> tuple[Point, int | 
     """Make the best change of one block until none gains; or give up, after so many steps."""
     finite, height = all(isinstance(b, Finite) for b in blocks), partial(_height, p, blocks)
     for step in count():
+        poll()
         bits = max(c.q.bit_length() for v in point for c in v)
         if not finite and step > 1 and (step == _STEPS or bits > _MOST_BITS):
             break
@@ -67,6 +69,7 @@ def _power_method(text: str, p: sp.Poly, blocks: list[Block], point: Point) -> F
     )
     krylov = [sp.Matrix(point[1])]
     while not (relations := sp.Matrix.hstack(*krylov).nullspace()):
+        poll()
         krylov.append(matrix.T * matrix * krylov[-1])
     minimal = sp.Poly(list(relations[0])[::-1], sp.Symbol("t")).monic()
     field, (top,) = fields.embed([minimal.real_roots()[-1]])

@@ -15,6 +15,7 @@ import sympy as sp
 from symopt.theorems import strategies
 from symopt.theorems.chen import merging
 from symopt.theorems.chen.forms import PAPER
+from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk.exact import rational, rationals
 from symopt.theorems.statements import Finding, Theorem
 
@@ -49,6 +50,7 @@ def _closest(angles: Sequence[Any]) -> Finding:
     text = merging.TEXT
     current = sorted(map(rational, angles))
     for step in range(STEPS):
+        poll()
         gaps = [(b - a, i) for i, (a, b) in enumerate(pairwise(current)) if a != b]
         if not gaps:
             return Finding(text, True, {"steps": step})
@@ -65,6 +67,7 @@ def _farthest(angles: Sequence[Any]) -> Finding:
     current = sorted(map(rational, angles))
     rate, spreads = 1 - sp.Rational(2, len(current)), []
     for _ in range(STEPS + 1):
+        poll()
         spreads.append(sum((s - t) ** 2 for s, t in combinations(current, 2)))
         current = _averaged(current, 0, len(current) - 1)
     holds = sum(current) == 0 and all(new <= rate * old for old, new in pairwise(spreads))

@@ -9,6 +9,7 @@ import sympy as sp
 from symopt.compiler import compile
 from symopt.compiler.symbols import leftover_parameters
 from symopt.errors import InputError
+from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk.exact import rational, rationals
 from symopt.theorems.statements import Finding
 
@@ -53,6 +54,7 @@ def read_form(f: Any, variables: Any = None) -> sp.Poly:
         raise InputError(f"the tensor needs {len(tensor)} variables; give these, or none")
     terms = []
     for index, entry in np.ndenumerate(tensor):
+        poll()
         if rational(entry) != rational(tensor[tuple(sorted(index))]):
             raise InputError(
                 f"the tensor is not symmetric at {index}; make it exactly so, or give its form"
@@ -70,6 +72,7 @@ def multilinear(p: sp.Poly, vectors: Sequence[Any]) -> Any:
     """F at as many vectors as its order. Their entries may be symbols."""
     value = p.as_expr()
     for k, vector in enumerate(vectors, 1):
+        poll()
         value = sum(value.diff(x) * v for x, v in zip(p.gens, vector, strict=True)) / k
     return sp.expand(value)
 

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from symopt.questions import prove
+from symopt.theorems.clock import poll
 from symopt.theorems.statements import Finding
 
 _SECONDS = 5
@@ -36,6 +37,7 @@ def _winds(forms: Sequence[sp.Poly], plane: tuple[int, int]) -> bool:
     chain = [sp.Poly(g.as_expr().subs(section), s, domain=sp.QQ) for g in forms]
     chain.sort(key=lambda g: -g.degree())
     while not chain[-1].is_zero:
+        poll()
         chain.append(-chain[-2].rem(chain[-1]))
     chain.pop()
     if not chain or chain[0].degree() < forms[0].total_degree() or chain[-1].count_roots():

@@ -12,6 +12,7 @@ import sympy as sp
 
 from symopt.theorems import fields
 from symopt.theorems.chen import forms
+from symopt.theorems.clock import poll
 from symopt.theorems.statements import Finding
 
 TEXT = "the vectors merge in the limit"
@@ -141,6 +142,7 @@ def run(farthest: bool, start: Any, f: Any, variables: Any) -> Finding:
     rational = [sp.Matrix([state.field.expr(c) for c in v]) for v in state.vectors]
     endless = value > 0 and _rotates_freely(state.form, rational)
     for step in range(_STEPS):
+        poll()
         pairs = state.pairs()
         if not pairs:
             common = tuple(map(state.field.expr, state.vectors[0]))

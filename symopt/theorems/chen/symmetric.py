@@ -17,6 +17,7 @@ from symopt.results import Result
 from symopt.theorems import strategies
 from symopt.theorems.chen import forms, images
 from symopt.theorems.chen.forms import PAPER, listed, read_form, read_polynomial, read_vectors
+from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk.exact import X, at_most, polynomial, shown
 from symopt.theorems.statements import Finding, Theorem
 
@@ -83,6 +84,7 @@ def _matched(p: sp.Poly, gram: sp.Matrix, basis: list[Any], vectors: list[Any]) 
     if len(basis) == 1:
         return Finding(_TEXT, bool(gap(basis[0]).LC() >= 0), quantities)
     for u, v in combinations(basis if len(basis) == 2 else [*vectors, *basis], 2):
+        poll()
         independent = u.dot(gram * u) * v.dot(gram * v) != u.dot(gram * v) ** 2
         if independent and _reaches_zero(gap(X * u + v), 2 * d):
             return Finding(

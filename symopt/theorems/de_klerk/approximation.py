@@ -12,6 +12,7 @@ from scipy.optimize import linprog
 
 from symopt.budget import working_precision
 from symopt.compiler import to_sympy
+from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import exact
 from symopt.theorems.de_klerk.balls import BITS, enclosure
 from symopt.theorems.de_klerk.exact import Enclosure, rational
@@ -83,6 +84,7 @@ def _best_error(f: Any, n: int, a: Any, b: Any) -> Enclosure:
         return low, Function(f, a, b).error(n + 1)[0][1]
     head = p
     while head.degree() > n:
+        poll()
         head = head.rem(exact.chebyshev(head.degree(), a, b))
     return low, exact.norm(p - head, a, b)[1]
 

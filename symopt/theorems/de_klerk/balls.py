@@ -9,6 +9,7 @@ from flint import arb, fmpq
 from symopt.checker.enclosures import Ball
 from symopt.compiler import to_sympy
 from symopt.errors import UndecidedError
+from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk.exact import Enclosure
 
 BITS = 128
@@ -42,10 +43,12 @@ def maximum(
         heapq.heappush(heap, (-ball.upper() if ball.is_finite() else arb.neg_inf(), span))
 
     for span in spans:
+        poll()
         sample(span[0], span[2:])
         sample(span[1], span[2:])
         push(span)
     for _ in range(_MOST_CELLS // 2):
+        poll()
         if floor.is_finite() and -heap[0][0] <= floor + abs(floor) / 2**bits:
             break
         span = heapq.heappop(heap)[1]

@@ -10,6 +10,7 @@ from flint import acb, arb, fmpq
 from symopt.budget import working_precision
 from symopt.checker.formulas import Formula
 from symopt.compiler import to_rational
+from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import balls, exact
 from symopt.theorems.de_klerk.exact import rational
 from symopt.theorems.de_klerk.examples import arguments
@@ -57,6 +58,7 @@ def _analytic(f: Formula, rho: fmpq) -> Finding:
     cells = [(fmpq(1), rho, fmpq(0), fmpq(1))]
     with working_precision(balls.BITS):
         for _ in range(_MOST_CELLS):
+            poll()
             inner, outer, low, high = cells.pop()
             z = _point(arb(inner).union(arb(outer)), low, high)
             if not _continued(f, z).is_finite():

@@ -17,6 +17,7 @@ from symopt.checker.enclosures import Ball, Cell, Singular, ball_arithmetic
 from symopt.compiler import to_rational, to_sympy
 from symopt.compiler.elementary import FormulaReader
 from symopt.errors import UndecidedError
+from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import balls, exact, pieces
 from symopt.theorems.de_klerk.exact import Enclosure
 from symopt.theorems.statements import Finding
@@ -94,6 +95,7 @@ class Function:
     def _value(self, x: Ball, order: int) -> Ball:
         low, high, value = x.lower().fmpq(), x.upper().fmpq(), None
         for piece in self.pieces:
+            poll()
             if low <= piece.high and high >= piece.low:
                 cell = Cell(max(low, piece.low), min(high, piece.high), order)
                 try:
@@ -114,6 +116,7 @@ class Function:
         column = [self._value(x, 0) for x in points]
         p, product = arb_poly(), arb_poly([1])
         for k, x in enumerate(points, 1):
+            poll()
             p, product = p + product * column[0], product * arb_poly([-x, 1])
             column = [
                 self._value(points[i], 1)

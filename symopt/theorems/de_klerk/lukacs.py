@@ -12,6 +12,7 @@ from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from symopt.budget import working_precision
 from symopt.compiler import to_rational
+from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import exact, examples
 from symopt.theorems.de_klerk.balls import BITS
 from symopt.theorems.de_klerk.exact import rational
@@ -62,6 +63,7 @@ def _construct(p: fmpq_poly, a: fmpq, b: fmpq) -> _Pair:
     ends = arb_poly([-a, 1]), arb_poly([b, -1])
     pair = _Pair(False, arb_poly([arb(abs(p[max(p.degree(), 0)])).sqrt()]), arb_poly())
     for g, k in p.factor()[1]:
+        poll()
         root = arb_poly((g / g[g.degree()]) ** (k // 2))
         for factor in (_Pair(False, root, arb_poly()), *(_pairs(g, a, b) if k % 2 else ())):
             pair = _times(pair, factor, *ends)

@@ -11,6 +11,7 @@ from symopt.checker.enclosures import Cell, Singular, ball_arithmetic
 from symopt.checker.formulas import Formula, signed
 from symopt.compiler import to_rational, to_sympy
 from symopt.compiler.elementary import formula_to_expr
+from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import exact
 from symopt.theorems.de_klerk.balls import BITS
 from symopt.theorems.de_klerk.exact import X
@@ -80,6 +81,7 @@ def _doubt(piece: Piece, order: int) -> tuple[fmpq, fmpq] | None:
     """A cell on which the formula is not shown to be continuous, or for order > 0 analytic."""
     spans, defined = [(piece.low, piece.high)], order == 0 and _has_real_roots(piece)
     for _ in range(_MOST_CELLS):
+        poll()
         if not spans:
             break
         low, high = spans.pop()
@@ -134,6 +136,7 @@ def smoothness(f: Formula, pieces: list[Piece], order: int) -> Outcome:
             for left, right in pairwise(pieces)
         ]
         for point, first, second, k in joints:
+            poll()
             if first != second and not (holds := _agree(first, second, point, k)):
                 return holds, {"at": point, "derivative of order": k}
     return True, {}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from symopt.theorems.clock import poll
 from symopt.theorems.lucidi.premises import (
     PAPER,
     any_points,
@@ -167,6 +168,7 @@ def _escape(s: Site, z: Any) -> Any:
         # The mirror x + αz has negative curvature once α is past a root of this quadratic.
         a, b, alpha = z @ p.shifted(s.mu) @ z, p.g @ z, 1
         while a < 0 <= a * alpha**2 - 2 * b * alpha - p.g @ x:
+            poll()
             alpha *= 2
         z = x + alpha * z
     return reflect(x, z)

@@ -13,6 +13,7 @@ from typing import Any
 from flint import fmpq
 
 from symopt.theorems import strategies
+from symopt.theorems.clock import poll
 from symopt.theorems.martinez.characterization import PAPER
 from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.examples import draw_turned, draw_vector, written
@@ -43,6 +44,7 @@ def _phase_1(p: Quadratic, lower: Any, upper: Any) -> tuple[list[Any], bool]:
     """The iterates, and whether the last passes. If it does not, no later one will."""
     breaks, iterates = [mu for mu in _breaks(p) if mu < p.threshold], [lower]
     while not _passes(p, iterates[-1]):
+        poll()
         if all(mu < iterates[-1] for mu in breaks):
             return iterates, False
         middle = (iterates[-1] + upper) / 2
@@ -66,6 +68,7 @@ def _limit(p: Quadratic, lower: Any, upper: Any) -> Any:
     """The point that all later brackets hold. Each holds a break, as its ends test differently."""
     breaks = _breaks(p)
     while len(breaks := [mu for mu in breaks if lower <= mu <= upper]) > 1:
+        poll()
         lower, upper = _halved(p, lower, upper)
     return breaks[0]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from symopt.theorems.clock import poll
 from symopt.theorems.martinez.characterization import PAPER
 from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.examples import extended, problems
@@ -55,6 +56,7 @@ def _ends(G: Any, g: Any, radius: Any, A: Any, b: Any, theta: Any) -> Finding:
         "and (G + μI)s + g + 2ρA'(As - b) = 0"
     )
     for rho in _PENALTIES:
+        poll()
         for s in _minimizers(_penalized(p, A, b, rho)):
             residual = A @ s.x - b
             if s.is_global and residual @ residual <= theta**2:

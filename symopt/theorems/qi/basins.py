@@ -14,6 +14,7 @@ from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import ball_midpoint, isolate
 from symopt.budget import working_precision
 from symopt.checker.polynomials import Terms, derivative
+from symopt.theorems.clock import poll
 from symopt.theorems.qi.polynomials import dot
 
 _TOLERANCE = fmpq(1, 10**8)  # ε₁ and ε₂ of section 8, where ρ = 3
@@ -106,6 +107,7 @@ def limit_of_run(
     with working_precision(_BITS):
         x, centres = _balls(start), [_balls(z) for z in critical_points]
         for steps in range(_MAX_STEPS):
+            poll()
             for place, centre in enumerate(centres):
                 if _is_captured(f, x, centre):
                     return place, steps

@@ -11,6 +11,7 @@ import symopt
 from symopt.compiler import read_point
 from symopt.compiler.roundings import rounding_radii
 from symopt.results import CriticalPoint, Kind
+from symopt.theorems.clock import poll
 from symopt.theorems.fields import NumberField
 from symopt.theorems.qi.levels import compare, critical_levels
 from symopt.theorems.qi.polynomials import (
@@ -101,7 +102,9 @@ class Expansion:
     @cached_property
     def kind(self) -> Kind:
         f, variables = exact_expr(self.field, self.f), list(self.f.ring.symbols)
-        return symopt.classify(f, self.coordinates, variables=variables, time_limit=SECONDS).kind
+        found = symopt.classify(f, self.coordinates, variables=variables, time_limit=SECONDS)
+        poll()
+        return found.kind
 
     def gap(self, depth: Any = 0) -> Any:
         """f − f(x) + depth, in which only the constant depends on the point."""

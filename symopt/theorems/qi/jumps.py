@@ -7,6 +7,7 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyRing
 
+from symopt.theorems.clock import poll
 from symopt.theorems.qi.expansions import Expansion, coefficients, expand, expand_along
 from symopt.theorems.qi.polynomials import T, axes, diagonalized, dot, restricted
 from symopt.theorems.qi.roots import Cuts
@@ -35,6 +36,7 @@ def negative_eigenvector(f: Any, at: Expansion) -> list[Any] | None:
 def cubic_direction(at: Expansion) -> list[Any] | None:
     """Step 3, on the whole kernel. A cubic form that vanishes on this grid is zero."""
     for weights in product(range(4), repeat=len(at.kernel)):
+        poll()
         y = [dot(column, weights) for column in zip(*at.kernel)]
         if y and at.part(3)(*y):
             return _written(at, y)

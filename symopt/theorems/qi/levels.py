@@ -8,6 +8,7 @@ from symopt.algebra.real_roots import RealRoot
 from symopt.algebra.solutions import real_solutions
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.polynomials import Terms, derivative
+from symopt.theorems.clock import poll
 from symopt.theorems.fields import NumberField
 from symopt.theorems.qi.signs import SECONDS
 
@@ -30,6 +31,7 @@ def _solved(items: frozenset[Any], count: int) -> list[tuple[AlgebraicPoint, Rea
         points = real_solutions(gradient, count, budget, effort=_EFFORT)
         return None if points is None else [(z, z.value_of(terms, None, budget)) for z in points]
     except OutOfTime:
+        poll()
         return None
 
 
@@ -45,5 +47,6 @@ def compare(first: RealRoot, second: RealRoot) -> int:
         return 0
     bits = 16
     while first.low <= second.high and second.low <= first.high:
+        poll()
         first, second, bits = first.refine(bits), second.refine(bits), 2 * bits
     return 1 if first.low > second.high else -1

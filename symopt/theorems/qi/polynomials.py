@@ -10,6 +10,7 @@ from sympy.polys.rings import PolyRing
 import symopt
 from symopt.compiler import Polynomial, to_sympy
 from symopt.errors import InputError
+from symopt.theorems.clock import poll
 from symopt.theorems.fields import NumberField, embed
 
 T = sympy.Symbol("t")
@@ -82,6 +83,7 @@ def diagonalized(matrix: list[list[Any]], basis: list[list[Any]]) -> list[tuple[
 
     found = []
     while basis:
+        poll()
         first, *basis = sorted(basis, key=lambda v: not form(v, v))
         if not form(first, first):
             partner = next((v for v in basis if form(first, v)), None)
@@ -106,6 +108,7 @@ def shown(field: NumberField, value: Any) -> Any:
         return field.expr(value)
     point, bits = field.point([value]), 128
     while abs(near := point.approximation(bits)[0]) * 2 ** (bits // 2) < 1:
+        poll()
         bits *= 2
     return sympy.Float(to_sympy(near), _DIGITS)
 

@@ -7,6 +7,7 @@ from typing import Any
 from flint import fmpq_mpoly_ctx, fmpq_poly
 
 from symopt.algebra.real_roots import RealRoot, isolate_all, samples_around
+from symopt.theorems.clock import poll
 from symopt.theorems.fields import NumberField
 
 Dense = list[fmpq_poly]  # from the constant term up, each a polynomial in the field's generator
@@ -20,6 +21,7 @@ def _negated_remainder(field: NumberField, p: Dense, q: Dense) -> Dense:
     """A positive multiple of −(p mod q), found without an inverse in the field."""
     modulus, side = field.root.polynomial, field.root.sign_of(q[-1])
     while len(p) >= len(q):
+        poll()
         shifted = [fmpq_poly()] * (len(p) - len(q)) + q
         p = [side * (a * q[-1] - b * p[-1]) % modulus for a, b in zip(p, shifted)]
         while p and not p[-1]:

@@ -9,6 +9,7 @@ import symopt
 from symopt.compiler import to_sympy
 from symopt.errors import UndecidedError
 from symopt.theorems import fields
+from symopt.theorems.clock import poll
 from symopt.theorems.qi import examples, jumps
 from symopt.theorems.qi.basins import limit_of_run
 from symopt.theorems.qi.expansions import SOURCE, Expansion, expand, normal
@@ -60,6 +61,7 @@ def _run(f: Any, start: Any, epsilon: Any = 0) -> Finding:
     goal = "an ε-global minimizer" if depth else "a global minimizer"
     # Each jump lowers f, which has finitely many critical values.
     while not at.part(1):
+        poll()
         y = jumps.negative_eigenvector(f, at) or jumps.cubic_direction(at)
         if y is None and not depth:
             y = jumps.planar_direction(at)

@@ -7,6 +7,7 @@ from sympy import Rational
 
 import symopt
 from symopt.compiler import to_sympy
+from symopt.theorems.clock import poll
 from symopt.theorems.fields import RATIONALS, NumberField
 from symopt.theorems.qi.polynomials import axes, degree, exact_expr, restricted
 from symopt.theorems.qi.roots import root_counts
@@ -110,6 +111,7 @@ def _rational_least(form: Any) -> Enclosure:
     steps = int(sympy.ceiling(high) - low).bit_length()
     high = low + 2**steps
     for _ in range(steps + _BISECTIONS):
+        poll()
         middle = (low + high) / 2
         low, high = (middle, high) if exceeds(middle) else (low, middle)
     return (low, high) if exceeds(low, strictly=True) else (low, low)

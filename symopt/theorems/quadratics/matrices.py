@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
+from symopt.theorems.clock import poll
+
 
 def array(entries: Any) -> Any:
     return np.array(entries, dtype=object)
@@ -18,6 +20,7 @@ def inertia(matrix: Any) -> tuple[int, int]:
     """The numbers of negative and of zero eigenvalues, by Sylvester's law."""
     rest, negative = matrix.copy(), 0
     while any(rest.flat):
+        poll()
         if not any(rest.diagonal()):
             i, j = next(place for place, entry in np.ndenumerate(rest) if entry)
             rest[i] += rest[j]
@@ -40,6 +43,7 @@ def shortest_solution(matrix: Any, right: Any) -> Any:
     residual = direction = matrix @ right
     x = 0 * right
     while size := residual @ residual:
+        poll()
         image = matrix @ direction
         step = size / (image @ image)
         x, residual = x + step * direction, residual - step * (matrix @ image)

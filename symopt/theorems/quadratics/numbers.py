@@ -17,6 +17,7 @@ from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot, isolate_all
 from symopt.checker.polynomials import variable
 from symopt.compiler import to_sympy
+from symopt.theorems.clock import poll
 from symopt.theorems.findings import Finding
 
 MU = fmpq_poly([0, 1])
@@ -75,6 +76,7 @@ class Irrational:
         if a.coefficients == b.coefficients:
             return a.index - b.index
         while a.low <= b.high and b.low <= a.high:
+            poll()
             a, b, bits = a.refine(bits), b.refine(bits), 2 * bits
         return 1 if a.low > b.high else -1
 

@@ -12,6 +12,7 @@ from typing import Any
 from flint import fmpq_mat, fmpq_poly
 
 from symopt.errors import InputError
+from symopt.theorems.clock import poll
 from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.matrices import array, identity, inertia, is_definite_across
 from symopt.theorems.quadratics.numbers import MU, Irrational, evaluate, real_roots
@@ -53,6 +54,7 @@ class Quadratic:
         """adj(G + μI) g, by the Cayley-Hamilton theorem."""
         terms = [self.g]
         for c in self.determinant.coeffs()[-2:0:-1]:
+            poll()
             terms.append(c * self.g - self.G @ terms[-1])
         return [fmpq_poly(list(entry)) for entry in zip(*reversed(terms))]
 
