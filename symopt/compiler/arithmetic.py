@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from math import comb, prod
+from math import prod
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational, Terms, accumulate, constant, degree, scale
 from symopt.compiler import limits
+from symopt.compiler.sizes import multisets, possible_monomials, power_work, product_work
 
 # Empirical. Below this many products of terms, converting to FLINT costs more than it saves.
 _FEW_PAIRS = 400
@@ -73,8 +74,7 @@ def _possible_monomials(*powers: tuple[Terms, int]) -> int:
         reach.update(highest)
     low = sum(min(map(len, p)) * exponent for p, exponent in powers)
     high = sum(degree(p) * exponent for p, exponent in powers)
-    n = len(reach)
-    return min(comb(n + high, n) - comb(n + low - 1, n), prod(d + 1 for d in reach.values()))
+    return possible_monomials(low, high, reach.values())
 
 
 def multiply(p: Terms, q: Terms, budget: Budget) -> Terms:
@@ -85,7 +85,7 @@ def multiply(p: Terms, q: Terms, budget: Budget) -> Terms:
     pairs, bits = len(p) * len(q), _bits(p) + _bits(q)
     few = pairs <= _FEW_PAIRS or len(p) == 1
     size = pairs if few else min(pairs, _possible_monomials((p, 1), (q, 1)))
-    work = pairs * (1 + bits // 64)
+    work = product_work(pairs, bits)
     limits.check_size(size, degree(p) + degree(q), bits, work)
     # Reading a term back from FLINT takes time for every variable, so terms must merge for a gain.
     if not few and pairs > size * (2 + len(support(p, q)) / 8):
@@ -115,9 +115,9 @@ def power(p: Terms, exponent: int, budget: Budget) -> Terms:
         return {key: coefficient**exponent}
     if exponent == 2:
         return multiply(p, p, budget)
-    size = min(comb(len(p) + exponent - 1, exponent), _possible_monomials((p, exponent)))
+    size = min(multisets(len(p), exponent), _possible_monomials((p, exponent)))
     bits = (_bits(p) + len(p).bit_length()) * exponent
-    work = size * min(len(p), 4 * exponent**2 + size // len(p)) * (1 + bits // 64)
+    work = power_work(size, len(p), exponent, bits)
     limits.check_size(size, degree(p) * exponent, bits, work)
     budget.before_call(_FLOPS_PER_WORD * work)
     ring = Ring(p)

@@ -6,8 +6,10 @@ these are the generators. The caller renumbers them once all have been seen.
 
 from abc import ABC, abstractmethod
 from collections import Counter, deque
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
+from typing import Any, TypeVar
+from weakref import WeakMethod
 
 import sympy
 from flint import fmpq
@@ -16,10 +18,13 @@ from symopt.budget import Budget
 from symopt.checker.polynomials import Monomial, Rational, Terms, accumulate, constant, variable
 from symopt.checker.statement import Quotient
 from symopt.compiler import arithmetic, limits
+from symopt.compiler.forecast import Forecast
 from symopt.compiler.notes import float_notes
 from symopt.compiler.printing import describe
 from symopt.compiler.scalars import is_long, refuse_special, to_rational
 from symopt.errors import InputError
+
+_T = TypeVar("_T")
 
 _ONE = fmpq(1)
 _CLOCK_STRIDE = 1024
@@ -41,6 +46,22 @@ def rational_value(value: Quotient) -> Rational | None:
     return value.numerator.get((), fmpq(0))
 
 
+def _however_deep(visit: Callable[[Any], _T], expr: Any) -> _T:
+    """Call a recursive function that remembers its answers."""
+    try:
+        return visit(expr)
+    except RecursionError:  # a Horner form, say: visit it from the inside out
+        pending, visited = [(expr, False)], set()
+        while pending:
+            node, ready = pending.pop()
+            if ready:
+                visit(node)
+            elif id(node) not in visited and (node.is_Add or node.is_Mul or node.is_Pow):
+                visited.add(id(node))
+                pending += [(node, True), *((arg, False) for arg in node.args)]
+        return visit(expr)
+
+
 class Expander(ABC):
     """Sums, products and whole powers. Subclasses say what becomes of everything else."""
 
@@ -57,6 +78,8 @@ class Expander(ABC):
         self._alive: list[Any] = []
         self._history: deque[tuple[Any, int]] = deque()
         self._remembered = 0
+        expand: Any = WeakMethod(self.expand)  # a cycle would keep all this memory for longer
+        self._forecast = Forecast(lambda exponent: rational_value(expand()(exponent)))
 
     @abstractmethod
     def other(self, expr: Any) -> Quotient:
@@ -90,20 +113,16 @@ class Expander(ABC):
             self.generators.append(generator)
         return index
 
+    def foresee(self, *sides: Any) -> None:
+        """Refuse now if the sum of these, with those foreseen before, is too large to expand."""
+        for side in sides:
+            _however_deep(self._forecast.size, side)
+        self._forecast.keep(sides)
+
     def read(self, expr: Any) -> Quotient:
-        """Expand a whole expression, however deep."""
-        try:
-            return self.expand(expr)
-        except RecursionError:  # a Horner form, say: expand it from the inside out
-            pending, visited = [(expr, False)], set()
-            while pending:
-                node, ready = pending.pop()
-                if ready:
-                    self.expand(node)
-                elif id(node) not in visited and (node.is_Add or node.is_Mul or node.is_Pow):
-                    visited.add(id(node))
-                    pending += [(node, True), *((arg, False) for arg in node.args)]
-            return self.expand(expr)
+        """Expand a whole expression, unless it is too large."""
+        _however_deep(self._forecast.size, expr)
+        return _however_deep(self.expand, expr)
 
     def read_terms(self, terms: Mapping[Monomial, Any], symbols: Sequence[Any]) -> Quotient:
         """Expand terms in `symbols`, whose coefficients are rationals or expressions."""
@@ -173,7 +192,7 @@ class Expander(ABC):
     def _sum(self, summands: Sequence[Any]) -> Quotient:
         """The hot loop: a summand that is a plain monomial is read without any call."""
         total: Terms = {}
-        parts = []
+        others = []
         powers = self._powers
         for at, summand in enumerate(summands):
             if at % _CLOCK_STRIDE == 0:
@@ -189,7 +208,7 @@ class Expander(ABC):
             for factor in factors:
                 run = powers.get(id(factor)) or self._symbol_power(factor)
                 if run is None:
-                    parts.append(self.expand(summand))
+                    others.append(summand)
                     break
                 indices += run
             else:
@@ -200,7 +219,11 @@ class Expander(ABC):
                 else:
                     total[monomial] = coefficient
         limits.check_degree(max(map(len, total), default=0))
-        return self.add([Quotient(total), *parts]) if parts else Quotient(total)
+        if not others:
+            return Quotient(total)
+        return self.add(
+            chain([Quotient(total)], map(self.expand, others))
+        )  # one in memory at a time
 
     def _symbol_power(self, factor: Any) -> Monomial | None:
         base, exponent = factor, 1
@@ -226,7 +249,7 @@ class Expander(ABC):
             return self.unusual_power(expr, base, exponent)
         return self.power(base, int(exponent))
 
-    def add(self, parts: Sequence[Quotient]) -> Quotient:
+    def add(self, parts: Iterable[Quotient]) -> Quotient:
         """The sum, over the least common denominator."""
         groups: dict[tuple[int, ...], Terms] = {}
         for part in parts:

@@ -10,6 +10,7 @@ import sympy
 
 from symopt.compiler.printing import describe
 from symopt.compiler.scalars import FLOATS, to_rational, to_sympy
+from symopt.compiler.screening import screen
 from symopt.compiler.text import parse_problem
 from symopt.errors import InputError
 
@@ -46,9 +47,12 @@ def read_expression(value: Any) -> sympy.Expr:
             f"expected an expression, not the function {describe(value)}; apply it to a Symbol"
         )
     if isinstance(value, sympy.Expr):
+        screen(value)
         return value
     if isinstance(value, float):
         return sympy.Float(value, precision=53)
+    if isinstance(value, sympy.Basic):
+        screen(value)  # before a message prints it
     if isinstance(value, sympy.logic.boolalg.Boolean | bool | np.bool_):
         raise InputError(
             f"expected an expression, not the condition {describe(value)}; "

@@ -14,24 +14,41 @@ from symopt.errors import InputError
 
 MAX_BITS = 3 * MAX_DIGITS  # of one coefficient, so that a certificate can still state it
 
-# The rest are empirical: they keep one expansion within a few seconds and half a gigabyte.
+# The rest are empirical: they keep an expansion within about a minute and a gigabyte.
 MAX_TERMS = 1_000_000
 MAX_BYTES = 400_000_000
 MAX_REMEMBERED_BYTES = 100_000_000  # of expanded subexpressions, kept in case they recur
 MAX_WORK = 2e9  # products of machine words in one call to FLINT
+MAX_STEPS = 60_000_000  # of about a microsecond, for all the expansions of a problem
 MAX_TENSOR_ENTRIES = 5_000_000
 MAX_CONSTANT_DEGREE = 256  # of the polynomial that is factored to find a minimal polynomial
+MAX_CONSTANTS = 100  # independent irrational coefficients, each of which acts as a variable
+MAX_RADICAND_DIGITS = 1000
 MAX_FACTORED_TERMS = 2000
 MAX_FACTORED_DEGREE = 100
 MAX_FORMULA_NODES = 200_000  # of an elementary function, with its repeated parts written out
+
+_SMALLER = "lower the exponents, or give a repeated part a variable of its own"
 
 
 def check_degree(degree: int) -> None:
     if degree > MAX_DEGREE:
         size = f"{degree:,}" if degree < 10**18 else "over 10^18"
         raise InputError(
-            f"the input expands to degree {size}, and the limit is {MAX_DEGREE:,}; "
-            "lower the exponents, or give a repeated part a variable of its own"
+            f"the input expands to degree {size}, and the limit is {MAX_DEGREE:,}; {_SMALLER}"
+        )
+
+
+def bytes_of(terms: int, degree: int, bits: int) -> int:
+    """The memory of the monomials and coefficients, beyond what any term takes."""
+    return terms * (8 * degree + bits // 8)
+
+
+def check_total(steps: float, memory: int) -> None:
+    if steps > MAX_STEPS or memory > MAX_BYTES:
+        raise InputError(
+            "the input is too large to expand (its parts together would take minutes or "
+            f"gigabytes); {_SMALLER}"
         )
 
 
@@ -43,11 +60,10 @@ def check_size(terms: int, degree: int = 0, bits: int = 0, work: int = 0) -> Non
             f"the input expands to numbers that are too large, of about {MAX_DIGITS:,} digits "
             "or more; lower the exponents or rescale the problem"
         )
-    if terms > MAX_TERMS or terms * (8 * degree + bits // 8) > MAX_BYTES or work > MAX_WORK:
+    if terms > MAX_TERMS or bytes_of(terms, degree, bits) > MAX_BYTES or work > MAX_WORK:
         size = f"up to {terms:,}" if terms < 10**18 else "over 10^18"
         raise InputError(
-            f"the input is too large to expand ({size} terms); "
-            "lower the exponents, or give a repeated part a variable of its own"
+            f"the input is too large to expand ({size} terms of degree {degree:,}); {_SMALLER}"
         )
 
 

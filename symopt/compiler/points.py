@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import sympy
 
+from symopt.budget import Budget
 from symopt.compiler.inputs import parse_expression, read_expression
+from symopt.compiler.limits import reading_within
 from symopt.compiler.printing import describe
 from symopt.compiler.scalars import not_real, refuse_special, without_floats
 from symopt.compiler.symbols import by_name
@@ -47,10 +49,11 @@ def read_value(value: Any, known: Sequence[sympy.Symbol] = ()) -> sympy.Expr:
     expr = value
     if isinstance(value, str):  # listing the names for each of n numbers would take n^2 steps
         expr = parse_expression(value, None, known if any(map(str.isalpha, value)) else ())
-    expr = without_floats(read_expression(expr))
-    refuse_special(expr)
-    if expr.is_number and expr.is_extended_real is False:
-        raise not_real(expr)
+    with reading_within(Budget.start(None)):
+        expr = without_floats(read_expression(expr))
+        refuse_special(expr)
+        if expr.is_number and expr.is_extended_real is False:
+            raise not_real(expr)
     return expr
 
 

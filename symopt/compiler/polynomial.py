@@ -273,13 +273,12 @@ def compile(f: Any, variables: Any = None, *, time_limit: float | None = 60) -> 
         f = from_poly(unwrap(f), budget)
         if isinstance(f, Polynomial) and listed is None:
             return f
-        if isinstance(f, str):
-            f = parse_expression(f, listed)
         expander = CoefficientExpander(listed, budget)
         if isinstance(f, Polynomial):
             value, notes = expander.read_terms(f._terms, f.variables), f.notes
         else:
-            value, notes = expander.read(read_expression(f)), ()
+            expr = parse_expression(f, listed) if isinstance(f, str) else read_expression(f)
+            value, notes = expander.read(expr), ()
         return Polynomial(*expander.collect(value), notes + expander.notes)
 
 

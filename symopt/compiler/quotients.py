@@ -32,6 +32,7 @@ from symopt.compiler.expansion import (
 )
 from symopt.compiler.printing import describe
 from symopt.compiler.scalars import not_real, refuse_special, to_rational, to_sympy
+from symopt.errors import InputError
 
 Radical = tuple[Rational, int]  # a positive rational, and the order of its root
 
@@ -126,9 +127,19 @@ class QuotientExpander(Expander):
             return constant(number.rational)
         index = self.index(expr)
         self.constants.setdefault(index, number)
+        if len(self.constants) > limits.MAX_CONSTANTS:
+            raise InputError(
+                f"the input has too many irrational numbers; the limit is {limits.MAX_CONSTANTS}. "
+                "Replace them by decimals"
+            )
         return variable(index)
 
     def _root(self, expr: Any, base: Terms, order: int) -> Terms:
+        if any(c.height_bits() > limits.MAX_RADICAND_DIGITS * 10 // 3 for c in base.values()):
+            raise InputError(
+                "a number under a root is too large; the limit is "
+                f"{limits.MAX_RADICAND_DIGITS:,} digits. Replace the root by a decimal"
+            )
         number = constants.combine(base, self.constants, self.budget)
         sign = number.sign(self.budget)
         if sign < 0:  # SymPy means the principal root, even for an odd order

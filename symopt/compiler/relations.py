@@ -9,6 +9,7 @@ import sympy
 from symopt.compiler.inputs import read_expression
 from symopt.compiler.points import list_names, match_keys
 from symopt.compiler.printing import describe
+from symopt.compiler.screening import screen
 from symopt.errors import InputError
 
 _INFINITIES = (sympy.oo, -sympy.oo)
@@ -25,6 +26,7 @@ def flatten(conditions: Any) -> Iterator[Any]:
             "expressions; use Eq(a, b) or Ne(a, b)"
         )
     elif isinstance(conditions, sympy.core.relational.Relational):
+        screen(conditions)
         yield from _entrywise(conditions)
     elif isinstance(conditions, sympy.And):
         yield from flatten(conditions.args)

@@ -236,6 +236,10 @@ class _Draft:
         self.constraints: list[Constraint] = []
         self.squares: list[tuple[Any, Terms]] = []
         self.notes: list[str] = []
+        if not isinstance(goal, Polynomial):
+            expander.foresee(*(sides(goal)[:2] if sense == "prove" else [goal]))
+        for condition in conditions:
+            expander.foresee(*sides(condition)[:2])
         self._read_goal(sense, goal)
         for condition in conditions:
             self._constrain(condition)
@@ -299,13 +303,15 @@ class _Draft:
 
     def _honour_assumptions(self) -> tuple[int, ...]:
         integers, signs = [], []
+        stated: set[Any] | None = None  # hashing every constraint is worth it only if needed
         for index, symbol in enumerate(self.variables):
             relation, is_integer = read_assumptions(symbol)
             if is_integer:
                 integers.append(index)
             if relation is not None:
                 signs.append(relation)
-                if relation not in self.conditions:
+                stated = set(self.conditions) if stated is None else stated
+                if relation not in stated:
                     self._constrain(relation)
         self.notes += assumption_notes(signs)
         return tuple(integers)

@@ -3,9 +3,9 @@
 from typing import Any
 
 import mpmath
-from sympy import Expr, S
+from sympy import Expr, S, UnevaluatedExpr
 
-from symopt.compiler.text.limits import MAX_DIGITS
+from symopt.compiler.text.limits import MAX_DIGITS, MAX_EXPONENT
 
 
 class TooLarge(Exception):
@@ -26,7 +26,7 @@ class Magnitudes:
             mp = self._mp
             try:
                 value = self._apply(constant, [self.estimate(part) for part in constant.args])
-            except (ArithmeticError, TypeError, ValueError):
+            except (ArithmeticError, AttributeError, TypeError, ValueError):
                 value = mp.nan
             if value and mp.isfinite(value) and abs(mp.mag(value)) > MAX_DIGITS * 10 // 3:
                 raise TooLarge
@@ -41,11 +41,15 @@ class Magnitudes:
         mp = self._mp
         if constant.is_Rational:
             return mp.mpf(constant.p) / constant.q
+        if constant.is_Float or constant.is_NumberSymbol:
+            return mp.mpf(constant.evalf(mp.dps)._mpf_)
+        if isinstance(constant, UnevaluatedExpr):
+            return parts[0]
         if constant.is_Add or constant.is_Mul:
             return mp.fsum(parts) if constant.is_Add else mp.fprod(parts)
         if constant.is_Pow:
             base, exponent = parts
-            if constant.exp.is_Integer or not base:
+            if (constant.exp.is_Integer and abs(exponent) <= MAX_EXPONENT) or not base:
                 return base**exponent
             return mp.exp(exponent * mp.log(base))
         name = type(constant).__name__

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import cmp_to_key, lru_cache
 from math import prod
+from operator import attrgetter
 
 from flint import fmpq
-from sympy import Add, Basic, Expr, Mul, S
+from sympy import Add, Basic, Expr, Mul, S, Symbol
 
 from symopt.compiler.scalars import to_rational, to_sympy
 
@@ -18,7 +19,7 @@ _SYMPY_ORDER = cmp_to_key(lru_cache(maxsize=1 << 14)(Basic.compare))
 
 def monomial(factors: Sequence[Expr], negated: bool = False) -> Expr | None:
     """Multiply rationals and positive powers of symbols; return None for anything else."""
-    numbers = []
+    numbers, assumed = [], False
     by_base: dict[str, list[Expr]] = {}  # by name, since SymPy hashes in Python
     for factor in factors:
         if factor.is_Rational:
@@ -27,14 +28,18 @@ def monomial(factors: Sequence[Expr], negated: bool = False) -> Expr | None:
         base, exponent = factor.args if factor.is_Pow else (factor, S.One)
         if not (base.is_Symbol and base.is_commutative and exponent.is_Integer and exponent.p > 0):
             return None
+        assumed = assumed or base.is_real is not None or type(base) is not Symbol
         by_base.setdefault(base.name, []).append(factor)
     coefficient = numbers[0] if len(numbers) == 1 else S.One
     if negated or len(numbers) > 1:
         coefficient = to_sympy(prod(map(to_rational, numbers), start=fmpq(-1 if negated else 1)))
     if not by_base or coefficient is S.Zero:
         return None
-    powers = [alike[0] if len(alike) == 1 else _joined(alike) for alike in by_base.values()]
-    powers.sort(key=_SYMPY_ORDER)
+    powers = [
+        alike[0] if len(alike) == 1 else _joined(alike) for _, alike in sorted(by_base.items())
+    ]
+    # Without assumptions, SymPy puts symbols before powers, and each in the order of the names.
+    powers.sort(key=_SYMPY_ORDER if assumed else attrgetter("is_Pow"))
     # The public constructor converts and hashes each factor, and floods SymPy's cache.
     return Mul._from_args(powers if coefficient is S.One else [coefficient, *powers], True)
 
