@@ -51,7 +51,8 @@ def deepest_solution(matrix: Any, cone: Cone, budget: Budget) -> Deepest:
     unit = unit[independent_rows(unit)]
     identity = cone.identity()
     drift, root = unit @ identity, np.sqrt(cone.order)
-    extended = sparse.bmat([[unit, sparse.csr_matrix(-drift[:, None])], [identity / root, None]])
+    column, row = sparse.csr_matrix(-drift[:, None]), sparse.csr_matrix(identity / root)
+    extended = sparse.bmat([[unit, column], [row, None]])
     wide = Cone([*cone.sizes, 1])
     operator, b = SparseOperator(extended, wide), np.append(-drift, root)
     c = np.append(np.zeros(cone.length), 1.0)  # the last variable is t + 1
