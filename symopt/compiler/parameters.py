@@ -63,12 +63,15 @@ class Family:
         variables: Any,
         rows: Sequence[Mapping[Any, Any]],
         budget: Budget,
+        sense: str | None = None,
     ) -> None:
         keys = list(dict.fromkeys(key for row in rows for key in row))
         names = set(map(name_of, keys))
         with reading_within(budget):
             listed = read_variables(variables)
-            self._goal, self._conditions = read_parts(f, constraints, bounds, listed, budget, keys)
+            self._goal, self._conditions = read_parts(
+                f, constraints, bounds, listed, budget, keys, sense
+            )
             first: tuple[sympy.Symbol, ...] = ()
             if isinstance(self._goal, Polynomial):
                 first, self._goal = self._goal.variables, self._goal.as_expr()

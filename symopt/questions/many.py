@@ -124,7 +124,7 @@ def _sweep(
     if isinstance(entry, list):
         raise InputError("parameters= goes with one objective, not with a list of problems")
     goal, conditions, variables = shared.parts(entry, sense, budget)
-    family = Family(goal, conditions, shared.bounds, variables, rows, budget)
+    family = Family(goal, conditions, shared.bounds, variables, rows, budget, sense)
     return [partial(family.instance, row, sense) for row in rows]
 
 
