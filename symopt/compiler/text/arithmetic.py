@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -16,7 +15,6 @@ from symopt.compiler.text.shortcuts import monomial, split_coefficient, total
 
 # SymPy factors a number to take its root, which is slow past this many digits (empirical).
 _FACTORED_DIGITS = 100
-_TEN = fmpq(10)
 
 
 class Value(NamedTuple):
@@ -49,8 +47,9 @@ class Arithmetic:
             self._spend(len(mantissa) + abs(float(exponent or 0)))
             whole, _, decimals = mantissa.partition(".")
             # FLINT, unlike int, reads more than 4,300 digits, and in nearly linear time.
-            value = fmpq(fmpz((whole + decimals).lstrip("+")))
-            value *= _TEN ** (int(Decimal(exponent or 0)) - len(decimals))
+            digits = fmpz((whole + decimals).lstrip("+"))
+            shift = len(decimals) - (int(float(exponent)) if exponent else 0)
+            value = fmpq(digits, 10**shift) if shift > 0 else fmpq(digits * 10**-shift)
             self._numbers[text] = Value(to_sympy(value), constant=True)
         return self._numbers[text]
 
@@ -58,16 +57,7 @@ class Arithmetic:
         """Return the sum, in one step: adding term by term takes quadratic time."""
         if len(terms) == 1:
             return terms[0]
-        denominators: dict[tuple[Expr, ...], set[int]] = {}
-        for term in terms:
-            coefficient, rest = split_coefficient(term.expression)
-            if coefficient.q != 1:
-                denominators.setdefault(rest, set()).add(coefficient.q)
-        for alike in (found for found in denominators.values() if len(found) > 1):
-            common = 1
-            for denominator in alike:
-                common = math.lcm(common, denominator)
-                _check_size(math.log10(common))
+        _check_denominators(terms)
         expressions = [term.expression for term in terms]
         if not any(term.verbatim for term in terms):
             result = total(expressions)
@@ -174,6 +164,17 @@ class Arithmetic:
                 f"The numbers are too large; the limit is {MAX_TOTAL_DIGITS:,} digits in all",
                 "Rescale the problem.",
             )
+
+
+def _check_denominators(terms: Sequence[Value]) -> None:
+    """Refuse a sum in which the coefficients of like terms add up to too long a fraction."""
+    split = [split_coefficient(term.expression) for term in terms]
+    if sum(map(math.log10, {coefficient.q for coefficient, _ in split})) <= MAX_DIGITS:
+        return
+    common: dict[tuple[Expr, ...], int] = {}
+    for coefficient, rest in split:
+        common[rest] = math.lcm(common.get(rest, 1), coefficient.q)
+        _check_size(math.log10(common[rest]))
 
 
 def _is_plain(argument: Expr) -> bool:

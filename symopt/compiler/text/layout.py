@@ -1,6 +1,7 @@
 """What surrounds the formulas: line breaks, a heading such as f(x) =, brackets round a list."""
 
 import re
+from collections.abc import Iterator
 from itertools import pairwise
 
 from symopt.compiler.text.census import Census, count_words
@@ -10,6 +11,8 @@ from symopt.compiler.text.vocabulary import FUNCTIONS, Kind, Token
 _BREAKS = (Kind.SEPARATOR, Kind.NEWLINE)
 _INFIX = (Kind.TIMES, Kind.DIVIDE, Kind.POWER, Kind.RELATION, Kind.IN)
 _ENDS = (Kind.NAME, Kind.NUMBER, Kind.CLOSE, Kind.SUPERSCRIPT)
+_STARTS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.ROOT, Kind.FRACTION)
+_ITEM = re.compile(r"[0-9]{1,3}\.\s")
 _LABEL = re.compile(r"\([0-9]{1,3}(?:\.[0-9]{1,3})?[a-d]?\)")
 _RELATING = (Kind.RELATION, Kind.IN)
 
@@ -37,6 +40,12 @@ def relations(source: Source, tokens: list[Token]) -> list[Token]:
     doubtful: Token | None = None  # the start of a line that may belong above or below
     for line in _lines(source, _without_list_brackets(_without_alignment(tokens, _RELATING))):
         first = line[0]
+        if _ITEM.match(source.text, first.start):
+            raise source.error(
+                first.start,
+                f"'{first.text}' may be the number of an item or a factor",
+                "Remove it, or write the number without a full stop.",
+            )
         if first.kind is not Kind.SIGN or (related and _opens_with_relation(line)):
             if doubtful is not None and first.kind is Kind.SIGN:
                 raise source.error(
@@ -50,17 +59,24 @@ def relations(source: Source, tokens: list[Token]) -> list[Token]:
             related, doubtful = False, None
         elif related:
             doubtful = doubtful or first
-        for token in line:
-            if token.kind is Kind.SEPARATOR:
-                related, doubtful = False, None
-            related = related or token.kind in _RELATING
+        for mark in _marks(line):
+            related = mark is not Kind.SEPARATOR
+            doubtful = doubtful if related else None
         joined += line
     return joined
 
 
 def _opens_with_relation(line: list[Token]) -> bool:
-    marks = (t.kind for t in line if t.kind in (Kind.RELATION, Kind.SEPARATOR))
-    return next(marks, None) is Kind.RELATION
+    return next(_marks(line), None) in _RELATING
+
+
+def _marks(line: list[Token]) -> Iterator[Kind]:
+    """Yield the relation signs and the separators, but not the comma of [0, 1] or max(x, y)."""
+    depth = 0
+    for token in line:
+        depth += (token.kind is Kind.OPEN) - (token.kind is Kind.CLOSE)
+        if token.kind in _RELATING or (token.kind is Kind.SEPARATOR and depth == 0):
+            yield token.kind
 
 
 def _lines(source: Source, tokens: list[Token]) -> list[list[Token]]:
@@ -87,18 +103,22 @@ def _lines(source: Source, tokens: list[Token]) -> list[list[Token]]:
 
 def _check_numbering(source: Source, line: list[Token]) -> None:
     """Refuse the (2) that a paper prints beside a formula, which would read as a factor."""
-    for size in (3, 4):
-        if len(line) <= size or line[-size].text != "(":
+    for at in (i for i, token in enumerate(line) if token.text == "("):
+        if not (label := _LABEL.match(source.text, line[at].start)):
             continue
-        before, opening = line[-size - 1], line[-size]
-        label = source.text[opening.start : line[-1].end]
-        gap = source.text[before.end : opening.start]
-        is_operand = before.kind in _ENDS and before.text.lower() not in FUNCTIONS
-        if is_operand and _LABEL.fullmatch(label) and gap and "left" not in gap:
+        end = at + 3 + label[0][-2].isalpha()
+        before, after = line[max(at - 1, 0) : at], line[end : end + 1]
+        if not before:
+            apart = bool(after) and after[0].kind in _STARTS and after[0].start > label.end()
+        else:
+            operand = before[0].kind in _ENDS and before[0].text.lower() not in FUNCTIONS
+            last = not after or after[0].kind is Kind.SEPARATOR
+            apart = operand and last and before[0].end < label.start()
+        if apart:
             raise source.error(
-                opening.start,
-                f"'{label}' may be the number of an equation or a factor",
-                "Remove it, or put * before it.",
+                label.start(),
+                f"'{label[0]}' may be the number of an equation or a factor",
+                "Remove it, or write the product with *.",
             )
 
 

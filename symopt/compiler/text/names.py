@@ -127,7 +127,7 @@ class Names:
 
     def first_outside(self, names: Iterable[str]) -> str | None:
         """Return a name that was read, and is neither among `names` nor an entry of one."""
-        keys = set(map(key_of, names))
+        keys = {key_of(part) for name in names for part in (name, *UNIT.findall(name))}
         read = (s.name for key, s in self._symbols.items() if keys.isdisjoint((key, stem_of(key))))
         return next(read, None)
 

@@ -8,7 +8,7 @@ from sympy import And, Basic, Expr, Symbol
 
 from symopt.compiler.text import layout
 from symopt.compiler.text.arithmetic import Arithmetic
-from symopt.compiler.text.census import Census
+from symopt.compiler.text.census import Census, count_words
 from symopt.compiler.text.encoding import plain
 from symopt.compiler.text.grammar import Parser
 from symopt.compiler.text.limits import MAX_CHARACTERS, MAX_SIGNS
@@ -73,10 +73,7 @@ def parse_claim(
 
 
 def _read(
-    goal: Source | None,
-    conditions: list[Source],
-    declared: dict[str, Symbol],
-    task: str | None,
+    goal: Source | None, conditions: list[Source], declared: dict[str, Symbol], task: str | None
 ) -> tuple[Any, list[Basic]]:
     """Return the objective, or for "prove" the claim's relations, and the other relations."""
     _check_size([source.text for source in (goal, *conditions) if source])
@@ -86,18 +83,19 @@ def _read(
         goal, sections, domain = split_sections(goal, task, declared)
         conditions = [*([domain] if domain else []), *sections, *conditions]
     formula = None if task == "prove" else goal
-    tokens = {formula: layout.formula(formula, tokenize(formula))} if formula else {}
     lists = [goal, *conditions] if goal and not formula else conditions
+    tokens = {formula: layout.formula(formula, tokenize(formula))} if formula else {}
     tokens |= {source: layout.relations(source, tokenize(source)) for source in lists}
-    over = named_members(tokens[domain]) if domain else None
-    if domain and over and all(token.kind is not Kind.IN for token in tokens[domain]):
+    mentioned = count_words([tokens[domain]] if domain else [])
+    over = named_members(tokens[domain]) if domain else []
+    if domain and over and all(t.kind is Kind.NAME or t.text in "(,;)" for t in tokens[domain]):
         tokens[domain] = []
     census = Census(list(tokens.values()), declared)
     for source in lists:
         spelt_out = without_sets(source, tokens[source], census)
         tokens[source] = layout.without_headings(spelt_out, census)
     texts, goals = list(tokens.values()), 1 if goal else 0
-    names = Names(texts[:goals], texts[goals:], declared, [token.text for token in over or ()])
+    names = Names(texts[:goals], texts[goals:], declared, [token.text for token in over])
     arithmetic = Arithmetic()
     parsers = {source: Parser(source, tokens[source], names, arithmetic) for source in tokens}
     try:
@@ -106,9 +104,9 @@ def _read(
     except RecursionError:
         # The limit on nesting cannot know how much of the stack the caller has used.
         raise ParseError("The formula is nested too deeply. Multiply out some brackets.") from None
-    if domain and over and (name := names.first_outside(token.text for token in over)):
+    if domain and (name := names.first_outside(mentioned)):  # a parameter, as in \min_x (x - a)^2
         raise domain.error(
-            over[0].start,
+            domain.span[0],
             f"'{name}' is not among these variables",
             f"Write a value in place of {name}, or list it here.",
         )

@@ -35,6 +35,11 @@ _DIVIDER = re.compile(
 )
 _NOTHING = re.compile(rf"(?:{BLANK}|[\n&,;]|\\\\)*+", re.VERBOSE)
 _OPENING = re.compile(rf"(?:{BLANK})*+\\?[(\[{{]", re.VERBOSE)
+_SET_BUILDER = re.compile(  # \min \{ f : g \ge 0 \}
+    rf"""(?:{BLANK})*+ \\?\{{ (?P<goal> (?:[^:\\]|\\(?!mid|colon).)*+ ) (?::(?!=)|\\mid|\\colon)
+    (?P<conditions> .*? ) \\?\}} (?:{BLANK}|[\n.,])*+\Z""",
+    re.VERBOSE | re.DOTALL,
+)
 _MARKS = re.compile(r"[(\[{]|[)\]}]|(?<!\\),")
 _TASKS = {"min": "minimize", "max": "maximize", "pro": "prove"}
 
@@ -66,14 +71,16 @@ def split_sections(source: Source, task: str, names: Collection[str] = ()) -> Se
             braced = verb[place].startswith("{")
             span = verb.start(place) + braced, verb.end(place) - braced
             domain = replace(source, part=span)
-    spans = []
-    for divider in _DIVIDER.finditer(text, start):
+    spans, end = [], len(text)
+    if start and (braces := _SET_BUILDER.match(text, start)):
+        spans, (start, end) = [braces.span("goal")], braces.span("conditions")
+    for divider in _DIVIDER.finditer(text, start, end):
         word = divider["word"]
         if word is None or word in names or (word.lower() == "given" and task != "prove"):
             continue
         spans.append((start, divider.start()))
         start = divider.end()
-    first, *rest = *spans, (start, len(text))
+    first, *rest = *spans, (start, end)
     if any(_NOTHING.fullmatch(text, *span) for span in rest):
         word = "given" if task == "prove" else "subject to"
         raise ParseError(f"No relation follows '{word}'. Add one, such as x >= 0.")
@@ -98,6 +105,8 @@ def _find_verb(text: str) -> re.Match[str] | None:
     """Match the word before the formula, which the function in max (x, 1 - x) is not."""
     verb = _VERB.match(text)
     if verb and len(verb["word"]) == 3 and (opening := _OPENING.match(text, verb.end())):
+        if _SET_BUILDER.match(text, verb.end()):
+            return verb
         depth = 1
         for mark in _MARKS.finditer(text, opening.end()):
             depth += (mark[0] in "([{") - (mark[0] in ")]}")

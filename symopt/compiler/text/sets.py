@@ -2,7 +2,7 @@ r"""Membership, as in x, y \in [0, 1], rewritten as the relations that it stands
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
 from symopt.compiler.text.census import Census
 from symopt.compiler.text.source import Source
@@ -35,18 +35,12 @@ def without_sets(source: Source, tokens: list[Token], census: Census) -> list[To
     return result + listed
 
 
-def named_members(tokens: list[Token]) -> list[Token] | None:
-    r"""The names of "x, y" or "x \in S", as under \min; None if there are other relations."""
+def named_members(tokens: list[Token]) -> list[Token]:
+    r"""The names of "x, y" or "x \in S", as under \min; none if there are other relations."""
     if any(token.kind is Kind.RELATION for token in tokens):
-        return None
-    names = []
-    for item, _ in _items(tokens):
-        inside = False
-        for token in item:
-            inside = inside or token.kind is Kind.IN
-            if token.kind is Kind.NAME and not inside:
-                names.append(token)
-    return names
+        return []
+    heads = (takewhile(lambda t: t.kind is not Kind.IN, item) for item, _ in _items(tokens))
+    return [token for head in heads for token in head if token.kind is Kind.NAME]
 
 
 def _items(tokens: Sequence[Token]) -> Iterator[tuple[list[Token], list[Token]]]:

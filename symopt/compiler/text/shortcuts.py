@@ -8,7 +8,7 @@ from operator import attrgetter
 from flint import fmpq
 from sympy import Add, Basic, Expr, Mul, S, Symbol
 
-from symopt.compiler.scalars import to_rational, to_sympy
+from symopt.compiler.scalars import to_sympy
 
 _FEW_TERMS = 8
 _CHECKED_TERMS = 5000
@@ -32,7 +32,7 @@ def monomial(factors: Sequence[Expr], negated: bool = False) -> Expr | None:
         by_base.setdefault(base.name, []).append(factor)
     coefficient = numbers[0] if len(numbers) == 1 else S.One
     if negated or len(numbers) > 1:
-        coefficient = to_sympy(prod(map(to_rational, numbers), start=fmpq(-1 if negated else 1)))
+        coefficient = to_sympy(prod((fmpq(n.p, n.q) for n in numbers), start=(-1) ** negated))
     if not by_base or coefficient is S.Zero:
         return None
     powers = [
