@@ -106,6 +106,7 @@ class _Turns:
         self._owner: int | None = None
         self._since = 0.0
         self._outside = (0, 0)
+        self._pins = 0
         self.waiting: set[int] = set()
 
     @property
@@ -144,8 +145,18 @@ class _Turns:
         finally:
             self._leave()
 
+    @contextmanager
+    def whole_turn(self) -> Iterator[None]:
+        with self.turn():
+            pins = self._pins
+            try:
+                self._pins = pins + 1
+                yield
+            finally:
+                self._pins = pins
+
     def give_way(self) -> None:
-        if not self.is_mine or time.monotonic() - self._since < _TURN:
+        if not self.is_mine or self._pins or time.monotonic() - self._since < _TURN:
             return
         from flint import ctx
 
@@ -175,5 +186,5 @@ def working_precision(bits: int) -> Iterator[None]:
 
 
 def undisturbed() -> AbstractContextManager[None]:
-    """For calls that change a global setting and put it back, as SymPy does with mpmath's."""
-    return _TURNS.turn()
+    """For short calls that change a global and put it back, as SymPy does mpmath's precision."""
+    return _TURNS.whole_turn()

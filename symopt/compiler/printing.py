@@ -5,6 +5,8 @@ from typing import Any
 
 import sympy
 
+from symopt.budget import undisturbed
+
 _MAX_NODES = 1000  # SymPy's printer sorts terms, which takes seconds for a large sum
 _SHOWN_TERMS = 6
 
@@ -22,7 +24,8 @@ def describe(value: Any, width: int = 80) -> str:
 
 def _abridge(expr: Any, width: int) -> str:
     if next(islice(sympy.preorder_traversal(expr), _MAX_NODES, None), None) is None:
-        return str(expr)
+        with undisturbed():  # the printer evaluates constants, to sort terms
+            return str(expr)
     if expr.is_Relational:
         return f"{describe(expr.lhs, width)} {expr.rel_op} {describe(expr.rhs, width)}"
     if expr.is_Add:

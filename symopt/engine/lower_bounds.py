@@ -7,6 +7,7 @@ from math import prod
 from flint import fmpq
 
 from symopt.algebra.dyadics import exponent, from_float, power_of_two, round_to
+from symopt.algebra.effort import polling
 from symopt.algebra.objectives import Objective
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational, degree
@@ -71,7 +72,8 @@ def at_level(
 ) -> Floor | None:
     """The bound `level` itself, with whatever denominator it takes."""
     task = candidates.task
-    system, objective = frame.system(task.system), frame.objective(task.objective)
+    with polling(budget):
+        system, objective = frame.system(task.system), frame.objective(task.objective)
     refuted = system.assuming(objective.below(level))
     tight = candidates.ties if level == candidates.rational_value else []
     proof = find_refutation(refuted, shape, budget, zeros_in(frame, tight))
@@ -95,7 +97,8 @@ def around_one_minimizer(candidates: Candidates, shape: Shape, budget: Budget) -
         best.point if best.is_exact else [round_to(c, s * step) for c, s in zip(best.point, scales)]
     )
     frame = Frame.diagonal(centre, scales)
-    objective = frame.objective(task.objective)
+    with polling(budget):
+        objective = frame.objective(task.objective)
     bound = bound_at_origin(
         objective.numerator, task.system.count, shape, 0 if best.is_exact else gap, budget
     )
@@ -107,7 +110,8 @@ def settings(
 ) -> Iterator[Setting]:
     """The identities worth trying: a denominator helps only where the feasible set is unbounded."""
     task = candidates.task
-    system, objective = frame.system(task.system), frame.objective(task.objective)
+    with polling(budget):
+        system, objective = frame.system(task.system), frame.objective(task.objective)
     spare = max(0, shape.degree - shape.degree_of(objective.above(fmpq(1, 3)))) // 2
     if not (task.is_unconstrained and spare and len(shape.cliques) == 1):
         yield Setting.of(system, objective, shape, 0, budget)

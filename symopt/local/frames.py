@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -57,7 +58,13 @@ class Frame:
     def identity(cls, count: int) -> "Frame":
         return cls.diagonal([fmpq(0)] * count, [fmpq(1)] * count)
 
-    @property
+    @cached_property
+    def _factors(self) -> list[Rational] | None:
+        """Those of the variables, if the frame does nothing else."""
+        is_scaling = all(q.keys() == {(i,)} for i, q in enumerate(self.old))
+        return [q[(i,)] for i, q in enumerate(self.old)] if is_scaling else None
+
+    @cached_property
     def is_identity(self) -> bool:
         return all(p == variable(i) for i, p in enumerate(self.old))
 
@@ -80,8 +87,7 @@ class Frame:
     def polynomial(self, p: Terms) -> Terms:
         if self.is_identity:
             return p
-        if all(q.keys() == {(i,)} for i, q in enumerate(self.old)):
-            factors = [q[(i,)] for i, q in enumerate(self.old)]
+        if (factors := self._factors) is not None:
             return {m: evaluate({m: c}, factors) for m, c in p.items()}
         return compose(p, self.old)
 

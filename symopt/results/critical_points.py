@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from symopt.algebra.dyadics import power_of_two
 from symopt.algebra.locations import Location
 from symopt.algebra.points import AlgebraicPoint
+from symopt.budget import undisturbed
 from symopt.checker.polynomials import Terms, add, derivative, multiply, product
 from symopt.compiler import Problem, to_sympy
 from symopt.display.documents import Paragraph, listed, render, say
@@ -135,7 +136,8 @@ class CriticalPoint(Explained, Drawn):
                 f = f.diff(self.problem.variables[i])
             if self._given is not None and statement.elementary is not None:
                 return f.subs(self.exact())
-            return _rounded(f.xreplace(self._close).evalf(2 * DIGITS))
+            with undisturbed():
+                return _rounded(f.xreplace(self._close).evalf(2 * DIGITS))
         top: Terms = statement.objective.numerator
         bottom = product(statement.divisors[i] for i in statement.objective.over)
         for i in indices:

@@ -30,6 +30,7 @@ JOBS = [
     lambda: str(so.minimize("x^6 - x^2 + x").exact()),
     lambda: str(so.critical_points("x^3 - 3x + y^4 - x*y")),
     lambda: str(so.critical_points("sin(x) + x/3", "0 <= x <= 5")),
+    lambda: so.univariate.minimize_interpolant("cosh(1)*x^2 - x", (0, "cosh(2)")).value,
     lambda: str(so.univariate.lukacs("x^4 - x + 1", (0, 1)).classical(digits=30)),
     lambda: so.trust_region.solve([[-2, 1], [1, 1]], [1, 1], 1, certify=True, digits=50).lower,
     lambda: so.trust_region.local_nonglobal([[-2, 0], [0, 1]], [1, 1], 3).x.tolist(),

@@ -80,7 +80,7 @@ def test_a_call_apart_answers_from_another_process():
 
 
 def test_a_call_apart_raises_its_own_errors():
-    with pytest.raises(ValueError, match="math domain|nonnegative"):
+    with pytest.raises(ValueError, match=r"math domain|nonnegative"):
         call_apart(Budget.start(None), math.sqrt, -1)
 
 

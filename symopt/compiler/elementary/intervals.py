@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from symopt.budget import undisturbed
 from symopt.checker.formulas import End, Formula, is_constant
 from symopt.compiler.elementary.operations import ONE, ZERO, X, minus, negative, over, plus, times
 from symopt.compiler.elementary.reading import FormulaReader
@@ -79,8 +80,9 @@ def _sign(constant: Formula, relation: Any) -> int:
     if isinstance(constant, fmpq):
         return int(constant > 0) - int(constant < 0)
     try:
-        exact = formula_to_expr(constant, sympy.Dummy()).doit()
-        value = exact.evalf(20, strict=True)
+        with undisturbed():
+            exact = formula_to_expr(constant, sympy.Dummy()).doit()
+            value = exact.evalf(20, strict=True)
     except (ArithmeticError, TypeError, ValueError):
         exact = value = sympy.nan
     if exact is sympy.S.Zero:

@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 
 from symopt.algebra.dyadics import from_float, nearest_fraction, to_float
 from symopt.algebra.rings import Exponents
-from symopt.budget import Budget
+from symopt.budget import Budget, undisturbed
 from symopt.checker.polynomials import Terms, add
 from symopt.critical.germs.arcs import Arc
 from symopt.critical.germs.findings import Finding
@@ -86,10 +86,14 @@ class _Form:
             budget.check()
             return float((projected(x) ** table).prod(axis=1) @ values)
 
+        def descend(x: NDArray[np.float64]) -> NDArray[np.float64]:
+            with undisturbed():  # SciPy's line search swaps the warning filters
+                return np.asarray(minimize(height, x, tol=1e-10).x)
+
         samples = np.random.default_rng(0).uniform(-1, 1, (_SAMPLES, self.jet.count))
         with np.errstate(all="ignore"):
             starts = sorted(samples, key=height)[:_STARTS]
-            ends = [minimize(height, x, tol=1e-10).x for x in starts] if refine else []
+            ends = [descend(x) for x in starts] if refine else []
             best = min(starts + ends, key=height)
             return height(best), projected(best)
 

@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 from flint import fmpq, fmpq_poly
 
-from symopt.budget import Budget
+from symopt.budget import Budget, undisturbed
 from symopt.compiler import Polynomial, compile, to_rational
 from symopt.compiler.inputs import parse_expression, read_expression
 from symopt.compiler.printing import describe
@@ -168,10 +168,11 @@ def _polynomial_series(
     n = polynomial.degree
     if n > _MAX_EXACT_DEGREE:
         return None
-    terms = {
-        k: to_rational(c if c.is_Rational else c.evalf(30 + 2 * n))
-        for (k,), c in polynomial.terms.items()
-    }
+    with undisturbed():
+        terms = {
+            k: to_rational(c if c.is_Rational else c.evalf(30 + 2 * n))
+            for (k,), c in polynomial.terms.items()
+        }
     a, b = map(to_rational, interval)
     # With t = (z + 1/z)/2, T_k(t) = (z^k + z^-k)/2. This is Horner's rule for z^n p.
     z_times_x, total = fmpq_poly([(b - a) / 4, (a + b) / 2, (b - a) / 4]), fmpq_poly()

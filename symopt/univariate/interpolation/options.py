@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 
+from symopt.budget import undisturbed
 from symopt.compiler.inputs import read_expression
 from symopt.compiler.printing import describe
 from symopt.errors import InputError
@@ -14,7 +15,9 @@ from symopt.errors import InputError
 
 def read_real(value: Any, name: str) -> sympy.Expr:
     number = read_expression(value)
-    if number.free_symbols or not (number.evalf().is_Number and number.evalf().is_finite):
+    with undisturbed():
+        rounded = number if number.free_symbols else number.evalf()
+    if not (rounded.is_Number and rounded.is_finite):
         raise InputError(f"{name} must be a finite real number, not {describe(value)}")
     return number
 
@@ -36,7 +39,8 @@ def read_interval(interval: Any) -> tuple[float, float]:
 
 def _read_end(end: Any) -> float:
     is_plain = type(end) is float or (type(end) is int and end.bit_length() < 1000)
-    number = float(end if is_plain else read_real(end, "an end of the interval").evalf(30))
+    with undisturbed():
+        number = float(end if is_plain else read_real(end, "an end of the interval").evalf(30))
     if not math.isfinite(number):
         raise InputError(f"an end of the interval must be finite in floats, not {describe(end)}")
     return number
