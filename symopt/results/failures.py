@@ -41,7 +41,9 @@ class Failure(Result):
 
     def _summary(self) -> list[Paragraph]:
         opening = question(self.problem) if self.problem else say("The problem could not be read.")
-        return [opening, say(f"Error: {self.message}")]
+        # A parser's excerpt and caret mean nothing once they are reflowed.
+        lines = [line for line in self.message.splitlines() if not line.startswith("    ")]
+        return [opening, say(f"Error: {' '.join(lines)}")]
 
     def __str__(self) -> str:
         rows = table([("status", str(self.status)), ("error", self.message)])

@@ -98,6 +98,12 @@ def test_a_check_out_of_time_is_undecided():
         conjecture(for_ever).check(1, 1, time_limit=0)
 
 
+def test_a_groebner_basis_keeps_the_limit():
+    f = "x^4 + y^4 + z^4 + u^4 + v^4 + 3xyz - 2yzu + zuv + 5uvx - 7vxy + x^2 y + x + 2u"
+    report = so.theorems.get("qi.proposition_1").check(f, time_limit=0.3)
+    assert report.holds is None and "time_limit" in str(report)
+
+
 def test_a_late_refutation_is_not_believed():
     def hasty(*_):
         time.sleep(0.06)

@@ -10,6 +10,7 @@ from symopt.compiler import Polynomial
 from symopt.compiler.inputs import read_expression
 from symopt.errors import InputError
 from symopt.theorems import reading
+from symopt.theorems.clock import poll
 from symopt.theorems.statements import Finding
 
 X = sp.Symbol("x")
@@ -33,6 +34,7 @@ def univariate(f: Any) -> Any:
 
 def as_polynomial(f: Any) -> sp.Poly | None:
     """f as a rational polynomial in X, if it is one as written."""
+    poll()
     f = univariate(f)
     for part in sp.preorder_traversal(f):
         power = part.is_Pow and part.exp.is_Integer and (part.exp >= 0 or part.base.is_Rational)
@@ -97,8 +99,12 @@ def peaks(p: sp.Poly, a: Any, b: Any) -> Iterator[Enclosure]:
             if factor.degree() == 1:
                 spans = [(-factor.nth(0) / factor.nth(1),) * 2]
             else:
-                spans = [span for span, _ in factor.intervals(eps=WIDTH)]
-            yield from ((max(u, a), min(v, b)) for u, v in spans if u <= b and v >= a)
+                spans = [span for span, _ in factor.intervals()]
+            for u, v in spans:
+                poll()
+                u, v = (u, v) if u == v else factor.refine_root(u, v, eps=WIDTH)
+                if u <= b and v >= a:
+                    yield max(u, a), min(v, b)
 
 
 def norm(p: sp.Poly, a: Any, b: Any) -> Enclosure:

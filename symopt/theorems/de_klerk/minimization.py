@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import exact, examples
 from symopt.theorems.de_klerk.exact import Enclosure, X, polynomial, rational
 from symopt.theorems.de_klerk.remainders import PAPER, node_hypotheses
@@ -20,7 +21,10 @@ def _hankel(moments: Sequence[Any]) -> sp.Matrix:
 def _hankel_hypotheses(moments: Sequence[Any]) -> Iterator[Finding]:
     yield Finding("there are 2n - 1 moments", len(exact.rationals(moments, "moments")) % 2 == 1)
     matrix = _hankel(moments)
-    minors = [matrix[:k, :k].det() for k in range(1, matrix.rows + 1)]
+    minors = []
+    for k in range(1, matrix.rows + 1):
+        poll()
+        minors.append(matrix[:k, :k].det())
     holds = all(minor > 0 for minor in minors)
     yield Finding("their Hankel matrix is positive definite", holds, {"leading minors": minors})
 

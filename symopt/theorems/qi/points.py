@@ -5,9 +5,11 @@ from typing import Any
 
 import sympy
 from sympy.polys.groebnertools import groebner
+from sympy.polys.orderings import LexOrder
 from sympy.polys.rings import PolyRing
 
 import symopt
+from symopt.budget import Budget
 from symopt.results import Kind
 from symopt.theorems.qi import examples
 from symopt.theorems.qi.expansions import SOURCE, Expansion, critical, expand
@@ -24,13 +26,24 @@ from symopt.theorems.qi.signs import SECONDS, is_definite
 from symopt.theorems.statements import Finding, Theorem
 
 
+class _TimedLex(LexOrder):  # type: ignore[misc]
+    """SymPy's Gröbner bases have no time limit, but they ask the order at every step."""
+
+    def __init__(self) -> None:
+        self._budget = Budget.start(None)
+
+    def __call__(self, monomial: Any) -> Any:
+        self._budget.check()
+        return monomial
+
+
 def _is_polynomial(f: Any) -> Iterator[Finding]:
     yield Finding("f is a polynomial", True, {"f": compiled(f).as_expr()})
 
 
 def _finitely_many_levels(f: Any) -> Finding:
     field, (p,), _ = in_one_field([compiled(f)])
-    ring = PolyRing([*p.ring.symbols, sympy.Dummy("level")], field.domain)
+    ring = PolyRing([*p.ring.symbols, sympy.Dummy("level")], field.domain, _TimedLex())
     *xs, level = ring.gens
     p = substituted(p, xs)
     equations = [*(p.diff(x) for x in xs), p - level]

@@ -115,8 +115,11 @@ def in_sympy(value: Any) -> Any:
     if isinstance(value, fmpq_poly):
         return sp.Poly(in_sympy(value.coeffs()[::-1]), sp.Symbol("mu")).as_expr()
     if isinstance(value, fmpq_mpoly):
-        terms = {tuple(map(int, powers)): to_sympy(c) for powers, c in value.terms()}
-        return sp.Poly(terms, *sp.symbols(value.context().names())).as_expr()
+        symbols, terms = sp.symbols(value.context().names()), []
+        for powers, c in value.terms():
+            poll()
+            terms.append(sp.Mul(to_sympy(c), *(s ** int(k) for s, k in zip(symbols, powers) if k)))
+        return sp.Add(*terms)
     if isinstance(value, np.ndarray):
         entries = in_sympy(value.tolist())
         return tuple(entries) if value.ndim == 1 else sp.Matrix(entries)
