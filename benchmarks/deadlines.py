@@ -21,7 +21,7 @@ def _dense(count: int, degree: int, seed: int = 0) -> so.Polynomial:
     """Random terms of lower degree, under the sum of the variables' powers."""
     rows = np.random.default_rng(seed).integers(-9, 10, (count, count))
     forms = (" + ".join(f"({c})*x{i}" for i, c in enumerate(row)) for row in rows)
-    terms = (f"x{i}^{degree} + ({form} + 1)^{degree - 1}/1000" for i, form in enumerate(forms))
+    terms = (f"x{i}^{degree} + 0.001*({form} + 1)^{degree - 1}" for i, form in enumerate(forms))
     return so.compile(" + ".join(terms))
 
 

@@ -9,7 +9,13 @@ from contextlib import redirect_stdout
 
 from symopt.budget import is_interrupted
 from symopt.cli.arguments import parse_arguments
-from symopt.cli.interrupts import conclude_on_ctrl_c, handling_ctrl_c, interrupted, stop_on_ctrl_c
+from symopt.cli.interrupts import (
+    conclude_on_ctrl_c,
+    handling_ctrl_c,
+    interrupted,
+    quit_on_ctrl_c,
+    stop_on_ctrl_c,
+)
 from symopt.cli.outcome import Exit, Outcome
 from symopt.cli.terminal import write
 from symopt.errors import SymoptError
@@ -17,18 +23,19 @@ from symopt.errors import SymoptError
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line on `argv`, by default the process's own, and return the exit code."""
-    with handling_ctrl_c(until_exit=argv is None):
+    is_program = argv is None
+    with handling_ctrl_c(until_exit=is_program):
         argv = sys.argv[1:] if argv is None else list(argv)
-        outcome = _attempt(argv)
+        outcome = _attempt(argv, is_program)
         if is_interrupted():
             outcome = interrupted(outcome)
         # The arguments themselves may be at fault, so the parsed options cannot be asked.
         return int(_show(outcome, as_json="--json" in argv))
 
 
-def _attempt(argv: Sequence[str]) -> Outcome:
+def _attempt(argv: Sequence[str], is_program: bool) -> Outcome:
     try:
-        return _run(argv)
+        return _run(argv, is_program)
     except SystemExit:  # argparse has printed the help
         return Outcome(Exit.SUCCESS, "", {})
     except (SymoptError, OSError) as error:
@@ -44,10 +51,12 @@ def _attempt(argv: Sequence[str]) -> Outcome:
         return Outcome(Exit.INTERNAL_ERROR, "", {}, RuntimeError(f"A bug in symopt: {error!r}"))
 
 
-def _run(argv: Sequence[str]) -> Outcome:
+def _run(argv: Sequence[str], is_program: bool) -> Outcome:
     options = parse_arguments(argv)
     if options.version:
         return _version()
+    if is_program:
+        quit_on_ctrl_c(lambda: _show(interrupted(), as_json="--json" in argv))
     from symopt.cli.commands import COMMANDS
 
     stop_on_ctrl_c()  # until a problem is posed

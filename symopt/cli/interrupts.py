@@ -1,9 +1,10 @@
 """Ctrl-C: the first ends the search and keeps its findings, and the second ends the process."""
 
+import os
 import re
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
@@ -32,7 +33,8 @@ def _is_main_thread() -> bool:
 
 
 def _is_ours() -> bool:
-    return _is_main_thread() and signal.getsignal(signal.SIGINT) in (_note, _stop)
+    handler = signal.getsignal(signal.SIGINT)
+    return _is_main_thread() and getattr(handler, "__module__", None) == __name__
 
 
 @contextmanager
@@ -47,6 +49,18 @@ def handling_ctrl_c(*, until_exit: bool) -> Iterator[None]:
     finally:
         signal.signal(signal.SIGINT, signal.SIG_DFL if until_exit else signal.default_int_handler)
         resume()
+
+
+def quit_on_ctrl_c(farewell: Callable[[], object]) -> None:
+    """From now on it ends the process: for imports, which are slow and leave nothing to tidy."""
+
+    def leave(number: int, frame: FrameType | None) -> None:
+        _note(number, frame)
+        farewell()
+        os._exit(Exit.INTERRUPTED)
+
+    if _is_ours():
+        signal.signal(signal.SIGINT, leave)
 
 
 def stop_on_ctrl_c() -> None:

@@ -197,6 +197,7 @@ def _read_entry(entry: Any) -> sp.Expr:
         return compile(entry).as_expr()
     if not isinstance(entry, sp.Expr):
         return to_sympy(to_rational(entry))
+    compile(entry, [])  # refuses what is too large to evaluate or to expand
     if entry.has(sp.nan, sp.oo, -sp.oo, sp.zoo, sp.I) or entry.is_real is False:
         raise InputError(f"{entry} is not a finite real number; replace it by one")
     return entry.xreplace({k: to_sympy(to_rational(k)) for k in entry.atoms(sp.Float)})

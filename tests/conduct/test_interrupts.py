@@ -34,7 +34,7 @@ class Finder:
     def find_spec(self, name, *_):
         if name == "symopt.cli.commands":
             announce()
-            sys.stdin.read()
+            time.sleep(1000)
 sys.meta_path.insert(0, Finder())
 """
 # Never returns to the interpreter, like a long call to FLINT.
