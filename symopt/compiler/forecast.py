@@ -29,7 +29,7 @@ class Size:
     bits: float = 0.0
     reach: dict[Any, int] = field(default_factory=dict)  # the degree in each generator
     over: Counter[Any] = field(default_factory=Counter)
-    mean: int = 0  # the degree of a typical term, which decides the memory
+    mean: float = 0  # the degree of a typical term, which decides the memory
 
 
 class Forecast:
@@ -46,7 +46,7 @@ class Forecast:
     def keep(self, sides: Sequence[Any]) -> None:
         """Count a function of the problem, the sum of `sides`, which stays in memory."""
         size = self._add([self.size(side) for side in sides])
-        self._bytes += limits.bytes_of(size.terms, size.mean, int(size.bits))
+        self._bytes += limits.bytes_of(size.terms, round(size.mean), int(size.bits))
         limits.check_total(self._steps, self._bytes)
 
     def size(self, node: Any) -> Size:
@@ -100,8 +100,8 @@ class Forecast:
                 degrees.append(degree)
         if degrees:
             limits.check_degree(max(degrees))
-            count, mean = len(degrees), sum(degrees) // len(degrees)
-            limits.check_size(count, mean)
+            count, mean = len(degrees), sum(degrees) / len(degrees)
+            limits.check_size(count, round(mean))
             bits = math.log2(height * count)
             parts.append(Size(count, min(degrees), max(degrees), bits, reach, mean=mean))
         return self._add(parts)
@@ -114,7 +114,7 @@ class Forecast:
             common[key] = max(common[key], count)
         below = self._denominator(common, repeats=3)  # as `Expander.add` multiplies
         reach: dict[Any, int] = {}
-        lows, highs, terms, factors, bits = [], [], 0, 0, 0.0
+        lows, highs, terms, factors, bits = [], [], 0, 0.0, 0.0
         for part in parts:  # each is multiplied by the divisors that are not its own
             own = [(self._divisors[key], count) for key, count in part.over.items()]
             lows.append(part.low + below.low - sum(d.low * count for d, count in own))
@@ -128,16 +128,16 @@ class Forecast:
                 reach[generator] = max(reach.get(generator, 0), degree)
         for generator, degree in below.reach.items():
             reach[generator] = reach.get(generator, 0) + degree
-        low, high, mean = min(lows), max(highs), factors // terms
+        low, high, mean = min(lows), max(highs), factors / terms
         self._spend(sum(part.terms * (1 + part.mean / 100) for part in parts))
         terms = min(terms, possible_monomials(low, high, reach.values()))
         bits += math.log2(len(parts))
         limits.check_degree(high)
-        limits.check_size(terms, mean)
+        limits.check_size(terms, round(mean))
         return Size(terms, low, high, bits, reach, common, mean)
 
     def _multiply(self, factors: Iterable[Size], repeats: int = 1) -> Size:
-        terms, low, high, mean, bits = 1, 0, 0, 0, 0.0
+        terms, low, high, mean, bits = 1, 0, 0, 0.0, 0.0
         reach: dict[Any, int] = {}
         over: Counter[Any] = Counter()
         for factor in factors:
@@ -211,7 +211,7 @@ def _symbol_power(factor: Any) -> tuple[Any, int] | None:
     return (factor, 1) if factor.is_Symbol else None
 
 
-def _reading_back(terms: int, degree: int, variables: int) -> float:
+def _reading_back(terms: int, degree: float, variables: int) -> float:
     """The steps in which FLINT's result becomes a dict."""
     return terms * (3 + variables / 2 + degree / 20)
 

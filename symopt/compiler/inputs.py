@@ -58,7 +58,7 @@ def read_expression(value: Any) -> sympy.Expr:
             f"expected an expression, not the condition {describe(value)}; "
             "pass conditions as constraints, or to prove"
         )
-    if isinstance(value, (*FLOATS, Decimal)) and abs(value) == math.inf:
+    if isinstance(value, (*FLOATS, Decimal)) and value in (math.inf, -math.inf):
         return sympy.oo if value > 0 else -sympy.oo
     if isinstance(value, Iterable) or callable(value) or value is None:
         raise InputError(f"expected a SymPy expression, text or a number, not {describe(value)}")

@@ -11,7 +11,7 @@ from sympy import Abs, Add, Expr, Mul, Pow, S, exp, sign
 from symopt.compiler.scalars import to_sympy
 from symopt.compiler.text.limits import MAX_DIGITS, MAX_EXPONENT, MAX_TOTAL_DIGITS
 from symopt.compiler.text.magnitudes import Magnitudes, TooLarge
-from symopt.compiler.text.shortcuts import monomial, split_coefficient, total
+from symopt.compiler.text.shortcuts import monomial, power, split_coefficient, total
 
 # SymPy factors a number to take its root, which is slow past this many digits (empirical).
 _FACTORED_DIGITS = 100
@@ -74,7 +74,7 @@ class Arithmetic:
         if not any(factor.verbatim for factor in factors):
             product = monomial(expressions)
             if product is not None:
-                return Value(product, constant=False)
+                return Value(product, product.is_Rational or all(f.constant for f in factors))
         verbatim = any(factor.verbatim for factor in factors)
         product = Mul(*expressions, evaluate=not verbatim)
         return Value(product, product.is_Rational or all(f.constant for f in factors), verbatim)
@@ -84,7 +84,7 @@ class Arithmetic:
         product = monomial([factor.expression for factor in factors], negated)
         if product is None:
             return self.multiply([MINUS_ONE] * negated + list(factors))
-        return Value(product, False)
+        return Value(product, product.is_Rational)
 
     def power(self, base: Value, exponent: Value) -> Value:
         """Return the power, which must be real and finite if it is a constant."""
@@ -115,7 +115,7 @@ class Arithmetic:
         else:
             verbatim = e.p < 0 and not base.constant
         verbatim = verbatim or base.verbatim
-        return Value(Pow(b, e, evaluate=not verbatim), constant, verbatim)
+        return Value(Pow(b, e, evaluate=False) if verbatim else power(b, e), constant, verbatim)
 
     def root(self, radicand: Value, index: Value) -> Value:
         """Return the root, which for an odd index is real, whatever the radicand's sign."""

@@ -247,7 +247,8 @@ class Names:
                 f"Write {stem}_{index}, {stem}^{index} or {index}*{stem}, or {_DECLARE}.",
             )
         first = f"{re.sub('_[ijk]$', '', key)}1"
-        if name in self._bounded and name not in self._in_goal and first in self._alone:
+        only_bounded = name in self._bounded and name not in self._in_goal
+        if only_bounded and not key[-1].isdigit() and first in self._alone:
             raise _Doubt(
                 f"'{name}' may be a variable of its own or stand for {first} and the others",
                 f"List them, as in {first}, {first[:-1]}2 >= 0, or {_DECLARE}.",

@@ -6,7 +6,7 @@ from math import prod
 from operator import attrgetter
 
 from flint import fmpq
-from sympy import Add, Basic, Expr, Mul, S, Symbol
+from sympy import Add, Basic, Expr, Mul, Pow, S, Symbol
 
 from symopt.compiler.scalars import to_sympy
 
@@ -17,31 +17,46 @@ _CHECKED_TERMS = 5000
 _SYMPY_ORDER = cmp_to_key(lru_cache(maxsize=1 << 14)(Basic.compare))
 
 
+def power(base: Expr, exponent: Expr) -> Expr:
+    """Raise to a rational. Pow deduces many facts about a sum, only to leave it as it is."""
+    if exponent.q == 1 and base.is_Rational:
+        return to_sympy(fmpq(base.p, base.q) ** exponent.p)
+    settled = exponent.q == 1 and exponent.p > 1 and (base.is_Symbol or base.is_Add)
+    return Pow(base, exponent, evaluate=not settled)
+
+
 def monomial(factors: Sequence[Expr], negated: bool = False) -> Expr | None:
-    """Multiply rationals and positive powers of symbols; return None for anything else."""
-    numbers, assumed = [], False
+    """Multiply rationals, and positive powers of symbols or one of a sum; else return None."""
+    numbers, sums, assumed = [], [], False
     by_base: dict[str, list[Expr]] = {}  # by name, since SymPy hashes in Python
     for factor in factors:
         if factor.is_Rational:
             numbers.append(factor)
             continue
         base, exponent = factor.args if factor.is_Pow else (factor, S.One)
-        if not (base.is_Symbol and base.is_commutative and exponent.is_Integer and exponent.p > 0):
+        if not (base.is_commutative and exponent.is_Integer and exponent.p > 0):
             return None
-        assumed = assumed or base.is_real is not None or type(base) is not Symbol
-        by_base.setdefault(base.name, []).append(factor)
+        if base.is_Symbol:
+            assumed = assumed or base.is_real is not None or type(base) is not Symbol
+            by_base.setdefault(base.name, []).append(factor)
+        elif base.is_Add and factor.is_Pow:
+            sums.append(factor)
+        else:
+            return None
+    if sums and (by_base or len(sums) > 1):
+        return None
     coefficient = numbers[0] if len(numbers) == 1 else S.One
     if negated or len(numbers) > 1:
-        coefficient = to_sympy(prod((fmpq(n.p, n.q) for n in numbers), start=(-1) ** negated))
-    if not by_base or coefficient is S.Zero:
-        return None
+        coefficient = to_sympy(prod((fmpq(n.p, n.q) for n in numbers), start=fmpq(1 - 2 * negated)))
+    if coefficient is S.Zero:
+        return coefficient
     powers = [
         alike[0] if len(alike) == 1 else _joined(alike) for _, alike in sorted(by_base.items())
     ]
     # Without assumptions, SymPy puts symbols before powers, and each in the order of the names.
     powers.sort(key=_SYMPY_ORDER if assumed else attrgetter("is_Pow"))
     # The public constructor converts and hashes each factor, and floods SymPy's cache.
-    return Mul._from_args(powers if coefficient is S.One else [coefficient, *powers], True)
+    return Mul._from_args([coefficient] * (coefficient is not S.One) + powers + sums, True)
 
 
 def _joined(powers: Sequence[Expr]) -> Expr:
