@@ -62,11 +62,11 @@ def test_it_listens_on_loopback_only(client):
 
 def test_a_sweep(despite_a_kill):
     def sweep():
-        return so.minimize_many("x^4 + y^4 - 4xy + x/a", parameters={"a": range(-3, 7)})
+        return so.minimize_many("x^4 - 3x^2 + x/a", parameters={"a": range(-3, 27)})
 
     expected = sweep()
-    assert [r.status for r in expected] == ["optimal"] * 3 + ["undecided"] + ["optimal"] * 6
-    assert despite_a_kill(sweep, after=3) == expected
+    assert [r.status for r in expected] == ["optimal"] * 3 + ["undecided"] + ["optimal"] * 26
+    assert despite_a_kill(sweep, after=10) == expected
 
 
 def test_peaks(despite_a_kill, monkeypatch):

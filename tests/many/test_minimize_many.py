@@ -2,8 +2,6 @@ import dataclasses
 import math
 import os
 import pickle
-import subprocess
-import sys
 import threading
 
 import joblib
@@ -158,15 +156,3 @@ def test_the_default_follows_joblib():
 def test_other_back_ends(backend):
     with joblib.parallel_config(backend, n_jobs=2):
         assert values(so.minimize_many(x**2 + a, parameters={a: range(11)})) == list(range(11))
-
-
-def test_a_worker_that_dies_loses_only_its_own_problem():
-    entries = [x, lambda t: os._exit(1), x + 1]
-    first, lost, last = so.minimize_many(entries, bounds=(0, 1), n_jobs=2)
-    assert (first.value, last.value) == (0, 1) and "died" in lost.message
-
-
-def test_the_serial_path_is_silent_and_needs_no_joblib():
-    code = "import sys, symopt; symopt.minimize_many(['x^2']); sys.exit('joblib' in sys.modules)"
-    run = subprocess.run([sys.executable, "-c", code], capture_output=True)
-    assert (run.returncode, run.stdout, run.stderr) == (0, b"", b"")

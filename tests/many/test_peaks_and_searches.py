@@ -124,7 +124,7 @@ def test_a_search_leaves_the_random_state_alone():
     assert (random.getstate(), pickle.dumps(np.random.get_state())) == before
 
 
-def test_a_search_writes_no_files_and_ignores_what_is_imported(tmp_path):
+def test_serial_work_leaves_no_trace_and_ignores_what_is_imported(tmp_path):
     (tmp_path / "numbers_of_mine.py").write_text(f"N = {list(range(1000, 1100))}")
     code = """if True:
         from hypothesis import strategies as st
@@ -137,6 +137,11 @@ def test_a_search_writes_no_files_and_ignores_what_is_imported(tmp_path):
         import numbers_of_mine
         mine.search(max_examples=100)
         assert seen[: len(seen) // 2] == seen[len(seen) // 2 :]
+        import sys, symopt
+        symopt.minimize_many(["x^2"])
+        symopt.tensor.peaks([1] * 15, basis="entries")
+        assert "joblib" not in sys.modules
     """
-    subprocess.run([sys.executable, "-B", "-c", code], cwd=tmp_path, check=True)
+    run = subprocess.run([sys.executable, "-B", "-c", code], cwd=tmp_path, capture_output=True)
+    assert (run.returncode, run.stdout, run.stderr) == (0, b"", b"")
     assert os.listdir(tmp_path) == ["numbers_of_mine.py"]
