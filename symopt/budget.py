@@ -15,6 +15,7 @@ DEFAULT_MEMORY = 1_500_000_000  # bytes of working arrays, which keeps a process
 # uninterruptible call; being constants, they make the same choice on every run.
 _FLOPS = 1e10
 LONGEST_CALL = 2.0
+_SVD_FLOPS = 6.0
 _LATEST: ContextVar[float] = ContextVar("latest deadline", default=math.inf)
 _TURN, _LONGEST_PAUSE = 0.02, 0.2  # seconds, when threads share the working precision
 
@@ -93,6 +94,10 @@ class Budget:
     def before_call(self, flops: float) -> None:
         """Abort now if an uninterruptible call of this size would overrun the deadline."""
         self.check(max(0.0, flops / _FLOPS - LONGEST_CALL / 2))
+
+    def before_svd(self, rows: int, columns: int) -> None:
+        """`before_call` for singular values, or for least squares."""
+        self.before_call(_SVD_FLOPS * max(rows, columns) * min(rows, columns) ** 2)
 
 
 class _Turns:

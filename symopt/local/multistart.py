@@ -17,6 +17,7 @@ _RADII = (0.3, 1.0, 1.0, 3.0)
 _NEWTON_STEPS = 200
 _STEP_LENGTHS = np.array([1.0, 3.0, 0.4, 0.1, 1e-2, 1e-3, 1e-5])
 _MAX_HESSIAN_ENTRIES = 500_000
+_EIGEN_FLOPS, _SLSQP_FLOPS = 2.0, 5.0  # empirical, for one step, times the cube of its size
 
 
 def scatter(count: int, size: int, rng: np.random.Generator, *, plain: bool = False) -> Array:
@@ -31,7 +32,7 @@ def _newton_batch(landscape: Landscape, x: Array, budget: Budget) -> Array:
     f, x = landscape.numerator, x.copy()
     moving = np.arange(len(x))
     for _ in range(_NEWTON_STEPS):
-        budget.check()
+        budget.before_call(_EIGEN_FLOPS * len(moving) * landscape.count**3)
         value, gradient, hessian = f.derivatives(x[moving])
         finite = np.isfinite(hessian).all(axis=(1, 2)) & np.isfinite(value)
         moving, value, gradient = moving[finite], value[finite], gradient[finite]
@@ -72,7 +73,7 @@ def _sequential_quadratic(landscape: Landscape, start: Array, budget: Budget) ->
     ]
 
     def value(y: Array) -> float:
-        budget.check()
+        budget.before_call(_SLSQP_FLOPS * len(y) ** 2 * (2 * len(y) + len(varying)))
         return float(landscape.value(y))
 
     with np.errstate(all="ignore"):
@@ -102,6 +103,7 @@ def _restored(landscape: Landscape, y: Array, budget: Budget) -> Array:
         jacobian = landscape.constraints.jacobian(y)[violated]
         if not np.isfinite(jacobian).all():
             break
+        budget.before_svd(*jacobian.shape)
         step = np.linalg.lstsq(jacobian, values[violated], rcond=1e-10)[0]
         y = y - step / max(1.0, np.abs(step).max() / (1 + np.abs(y).max()))
     return y

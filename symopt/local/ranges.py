@@ -13,11 +13,13 @@ Range = tuple[Rational | None, Rational | None]
 _MAX_LINEAR_PROGRAMS = 60
 
 
-def _ellipsoid(p: Terms, count: int) -> dict[int, Range]:
+def _ellipsoid(p: Terms, budget: Budget) -> dict[int, Range]:
     """The extent of p >= 0 if p is a concave quadratic."""
     used = sorted({i for m in p for i in m})
-    p = normalized(p)
-    matrix, linear = -dense_tensor(p, count, 2)[np.ix_(used, used)], dense_tensor(p, count, 1)[used]
+    budget.before_call(2.0 * len(used) ** 3)
+    place = {i: k for k, i in enumerate(used)}
+    p = {tuple(place[i] for i in m): c for m, c in normalized(p).items()}
+    matrix, linear = -dense_tensor(p, len(used), 2), dense_tensor(p, len(used), 1)
     values = np.linalg.eigvalsh(matrix)
     if not values[0] > 1e-12 * abs(values[-1]):
         return {}
@@ -27,9 +29,9 @@ def _ellipsoid(p: Terms, count: int) -> dict[int, Range]:
     return {i: (from_float(c - r), from_float(c + r)) for i, c, r in zip(used, centre, radii)}
 
 
-def _extent(p: Terms, count: int) -> dict[int, Range]:
+def _extent(p: Terms, budget: Budget) -> dict[int, Range]:
     if degree(p) == 2:
-        return _ellipsoid(p, count)
+        return _ellipsoid(p, budget)
     if degree(p) != 1 or len(p.keys() - {()}) != 1:
         return {}
     ((i,),) = p.keys() - {()}
@@ -46,7 +48,7 @@ def feasible_ranges(system: System, budget: Budget) -> list[Range]:
     signed += [scale(p, -1) for p, relation in system.conditions if relation == "="]
     for p in signed:
         budget.check()
-        for i, (low, high) in _extent(p, count).items():
+        for i, (low, high) in _extent(p, budget).items():
             lows[i] = max((x for x in (low, lows[i]) if x is not None), default=None)
             highs[i] = min((x for x in (high, highs[i]) if x is not None), default=None)
     linear = [normalized(p) for p in signed if degree(p) == 1 and len(p.keys() - {()}) > 1]

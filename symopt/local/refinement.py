@@ -78,6 +78,7 @@ class Refiner:
                 matrix = self._matrix(floats[:count], active, floats[count:])
                 if not np.isfinite(matrix).all():
                     return
+                self._budget.before_svd(len(matrix), len(free))
                 inverse = np.linalg.pinv(matrix[:, free], _SINGULAR)
             step, last = inverse @ np.array([v / (1 << size) for v in residual]), size
             z = z.copy()
@@ -139,6 +140,7 @@ class Refiner:
         slope, normals = land.gradient(y) * land.denominator.value(y), land.constraints.jacobian(y)
         if not np.isfinite(slope).all():
             return None
+        self._budget.before_svd(count, len(active))
         weights = np.linalg.lstsq(normals[active].T, slope, rcond=1e-10)[0]
         z = to_fixed([*start, *map(from_float, weights)], places)
         free = [i for i in range(len(z)) if i not in pinned]
@@ -152,6 +154,7 @@ class Refiner:
             return None
         z, size = found
         floats = self._floats(z)
+        self._budget.before_svd(len(z), len(z))
         flat = _flat_directions(self._matrix(floats[:count], active, floats[count:]), count)
         # A residual of 2**-k puts a degenerate point only within a root of that.
         bits = self.bits if is_regular else min(self.bits, places - size) // 3
