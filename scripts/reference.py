@@ -27,6 +27,7 @@ TOPICS = {
     "symopt.plots": "plots.md",
     "symopt.quartic": "quartic.md",
     "symopt.questions.claims": "guide.md#inequalities",
+    "symopt.questions.many": "many-problems.md",
     "symopt.questions.optima": "guide.md#optima",
     "symopt.questions.stationary": "critical-points.md",
     "symopt.questions.verifying": "guide.md#certificates",
