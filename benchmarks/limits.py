@@ -49,7 +49,7 @@ def _dense_quartic(variables: int) -> str:
 
 
 _READABLE: dict[str, Callable[[], tuple[str, ...]]] = {
-    "Dense quartic, 1,820 terms": lambda: (_dense_quartic(12),),
+    "Dense quartic, 495 terms": lambda: (_dense_quartic(8),),
     "Dense quartic, 46,376 terms": lambda: (_dense_quartic(30),),
     "Dense quartic, 455,126 terms": lambda: (_dense_quartic(55),),
     "500 squares": lambda: (_joined(500, "100*(x{j} - x{i}**2)**2"),),
@@ -58,7 +58,7 @@ _READABLE: dict[str, Callable[[], tuple[str, ...]]] = {
     "10,000 constraints": lambda: ("x1", _joined(10_000, "x{i} + x{j} <= 1", "\n")),
 }
 # SymPy's parser adds term by term, in quadratic time, and Python's compiler then overflows.
-_FOR_SYMPY = ("Dense quartic, 1,820 terms", "Dense quartic, 46,376 terms", "500 squares")
+_FOR_SYMPY = ("Dense quartic, 495 terms", "Dense quartic, 46,376 terms", "500 squares")
 
 
 def _refuse(name: str) -> float:

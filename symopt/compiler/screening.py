@@ -87,4 +87,4 @@ class _Constants:
             return None
         if size > 1 and base * size > MAX_DIGITS:
             raise TooLarge
-        return base * size
+        return float(base * size)
