@@ -152,10 +152,10 @@ def test_running_out_of_time_leaves_a_feasible_point(monkeypatch, checks):
 
 
 def test_a_failing_solver_is_reported(monkeypatch):
-    def fail(self, **options):
+    def fail(self, *arguments, **options):
         raise cvxpy.SolverError
 
-    monkeypatch.setattr(cvxpy.Problem, "solve", fail)
+    monkeypatch.setattr(cvxpy.Problem, "get_problem_data", fail)
     best = maximize_on_ellipsoids("x + y", SQUARE, starts=1)
     assert not best.finished
     assert "CLARABEL failed" in best.trace[-1].detail

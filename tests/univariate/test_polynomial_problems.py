@@ -150,7 +150,7 @@ def test_bounds_are_true_whenever_time_ends(monkeypatch):
         calls = iter(range(count))
 
         def check(self, reserve=0.0):
-            if next(calls, None) is None:
+            if not self.grace and next(calls, None) is None:  # the final check has time to spare
                 raise OutOfTime
 
         monkeypatch.setattr(Budget, "check", check)
