@@ -39,16 +39,17 @@ def _identity(factors: list[int], squares: Any) -> dict[str, Any]:
     }
 
 
-def _elementary(formula: Any, cells: int) -> dict[str, Any]:
+def _elementary(formula: Any, cells: int, bits: int = 20_000, order: int = 64) -> dict[str, Any]:
     ends = {side: [{"at": at, "strict": False}] for side, at in (("lows", "0"), ("highs", "1"))}
     cuts = [f"{k}/{cells}" for k in range(cells + 1)]
-    cover = {"rule": "cover", "bits": 20_000, "order": 64, "cuts": cuts}
+    cover = {"rule": "cover", "bits": bits, "order": order, "cuts": cuts}
+    claim = {"kind": "bounds", "lower": "-99"}
     problem = {"task": "minimize", "variables": ["x"], "elementary": {"formula": formula, **ends}}
-    return _certificate({}, {"refutation": cover}) | {"problem": problem}
+    return _certificate({}, {"refutation": cover}) | {"problem": problem, "claim": claim}
 
 
 def costly_certificates() -> dict[str, dict[str, Any]]:
-    """Files of at most 50 kB, each of which would take hours or gigabytes to check in full."""
+    """Files of at most 50 kB, which would take from many seconds to years to check in full."""
     others = [{"x1": "1"}, {"x2": "1"}]
     shear = {
         "rule": "substitute",
@@ -67,7 +68,35 @@ def costly_certificates() -> dict[str, dict[str, Any]]:
     curve = {"rule": "curve", "coordinates": [{"x0": "1", "x1": "1", "1": "1"}] * 3}
     wiggly = {f"x0^{k}": str((-1) ** k * (k**5 + 1)) for k in range(1, 1500)} | {"1": "1"}
     box = {"function": {"polynomial": {"x0": "1", "1": "1/3"}}, "relation": "="}
+    odd = [f"1/{10**30 + 2 * k + 1}" for k in range(700)]
+    grid = [f"x0^{k % 9}*x1^{k // 9 % 9}*x2^{k // 81}" for k in range(700)]
+    equality = {"function": {"polynomial": dict.fromkeys(grid, "1")}, "relation": "="}
+    multiples = _identity([], ONE) | {"cofactors": [[0, {"1": c}] for c in odd]}
+    ones = {"rule": "point", "coordinates": ["1"] * 3}
+    narrow = {"rule": "box", "centre": ["1/" + "7" * 6000, "0", "0"], "radius": "1/" + "3" * 5001}
+    narrow |= {"unknowns": [0], "equations": [{"x0": "1"}], "inverse": [["1"]]}
+    steep = {f"x1^{9999 - k}": "1" for k in range(400)}
+    still = {"rule": "curve", "coordinates": [{}] * 3, "denominator": steep}
+
+    def many_signs(witness: Any, divisor: Any) -> dict[str, Any]:
+        data = _certificate({"1": "1"}, {"witness": witness}, [0] * 5000, divisors=[divisor])
+        data["problem"]["task"] = "prove ="
+        return data | {"claim": {"kind": "fails"}}
+
+    nested: Any = "1/3"
+    for _ in range(150):
+        nested = ["^", nested, "9" * 150]
+    angles = ["+", *[["sin", ["^", "2", "65000"]]] * 30]
     return {
+        "sums of unlike fractions": _certificate(
+            {}, {"refutation": multiples}, constraints=[equality]
+        ),
+        "values with unlike fractions": many_signs(ones, dict(zip(grid, odd, strict=True))),
+        "signs on a box of long numbers": many_signs(narrow, {"1": "1"}),
+        "signs along a steep curve": many_signs(still, {"1": "1"}),
+        "sines of huge angles": _elementary(angles, 300, 30, 0),
+        "a tower of long exponents": _elementary(nested, 100, 30, 0),
+        "many cells of a long sum": _elementary(["+", *[["x"]] * 1000], 3000, 30, 0),
         "a power of a sum": _certificate(LINEAR, {"refutation": _identity([0] * 10_000, ONE)}),
         "a substitution in a power": _certificate({"x0^10000": "1"}, {"refutation": shear}),
         "a tower of substitutions": _certificate({"x0": "1"}, {"refutation": tower}),

@@ -45,15 +45,17 @@ def check_cover(function: Elementary, sign: int, level: Rational, rule: Any) -> 
     rule = read_fields(rule, "a cover", "rule bits order cuts")
     bits, order = _bits(rule, "cover"), read_index(rule["order"], MAX_ORDER + 1, "the order")
     cuts = [read_number(cut) for cut in read_list(rule["cuts"], "a cover's cuts")]
-    require(len(cuts) > 1 and cuts == sorted(cuts), "a cover's cuts must be two or more, and rise")
+    rising = len(cuts) > 1 and all(low <= high for low, high in pairwise(cuts))
+    require(rising, "a cover's cuts must be two or more, and rise")
     with ball_arithmetic(bits, order):
         announce(len(cuts) * steps_per_cell(function.formula, order))
         starts = any(cuts[0] <= rational_hull(end, bits)[0] for end, _ in function.lows)
         stops = any(cuts[-1] >= rational_hull(end, bits)[1] for end, _ in function.highs)
         require(starts and stops, "the cells do not cover the interval")
+        formula, bound = signed(function.formula, sign), arb(sign * level)
         for low, high in pairwise(cuts):
-            least = Cell(low, high, order).lower_bound(signed(function.formula, sign))
-            require(least >= arb(sign * level), "the function may pass the bound in a cell")
+            least = Cell(low, high, order).lower_bound(formula)
+            require(least >= bound, "the function may pass the bound in a cell")
 
 
 def is_inside(function: Elementary, point: Any, bits: int) -> bool:

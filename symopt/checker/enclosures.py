@@ -21,6 +21,7 @@ from symopt.checker.work import length, spend, spend_on_numbers
 
 _MAX_CHOICES = 4
 _PRODUCTS_PER_FUNCTION = 8
+_HUGE, _STEPS_IF_HUGE = arb(2**1000), 3000  # to reduce such an angle, FLINT may use 80,000 bits
 Ball = Any
 # Taylor coefficients at the cell's middle, and balls that hold them for each point of the cell.
 # Where a function may not be smooth, both are cut to their first term.
@@ -47,7 +48,7 @@ def ball_arithmetic(bits: int, order: int) -> Iterator[None]:
 
 def _steps(terms: int) -> float:
     """Those of a product of series. Balls cancel no divisors, and so are cheaper than fractions."""
-    return (10 + terms**2 / 20) * (1 + length(ctx.prec) ** 2 / 100)
+    return (10 + terms**2 / 20) * (1 + length(ctx.prec) ** 2 / 50)
 
 
 def steps_per_cell(f: Formula, order: int) -> float:
@@ -75,7 +76,7 @@ def _affine(f: Formula) -> tuple[Rational, Rational] | None:
 
 
 def _power(series: Any, exponent: int) -> Any:
-    spend(_steps(series.prec))
+    spend(_steps(series.prec) + exponent.bit_length())  # the balls' own exponents grow long too
     half = _power(series * series, exponent // 2) if exponent > 1 else series * 0 + 1
     return half * series if exponent % 2 else half
 
@@ -95,6 +96,7 @@ class Cell:
         self._offsets = [arb(1)] + [  # the powers of x less the middle
             (radius**k).union(-(radius**k) if k % 2 else arb(0)) for k in range(1, order + 1)
         ]
+        self._x = self._series(arb((low + high) / 2), 1), self._series(arb(low).union(arb(high)), 1)
         self.is_partial = self.is_broken = False
         self._plan: list[bool] = []  # the branches to take at the first undecided conditions
         self._undecided = 0
@@ -137,15 +139,14 @@ class Cell:
         return (arb_series([ball], prec=1),) * 2
 
     def jet(self, f: Formula) -> Jet:
+        if isinstance(f, tuple) and f[0] == "x":
+            return self._x  # paid for by the operation that uses it
         spend(_steps(self._length))
         if not isinstance(f, tuple) or f[0] == "pi":
             return (self._series(arb.pi() if isinstance(f, tuple) else arb(f)),) * 2
-        name, (low, high) = f[0], self._ends
-        if name == "x":
-            return self._series(arb((low + high) / 2), 1), self._series(
-                arb(low).union(arb(high)), 1
-            )
+        name = f[0]
         if name in ("+", "*"):
+            spend((len(f) - 2) * _steps(self._length) / 2)
             sides = zip(*map(self.jet, f[1:]), strict=True)
             middle, whole = (reduce(mul if name == "*" else arb_series.__add__, s) for s in sides)
             return middle, whole
@@ -156,6 +157,8 @@ class Cell:
         middle, whole = self.jet(f[1])
         spend(_PRODUCTS_PER_FUNCTION * _steps(self._length))
         ball = self._range((middle, whole))
+        if abs(ball) > _HUGE:
+            spend(_STEPS_IF_HUGE)
         whole = arb_series([ball, *whole.coeffs()[1:]], prec=whole.prec)
         if (rough := self._at_an_edge(f, ball)) is not None:
             return self._rough(rough)
@@ -163,6 +166,7 @@ class Cell:
 
     def _choice(self, test: Formula, then: Formula, otherwise: Formula) -> Jet:
         line = _affine(test)  # decided exactly, since it may change sign at the cell's very end
+        spend_on_numbers((*line, *self._ends) if line else ())
         values = [line[0] + line[1] * x for x in self._ends] if line else [self.enclose(test)]
         if all(value >= 0 for value in values):
             return self.jet(then)

@@ -1,7 +1,7 @@
 """Elementary functions of one variable on an interval, as data.
 
 A formula is a rational, or a tuple of an operation and its arguments. It means a real
-function, which is undefined where one of its parts is.
+function, which is undefined where one of its parts is, other than a branch that is not taken.
 """
 
 from dataclasses import dataclass

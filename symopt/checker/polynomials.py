@@ -6,10 +6,18 @@ except `accumulate` and `add_product`.
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from math import prod
+from operator import mul
 from typing import Any, TypeAlias
 
-from symopt.checker.work import spend, spend_on_monomials, spend_on_product, spend_on_value
+from symopt.checker.work import (
+    spend_on_monomials,
+    spend_on_numbers,
+    spend_on_product,
+    spend_on_sum,
+    spend_on_value,
+)
 
 rational: Any
 try:
@@ -37,15 +45,18 @@ def degree(p: Terms) -> int:
 
 def accumulate(total: Terms, p: Terms, weight: Rational, monomial: Monomial = ()) -> None:
     """Add ``weight * monomial * p`` to `total`, in place."""
-    spend_on_product(p, {monomial: weight})
-    _accumulate(total, p, weight, monomial)
+    counted = spend_on_product(p, {monomial: weight})
+    _accumulate(total, p, weight, monomial, counted)
 
 
-def _accumulate(total: Terms, p: Terms, weight: Rational, monomial: Monomial) -> None:
+def _accumulate(total: Terms, p: Terms, weight: Rational, shift: Monomial, counted: bool) -> None:
     for m, c in p.items():
-        key = tuple(sorted(m + monomial)) if monomial else m
-        old = total.get(key)
-        value = weight * c if old is None else old + weight * c
+        key = tuple(sorted(m + shift)) if shift else m
+        old, value = total.get(key), weight * c
+        if old is not None:
+            if counted:
+                spend_on_sum(old, value)
+            value = old + value
         if value:
             total[key] = value
         elif old is not None:
@@ -67,11 +78,11 @@ def scale(p: Terms, weight: Rational) -> Terms:
 
 def add_product(total: Terms, p: Terms, q: Terms) -> None:
     """Add ``p * q`` to `total`, in place."""
-    spend_on_product(p, q)
+    counted = spend_on_product(p, q)
     if len(p) > len(q):
         p, q = q, p
     for m, c in p.items():
-        _accumulate(total, q, c, m)
+        _accumulate(total, q, c, m, counted)
 
 
 def multiply(p: Terms, q: Terms) -> Terms:
@@ -109,9 +120,23 @@ def derivative(p: Terms, index: int) -> Terms:
     return result
 
 
+def _sum(terms: Iterable[Rational], counted: bool) -> Rational:
+    total = rational(0)
+    if not counted:
+        return sum(terms, total)
+    for term in terms:
+        spend_on_sum(total, term)
+        total += term
+    return total
+
+
+def dot(u: Sequence[Rational], v: Sequence[Rational]) -> Rational:
+    return _sum(map(mul, u, v), spend_on_numbers(chain(u, v), 1 / 2))
+
+
 def evaluate(p: Terms, point: Sequence[Rational]) -> Rational:
-    spend_on_value(p, point)
-    return sum((prod([point[i] for i in m], start=c) for m, c in p.items()), rational(0))
+    counted = spend_on_value(p, point)
+    return _sum((prod([point[i] for i in m], start=c) for m, c in p.items()), counted)
 
 
 def enclose(
@@ -121,7 +146,7 @@ def enclose(
 
     Expanding about the centre, no term grows by more than it would with all signs positive.
     """
-    spend(len(centre))
+    spend_on_numbers(chain(centre, radii), 1 / 2)
     majorant = {m: abs(c) for m, c in p.items()}
     near = [abs(x) for x in centre]
     far = [x + r for x, r in zip(near, radii, strict=True)]

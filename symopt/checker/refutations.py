@@ -142,6 +142,7 @@ def _interval(system: System, proof: Any) -> None:
     """A condition is false all over the box that the linear conditions confine its variables to."""
     index = read_fields(proof, "an interval test", "rule condition")["condition"]
     p, relation = system.conditions[read_index(index, len(system.conditions), "a condition")]
+    spend(system.count)
     centre, radii = [variable(i) for i in range(system.count)], [rational(0)] * system.count
     for i in {i for m in p for i in m}:
         spend(len(system.conditions))

@@ -78,6 +78,7 @@ class Root:
 
     def sign_of(self, p: Terms) -> int:
         """The sign of `p` at this root. The bisection is the same for every `p`."""
+        spend(25)
         p = remainder(p, self.polynomial)
         low, high, at_low = self.low, self.high, sign(evaluate(self.polynomial, [self.low]))
         for _ in range(_MAX_BISECTIONS):

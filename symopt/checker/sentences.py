@@ -26,7 +26,8 @@ def bound_text(value: Rational, *, upward: bool, digits: int) -> str:
     if len(text := write_number(value)) <= _SHORT_NUMBER:
         return text
     context = Context(digits, ROUND_CEILING if upward else ROUND_FLOOR, -(10**9), 10**9, traps=[])
-    return f"{context.divide(Decimal(int(value.numerator)), Decimal(int(value.denominator))):g}"
+    top, _, bottom = text.partition("/")  # Decimal reads text in linear time, and not integers
+    return f"{context.divide(Decimal(top), Decimal(bottom or 1)):g}"
 
 
 def shared_digits(lower: Rational | None, upper: Rational | None) -> int:

@@ -8,11 +8,12 @@ from symopt.checker.polynomials import Terms, add, constant, multiply, product, 
 from symopt.checker.refutations import Condition, System
 from symopt.checker.roots import Root
 from symopt.checker.statement import Constraint, Quotient, Statement
-from symopt.checker.work import spend
+from symopt.checker.work import spend, spend_on_product
 
 
 def conditions_of(root: Root, index: int) -> list[Condition]:
     """Three conditions that leave the variable `index` the root's one value."""
+    spend_on_product(root.polynomial, {})
     return [
         ({(index,) * len(m): c for m, c in root.polynomial.items()}, "="),
         (add(variable(index), constant(root.low), -1), ">"),
@@ -37,6 +38,7 @@ def orientation(statement: Statement, function: Quotient, signs: Sequence[int]) 
 
     `signs` holds 1 or -1 for the first divisors, or 0 where the sign is not known.
     """
+    spend(len(function.over) / 8)
     odd = sorted(i for i, times in Counter(function.over).items() if times % 2)
     known = {i: constant(signs[i]) for i in odd if i < len(signs) and signs[i]}
     return product(known.get(i, statement.divisors[i]) for i in odd)

@@ -49,6 +49,10 @@ def read_file(path: str | os.PathLike[str]) -> Any:
         )
     try:
         return parse_json(content)
+    except MemoryError:
+        raise CertificateError(
+            f"{path!s:.200} is too large to read in the memory available"
+        ) from None
     except (ValueError, RecursionError) as error:
         raise CertificateError(
             f"{path!s:.200} is damaged or is no certificate: it is not valid JSON ({error}); "
@@ -56,12 +60,13 @@ def read_file(path: str | os.PathLike[str]) -> Any:
         ) from None
 
 
-def _size(data: Any) -> int:
+def size_of(data: Any) -> int:
     """In characters, without the layout that an editor may add."""
     try:
-        return len(json.dumps(data, separators=(",", ":")))
+        text = json.dumps(data, separators=(",", ":"), ensure_ascii=False)
     except (TypeError, ValueError):  # the check will name the part that is no JSON
         return 0
+    return 0 if "00.0" in text else len(text)  # a stray float such as 1e15 is written out in full
 
 
 def verify_data(
@@ -73,7 +78,7 @@ def verify_data(
     """
     budget = budget or Budget.start(None)
     try:
-        with metered(_size(data) if effort < math.inf else 0, effort, budget):
+        with metered(size_of(data) if effort < math.inf else 0, effort, budget):
             statement, claim = check(data)
             sentence = describe(statement, claim)
         if expected is None or statement == expected:

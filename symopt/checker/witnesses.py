@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 from symopt.checker.notation import (
@@ -22,6 +21,7 @@ from symopt.checker.polynomials import (
     compose,
     degree,
     derivative,
+    dot,
     enclose,
     evaluate,
     rational,
@@ -29,7 +29,7 @@ from symopt.checker.polynomials import (
     sign,
 )
 from symopt.checker.roots import Root
-from symopt.checker.work import spend, spend_on_monomials, spend_on_numbers
+from symopt.checker.work import spend, spend_on_monomials, spend_on_numbers, spend_on_product
 
 
 @dataclass(frozen=True)
@@ -59,13 +59,12 @@ def encloses_solution(
     """
     values = [evaluate(p, centre) for p in equations]
     slopes = [[enclose(derivative(p, j), centre, radii) for p in equations] for j in unknowns]
-    entries = (x for column in slopes for slope in column for x in slope)
-    spend_on_numbers(chain(values, entries, *inverse), len(unknowns))
+    columns = [tuple(zip(*column, strict=True)) for column in slopes]
     for i, row in zip(unknowns, inverse, strict=True):
-        reach = abs(sum(y * value for y, value in zip(row, values, strict=True)))
-        for j, column in zip(unknowns, slopes, strict=True):
-            middle = sum(y * value for y, (value, _) in zip(row, column, strict=True))
-            spread = sum(abs(y) * error for y, (_, error) in zip(row, column, strict=True))
+        reach, sizes = abs(dot(row, values)), [abs(y) for y in row]
+        for j, (centres, errors) in zip(unknowns, columns, strict=True):
+            middle, spread = dot(row, centres), dot(sizes, errors)
+            spend_on_numbers((reach, middle, spread, radii[j]))
             reach += (abs(int(i == j) - middle) + spread) * radii[j]
         if not reach < radii[i]:
             return False
@@ -105,6 +104,7 @@ class Curve:
     root: Root
 
     def _leading(self, p: Terms) -> tuple[int, int]:
+        spend_on_product(p, {})
         by_power: dict[int, Terms] = {}
         for m, c in p.items():
             by_power.setdefault(m.count(1), {})[(0,) * m.count(0)] = c

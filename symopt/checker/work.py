@@ -2,7 +2,8 @@
 
 It can only end a check, so no verdict of "valid" rests on it. It counts, and so gives the same
 answer on every machine: a step is about one product of short numbers. A longer certificate is
-allowed more steps. Outside a check nothing is counted.
+allowed more steps. Outside a check nothing is counted. A function that returns a bool says whether
+steps are being counted, so that an inner loop can skip the meter if not.
 """
 
 import math
@@ -15,9 +16,10 @@ from typing import Any
 from symopt.budget import Budget
 from symopt.errors import InputError
 
-LEAST_STEPS = 750_000
+LEAST_STEPS = 500_000  # under two seconds, even with the standard library's fractions
+SHORT_FILE = 50_000  # characters, beyond which each one earns more steps
 STEPS_PER_CHARACTER = 30
-RESERVE = 40_000_000  # for work whose cost is known beforehand, so that too much is refused at once
+RESERVE = 4_000_000  # for a cover's cells, whose steps are quicker and can be counted beforehand
 _BITS = 400  # empirical: numbers this much longer take one more step to multiply by a short one
 _FACTORS = 16  # the factors of a monomial that can be copied and sorted in a step
 
@@ -47,11 +49,17 @@ def read_effort(effort: Any) -> float:
     raise InputError(f"the effort must be a positive number, such as 10, not {effort!r:.60}")
 
 
+def allowance(characters: int) -> int:
+    """The steps of a certificate of this size."""
+    return LEAST_STEPS + STEPS_PER_CHARACTER * max(0, characters - SHORT_FILE)
+
+
 @contextmanager
 def metered(characters: int, effort: float, budget: Budget) -> Iterator[None]:
     """Allow `effort` times the steps of a certificate of this size, while the time lasts."""
-    allowed = max(LEAST_STEPS, STEPS_PER_CHARACTER * characters)
-    token = _METER.set(_Meter(effort * allowed, effort * RESERVE, budget))
+    allowed = allowance(characters)
+    reserve = RESERVE + 4 * (allowed - LEAST_STEPS)
+    token = _METER.set(_Meter(effort * allowed, effort * reserve, budget))
     try:
         yield
     finally:
@@ -88,33 +96,44 @@ def length(bits: float) -> float:
     return 1 + bits / _BITS
 
 
-def _bits(number: Any) -> int:
+def bits_of(number: Any) -> int:
     return int(number.numerator.bit_length() + number.denominator.bit_length())
 
 
 def _load(numbers: Iterable[Any]) -> float:
-    return sum([length(_bits(number)) ** 2 for number in numbers])
+    return sum([length(bits_of(number)) ** 2 for number in numbers])
 
 
-def spend_on_numbers(numbers: Iterable[Any], times: float = 1) -> None:
-    if _counting():
+def spend_on_numbers(numbers: Iterable[Any], times: float = 1) -> bool:
+    if meter := _counting():
         spend(times * _load(numbers))
+    return meter is not None
+
+
+def spend_on_sum(total: Any, term: Any) -> None:
+    """A running sum outgrows its terms, which are paid for, if their denominators differ."""
+    if (bits := bits_of(total)) > _BITS and bits > (own := bits_of(term)):
+        spend((bits - own) / _BITS * length(own) / 2)
 
 
 def spend_on_monomials(factors: int) -> None:
     spend(factors / _FACTORS)
 
 
-def spend_on_product(p: Mapping[Any, Any], q: Mapping[Any, Any]) -> None:
+def spend_on_product(p: Mapping[Any, Any], q: Mapping[Any, Any]) -> bool:
     """Each term of one meets each term of the other."""
-    if _counting():
+    if meter := _counting():
         left, right = (_load(r.values()) + sum(map(len, r)) / _FACTORS for r in (p, q))
         spend(4 + (left * (len(q) or 1) + right * (len(p) or 1)) / 2)
+    return meter is not None
 
 
-def spend_on_value(p: Mapping[Any, Any], point: Any) -> None:
-    """A term grows by a coordinate at each factor, and is then added to the sum."""
-    if _counting() and p:
-        each = max((_bits(point[i]) for i in {i for m in p for i in m}), default=0)
-        whole = length(max(map(_bits, p.values())) + each * max(map(len, p)))
-        spend(whole * (sum(map(len, p)) * length(each) + len(p) * whole) / 8)
+def spend_on_value(p: Mapping[Any, Any], point: Any) -> bool:
+    """A term grows by a coordinate at each factor."""
+    if meter := _counting():
+        each = max((bits_of(point[i]) for i in {i for m in p for i in m}), default=0)
+        factors, most = sum(map(len, p)), max(map(len, p), default=0)
+        whole = length(max(map(bits_of, p.values()), default=0) + each * most)
+        spend(6 + len(p) + factors / 3)
+        spend(whole * (factors * length(each) + len(p) * whole) / 8)
+    return meter is not None

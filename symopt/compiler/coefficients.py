@@ -9,6 +9,7 @@ from flint import fmpq
 from symopt.budget import Budget
 from symopt.checker.polynomials import Monomial, Rational, variable
 from symopt.checker.statement import Quotient
+from symopt.checker.work import spend
 from symopt.compiler import limits
 from symopt.compiler.arithmetic import renumber
 from symopt.compiler.expansion import Expander, not_polynomial
@@ -32,6 +33,7 @@ def as_sympy(coefficient: Any) -> sympy.Expr:
 
 
 def terms_to_expr(terms: SymbolicTerms, generators: Sequence[Any]) -> sympy.Expr:
+    spend(50 * len(terms))  # counted only for a certificate that was read from a file
     return sympy.Add(
         *(
             sympy.Mul(as_sympy(c), *(generators[i] ** m.count(i) for i in set(m)))

@@ -3,25 +3,72 @@
 import json
 import math
 import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import sympy
 
-from symopt.budget import DEFAULT_TIME_LIMIT
-from symopt.budget import Budget
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget
 from symopt.checker import Verification, read_file, verify_data
 from symopt.checker.claims import FORMAT, VERSION
+from symopt.checker.enclosures import ball_arithmetic, rational_hull
+from symopt.checker.formulas import Formula
+from symopt.checker.notation import Rejected
+from symopt.checker.polynomials import degree
 from symopt.checker.statement import Statement
-from symopt.checker.work import read_effort
+from symopt.checker.verification import size_of
+from symopt.checker.work import TooCostly, bits_of, length, metered, read_effort, spend
 from symopt.compiler import Problem, start_budget
-from symopt.display.documents import Paragraph
+from symopt.display.documents import Paragraph, say
 from symopt.errors import CertificateError
 from symopt.results.arguments import argument
 from symopt.results.expansions import Expansion, Square, read_expansion
 from symopt.results.explained import Explained
 from symopt.results.saving import write_whole
+
+# Empirical: what SymPy takes, in the checker's steps.
+_STEPS_PER_PART = 20
+_MODERATE_BITS = 1000
+
+
+def _spend_on_formula(f: Formula, power: int = 1) -> int:
+    """SymPy multiplies out powers of numbers, and evaluates a constant anew at each level.
+
+    Returns the steps of evaluating `f` if it is a constant, and otherwise 0.
+    """
+    spend(_STEPS_PER_PART)
+    if not isinstance(f, tuple):
+        spend(length(power * bits_of(f)) ** 2)
+        return _STEPS_PER_PART
+    if f[0] == "^":
+        parts = [_spend_on_formula(f[1], power * (1 + int(abs(f[2]))))]
+    else:
+        parts = [_spend_on_formula(part, power) for part in f[1:]]
+    if f[0] in ("x", "undefined") or not all(parts):
+        return 0
+    spend(steps := _STEPS_PER_PART + 2 * sum(parts))
+    rational_hull(f, _MODERATE_BITS)  # rejects one that is huge, or is not real
+    return steps
+
+
+def _spend_on_symbols(statement: Statement, text: str) -> None:
+    """Estimate SymPy's work on the numbers that a certificate names but does not write out."""
+    highest = max(map(int, re.findall(r"\^([0-9]{1,9})", text)), default=1)
+    for root in statement.constants:
+        bits = max(map(bits_of, root.polynomial.values()))
+        spend(_STEPS_PER_PART * degree(root.polynomial) ** 2 * length(bits) ** 3)
+        spend(length(highest * bits) ** 2)
+    sizes = [max(map(bits_of, d.values()), default=0) for d in statement.divisors]
+    for function in (statement.objective, *(c.function for c in statement.constraints)):
+        spend(length(sum(sizes[i] for i in function.over)) ** 2)
+    if (elementary := statement.elementary) is not None:
+        with ball_arithmetic(_MODERATE_BITS, 0):
+            for f in (elementary.formula, *(at for at, _ in elementary.lows + elementary.highs)):
+                _spend_on_formula(f)
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,9 +85,10 @@ class Certificate(Explained):
     x**4 - 4*x + 3
     """
 
-    problem: Problem
     claim: str
     _data: dict[str, Any] = field(hash=False)
+    _problem: Problem | None = field(default=None, compare=False)  # None if read from a file
+    _effort: float = field(default=math.inf, compare=False)
 
     @classmethod
     def load(
@@ -52,12 +100,37 @@ class Certificate(Explained):
     ) -> "Certificate":
         """Read a saved certificate and check it again. The options are those of `verify`."""
         budget, data = start_budget(time_limit), read_file(path)
-        verification = verify_data(data, effort=read_effort(effort), budget=budget)
+        effort = read_effort(effort)
+        verification = verify_data(data, effort=effort, budget=budget)
         if not verification:
             raise CertificateError(f"{path} is no valid certificate: {verification.reason}")
-        return cls(
-            Problem.from_statement(Statement.read(data["problem"])), verification.claim, data
-        )
+        return cls(verification.claim, data, None, effort)
+
+    @contextmanager
+    def _limited(self) -> Iterator[None]:
+        """A file that is quick to check can still ask SymPy for a huge expansion."""
+        if self._effort == math.inf:
+            yield
+            return
+        try:
+            with metered(size_of(self._data), self._effort, Budget.start(None)):
+                yield
+        except (TooCostly, Rejected, RecursionError, OverflowError):
+            raise CertificateError(
+                "this certificate is valid, but its formulas are too large to write out; if you "
+                f"trust its source, load it with a higher effort than {self._effort:g}, or inf"
+            ) from None
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The problem that the claim is about."""
+        if self._problem is not None:
+            return self._problem
+        statement = Statement.read(self._data["problem"])
+        if self._effort < math.inf:
+            with self._limited():
+                _spend_on_symbols(statement, self.to_json())
+        return Problem.from_statement(statement)
 
     def to_json(self) -> str:
         """The text that `save` writes."""
@@ -76,7 +149,9 @@ class Certificate(Explained):
 
     @cached_property
     def _expansion(self) -> Expansion:
-        return read_expansion(self.problem, self._data)
+        problem = self.problem
+        with self._limited():
+            return read_expansion(problem, self._data)
 
     def squares(self) -> list[Square]:
         """Triples (weight, base, factor) whose ``weight * base**2 * factor`` sum to the identity.
@@ -99,7 +174,12 @@ class Certificate(Explained):
         return "Certificate, accepted by the checker"
 
     def _steps(self) -> list[Paragraph]:
-        return argument(self.problem, self._data, lambda: self._expansion)
+        try:
+            problem = self.problem
+            with self._limited():
+                return argument(problem, self._data, lambda: self._expansion)
+        except CertificateError as error:
+            return [say(f"The claim is that {self.claim}."), say(f"Note: {error}.")]
 
     def _summary(self) -> list[Paragraph]:
         return self._steps()
@@ -121,7 +201,7 @@ def certify(
         "proof": proof,
     }
     verification = verify_data(data, problem.statement, effort=math.inf, budget=budget)
-    return Certificate(problem, verification.claim, data) if verification else verification
+    return Certificate(verification.claim, data, problem) if verification else verification
 
 
 def data_of(certificate: Certificate) -> dict[str, Any]:

@@ -100,6 +100,8 @@ STEP = ["if", ["+", X, "-1"], "-5", "0"]
 VALID = {
     "cover": above(["sin", X], "0", PI, "-1/10", "0 1 2 3 22/7"),
     "root at its end": above(["^", X, "1/2"], "0", "1", "-1/1000", "0 1"),
+    "zero to the zero": reaches(["*", "-1", ["^", X, "0"]], "0", "0", "-1", "0"),
+    "branch not taken": reaches(["if", X, "0", ["undefined"]], "0", "1", "0", "1"),
     "step outside": above(STEP, "0", "9/10", "0", "0 9/10"),
     "end as witness": reaches(["cos", X], "0", PI, "-99/100", PI),
     "empty": empty(PI, "3"),
@@ -128,6 +130,10 @@ FORGED = {
     "no such claim": ("cannot be made", certificate(X, "0", "1", "unbounded")),
     "box touches": ("may hold", confined({"x0^2": "1", "1": "-1"}, ">=", *UNIT)),
     "box holds a zero": ("may hold", confined({"x0^2": "4", "1": "-1"}, "=", *UNIT)),
+    "crossed ends": (
+        "may hold",
+        confined({"x0": "1"}, "=", {"x0": "1", "1": "-1"}, {"x0": "-1", "1": "-1"}),
+    ),
     "half a box": ("unbounded", confined({"x0^2": "1", "1": "-2"}, ">=", UNIT[0])),
 }
 
