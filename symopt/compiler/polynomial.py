@@ -12,6 +12,7 @@ from flint import fmpq
 from symopt.budget import Budget
 from symopt.checker.polynomials import Monomial, Terms, degree
 from symopt.compiler import limits
+from symopt.compiler.arithmetic import renumber, support
 from symopt.compiler.coefficients import (
     CoefficientExpander,
     SymbolicTerms,
@@ -30,6 +31,7 @@ from symopt.compiler.symbols import (
     natural_order,
     read_variables,
 )
+from symopt.compiler.text import LongSum, parse_for_expansion
 from symopt.errors import InputError
 
 _SHOWN_TERMS = 30
@@ -271,15 +273,28 @@ def compile(f: Any, variables: Any = None, *, time_limit: float | None = 60) -> 
     with limits.reading_within(budget):
         listed = read_variables(variables)
         f = from_poly(unwrap(f), budget)
+        written = isinstance(f, str)
+        if written:
+            f = from_long_sum(parse_for_expansion(f, (), listed)[0])
         if isinstance(f, Polynomial) and listed is None:
             return f
         expander = CoefficientExpander(listed, budget)
         if isinstance(f, Polynomial):
             value, notes = expander.read_terms(f._terms, f.variables), f.notes
         else:
-            expr = parse_expression(f, listed) if isinstance(f, str) else read_expression(f)
-            value, notes = expander.read(expr), ()
+            value, notes = expander.read(f if written else read_expression(f)), ()
         return Polynomial(*expander.collect(value), notes + expander.notes)
+
+
+def from_long_sum(f: Any, others: Iterable[sympy.Symbol] = ()) -> Any:
+    """A `LongSum` as a `Polynomial` in its symbols and these `others`; anything else as is."""
+    if not isinstance(f, LongSum):
+        return f
+    used = {index: f.symbols[index] for index in support(f.terms)}
+    variables = natural_order({*used.values(), *others})
+    position = {symbol: at for at, symbol in enumerate(variables)}
+    places = {index: position[symbol] for index, symbol in used.items()}
+    return Polynomial(tuple(variables), renumber(f.terms, places))
 
 
 def from_poly(f: Any, budget: Budget) -> Any:

@@ -16,7 +16,7 @@ from symopt.compiler.inputs import read_expression, unwrap
 from symopt.compiler.limits import reading_within
 from symopt.compiler.notes import FALSE_NOTE, assumption_notes
 from symopt.compiler.one_variable import is_black_box, on_interval
-from symopt.compiler.polynomial import Polynomial, from_poly
+from symopt.compiler.polynomial import Polynomial, from_long_sum, from_poly
 from symopt.compiler.printing import describe
 from symopt.compiler.problem import Problem
 from symopt.compiler.quotients import QuotientExpander, Radical
@@ -30,7 +30,7 @@ from symopt.compiler.symbols import (
     read_assumptions,
     read_variables,
 )
-from symopt.compiler.text import parse_claim, parse_problem
+from symopt.compiler.text import LongSum, parse_claim, parse_for_expansion, parse_problem
 from symopt.errors import InputError
 
 
@@ -101,9 +101,12 @@ def read_parts(
         known = _with_bounded_names(known, bounds, listed)
         known = _with_bounded_names(known, dict.fromkeys(names), listed)
         text = texts.pop(0) if isinstance(goal, str) else None
-        parsed, relations = parse_problem(text, texts, listed, known, sense=sense)
+        parse = parse_problem if names else parse_for_expansion  # values go into SymPy's form
+        parsed, relations = parse(text, texts, listed, known, sense=sense)
         goal = goal if text is None else parsed
         conditions = _merge(conditions, relations)
+        if isinstance(goal, LongSum):
+            goal = from_long_sum(goal, _symbols_in([*conditions, *bounded_symbols(bounds)]))
     return goal, conditions
 
 

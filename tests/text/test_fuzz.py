@@ -10,8 +10,8 @@ import pytest
 import sympy
 
 from symopt.budget import Budget
-from symopt.compiler import build_claim, build_problem
-from symopt.compiler.text import parse_problem, tokens
+from symopt.compiler import Polynomial, build_claim, build_problem
+from symopt.compiler.text import long_sums, parse_problem, tokens
 from symopt.compiler.text.vocabulary import FUNCTIONS, REFUSED, SIGNS
 from symopt.errors import ParseError, SymoptError
 
@@ -146,6 +146,29 @@ def test_a_monomial_token_reads_as_its_parts_would(seed, monkeypatch):
     for text, found in zip(texts, fast):
         assert found == outcome(text), text
     assert sum(map(bool, fast)) > 100
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_long_sum_reads_as_it_would_through_sympy(seed, monkeypatch):
+    def stated(text):
+        try:
+            return build_problem(text, "a >= 0")
+        except SymoptError:
+            return None
+
+    rng = random.Random(seed)
+    terms = ["2.5*x^2*y", "w10 y/3", "3/7*w10", "1e-3x", "y^0", "0*z", "x", "x^40", "4", "xy", "x2"]
+    terms = [*terms[:7] * 4, *terms[7:], "(x - 2*y + 1)^2", "x/x", "sqrt(2)", "2^", "-y"]
+    texts = [
+        "".join(rng.choice("+-") + term for term in rng.choices(terms, k=rng.randint(3, 8)))
+        for _ in range(150)
+    ]
+    expected = list(map(stated, texts))
+    monkeypatch.setattr(long_sums, "LONG", 1)
+    found = list(map(stated, texts))
+    for text, fast, slow in zip(texts, found, expected):
+        assert fast == slow, text
+    assert sum(isinstance(problem._goal, Polynomial) for problem in found if problem) > 30
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,17 @@ which builds its expressions with `arithmetic` and `functions`.
 
 from symopt.compiler.text.encoding import decode
 from symopt.compiler.text.limits import MAX_BYTES
-from symopt.compiler.text.reading import parse_claim, parse_problem
+from symopt.compiler.text.long_sums import LongSum
+from symopt.compiler.text.reading import parse_claim, parse_for_expansion, parse_problem
 from symopt.compiler.text.sections import as_minimization, is_blank
 
-__all__ = ["MAX_BYTES", "as_minimization", "decode", "is_blank", "parse_claim", "parse_problem"]
+__all__ = [
+    "MAX_BYTES",
+    "LongSum",
+    "as_minimization",
+    "decode",
+    "is_blank",
+    "parse_claim",
+    "parse_for_expansion",
+    "parse_problem",
+]

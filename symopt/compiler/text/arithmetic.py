@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpz
 from sympy import Abs, Add, Expr, Mul, Pow, S, exp, sign
 
+from symopt.checker.polynomials import Rational
 from symopt.compiler.scalars import to_sympy
 from symopt.compiler.text.limits import MAX_DIGITS, MAX_EXPONENT, MAX_TOTAL_DIGITS
 from symopt.compiler.text.magnitudes import Magnitudes, TooLarge
@@ -33,6 +34,16 @@ class Refusal(Exception):
 MINUS_ONE = Value(S.NegativeOne, constant=True)
 
 
+def decimal(text: str) -> Rational:
+    """Return the value of a literal whose size is known to be within the limits."""
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, decimals = mantissa.partition(".")
+    # FLINT, unlike int, reads more than 4,300 digits, and in nearly linear time.
+    digits = fmpz((whole + decimals).lstrip("+"))
+    shift = len(decimals) - (int(float(exponent)) if exponent else 0)
+    return fmpq(digits, 10**shift) if shift > 0 else fmpq(digits * 10**-shift)
+
+
 class Arithmetic:
     """The operations of one call, which share an allowance of digits."""
 
@@ -45,12 +56,7 @@ class Arithmetic:
         if text not in self._numbers:
             mantissa, _, exponent = text.lower().partition("e")
             self._spend(len(mantissa) + abs(float(exponent or 0)))
-            whole, _, decimals = mantissa.partition(".")
-            # FLINT, unlike int, reads more than 4,300 digits, and in nearly linear time.
-            digits = fmpz((whole + decimals).lstrip("+"))
-            shift = len(decimals) - (int(float(exponent)) if exponent else 0)
-            value = fmpq(digits, 10**shift) if shift > 0 else fmpq(digits * 10**-shift)
-            self._numbers[text] = Value(to_sympy(value), constant=True)
+            self._numbers[text] = Value(to_sympy(decimal(text)), constant=True)
         return self._numbers[text]
 
     def add(self, terms: Sequence[Value]) -> Value:

@@ -12,6 +12,7 @@ from symopt.compiler.text.census import Census, count_words
 from symopt.compiler.text.encoding import plain
 from symopt.compiler.text.grammar import Parser
 from symopt.compiler.text.limits import MAX_CHARACTERS, MAX_SIGNS
+from symopt.compiler.text.long_sums import LongSum, read_long_sum
 from symopt.compiler.text.names import Names
 from symopt.compiler.text.relations import spell_out
 from symopt.compiler.text.sections import split_sections
@@ -53,6 +54,20 @@ def parse_problem(
     return _read(formula, _sources(constraints, "constraint"), _declared(variables, known), sense)
 
 
+def parse_for_expansion(
+    objective: str | None,
+    constraints: Sequence[str] = (),
+    variables: Sequence[Symbol | str] | None = None,
+    known: Iterable[Symbol] = (),
+    *,
+    sense: str | None = None,
+) -> tuple[Expr | LongSum | None, list[Basic]]:
+    """Like `parse_problem`, but a long sum of monomials comes as its terms, which is faster."""
+    formula = None if objective is None else _source(objective, "objective")
+    conditions = _sources(constraints, "constraint")
+    return _read(formula, conditions, _declared(variables, known), sense, as_terms=True)
+
+
 def parse_claim(
     claim: str,
     given: Sequence[str] = (),
@@ -73,7 +88,11 @@ def parse_claim(
 
 
 def _read(
-    goal: Source | None, conditions: list[Source], declared: dict[str, Symbol], task: str | None
+    goal: Source | None,
+    conditions: list[Source],
+    declared: dict[str, Symbol],
+    task: str | None,
+    as_terms: bool = False,
 ) -> tuple[Any, list[Basic]]:
     """Return the objective, or for "prove" the claim's relations, and the other relations."""
     _check_size([source.text for source in (goal, *conditions) if source])
@@ -97,10 +116,16 @@ def _read(
     texts, goals = list(tokens.values()), 1 if goal else 0
     names = Names(texts[:goals], texts[goals:], declared, [token.text for token in over])
     arithmetic = Arithmetic()
-    parsers = {source: Parser(source, tokens[source], names, arithmetic) for source in tokens}
+
+    def parser(source: Source) -> Parser:
+        return Parser(source, tokens[source], names, arithmetic)
+
     try:
-        objective = parsers[formula].formula() if formula else None
-        read = {source: spell_out(source, parsers[source].chains()) for source in lists}
+        objective = None
+        if formula:
+            long_sum = read_long_sum(formula, tokens[formula], names) if as_terms else None
+            objective = long_sum or parser(formula).formula()
+        read = {source: spell_out(source, parser(source).chains()) for source in lists}
     except RecursionError:
         # The limit on nesting cannot know how much of the stack the caller has used.
         raise ParseError("The formula is nested too deeply. Multiply out some brackets.") from None
