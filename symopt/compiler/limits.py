@@ -14,12 +14,12 @@ from symopt.errors import InputError
 
 MAX_BITS = 3 * MAX_DIGITS  # of one coefficient, so that a certificate can still state it
 
-# The rest are empirical: they keep an expansion within about a minute and a gigabyte.
+# The rest are empirical: they keep an expansion within minutes and about a gigabyte.
 MAX_TERMS = 1_000_000
 MAX_BYTES = 400_000_000
 MAX_REMEMBERED_BYTES = 100_000_000  # of expanded subexpressions, kept in case they recur
 MAX_WORK = 2e9  # products of machine words in one call to FLINT
-MAX_STEPS = 60_000_000  # of about a microsecond, for all the expansions of a problem
+MAX_STEPS = 300_000_000  # of about a microsecond, for all the expansions of a problem
 MAX_TENSOR_ENTRIES = 5_000_000
 MAX_CONSTANT_DEGREE = 256  # of the polynomial that is factored to find a minimal polynomial
 MAX_CONSTANTS = 100  # independent irrational coefficients, each of which acts as a variable

@@ -31,7 +31,7 @@ def joined(count, pattern, joint=" + "):
         joined(300, "(x + y + z + w + {i})", "*"),
         joined(60, "1/(x{i} + 1)"),
         joined(500, "1/(x + y + z + {i})"),
-        joined(300, "(x + y + z + {i})^60"),
+        joined(1000, "(x + y + z + {i})^90"),
         "x s.t. " + joined(100, "(x + y + {i})^200 <= 1", "\n"),
         "(" * 40 + "x" + " + 1)^2" * 40,
     ],
