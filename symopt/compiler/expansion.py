@@ -79,7 +79,7 @@ class Expander(ABC):
         self._history: deque[tuple[Any, int]] = deque()
         self._remembered = 0
         expand: Any = WeakMethod(self.expand)  # a cycle would keep all this memory for longer
-        self._forecast = Forecast(lambda exponent: rational_value(expand()(exponent)))
+        self._forecast = Forecast(lambda node: rational_value(expand()(node)), budget.time_limit)
 
     @abstractmethod
     def other(self, expr: Any) -> Quotient:

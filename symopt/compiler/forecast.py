@@ -35,9 +35,10 @@ class Size:
 class Forecast:
     """Raises `InputError` at the first part that is too large. One serves a whole problem."""
 
-    def __init__(self, evaluate: Callable[[Any], Any]) -> None:
+    def __init__(self, evaluate: Callable[[Any], Any], time_limit: float) -> None:
         """`evaluate` gives the rational value of an exponent, or None."""
         self._evaluate = evaluate
+        self._time_limit = time_limit
         self._sizes: dict[int, tuple[Any, Size]] = {}  # by identity, with the node kept alive
         self._divisors: dict[Any, Size] = {}
         self._steps = 0.0
@@ -47,7 +48,7 @@ class Forecast:
         """Count a function of the problem, the sum of `sides`, which stays in memory."""
         size = self._add([self.size(side) for side in sides])
         self._bytes += limits.bytes_of(size.terms, round(size.mean), int(size.bits))
-        limits.check_total(self._steps, self._bytes)
+        limits.check_total(self._steps, self._bytes, self._time_limit)
 
     def size(self, node: Any) -> Size:
         if id(node) not in self._sizes:
@@ -194,7 +195,7 @@ class Forecast:
 
     def _spend(self, steps: float) -> None:
         self._steps += steps
-        limits.check_total(self._steps, self._bytes)
+        limits.check_total(self._steps, self._bytes, self._time_limit)
 
 
 def _generator(node: Any) -> Size:

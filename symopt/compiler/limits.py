@@ -8,18 +8,18 @@ from typing import Any
 
 import sympy
 
-from symopt.budget import Budget, OutOfTime
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.notation import MAX_DEGREE, MAX_DIGITS
 from symopt.errors import InputError
 
 MAX_BITS = 3 * MAX_DIGITS  # of one coefficient, so that a certificate can still state it
 
-# The rest are empirical: they keep an expansion within minutes and about a gigabyte.
+# The rest are empirical: they keep one product within seconds, and all within about a gigabyte.
 MAX_TERMS = 1_000_000
 MAX_BYTES = 400_000_000
 MAX_REMEMBERED_BYTES = 100_000_000  # of expanded subexpressions, kept in case they recur
 MAX_WORK = 2e9  # products of machine words in one call to FLINT
-MAX_STEPS = 300_000_000  # of about a microsecond, for all the expansions of a problem
+_STEPS_PER_SECOND = 2_000_000  # of a `Forecast`, on a fast machine
 MAX_TENSOR_ENTRIES = 5_000_000
 MAX_CONSTANT_DEGREE = 256  # of the polynomial that is factored to find a minimal polynomial
 MAX_CONSTANTS = 100  # independent irrational coefficients, each of which acts as a variable
@@ -44,11 +44,16 @@ def bytes_of(terms: int, degree: int, bits: int) -> int:
     return terms * (8 * degree + bits // 8)
 
 
-def check_total(steps: float, memory: int) -> None:
-    if steps > MAX_STEPS or memory > MAX_BYTES:
+def check_total(steps: float, memory: int, time_limit: float) -> None:
+    """Refuse what would only run out of time. A short limit is left to the clock."""
+    if steps > _STEPS_PER_SECOND * max(time_limit, DEFAULT_TIME_LIMIT):
         raise InputError(
-            "the input is too large to expand (its parts together would take minutes or "
-            f"gigabytes); {_SMALLER}"
+            "the input is too large to expand within the time limit; raise time_limit, "
+            f"or else {_SMALLER}"
+        )
+    if memory > MAX_BYTES:
+        raise InputError(
+            f"the input is too large to expand (over {MAX_BYTES // 10**6} MB in all); {_SMALLER}"
         )
 
 

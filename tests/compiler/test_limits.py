@@ -31,11 +31,12 @@ def joined(count, pattern, joint=" + "):
         joined(300, "(x + y + z + w + {i})", "*"),
         joined(60, "1/(x{i} + 1)"),
         joined(500, "1/(x + y + z + {i})"),
+        joined(2000, "1/(x + {i})"),
         joined(1000, "(x + y + z + {i})^90"),
         "x s.t. " + joined(100, "(x + y + {i})^200 <= 1", "\n"),
         "(" * 40 + "x" + " + 1)^2" * 40,
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_nothing_is_multiplied_before_the_refusal(text, monkeypatch):
     monkeypatch.delattr(arithmetic, "multiply")
