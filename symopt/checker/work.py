@@ -134,6 +134,6 @@ def spend_on_value(p: Mapping[Any, Any], point: Any) -> bool:
         each = max((bits_of(point[i]) for i in {i for m in p for i in m}), default=0)
         factors, most = sum(map(len, p)), max(map(len, p), default=0)
         whole = length(max(map(bits_of, p.values()), default=0) + each * most)
-        spend(6 + len(p) + factors / 3)
+        spend(8 + 1.5 * len(p) + factors / 3)
         spend(whole * (factors * length(each) + len(p) * whole) / 8)
     return meter is not None
