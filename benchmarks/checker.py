@@ -96,7 +96,7 @@ def costly_certificates() -> dict[str, dict[str, Any]]:
         "signs along a steep curve": many_signs(still, {"1": "1"}),
         "sines of huge angles": _elementary(angles, 300, 30, 0),
         "a tower of long exponents": _elementary(nested, 100, 30, 0),
-        "many cells of a long sum": _elementary(["+", *[["x"]] * 1000], 3000, 30, 0),
+        "many cells of a long sum": _elementary(["+", *[["x"]] * 2000], 3000, 30, 0),
         "a power of a sum": _certificate(LINEAR, {"refutation": _identity([0] * 10_000, ONE)}),
         "a substitution in a power": _certificate({"x0^10000": "1"}, {"refutation": shear}),
         "a tower of substitutions": _certificate({"x0": "1"}, {"refutation": tower}),

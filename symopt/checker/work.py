@@ -19,7 +19,9 @@ from symopt.errors import InputError
 LEAST_STEPS = 500_000  # under two seconds, even with the standard library's fractions
 SHORT_FILE = 50_000  # characters, beyond which each one earns more steps
 STEPS_PER_CHARACTER = 30
-RESERVE = 4_000_000  # for a cover's cells, whose steps are quicker and can be counted beforehand
+# For a cover's cells, which are counted beforehand, so that too many are refused at once. A Fourier
+# sum of some hundred terms needs this much, in a short file.
+RESERVE = 40_000_000
 _BITS = 400  # empirical: numbers this much longer take one more step to multiply by a short one
 _FACTORS = 16  # the factors of a monomial that can be copied and sorted in a step
 
@@ -88,7 +90,7 @@ def announce(steps: float) -> None:
     if meter := _counting():
         if steps > meter.reserve + meter.allowed - meter.spent:
             raise TooCostly
-        meter.allowed += min(2 * steps, meter.reserve)  # an estimate can be short
+        meter.allowed += steps + min(steps, meter.reserve / 20)  # an estimate can be short
 
 
 def length(bits: float) -> float:

@@ -1,10 +1,8 @@
 """What each command does. None prints its answer; each returns an Outcome."""
 
-import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable
-from functools import partial
 
 import symopt.examples as examples
 import symopt.questions as questions
@@ -22,12 +20,11 @@ from symopt.cli.records import (
 from symopt.cli.theorems import show_theorems
 from symopt.compiler import Problem
 from symopt.errors import CertificateError, UndecidedError
-from symopt.progress import Meter, announce, is_terminal, showing
+from symopt.progress import announce
 from symopt.results import Certificate, Result
 from symopt.results.reports import point_text, table
 
 _LAST_CHANCE = 0.5  # seconds for an exact form, when the proof took all the time
-_PATIENCE = 1.0  # seconds before progress appears unasked
 _VERDICT_CODES = {True: Exit.SUCCESS, False: Exit.REJECTED, None: Exit.UNDECIDED}
 
 
@@ -106,14 +103,6 @@ def _prove(options: Namespace) -> Outcome:
     return _with_certificate(answer, verdict.certificate, options.certificate)
 
 
-def _verify(options: Namespace) -> Outcome:
-    check = questions.verify(options.path, time_limit=options.time_limit, effort=options.effort)
-    data = {"valid": check.valid, "claim": check.claim, "reason": check.reason}
-    if check.valid:
-        return Outcome(Exit.SUCCESS, f"valid: {check.claim}", data)
-    return Outcome(Exit.REJECTED, f"invalid: {check.reason}", data)
-
-
 def _demo(_: Namespace) -> Outcome:
     example = examples.get("Q38")
     result = questions.minimize(example.expression, variables=example.variables)
@@ -155,21 +144,12 @@ def _with_certificate(
     )
 
 
-def _with_progress(command: Callable[[Namespace], Outcome], options: Namespace) -> Outcome:
-    asked = options.progress is not None
-    wanted = options.progress if asked else is_terminal(sys.stderr)
-    with showing(Meter(options.command), wanted, delay=0 if asked else _PATIENCE, erase=True):
-        return command(options)
-
-
-_PLAIN: dict[str, Callable[[Namespace], Outcome]] = {
+COMMANDS: dict[str, Callable[[Namespace], Outcome]] = {
     "minimize": _optimize,
     "maximize": _optimize,
     "prove": _prove,
     "classify": _classify,
     "critical-points": _critical_points,
-    "verify": _verify,
     "theorems": lambda options: show_theorems(options.name),
     "demo": _demo,
 }
-COMMANDS = {name: partial(_with_progress, command) for name, command in _PLAIN.items()}

@@ -4,7 +4,8 @@ import io
 import json
 import sys
 import traceback
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
 
 from symopt.budget import is_interrupted
@@ -19,6 +20,8 @@ from symopt.cli.interrupts import (
 from symopt.cli.outcome import Exit, Outcome
 from symopt.cli.terminal import write
 from symopt.errors import SymoptError
+
+_PATIENCE = 1.0  # seconds before progress appears unasked
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -57,17 +60,35 @@ def _run(argv: Sequence[str], is_program: bool) -> Outcome:
         return _version()
     if is_program:
         quit_on_ctrl_c(lambda: _show(interrupted(), as_json="--json" in argv))
-    from symopt.cli.commands import COMMANDS
-
+    command = _load(options.command)
     stop_on_ctrl_c()  # until a problem is posed
     if is_interrupted():
         return interrupted()
     try:
         # SCS prints a line of its own when it is interrupted.
         with redirect_stdout(io.StringIO()):
-            return COMMANDS[options.command](options)
+            return _with_progress(command, options)
     finally:
         conclude_on_ctrl_c()
+
+
+def _load(name: str) -> Callable[[Namespace], Outcome]:
+    if name == "verify":
+        from symopt.cli.verifying import verify
+
+        return verify
+    from symopt.cli.commands import COMMANDS
+
+    return COMMANDS[name]
+
+
+def _with_progress(command: Callable[[Namespace], Outcome], options: Namespace) -> Outcome:
+    from symopt.progress import Meter, is_terminal, showing
+
+    asked = options.progress is not None
+    wanted = options.progress if asked else is_terminal(sys.stderr)
+    with showing(Meter(options.command), wanted, delay=0 if asked else _PATIENCE, erase=True):
+        return command(options)
 
 
 def _version() -> Outcome:

@@ -221,9 +221,8 @@ class Expander(ABC):
         limits.check_degree(max(map(len, total), default=0))
         if not others:
             return Quotient(total)
-        return self.add(
-            chain([Quotient(total)], map(self.expand, others))
-        )  # one in memory at a time
+        one_at_a_time = map(self.expand, others)  # to save memory
+        return self.add(chain([Quotient(total)], one_at_a_time))
 
     def _symbol_power(self, factor: Any) -> Monomial | None:
         base, exponent = factor, 1
@@ -303,13 +302,29 @@ def division_by_zero(expr: Any) -> InputError:
     return InputError(f"{describe(expr)} is a division by zero; check the denominator")
 
 
+def _definition(expr: Any) -> str | None:
+    """The constraints that make a variable s equal to a root, an absolute value or an extreme."""
+    parts = [describe(part) for part in expr.args]
+    if isinstance(expr, sympy.Abs):
+        return f"s^2 = ({parts[0]})^2, s >= 0"
+    if isinstance(expr, sympy.Max | sympy.Min):
+        sign = ">=" if isinstance(expr, sympy.Max) else "<="
+        attained = "*".join(f"(s - ({part}))" for part in parts)
+        return ", ".join([*(f"s {sign} {part}" for part in parts), f"{attained} = 0"])
+    if expr.is_Pow and expr.exp.is_Rational:
+        base = parts[0] if expr.exp.p == 1 else f"({parts[0]})^({expr.exp.p})"
+        domain = f", {parts[0]} >= 0" if expr.exp.p % 2 == 0 else ""
+        return f"s^{expr.exp.q} = {base}, s >= 0{domain}"
+    return None
+
+
 def not_polynomial(expr: Any) -> InputError:
     if isinstance(expr, sympy.Indexed | sympy.matrices.expressions.matexpr.MatrixElement):
         remedy = "make the variables with sympy.symbols('x1:4')"
     elif isinstance(expr, sympy.Sum | sympy.Product | sympy.Derivative | sympy.Integral):
         remedy = "evaluate it first, with .doit()"
-    elif isinstance(expr, sympy.Abs | sympy.Max | sympy.Min) or expr.is_Pow:
-        remedy = "if it is algebraic, give it a new variable that polynomial constraints define"
+    elif definition := _definition(expr):
+        remedy = f"replace it by a new variable, say s, with the constraints {definition}"
     else:
         remedy = "replace it by a polynomial approximation"
     return NotPolynomial(f"{describe(expr)} is not a polynomial", remedy)

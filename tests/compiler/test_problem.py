@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
+import symopt as so
 from symopt.checker.statement import Statement
 from symopt.compiler import Problem, build_claim, build_problem, compile, to_sympy
 from symopt.errors import InputError
@@ -287,3 +288,15 @@ def test_long_problems_are_abridged():
     text = str(build_problem(compile((1 + sum(xs)) ** 3), bounds=(0, 1)))
     assert "1,771 terms" in text and "28 more" in text and len(text) < 1000
     assert len(str(build_problem(10**5000 * x))) < 1000
+
+
+@pytest.mark.parametrize(
+    ("part", "value"),
+    [("sqrt(x^2 + y^2)", 5), ("|x - y|", 1), ("max(x, y)", 4), ("min(x, y)", 3), ("y^(3/2)", 8)],
+)
+def test_the_remedy_for_an_algebraic_part_defines_it(part, value):
+    with pytest.raises(so.InputError, match="with the constraints") as refusal:
+        so.minimize(f"{part} + x + y")
+    definition = str(refusal.value).split("with the constraints ")[1]
+    for verb in (so.minimize, so.maximize):
+        assert verb("s", [definition, "x = 3, y = 4"]).value == value
