@@ -15,8 +15,15 @@ HEAD = """\
 # Reference
 
 Every public name, linked to the page that explains it; `help(name)` shows its whole docstring.
-A class is shown with its public fields. `make reference` writes this page from the source.
+A class is shown with its public fields and members; any others may change.
+`make reference` writes this page from the source.
 """
+# These take or give the solvers' own representation, which is not promised to stay.
+INTERNAL = {
+    "FundamentalPolynomial": {"from_exact"},
+    "Polynomial": {"exact_terms", "from_exact_terms"},
+    "Problem": {"constants", "from_statement", "statement", "to_expr", "visible_squares"},
+}
 # A name belongs to the page of its own entry, or else to that of the nearest module around it.
 TOPICS = {
     "symopt": "guide.md",
@@ -64,12 +71,17 @@ def summary(thing: Any) -> str:
     return " ".join(inspect.cleandoc(thing.__doc__).partition("\n\n")[0].replace("``", "`").split())
 
 
+def is_public(cls: Any, name: str) -> bool:
+    return name[0] != "_" and name not in INTERNAL.get(cls.__name__, ())
+
+
 def signature(thing: Any) -> str:
     """Without annotations, since most arguments take many types."""
     if isinstance(thing, ModuleType | enum.EnumType):
         return ""
     if dataclasses.is_dataclass(thing):
-        return f"({', '.join(f.name for f in dataclasses.fields(thing) if f.name[0] != '_')})"
+        fields = (f.name for f in dataclasses.fields(thing) if is_public(thing, f.name))
+        return f"({', '.join(fields)})"
     if isinstance(thing, type) and issubclass(thing, Exception):
         return f"({', '.join(base.__name__ for base in thing.__bases__)})"
     parameters = inspect.signature(thing).parameters.values()
@@ -82,7 +94,9 @@ def members(cls: type) -> list[str]:
         return [member.value for member in cls]
     fields = getattr(cls, "__dataclass_fields__", {})
     own = (base for base in cls.__mro__ if base.__module__.startswith("symopt."))
-    names = {name for base in own for name in vars(base) if name[0] != "_" and name not in fields}
+    names = {
+        name for base in own for name in vars(base) if is_public(cls, name) and name not in fields
+    }
     return [name + "()" * callable(getattr(cls, name)) for name in sorted(names)]
 
 

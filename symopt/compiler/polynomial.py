@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from flint import fmpq
 
-from symopt.budget import Budget
+from symopt.budget import DEFAULT_TIME_LIMIT, Budget
 from symopt.checker.polynomials import Monomial, Terms, degree
 from symopt.compiler import limits
 from symopt.compiler.arithmetic import renumber, support
@@ -248,7 +248,9 @@ class Polynomial:
         return f"Polynomial({body}, variables=({names}{comma}))"
 
 
-def compile(f: Any, variables: Any = None, *, time_limit: float | None = 60) -> Polynomial:
+def compile(
+    f: Any, variables: Any = None, *, time_limit: float | None = DEFAULT_TIME_LIMIT
+) -> Polynomial:
     """Expand a polynomial exactly, for its coefficients and for fast evaluation.
 
     Parameters

@@ -6,6 +6,7 @@ from typing import Any
 
 from sympy import And, Basic, Expr, Symbol
 
+from symopt.compiler.symbols import read_variables
 from symopt.compiler.text import layout
 from symopt.compiler.text.arithmetic import Arithmetic
 from symopt.compiler.text.census import Census, count_words
@@ -167,13 +168,9 @@ def _sources(texts: Sequence[str], role: str) -> list[Source]:
 def _declared(
     variables: Sequence[Symbol | str] | None, known: Iterable[Symbol]
 ) -> dict[str, Symbol]:
-    if isinstance(variables, str):
-        variables = variables.replace(",", " ").split()
-    listed = [] if variables is None else list(variables)
+    listed = read_variables(variables) or []
     declared: dict[str, Symbol] = {}
     for symbol in (*known, *(v for v in listed if not isinstance(v, str))):
-        if not getattr(symbol, "is_symbol", False):
-            raise InputError(f"A variable must be a Symbol or a name, not {symbol!r}.")
         if declared.setdefault(symbol.name, symbol) != symbol:
             raise InputError(
                 f"Two different symbols are named '{symbol.name}', so text cannot tell them "
