@@ -26,6 +26,7 @@ _BITS = 256
 _ORDER = 12
 _SUSPECT_BITS, _FINEST_BITS = 12, 70  # of a cell's width, under the interval's
 _SIMPLE = 1000  # the largest denominator of a point that is tried exactly
+_GUESS_BITS = 40  # two such points are further apart than this many places
 _MAX_UNRESOLVED = 40
 _CUT = fmpq(509, 1024)  # off the middle, where a critical point often is
 
@@ -64,9 +65,8 @@ class _SimpleZero:
     def approximation(self, bits: int) -> tuple[Rational, ...]:
         low, high, extra = self.low, self.high, _BITS
         while high - low >= power_of_two(-bits):
-            with ball_arithmetic(
-                bits + extra, 2
-            ):  # interval Newton, and bisection where it is slow
+            # Interval Newton, and bisection where that is slow.
+            with ball_arithmetic(bits + extra, 2):
                 middle, width = (low + high) / 2, high - low
                 at_middle, whole = Cell(low, high, 2).jet(self.f)
                 if whole.prec > 2 and _sign(whole[2]):
@@ -98,7 +98,8 @@ class _Search:
         self._f, self._x = sampler.formula, problem.variables[0]
         self._real = sympy.Dummy(real=True)
         self._derivatives = [formula_to_expr(self._f, self._real)]
-        self.found: dict[object, CriticalPoint] = {}
+        # By the exact place, or else by the whole cell, whose lower end may be such a place.
+        self.found: dict[sympy.Expr | tuple[Rational, Rational], CriticalPoint] = {}
         self.unresolved: list[tuple[Rational, Rational]] = []
 
     def _first_order(self, at: Formula) -> tuple[int, int] | None:
@@ -146,14 +147,12 @@ class _Search:
             rule,
             problem,
             _Constant(at),
-            inertia,
-            tuple(tight),
-            multipliers,
-            None,
-            (),
-            rising,
-            falling,
-            (place,),
+            inertia=inertia,
+            active=tuple(tight),
+            multipliers=multipliers,
+            _rising=rising,
+            _falling=falling,
+            _given=(place,),
         )
 
     def ends(self) -> None:
@@ -224,20 +223,25 @@ class _Search:
         is_narrow = high - low < (sampler.high - sampler.low) * power_of_two(-_SUSPECT_BITS)
         if sides > 0 or ((bend or is_narrow) and self._by_exact_zero(low, high)):
             return True
-        if (
-            sides < 0
-            and is_inside(sampler.function, low, _BITS)
-            and is_inside(sampler.function, high, _BITS)
-        ):
-            kind = Kind.LOCAL_MIN if bend > 0 else Kind.LOCAL_MAX
-            rule = f"the second derivative is {'positive' if bend > 0 else 'negative'}"
-            zeros = (sympy.S.Zero,) * len(self._problem.constraints)
-            inertia = (int(bend > 0), int(bend < 0), 0)
-            self.found[low] = CriticalPoint(
-                kind, True, rule, self._problem, _SimpleZero(f, low, high), inertia, (), zeros
-            )
+        if sides < 0 and all(is_inside(sampler.function, end, _BITS) for end in (low, high)):
+            self._record(_SimpleZero(f, low, high), bend)
             return True
         return False
+
+    def _record(self, zero: _SimpleZero, bend: int) -> None:
+        """Exactly, if its digits suggest a simple number at which f' proves to be zero."""
+        (near,), error = zero.approximation(_GUESS_BITS), power_of_two(-_GUESS_BITS)
+        if self._by_exact_zero(max(zero.low, near - error), min(zero.high, near + error)):
+            return
+        self.found[zero.low, zero.high] = CriticalPoint(
+            Kind.LOCAL_MIN if bend > 0 else Kind.LOCAL_MAX,
+            True,
+            f"the second derivative is {'positive' if bend > 0 else 'negative'}",
+            self._problem,
+            zero,
+            inertia=(int(bend > 0), int(bend < 0), 0),
+            multipliers=(sympy.S.Zero,) * len(self._problem.constraints),
+        )
 
     def interior(self) -> None:
         sampler = self._sampler
@@ -259,6 +263,14 @@ class _Search:
                 pending += [(cut, high), (low, cut)]
 
 
+def _doubt(cells: list[tuple[Rational, Rational]]) -> str:
+    """Names each run of adjoining cells once."""
+    ends = {high for _, high in cells}
+    places = dict.fromkeys(f"{float(low):.6g}" for low, _ in cells if low not in ends)
+    stop = ", where the search stopped" * (len(cells) >= _MAX_UNRESOLVED)
+    return f"f is not smooth, or is too flat, near {', '.join(places)}{stop}"
+
+
 def elementary_points(problem: Problem, budget: Budget) -> CriticalPoints:
     function = problem.statement.elementary
     assert function is not None
@@ -272,13 +284,8 @@ def elementary_points(problem: Problem, budget: Budget) -> CriticalPoints:
         try:
             search.ends()
             search.interior()
-            places = ", ".join(dict.fromkeys(f"{float(low):.6g}" for low, _ in search.unresolved))
-            complete = not places
-            message = (
-                f"f is not smooth, or is too flat, near {places}"
-                if places
-                else "by exclusion in balls"
-            )
+            complete = not search.unresolved
+            message = "by exclusion in balls" if complete else _doubt(search.unresolved)
         except OutOfTime:
             message = "time ran out; raise time_limit"
     points = sorted(search.found.values(), key=lambda c: c.box(40)[problem.variables[0]])
