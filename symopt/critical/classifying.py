@@ -29,6 +29,11 @@ from symopt.results import CriticalPoint, Kind
 
 _STANDS_FOR = "The floats stand for the critical point that is proved to lie within their rounding."
 _NONE_WITHIN = "no critical point lies within the rounding of these floats"
+_NONE_FOUND = "no isolated critical point was found within the rounding; give the point exactly"
+_ON_A_FACE = (
+    "a critical point is very near, but its digits cannot confirm an exact coordinate; "
+    "give every coordinate as a float"
+)
 _MATCHING_DIGITS = 60
 _EXACT_VARIABLES = 3  # up to which all critical points are quickly had as algebraic numbers
 _NO_MATCH = "the coordinates are of too high a degree; give them as floats"
@@ -62,19 +67,16 @@ def _within_rounding(
             setting.objective, setting.system, setting.free, budget, np.random.default_rng(0)
         )
         points, complete = census.points, census.complete
-    inside = [(p, behaviour_at(setting, p, budget)) for p in points if is_within(p, centre, radii)]
+    near = [(p, within) for p in points if (within := is_within(p, centre, radii)) is not False]
+    if not all(within for _, within in near):
+        return _undecided(_ON_A_FACE)
+    inside = [(p, behaviour_at(setting, p, budget)) for p, _ in near]
     found = [(p, behaviour) for p, behaviour in inside if behaviour.kind is not Kind.NOT_CRITICAL]
     if len(found) > 1:
         return _undecided("several critical points lie within the rounding; give more digits")
     if found:
         return found[0]
-    return (
-        nothing
-        if complete
-        else _undecided(
-            "no isolated critical point was found within the rounding; give the point exactly"
-        )
-    )
+    return nothing if complete else _undecided(_NONE_FOUND)
 
 
 def _classify(

@@ -26,14 +26,14 @@ from symopt.checker.polynomials import (
 from symopt.checker.systems import feasible_system
 from symopt.checker.witnesses import encloses_solution
 from symopt.compiler import build_problem, to_rational
-from symopt.critical.census import BoxPoint
+from symopt.critical.census import BoxPoint, ProductPoint
 from symopt.critical.settings import Setting
 from symopt.errors import InputError
 from symopt.local import Frame
 
 _MAX_DEGREE = 128  # of the field that all the coordinates could generate together
 _EFFORT = 10**8
-_MAX_BITS = 4096
+_BITS = (64, 256, 1024, 4096)
 
 
 def exact_point(
@@ -70,24 +70,31 @@ def violated(setting: Setting, point: AlgebraicPoint) -> str | None:
     return None
 
 
-def is_within(point: Location, centre: Sequence[Rational], radii: Sequence[Rational]) -> bool:
-    """Whether a point lies in a closed box. One known by a box only must not be on its face."""
+def _lies_between(point: Location, index: int, low: Rational, high: Rational) -> bool | None:
+    if isinstance(point, ProductPoint):
+        return _lies_between(*point.source(index), low, high)
     if isinstance(point, AlgebraicPoint):
-        offsets = (
-            (add(variable(i), constant(-c)), r) for i, (c, r) in enumerate(zip(centre, radii))
-        )
-        return all(
-            point.sign_of(add(p, constant(-r))) <= 0 <= point.sign_of(add(p, constant(r)))
-            for p, r in offsets
-        )
-    bits = 64
-    while bits <= _MAX_BITS:
-        error = power_of_two(-bits)
-        gaps = [r - abs(x - c) for x, c, r in zip(point.approximation(bits), centre, radii)]
-        if min(gaps) > error or min(gaps) < -error:
-            return bool(min(gaps) > 0)
-        bits *= 4
-    return False
+        above, below = (point.sign_of(add(variable(index), constant(-c))) for c in (low, high))
+        return above >= 0 >= below
+    for bits in _BITS:
+        x = point.approximation(bits)[index]
+        if abs(gap := min(x - low, high - x)) > power_of_two(-bits):
+            return bool(gap > 0)
+    return None
+
+
+def is_within(
+    point: Location, centre: Sequence[Rational], radii: Sequence[Rational]
+) -> bool | None:
+    """Whether a point lies in a closed box; None if it is not exact, and may be on a face."""
+    answer: bool | None = True
+    # The widest first: they exclude most points before a face costs many digits.
+    for i in sorted(range(len(centre)), key=lambda i: -radii[i]):
+        inside = _lies_between(point, i, centre[i] - radii[i], centre[i] + radii[i])
+        if inside is False:
+            return False
+        answer = answer and inside
+    return answer
 
 
 def has_slope_throughout(

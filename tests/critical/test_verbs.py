@@ -157,3 +157,39 @@ def test_a_kink_leaves_the_list_incomplete():
 def test_bad_points_are_refused_by_name(point, constraints, cause):
     with pytest.raises(so.InputError, match=cause):
         so.classify(x**2 + y**2, point, constraints)
+
+
+@pytest.mark.parametrize(("slope", "ends"), [(2, (0, 1)), (3, (1, 2))])
+def test_an_end_is_kept_beside_the_point_in_its_cell(slope, ends):
+    points = so.critical_points(exp(x) - slope * x, bounds=[ends])
+    assert points.complete and [c.kind for c in points] == ["local_max", "local_min", "local_max"]
+    assert (points[0].point[x], points[2].point[x]) == ends
+
+
+@pytest.mark.parametrize(
+    ("f", "ends", "inner"),
+    [
+        (x + 2 * sin(x), (0, 2 * pi), [2 * pi / 3, 4 * pi / 3]),
+        (x ** Rational(2, 3) * (6 - x), (1, 5), [Rational(12, 5)]),
+    ],
+    ids=str,
+)
+def test_simple_points_of_elementary_functions_are_exact(f, ends, inner):
+    assert [c.exact()[x] for c in so.critical_points(f, bounds=[ends])[1:-1]] == inner
+
+
+def test_a_flat_stretch_is_named_once():
+    points = so.critical_points(sin(x) ** 2 + cos(x) ** 2, bounds=[(0, 1)])
+    assert not points.complete and points.message.endswith("near 0, where the search stopped")
+
+
+def test_an_exact_coordinate_among_floats_never_hides_the_critical_point():
+    a, b = sp.symbols("a b")
+    wells = sum(u**4 / 4 - u**2 / 2 - k * u for u, k in ((b, 1), (x, 2), (y, 3), (z, 5)))
+    (minimum,) = so.critical_points(wells)
+    f = wells + a**2 * (1 + x**2)
+    assert so.classify(f, [0.0, *minimum.x]).kind == "local_min"
+    mixed = so.classify(f, [0, *minimum.x])
+    assert mixed.kind == "undecided" and "every coordinate as a float" in mixed.rule
+    assert so.classify(wells + a**4, [0, *minimum.x]).kind != "not_critical"
+    assert so.classify(wells + a**4, [Rational(1, 10**40), *minimum.x]).kind == "not_critical"

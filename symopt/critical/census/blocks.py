@@ -9,6 +9,7 @@ from symopt.algebra.effort import Effort, TooHard
 from symopt.algebra.locations import Location
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.products import concatenate
+from symopt.algebra.solutions import SORTING_BITS
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.polynomials import Rational, Terms, derivative, variable
 from symopt.critical.census.record import CONTINUUM, OUT_OF_TIME, Census
@@ -44,6 +45,11 @@ class ProductPoint:
     def approximation(self, bits: int) -> tuple[Rational, ...]:
         row = [c for part in self.parts for c in part.approximation(bits)]
         return tuple(row[k] for k in self.places)
+
+    def source(self, index: int) -> tuple[Location, int]:
+        """The part that holds a coordinate, and its number there."""
+        row = [(p, k) for p in self.parts for k in range(len(p.approximation(SORTING_BITS)))]
+        return row[self.places[index]]
 
 
 def split(f: Terms, count: int) -> list[Block]:

@@ -147,9 +147,7 @@ def examine(jet: Jet, budget: Budget) -> Finding | None:
     """The finding for a jet without a constant term or terms above its order, if there is one."""
     budget.check()
     if not jet.polynomial:
-        return (
-            Finding("a function that vanishes identically", strict=False) if jet.is_exact else None
-        )
+        return Finding("the absence of any term", strict=False) if jet.is_exact else None
     low = jet.multiplicity
     if low != 2:
         rule, (sign, vector) = f"the form of degree {low}", ray_off_the_cone(jet, budget)
