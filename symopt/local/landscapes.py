@@ -18,14 +18,17 @@ Array = NDArray[np.float64]
 
 
 def _simplified(p: Terms, relation: str, count: int) -> Terms:
-    """For an equality, the same zeros without repeated factors, at which gradients vanish."""
-    if relation != "=" or degree(p) < 2:
+    """The same condition with the least powers of its factors: a higher one flattens it."""
+    if degree(p) < (2 if relation == "=" else 3):
         return p
     used = len({i for m in p for i in m})
     if degree(p) == 2 and 2 * len(p) < used * (used + 1):  # too few terms for a square
         return p
-    factors = from_terms(p, ring_of(count)).factor_squarefree()[1]
-    return p if all(k == 1 for _, k in factors) else product(to_terms(q) for q, _ in factors)
+    unit, factors = from_terms(p, ring_of(count)).factor_squarefree()
+    least = [(q, 1 if relation == "=" or k % 2 else 2) for q, k in factors]
+    if least == factors:
+        return p
+    return scale(product(to_terms(q**k) for q, k in least), -1 if unit < 0 else 1)
 
 
 @dataclass(frozen=True)
