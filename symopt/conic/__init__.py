@@ -11,9 +11,10 @@ from symopt.conic.margins import (
 )
 from symopt.conic.operators import least_norm_solver
 from symopt.conic.rank_one import maximize_sampled_level, rank_one_fits, rank_one_matrix
-from symopt.conic.solvers import maximize_level, solver_fits, solver_name
+from symopt.conic.solvers import SCS_ITERATIONS, maximize_level, solver_fits, solver_name
 
 __all__ = [
+    "SCS_ITERATIONS",
     "Array",
     "Cone",
     "Deepest",

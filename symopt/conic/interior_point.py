@@ -24,13 +24,14 @@ class Iterate:
     s: Array
 
 
-def _factor(schur: Array) -> tuple[Array, bool]:
+def factor_schur(schur: Array) -> Array:
+    """The lower Cholesky factor. The matrix's diagonal may be left shifted."""
     diagonal = schur.diagonal().copy()
     for shift in _SHIFTS:
         np.fill_diagonal(schur, diagonal * (1 + shift))
         factor, failed = linalg.lapack.dpotrf(schur.T, lower=True, clean=False)
         if not failed:
-            return factor, True
+            return np.asarray(factor)
     raise np.linalg.LinAlgError
 
 
@@ -51,7 +52,7 @@ def _advance(
     inverse = cone.unstack(inverses)
     schur = operator.schur(x, inverse, budget)
     budget.before_call(operator.rows**3 / 3)
-    factor = _factor(schur)
+    factor = factor_schur(schur), True
     primal_residual, dual_residual = b - operator.apply(x), c - operator.adjoint(y) - s
 
     def sandwich(left: list[Array], middle: Array) -> Array:

@@ -20,6 +20,7 @@ from scipy.linalg import lapack
 
 from symopt.budget import Budget
 from symopt.conic.cone import Array
+from symopt.conic.interior_point import factor_schur
 from symopt.conic.solvers import Optimum
 
 # For b scaled to [-1, 1]. Rounding may end the path before _TOLERANCE is met.
@@ -29,7 +30,6 @@ _CONVERGED = 1e-7
 _MAX_ITERATIONS = 60
 _PATIENCE = 2  # steps without progress, once converged
 _USUAL_ITERATIONS = 20
-_SHIFTS = (0.0, 1e-15, 1e-13, 1e-11)  # of the Schur complement's diagonal, when rounding bites
 
 
 def _step_flops(rows: int, sizes: Sequence[int]) -> float:
@@ -124,13 +124,7 @@ def _factor_schur(blocks: Sequence[_Block]) -> Array:
     schur = blocks[0].schur()
     for block in blocks[1:]:
         schur += block.schur()
-    diagonal = schur.diagonal().copy()
-    for shift in _SHIFTS:
-        np.fill_diagonal(schur, diagonal * (1 + shift))
-        factor, failed = lapack.dpotrf(schur.T, lower=True, clean=False)
-        if not failed:
-            return np.asarray(factor)
-    raise np.linalg.LinAlgError
+    return factor_schur(schur)
 
 
 def _advance(now: _Iterate, b: Array) -> _Iterate:

@@ -17,6 +17,7 @@ DEFAULT_SOLVER = "SCS"
 _MATRIX_SOLVERS = {"SCS", "CLARABEL", "CVXOPT", "MOSEK", "SDPA", "COPT", "COSMO"}
 # The answer is a hint: Newton's method refines its points and rounding repairs its bound.
 _SCS_TOLERANCE = 1e-7
+SCS_ITERATIONS = 2500
 _SETUP_SECONDS_PER_ENTRY = 4e-6  # empirical: CVXPY's compilation, which no clock interrupts
 _SETUP_SECONDS_PER_BLOCK = 1e-3
 _SCS_UNHEEDING = 0.5  # empirical: the share of _cost that can pass between two looks at the clock
@@ -71,7 +72,7 @@ def maximize_level(
     cone: Cone,
     solver: str,
     budget: Budget,
-    iterations: int = 2500,
+    iterations: int = SCS_ITERATIONS,
 ) -> Optimum | None:
     """Maximize t with ``Ax + t * direction = b`` and x in the cone. None if no optimum is seen.
 

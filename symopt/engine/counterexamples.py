@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from symopt.algebra.dyadics import simplest_between
 from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import Budget
-from symopt.checker.polynomials import Rational, Terms
+from symopt.checker.polynomials import Rational
 from symopt.checker.refutations import System
 from symopt.checker.witnesses import Point
 from symopt.engine.candidates import Candidates
@@ -67,22 +67,10 @@ def among_candidates(
     return None
 
 
-def _point_on(escape: Escape, t: Rational) -> AlgebraicPoint | None:
-    def at(p: Terms) -> fmpq_poly:
-        return sum(
-            (fmpq_poly([0] * m.count(0) + [c * t ** m.count(1)]) for m, c in p.items()), fmpq_poly()
-        )
-
-    below = at(escape.denominator) % escape.root.polynomial
-    return (
-        AlgebraicPoint.at(escape.root, list(map(at, escape.coordinates)), below) if below else None
-    )
-
-
 def along_curve(system: System, escape: Escape, budget: Budget) -> AlgebraicPoint | None:
     """A solution of `system` on a curve that ends among its solutions."""
     for t in (fmpq(10) ** k for k in (0, 1, 2, 3, 4, 6, 10, 20, 40, 100, 300)):
         budget.check()
-        if (point := _point_on(escape, t)) is not None and satisfies(system, point):
+        if (point := escape.point_at(t)) is not None and satisfies(system, point):
             return (point.rational and simplified(system, point.rational)) or point
     return None

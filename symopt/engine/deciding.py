@@ -9,7 +9,7 @@ from flint import fmpq
 from symopt.algebra.objectives import Objective, squared_norm
 from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import OutOfTime
-from symopt.checker.polynomials import Terms, add, constant, scale, variable
+from symopt.checker.polynomials import add, constant, scale, variable
 from symopt.checker.systems import negation
 from symopt.compiler import Problem
 from symopt.engine.branching import Branching
@@ -22,14 +22,10 @@ from symopt.engine.refuting import Refuter, at_sight, by_visible_squares
 from symopt.engine.solving import OUT_OF_METHODS, OUT_OF_TIME
 from symopt.engine.tasks import Context, Task
 from symopt.results import Evidence, Verdict, judge_claim
-from symopt.sos import Proof
+from symopt.sos import Proof, is_form
 
 _RELAXED_ENTRIES = 20_000  # beyond which a relaxation is too dear as a mere source of points
 _WITNESS_BITS = 100
-
-
-def _is_form(p: Terms, free: int) -> bool:
-    return len({sum(i < free for i in m) for m in p}) <= 1
 
 
 def on_sphere(task: Task) -> Task:
@@ -44,7 +40,7 @@ class _Hunt:
         self._failing = task.system.assuming(negation(objective.numerator, relation))
         # Among forms only the direction matters, and a search would end at 0 or at infinity.
         polynomials = [objective.numerator, *(p for p, _ in task.system.conditions)]
-        self._forms = task.free > 0 and all(_is_form(p, task.free) for p in polynomials)
+        self._forms = task.free > 0 and all(is_form(p, task.free) for p in polynomials)
         task = replace(on_sphere(task) if self._forms else task, squares=())
         sides = [objective.numerator, scale(objective.numerator, -1)][: 2 if relation == "=" else 1]
         self.runs = [
@@ -75,10 +71,8 @@ def _over_the_reals(task: Task, relation: str, context: Context) -> Proof | Alge
     for guess in (0, 1):
         if point := simplified(system, [fmpq(guess)] * system.count):
             return point
-    hunt, refuter = (
-        _Hunt(task, relation, context),
-        Refuter(system, task.free, context, "of the claim"),
-    )
+    hunt = _Hunt(task, relation, context)
+    refuter = Refuter(system, task.free, context, "of the claim")
     for run in hunt.runs:
         run.candidates.search(first=True)
     if point := hunt.counterexample(thorough=False):

@@ -7,7 +7,7 @@ from symopt.checker.polynomials import Rational, Terms, constant, scale
 from symopt.checker.refutations import System
 from symopt.checker.statement import Statement
 from symopt.checker.systems import excess, feasible_system
-from symopt.engine.refuting import Refuter
+from symopt.engine.refuting import Refuter, is_accepted
 from symopt.engine.tasks import Context, Task
 from symopt.sos import Proof
 
@@ -51,10 +51,11 @@ def reduce_to_task(
             and not statement.integers
             and not any(c.function.over for c in statement.constraints)
         )
-        if plain and _quick_refutation(
-            system.assuming((scale(divisor, -found), ">=")), free, context
-        ):
-            implied.append(len(system.conditions))
+        if plain:
+            rest = system.assuming((scale(divisor, -found), ">="))
+            # No certificate holds this proof, and yet `attained` can rest on it.
+            if (proof := _quick_refutation(rest, free, context)) and is_accepted(rest, proof):
+                implied.append(len(system.conditions))
         signs.append(found)
         proofs.append(entry)
 
@@ -68,14 +69,5 @@ def reduce_to_task(
         power = function.over.count(i)
         factors += [first + i] * (power if sign else (power + 1) // 2)
     system = System(system.count, tuple(conditions), system.integers)
-    return Reduction(
-        Task(
-            system,
-            objective,
-            free,
-            squares,
-            tuple(factors),
-            -1 if statement.task == "maximize" else 1,
-        ),
-        tuple(proofs),
-    )
+    sense = -1 if statement.task == "maximize" else 1
+    return Reduction(Task(system, objective, free, squares, tuple(factors), sense), tuple(proofs))

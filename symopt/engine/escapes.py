@@ -8,13 +8,12 @@ from symopt.checker.polynomials import Rational, Terms, add, constant, multiply,
 from symopt.checker.systems import with_root
 from symopt.engine.candidates import Candidates
 from symopt.engine.curves import Escape, Hints, find_escape
+from symopt.engine.curves.fields import BITS
 from symopt.engine.feasibility import Witness
 from symopt.engine.refuting import Refuter, by_visible_squares
 from symopt.engine.tasks import Context
 from symopt.results import signed_root
 from symopt.sos import Proof, decimal_below
-
-_LIMIT_BITS = 200
 
 
 def look_for_escape(candidates: Candidates, context: Context, *, thorough: bool) -> Escape | None:
@@ -40,7 +39,7 @@ def look_for_escape(candidates: Candidates, context: Context, *, thorough: bool)
 def limit_of(escape: Escape) -> Rational:
     """The finite limit, exactly if it is rational, and otherwise just above it."""
     assert escape.limit is not None
-    return escape.limit.refine(_LIMIT_BITS).high
+    return escape.limit.refine(BITS).high
 
 
 def witness_along(escape: Escape, gap: Rational) -> Witness:

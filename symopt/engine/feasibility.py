@@ -18,6 +18,7 @@ from symopt.local import NOISE_BITS, Landscape, Minimizer
 from symopt.sos import Proof, decimal_below
 from symopt.sos.zeros import independent
 
+SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,), "!=": (-1, 1)}
 _FLOAT_BITS = 50  # to which a search's own end satisfies the conditions that it touches
 _PUSH_BITS = 2 * NOISE_BITS - 10  # by which a push inward exceeds a point's error
 
@@ -32,9 +33,8 @@ class Witness:
 
 
 def satisfies(system: System, witness: Point | Box | Curve | AlgebraicPoint) -> bool:
-    allowed = {"=": (0,), ">=": (0, 1), ">": (1,)}
     try:
-        return all(witness.sign_of(p) in allowed[relation] for p, relation in system.conditions)
+        return all(witness.sign_of(p) in SIGNS[relation] for p, relation in system.conditions)
     except Rejected:
         return False
 
@@ -97,7 +97,10 @@ def _box(
         return None
     equations = [task.system.conditions[k][0] for k in np.flatnonzero(held)[rows]]
     slopes = [[to_float(evaluate(derivative(p, j), centre)) for j in unknowns] for p in equations]
-    floats = np.linalg.inv(slopes)
+    try:
+        floats = np.linalg.inv(slopes)
+    except np.linalg.LinAlgError:  # the landscape's conditions have lost their repeated factors
+        return None
     if not np.isfinite(floats).all():
         return None
     inverse = [[from_float(x) for x in row] for row in floats]

@@ -4,20 +4,24 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from symopt.algebra.dyadics import power_of_two
+from symopt.algebra.dyadics import from_float, power_of_two
+from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import Budget
-from symopt.checker.polynomials import Rational, Terms
+from symopt.checker.polynomials import Rational, Terms, constant, degree
 from symopt.engine.candidates import Candidates
 from symopt.engine.exact_points import algebraic_point_near
 from symopt.engine.feasibility import Witness, witness_near
 from symopt.engine.findings import Findings
-from symopt.local import NOISE_BITS, Minimizer
+from symopt.engine.tasks import Context
+from symopt.local import NOISE_BITS, Landscape, Minimizer, descend, scatter
 from symopt.sos import decimal_below
 
 _TRIES = 6
 _ROUGH_BITS = 15  # to which a search finds a point where the constraints are singular
 _NEAR = 100  # in a frame: an exact point so near is no stage of an escape to infinity
+_ZEROS = 4  # starts for the zeros of squares, and the most of those that are made exact
+_QUICK_DEGREE = 4  # empirical: up to it, refining degenerate points is quick enough
 
 
 def as_minimizer(candidates: Candidates, point: AlgebraicPoint) -> Minimizer:
@@ -43,6 +47,31 @@ def exact_point_at(
     # Unless `tight` holds the value in place, a settled point must not be left for a simpler one.
     close = {} if tight or not m.is_converged else {"reach": power_of_two(-(bits or 100) * 2 // 3)}
     return algebraic_point_near(candidates.task.system, m.point, tight, budget, bits=bits, **close)
+
+
+def find_zeros_of_squares(candidates: Candidates, context: Context) -> bool:
+    """For an objective that is its visible squares plus a constant: whether they all vanish.
+
+    With too few squares such minimizers are degenerate, and slow to refine. As solutions of
+    equations they are regular.
+    """
+    task, frame, budget = candidates.task, candidates.landscape.frame, context.budget
+    bases = [base for _, base in task.squares]
+    equations = len(bases) + sum(relation == "=" for _, relation in task.system.conditions)
+    if equations >= task.system.count or degree(task.objective.numerator) <= _QUICK_DEGREE:
+        return False
+    level_set = task.system.assuming(*((base, "=") for base in bases))
+    land = Landscape.of(level_set, Objective({}, constant(1)), frame)
+    ends = descend(land, scatter(land.count, _ZEROS, context.rng, plain=True), budget)
+    found = False
+    for end in ends[:_ZEROS]:
+        near = frame.outward(list(map(from_float, end)))
+        point = algebraic_point_near(task.system, near, bases, budget, bits=_ROUGH_BITS)
+        if point is None:
+            break
+        found = True
+        candidates.supersede_strays(as_minimizer(candidates, point))
+    return found
 
 
 def reach_exactly(

@@ -11,9 +11,10 @@ from itertools import combinations_with_replacement
 from math import comb
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat
 
 from symopt.algebra.dyadics import exponent, from_float, magnitude, power_of_two, round_to
+from symopt.algebra.rings import from_terms, ring_of, to_terms
 from symopt.budget import Budget
 from symopt.checker.polynomials import (
     Monomial,
@@ -25,6 +26,7 @@ from symopt.checker.polynomials import (
     degree,
     enclose,
     multiply,
+    product,
     scale,
     variable,
 )
@@ -63,17 +65,11 @@ def _simplest_root(small: Small, count: int) -> Small:
     top = max(p, key=lambda m: (len(m), m))
     if not top or any(top.count(i) < 2 for i in top) or len(p) > 200:
         return small
-    ring = fmpq_mpoly_ctx.get(("x", count))
-    unit, factors = ring.from_dict(
-        {tuple(map(m.count, range(count))): c for m, c in p.items()}
-    ).factor_squarefree()
+    unit, factors = from_terms(p, ring_of(count)).factor_squarefree()
     order = min(power for _, power in factors)
     if order == 1 or (small.size and any(power != order for _, power in factors)):
         return small
-    base = ring.constant(1)
-    for factor, _ in factors:
-        base *= factor
-    terms = {tuple(i for i, e in enumerate(m) for _ in range(e)): c for m, c in base.terms()}
+    terms = product(to_terms(factor) for factor, _ in factors)
     return Small(terms, _root_above(small.size / abs(unit), order), -(-small.growth // order))
 
 

@@ -10,6 +10,7 @@ from symopt.algebra.dyadics import from_float, to_float
 from symopt.engine import lower_bounds
 from symopt.engine.candidates import MAX_POINTS, Candidates
 from symopt.engine.cheap_bounds import within_a_ball
+from symopt.engine.curves import Escape
 from symopt.engine.escapes import StrictBound, limit_of, look_for_escape, witness_along
 from symopt.engine.exact_points import all_minimizers
 from symopt.engine.findings import Findings
@@ -17,6 +18,7 @@ from symopt.engine.incumbents import (
     adopt_best_points,
     algebraic_witness,
     as_minimizer,
+    find_zeros_of_squares,
     reach_exactly,
 )
 from symopt.engine.ladder import shapes
@@ -27,7 +29,7 @@ from symopt.engine.tasks import Context, Task
 from symopt.local import Frame
 from symopt.progress import announce
 from symopt.results import agree
-from symopt.sos import Relaxation, Shape, decimal_below, relax
+from symopt.sos import GENERIC_LEVEL, Relaxation, Shape, decimal_below, relax
 
 # Gram entries, all empirical.
 _PRINTABLE = 1300  # up to which the exact proof, which is the more legible, is tried first
@@ -66,6 +68,11 @@ class Run:
     def _is_degenerate(self) -> bool:
         return any(m.is_degenerate for m in self.findings.points)
 
+    def _follow(self, escape: Escape) -> None:
+        """Take the upper bound from a curve, whose points are no minimizers."""
+        self.findings.witness = witness_along(escape, self.candidates.widest_gap)
+        self.findings.converged = False
+
     def _adopt(self, changed: bool) -> bool:
         if changed:
             found = self.findings
@@ -75,15 +82,15 @@ class Run:
                     found.escape = self._strict = None
                     self._searched_for_curves.clear()
                 else:
-                    found.witness, found.converged = (
-                        witness_along(found.escape, self.candidates.widest_gap),
-                        False,
-                    )
+                    self._follow(found.escape)
         return changed
 
     def search(self, *, first: bool = False) -> bool:
         """Search from fresh starts. Returns whether that found a better or another best point."""
         announce("searching for points")
+        if first and self.floor and find_zeros_of_squares(self.candidates, self.context):
+            self.context.record("search", "zeros of the squares as written")
+            return self._adopt(True)
         return self._adopt(self.candidates.search(first=first))
 
     def relax(self, shape: Shape) -> tuple[bool, list[tuple[Frame, Relaxation]]]:
@@ -114,11 +121,8 @@ class Run:
                 shape.leave_time_to_check(self.context.budget)
             # These must follow from the proof that the checker will see.
             self.findings.complete = self.findings.attained = False
-            self.floor, self.findings.floor, self.findings.refutation = (
-                floor,
-                floor.level,
-                floor.proof,
-            )
+            self.floor = floor
+            self.findings.floor, self.findings.refutation = floor.level, floor.proof
         return True
 
     def _certify_level(self, level: fmpq, how: str, shape: Shape) -> None:
@@ -161,20 +165,15 @@ class Run:
         if self.is_settled or thorough in self._searched_for_curves:
             return
         self._searched_for_curves.add(thorough)
-        escape, found = (
-            look_for_escape(self.candidates, self.context, thorough=thorough),
-            self.findings,
-        )
+        found = self.findings
+        escape = look_for_escape(self.candidates, self.context, thorough=thorough)
         if escape is not None and escape.limit is None:
             found.kind, found.escape = "unbounded", escape
         elif escape is not None and (
             found.escape is None or limit_of(escape) < limit_of(found.escape)
         ):
             found.escape, self._strict = escape, StrictBound(self.candidates, escape, self.context)
-            found.witness, found.converged = (
-                witness_along(escape, self.candidates.widest_gap),
-                False,
-            )
+            self._follow(escape)
 
     def _prove_no_optimum(self, max_entries: float) -> None:
         found = self.findings
@@ -206,12 +205,8 @@ class Run:
 
     def _identify_minimizers(self) -> None:
         """Make the bounds meet where they can, and show that no minimizer is missing."""
-        candidates, found, floor, budget = (
-            self.candidates,
-            self.findings,
-            self.floor,
-            self.context.budget,
-        )
+        candidates, found, floor = self.candidates, self.findings, self.floor
+        budget = self.context.budget
         if found.kind != "bounds" or floor is None or found.witness is None:
             return
         is_exact = floor.level == candidates.rational_value
@@ -286,7 +281,7 @@ class Run:
             return
         if self.candidates.best is None:
             self.search(first=True)
-        ladder = shapes(task.system, task.objective.above(fmpq(1, 3)), task.free, budget)
+        ladder = shapes(task.system, task.objective.above(GENERIC_LEVEL), task.free, budget)
         self._bound_roughly(ladder)
         if self.is_settled:
             self._identify_minimizers()

@@ -17,6 +17,7 @@ from symopt.engine.refuting import in_old_variables, visible_terms, zeros_in
 from symopt.engine.tasks import Task
 from symopt.local import Frame, fitted_to_points, shrunk_to_points
 from symopt.sos import (
+    GENERIC_LEVEL,
     Bound,
     Proof,
     Setting,
@@ -112,7 +113,7 @@ def settings(
     task = candidates.task
     with polling(budget):
         system, objective = frame.system(task.system), frame.objective(task.objective)
-    spare = max(0, shape.degree - shape.degree_of(objective.above(fmpq(1, 3)))) // 2
+    spare = max(0, shape.degree - shape.degree_of(objective.above(GENERIC_LEVEL))) // 2
     if not (task.is_unconstrained and spare and len(shape.cliques) == 1):
         yield Setting.of(system, objective, shape, 0, budget)
     if spare and len(shape.cliques) == 1 and any(None in ends for ends in candidates.ranges):

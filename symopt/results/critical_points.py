@@ -23,9 +23,8 @@ from symopt.results.explained import Explained
 from symopt.results.kinds import Kind
 from symopt.results.local_arguments import local_argument, remarks, setting
 from symopt.results.phrases import assignments, notes
-from symopt.results.reports import number_text, point_text, table
+from symopt.results.reports import Point, number_text, point_text, table
 
-Point = dict[sympy.Symbol, sympy.Expr]
 T = sympy.Symbol("t", positive=True)
 DIGITS = 30
 LEGIBLE_DEGREE = 8  # an algebraic number of higher degree is shown by its digits

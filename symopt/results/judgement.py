@@ -13,10 +13,10 @@ from symopt.checker.polynomials import Rational, rational
 from symopt.checker.roots import Root
 from symopt.compiler import Problem, to_sympy
 from symopt.results.certificates import Certificate, certify
-from symopt.results.outcomes import Point, Result, Status, Verdict
+from symopt.results.contradictions import Rule
+from symopt.results.outcomes import Result, Status, Verdict
+from symopt.results.reports import Point
 from symopt.results.trace import Step, Trace
-
-Rule = dict[str, Any]
 
 # Seconds past the time limit: for the whole proof, and then for a witness alone.
 _CHECKING_GRACE, _WITNESS_GRACE = 1.4, 0.4

@@ -17,11 +17,11 @@ from symopt.results.drawn import Drawn
 from symopt.results.exactness import ExactOptimum, exact_optimum, limit_polynomial
 from symopt.results.explained import Explained
 from symopt.results.phrases import assignments, notes, question
-from symopt.results.reports import bounds_text, number_text, point_text, table
+from symopt.results.reports import Point, bounds_text, number_text, point_text, table
 from symopt.results.trace import Trace
 
-Point = dict[sympy.Symbol, sympy.Expr]
 _SHOWN_POINTS = 8
+_VERDICTS = {True: "true", False: "false", None: "undecided"}
 
 
 class Status(StrEnum):
@@ -195,7 +195,7 @@ class Verdict(Explained):
         return self.holds is True
 
     def _title(self) -> str:
-        word = {True: "true", False: "false", None: "undecided"}[self.holds]
+        word = _VERDICTS[self.holds]
         return f"Verdict: {word} ({self.message})" if self.message else f"Verdict: {word}"
 
     def _steps(self) -> list[Paragraph]:
@@ -212,7 +212,7 @@ class Verdict(Explained):
         return rows
 
     def __str__(self) -> str:
-        word = {True: "true", False: "false", None: "undecided"}[self.holds]
+        word = _VERDICTS[self.holds]
         rows = [("verdict", f"{word}: {self.message}" if self.message else word)]
         if self.counterexample:
             rows.append(("fails at", point_text(self.counterexample)))

@@ -7,6 +7,7 @@ import sympy
 from symopt.checker.sentences import bound_text, shared_digits
 from symopt.compiler import to_rational
 
+Point = dict[sympy.Symbol, sympy.Expr]
 _POINT_DIGITS = 15
 _LONG_BITS = 200  # a longer fraction says less to a reader than its decimal
 _SHOWN_COORDINATES = 30

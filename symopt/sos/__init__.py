@@ -1,8 +1,8 @@
 """Sums of squares and moments: relaxations, extraction of points, and rounding to exact proofs."""
 
 from symopt.sos.identities import Proof, multiple, write_identity
-from symopt.sos.layout import Shape, equalities_ideal
-from symopt.sos.levels import Bound, decimal_below
+from symopt.sos.layout import Shape, equalities_ideal, is_form
+from symopt.sos.levels import GENERIC_LEVEL, Bound, decimal_below
 from symopt.sos.near_optimum import Setting, bound_at_minimizers, bound_by_zooming, find_cushion
 from symopt.sos.one_minimizer import bound_at_origin
 from symopt.sos.refutation import conclude, find_refutation, refute_at_sight
@@ -11,6 +11,7 @@ from symopt.sos.sparsity import SignSymmetry, chordal_cliques, merged_cliques
 from symopt.sos.zeros import Zero
 
 __all__ = [
+    "GENERIC_LEVEL",
     "Bound",
     "Proof",
     "Relaxation",
@@ -27,6 +28,7 @@ __all__ = [
     "equalities_ideal",
     "find_cushion",
     "find_refutation",
+    "is_form",
     "merged_cliques",
     "multiple",
     "refute_at_sight",

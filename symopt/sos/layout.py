@@ -54,6 +54,11 @@ class Shape:
         return f"degree {self.degree}{parts if len(self.cliques) > 1 else ''}"
 
 
+def is_form(p: Terms, free: int) -> bool:
+    """Whether `p` is homogeneous in the variables before `free`."""
+    return len({sum(i < free for i in m) for m in p}) <= 1
+
+
 def equalities_ideal(system: System, shape: Shape, budget: Budget) -> Ideal:
     equalities = {i: p for i, (p, relation) in enumerate(system.conditions) if relation == "="}
     top = max([shape.degree, *(degree(p) for p, _ in system.conditions)]) if equalities else 0
@@ -121,9 +126,7 @@ def lay_out(
     everything = [*system.conditions, *([] if target is None else [(target, ">=")])]
     symmetry = SignSymmetry(everything, system.count)
     # Forms need only the terms of one degree.
-    forms = target is None and all(
-        len({sum(i < shape.free for i in m) for m in p}) <= 1 for p, _ in everything
-    )
+    forms = target is None and all(is_form(p, shape.free) for p, _ in everything)
     constants = _constant_monomials(system, shape, ideal)
     one, blocks = rational(1), []
     for factors, cliques in _products(inequalities, shape):

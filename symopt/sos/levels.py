@@ -11,6 +11,9 @@ from symopt.checker.polynomials import Rational
 from symopt.checker.refutations import Term
 from symopt.sos.identities import Proof
 
+# Stands for a level not yet known. It cancels no coefficient, so no term goes missing.
+GENERIC_LEVEL = fmpq(1009, 7919)
+
 
 @dataclass(frozen=True)
 class Bound:

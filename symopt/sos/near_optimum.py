@@ -31,7 +31,7 @@ from symopt.conic import Depth
 from symopt.sos.faces import Interior, find_interior, solve_program
 from symopt.sos.identities import write_identity
 from symopt.sos.layout import Shape, equalities_ideal, lay_out
-from symopt.sos.levels import Bound, decimal_below
+from symopt.sos.levels import GENERIC_LEVEL, Bound, decimal_below
 from symopt.sos.program import Block, Program
 from symopt.sos.rounding import Rounding, residual_of, round_exactly, semidefinite_part
 from symopt.sos.zeros import Zero, combined, independent, vanishing_closely
@@ -58,7 +58,7 @@ class Setting:
         """With the denominator ``(1 + |x|**2) ** power``."""
         sphere = add(constant(1), squared_norm(shape.free))
         squares = [(c, {m[::2]: fmpq(1)}) for m, c in product([sphere] * power).items()]
-        ideal = equalities_ideal(system.assuming(objective.below(fmpq(1, 7919))), shape, budget)
+        ideal = equalities_ideal(system.assuming(objective.below(GENERIC_LEVEL)), shape, budget)
         return cls(system, objective, shape, ideal, SumOfSquares.plain(squares))
 
     def target(self, level: Rational) -> Terms:

@@ -10,6 +10,7 @@ from symopt.algebra.dyadics import from_float, magnitude, power_of_two
 from symopt.budget import Budget
 from symopt.checker.polynomials import Monomial, Rational, add, scale
 from symopt.conic import (
+    SCS_ITERATIONS,
     Array,
     interior_point_fits,
     maximize_level,
@@ -17,7 +18,7 @@ from symopt.conic import (
     solver_fits,
 )
 from symopt.sos.faces import Interior
-from symopt.sos.levels import Bound
+from symopt.sos.levels import GENERIC_LEVEL, Bound
 from symopt.sos.near_optimum import Setting, find_cushion, mix
 from symopt.sos.program import Program
 from symopt.sos.rounding import residual_of, semidefinite_part
@@ -25,8 +26,7 @@ from symopt.sos.rounding import residual_of, semidefinite_part
 _RANK_LEVELS = (1e-2, 1e-4)  # of the largest eigenvalue: a solver's moments have no clean rank
 _MAX_MOMENT_MATRIX = 150
 _SAMPLES = 8
-_ITERATIONS, _FEW_ITERATIONS = 2500, 500  # of SCS; few if the interior-point method can take over
-_GENERIC_LEVEL = fmpq(1009, 7919)  # cancels no coefficient, so that no row goes missing
+_FEW_ITERATIONS = 500  # of SCS, if the interior-point method can take over
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Relaxation:
 def relax(setting: Setting, reference: Rational, solver: str, budget: Budget) -> Relaxation | None:
     """Maximize the level; `reference` is one of about the right size. None if it has no bound."""
     height = setting.height(reference)
-    whole = setting.program(reference - height * _GENERIC_LEVEL, budget)
+    whole = setting.program(reference - height * GENERIC_LEVEL, budget)
     program: Program = whole.trimmed()
     if len(program.blocks) < 2 or program.blocks[-1].factors != whole.blocks[-1].factors:
         return None
@@ -118,11 +118,10 @@ def relax(setting: Setting, reference: Rational, solver: str, budget: Budget) ->
     unit = magnitude(target)
     direction = add(target, setting.target(reference + height), -1)
     b, step = (program.vector(scale(p, 1 / unit)) for p in (target, direction))
-    data, can_finish = (
-        (program.matrix, b, step, program.cone),
-        interior_point_fits(len(b), program.cone.sizes, budget),
-    )
-    optimum = maximize_level(*data, solver, budget, _FEW_ITERATIONS if can_finish else _ITERATIONS)
+    data = program.matrix, b, step, program.cone
+    can_finish = interior_point_fits(len(b), program.cone.sizes, budget)
+    iterations = _FEW_ITERATIONS if can_finish else SCS_ITERATIONS
+    optimum = maximize_level(*data, solver, budget, iterations)
     if optimum is not None and not optimum.is_converged and can_finish:
         optimum = maximize_level_closely(*data, budget) or optimum
     if optimum is None:

@@ -45,6 +45,18 @@ def search(f, constraints=(), *, thorough=True, **hints):
     )
 
 
+def as_exprs(escape):
+    """All of the task's variables as functions of t, the constants last."""
+    root = escape.root.as_expr()
+
+    def expr(p):
+        return sum(Rational(str(c)) * root ** m.count(0) * t ** m.count(1) for m, c in p.items())
+
+    return tuple(
+        sp.expand(expr(p)) / sp.expand(expr(escape.denominator)) for p in escape.coordinates
+    )
+
+
 def assert_unbounded(problem, escape):
     assert escape is not None and escape.limit is None
     certificate = {
@@ -61,7 +73,7 @@ def assert_limit(problem, escape, expected):
     """Far along the curve the objective is just above its limit, and the checker agrees."""
     assert escape is not None and escape.limit is not None
     assert abs(sp.N(escape.limit.as_expr() - expected, 40)) < 1e-35
-    far = [sp.N(c.subs(t, 10**20), 300) for c in escape.as_exprs(t)]
+    far = [sp.N(c.subs(t, 10**20), 300) for c in as_exprs(escape)]
     value = problem.objective.subs(dict(zip(problem.variables, far)))
     assert 0 < sp.N(value - expected, 200) < 1e-10
     statement, level = problem.statement, constant(escape.limit.low)
@@ -196,19 +208,19 @@ def test_limits_above_the_ceiling_are_ignored():
 @pytest.mark.parametrize("f", [x**3, (x - y) ** 2 + x, (y - x**2) ** 2 - x, x**2 * y**2 + x])
 def test_the_quick_search_finds_plain_curves_and_sympy_agrees(f):
     problem, escape = search(f, thorough=False)
-    curve = escape.as_exprs(t)
+    curve = as_exprs(escape)
     assert sp.limit(f.subs(dict(zip(problem.variables, curve))), t, oo) == -oo
-    assert escape.point_at(fmpq(7)) == hint(*(c.subs(t, 7) for c in curve))
+    assert escape.point_at(fmpq(7)).rational == hint(*(c.subs(t, 7) for c in curve))
 
 
 def test_curves_are_simple():
-    assert search(x**3)[1].as_exprs(t) == (-t,)
-    assert search(x, [x > 0])[1].as_exprs(t) == (1 / t,)
-    assert search(x**2 + (x * y - 1) ** 2)[1].as_exprs(t) in ((1 / t, t), (-1 / t, -t))
+    assert as_exprs(search(x**3)[1]) == (-t,)
+    assert as_exprs(search(x, [x > 0])[1]) == (1 / t,)
+    assert as_exprs(search(x**2 + (x * y - 1) ** 2)[1]) in ((1 / t, t), (-1 / t, -t))
 
 
 def test_an_irrational_curve_has_no_rational_points():
-    assert search(x, [Eq(x**2, 2 * y**2)])[1].point_at(fmpq(5)) is None
+    assert search(x, [Eq(x**2, 2 * y**2)])[1].point_at(fmpq(5)).rational is None
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -158,3 +158,26 @@ def test_too_large_a_problem_is_undecided_with_true_bounds():
 def test_each_integer_case_lists_its_points_once():
     result = so.minimize(n * n - n + x * x, [Eq(x * x + y * y, 0)])
     assert sorted(tuple(point.values()) for point in result.points) == [(0, 0, 0), (1, 0, 0)]
+
+
+@pytest.mark.parametrize(
+    ("f", "constraints", "value"),
+    [
+        (((x + y + z + 1) ** 8 - 2) ** 2, [], 0),
+        ((x**2 + y**2 + z**2 - 7) ** 4 + 1, [], 1),
+        ((x**3 - y - 2) ** 2, [x > 0, y > 0, x + y <= 3], 0),
+        ((x**4 + y**2 + 1) ** 2, [], 1),  # the square has no zero
+    ],
+    ids=str,
+)
+def test_the_zeros_of_a_visible_square_are_found(f, constraints, value):
+    result = so.minimize(f, constraints)
+    assert (result.status, result.lower, result.upper) == ("optimal", value, value)
+    for point in result.points:
+        assert abs(f.subs(point) - value) < 1e-20 and all(c.subs(point) for c in constraints)
+
+
+@pytest.mark.parametrize("constraint", [x**5 >= 0, -(x**5) <= 0, (-x) ** 3 * (1 + x**2) <= 0])
+def test_a_constraint_that_is_a_power_does_not_mislead_the_search(constraint):
+    result = so.minimize(n**2 - n + x, [constraint, n >= 1, n <= 1])
+    assert (result.status, result.value, result.points) == ("optimal", 0, [{n: 1, x: 0}])

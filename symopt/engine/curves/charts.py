@@ -8,11 +8,12 @@ import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from symopt.algebra.real_roots import RealRoot
+from symopt.algebra.rings import from_terms
 from symopt.checker.polynomials import Terms
 from symopt.engine.curves.fields import FIRST_UNKNOWN, SMALL, Field, coefficients_in, unknowns_of
+from symopt.engine.feasibility import SIGNS
 from symopt.engine.tasks import Task
 
-SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,), "!=": (-1, 1)}
 Group = list[fmpq_mpoly]  # polynomials of which only the ratios and the signs matter
 
 
@@ -48,8 +49,7 @@ class Chart:
         source = fmpq_mpoly_ctx.get(("x", count), "lex")
 
         def pulled(p: Terms) -> fmpq_mpoly:
-            terms = {tuple(map(m.count, range(count))): c for m, c in p.items()}
-            return field.reduced(source.from_dict(terms).compose(*images, ctx=ring))
+            return field.reduced(from_terms(p, source).compose(*images, ctx=ring))
 
         return cls(
             field,

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot
 from symopt.checker.notation import Rejected, write_polynomial
 from symopt.checker.polynomials import (
@@ -14,7 +14,6 @@ from symopt.checker.polynomials import (
     compose,
     constant,
     degree,
-    evaluate,
     multiply,
     scale,
     variable,
@@ -71,23 +70,15 @@ class Escape:
             rule["root"] = self.root.as_checker_root().write()
         return rule
 
-    def point_at(self, t: fmpq) -> tuple[fmpq, ...] | None:
-        """None for an irrational curve, and at a pole. Only large t give feasible points."""
-        at = [self.root.low, fmpq(t)]
-        if not self.root.is_rational or not (below := evaluate(self.denominator, at)):
+    def point_at(self, t: fmpq) -> AlgebraicPoint | None:
+        """None at a pole. Only large t give feasible points."""
+
+        def at(p: Terms) -> fmpq_poly:
+            return sum((c * t**k for k, c in _by_power(p, self.root).items()), fmpq_poly())
+
+        if not (below := at(self.denominator)):
             return None
-        return tuple(evaluate(p, at) / below for p in self.coordinates)
-
-    def as_exprs(self, t: sp.Symbol) -> tuple[sp.Expr, ...]:
-        """All of the task's variables as functions of `t`, the constants last."""
-
-        def expr(p: Terms) -> sp.Expr:
-            powers = _by_power(p, self.root).items()
-            return sp.Add(*(as_real_root(c, self.root).as_expr() * t**k for k, c in powers))
-
-        below = expr(self.denominator)
-        tidy = sp.expand if len(self.denominator) == 1 else sp.factor
-        return tuple(tidy(expr(p) / below) for p in self.coordinates)
+        return AlgebraicPoint.at(self.root, list(map(at, self.coordinates)), below)
 
 
 def _leading(p: Terms, curve: Curve, root: RealRoot) -> tuple[fmpq_poly, int]:

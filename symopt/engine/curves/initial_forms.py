@@ -14,10 +14,10 @@ from flint import fmpq, fmpq_mpoly
 from symopt.algebra.objectives import Objective
 from symopt.checker.polynomials import constant, degree, scale
 from symopt.checker.refutations import System
-from symopt.engine.curves.charts import SIGNS
 from symopt.engine.curves.descents import low_points, roundings
 from symopt.engine.curves.fields import Field, Place, unknowns_of
 from symopt.engine.curves.quests import Quest
+from symopt.engine.feasibility import SIGNS
 
 _TRIAL_VALUES = (1, -1, 0)
 _SHORT_ROUNDINGS = 3

@@ -12,11 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq_mpoly
 
-from symopt.engine.curves.charts import SIGNS, Chart, exponents
+from symopt.engine.curves.charts import Chart, exponents
 from symopt.engine.curves.fields import FIRST_UNKNOWN, SMALL, unknowns_of
 from symopt.engine.curves.initial_forms import Choice, InitialForms
 from symopt.engine.curves.quests import Quest
 from symopt.engine.curves.weights import candidate_weights
+from symopt.engine.feasibility import SIGNS
 
 _MAX_DEPTH = 8
 _MAX_TERMS = 3000
