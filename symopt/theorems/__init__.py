@@ -2,6 +2,7 @@
 
 from symopt.theorems import strategies
 from symopt.theorems.catalogue import get, names
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.findings import Finding
+from symopt.theorems.statements import Theorem
 
 __all__ = ["Finding", "Theorem", "get", "names", "strategies"]

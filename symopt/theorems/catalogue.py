@@ -15,12 +15,11 @@ def _entries(paper: str) -> dict[str, Theorem]:
 
 def omitted(paper: str) -> dict[str, str]:
     """The statements that no example can test, each with the reason."""
-    reasons = import_module(f"symopt.theorems.{paper}").OMITTED
-    return {f"{paper}.{name.rpartition('.')[2]}": reason for name, reason in reasons.items()}
+    return dict(import_module(f"symopt.theorems.{paper}").OMITTED)
 
 
 def names(paper: str | None = None) -> list[str]:
-    """Those of all entries, or of one paper's: qi, chen, martinez, lucidi or de_klerk."""
+    """The names of all entries, or of one paper's: qi, chen, martinez, lucidi or de_klerk."""
     if paper is not None and paper not in PAPERS:
         raise InputError(f"there is no paper {paper!r}; choose among {', '.join(PAPERS)}")
     return [name for prefix in ((paper,) if paper else PAPERS) for name in _entries(prefix)]

@@ -18,7 +18,7 @@ _WORDS = {True: "holds", False: "FAILS", None: "undecided"}
 _LONGEST = 200  # characters of one quantity
 
 
-def values_text(values: Mapping[str, object]) -> str:
+def _values_text(values: Mapping[str, object]) -> str:
     texts = {name: " ".join(str(value).split()) for name, value in values.items()}
     return ", ".join(
         f"{name} = {text if len(text) <= _LONGEST else text[:_LONGEST] + ' ...'}"
@@ -45,13 +45,15 @@ class Finding:
         if holds is not None and not isinstance(holds, bool):
             raise InputError(f"holds={holds!r} is no truth value; give True, False or None")
         object.__setattr__(self, "holds", holds)
+        if not isinstance(self.quantities, Mapping):
+            raise InputError("quantities must be a dict from names to values")
 
     def _paragraph(self, role: str) -> Paragraph:
         values = [" (", *assignments(self.quantities), ")"] if self.quantities else []
         return say(f"{role}, {_WORDS[self.holds]}: {self.text}", *values, ".")
 
     def __str__(self) -> str:
-        values = f" ({values_text(self.quantities)})" if self.quantities else ""
+        values = f" ({_values_text(self.quantities)})" if self.quantities else ""
         return f"{_WORDS[self.holds]}: {self.text}{values}"
 
 
@@ -115,5 +117,5 @@ class SearchVerdict(Verdict):
     def __str__(self) -> str:
         rows = [("verdict", f"{'undecided' if self.holds is None else 'false'}: {self.message}")]
         if self.counterexample:
-            rows.append(("fails at", values_text(self.counterexample)))
+            rows.append(("fails at", _values_text(self.counterexample)))
         return table(rows)

@@ -63,7 +63,9 @@ class Hunt:
         def timed(example: Example) -> bool:
             try:
                 self._budget.check()
-                return wanted(example)
+                # Not around the drawing, which Hypothesis needs to repeat itself exactly.
+                with self._budget.enclosing():
+                    return wanted(example)
             except OutOfTime:
                 raise _Stop from None
 
@@ -155,7 +157,7 @@ class Hunt:
         self._known, self._refuting = met, [] if found is None else [found]
 
     def run(self, workers: int) -> SearchVerdict:
-        with suppress(OutOfTime), self._budget.enclosing():
+        with suppress(OutOfTime):
             if workers == 1 or self._scout(workers):
                 self._hunt()
         met = [outcome.holds for outcome in self._known.values() if outcome.applicable]

@@ -1,12 +1,12 @@
 """The numbers and formulas of an example, read as the rest of symopt reads them."""
 
-from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 import sympy
 
 from symopt.budget import Budget
-from symopt.compiler import compile, to_rational, to_sympy
+from symopt.compiler import to_rational, to_sympy
 from symopt.compiler.expansion import NotPolynomial
 from symopt.compiler.points import read_value
 from symopt.compiler.printing import describe
@@ -40,8 +40,8 @@ def _is_algebraic(exact: Any) -> bool:
     return True
 
 
-def expression(f: Any, variables: Iterable[sympy.Symbol] | None = None) -> Any:
-    """From SymPy, or from text, which SymPy's own reader would run as code."""
-    if isinstance(f, sympy.Expr | sympy.Poly):
-        return f.as_expr()
-    return compile(f, variables=None if variables is None else list(variables)).as_expr()
+def whole_number(value: Any, name: str, least: int = 0) -> int:
+    """An option, such as a size or a seed."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {describe(value)}; give an integer of at least {least}")
+    return int(value)

@@ -4,11 +4,11 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import start_budget
+from symopt.compiler.printing import describe
 from symopt.display.documents import render, say
 from symopt.errors import InputError, UndecidedError
 from symopt.progress import Meter, showing
@@ -16,18 +16,32 @@ from symopt.theorems.clock import poll
 from symopt.theorems.findings import Finding, Report, SearchVerdict
 from symopt.theorems.hunting import Hunt
 from symopt.theorems.isolation import isolated
+from symopt.theorems.reading import whole_number
+from symopt.theorems.strategies import hypothesis_strategies
 from symopt.workers import count_workers
 
-__all__ = ["Finding", "Theorem"]
-
 _LATE = Finding("time ran out; raise time_limit", None)
+
+
+def _each_finding(given: object) -> Iterator[Finding]:
+    if not isinstance(given, Iterable):
+        raise InputError(f"the hypotheses gave {describe(given)}; return a list of Findings")
+    for finding in given:
+        if not isinstance(finding, Finding):
+            raise InputError(f"{describe(finding)} is no Finding; return Finding(text, holds)")
+        yield finding
+
+
+def _rereadable(value: Any) -> Any:
+    """The hypotheses would use up an iterator, and leave the conclusion an empty example."""
+    return list(value) if isinstance(value, Iterator) else value
 
 
 def _in_time(findings: Callable[[], Iterable[Finding]]) -> Iterator[Finding]:
     """A late finding is dropped, since it may rest on a computation that was cut short."""
     try:
         poll()
-        for finding in findings():
+        for finding in _each_finding(findings()):
             poll()
             yield finding
     except OutOfTime:
@@ -60,6 +74,11 @@ class Theorem:
     conclusion: Callable[..., Finding]
     examples: Callable[[], Any]
 
+    def __post_init__(self) -> None:
+        for part in ("hypotheses", "conclusion", "examples"):
+            if not callable(getattr(self, part)):
+                raise InputError(f"{part} must be a function; write it with def or lambda")
+
     @property
     def arguments(self) -> tuple[str, ...]:
         """The names that `check` takes."""
@@ -72,14 +91,18 @@ class Theorem:
 
         What is not settled within `time_limit` seconds is undecided.
         """
+        named = {name: _rereadable(value) for name, value in kwargs.items()}
         with start_budget(time_limit).enclosing():
-            return self._report(args, kwargs)
+            return self._report(list(map(_rereadable, args)), named)
 
     def _report(self, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Report:
-        try:
-            inspect.signature(self.hypotheses).bind(*args, **kwargs)
-        except TypeError as error:
-            raise InputError(f"{error}; {self.name} takes {', '.join(self.arguments)}") from None
+        for part, function in ((self.name, self.hypotheses), ("its conclusion", self.conclusion)):
+            signature = inspect.signature(function)
+            try:
+                signature.bind(*args, **kwargs)
+            except TypeError as error:
+                names = ", ".join(signature.parameters)
+                raise InputError(f"{error}; {part} takes {names}") from None
         findings: list[Finding] = []
         for finding in _in_time(lambda: self.hypotheses(*args, **kwargs)):
             findings.append(finding)
@@ -87,6 +110,14 @@ class Theorem:
                 return Report(self.name, tuple(findings), None)
         (conclusion,) = _in_time(lambda: [self.conclusion(*args, **kwargs)])
         return Report(self.name, tuple(findings), conclusion)
+
+    def _report_on(self, example: object) -> Report:
+        if not isinstance(example, Mapping):
+            raise InputError(
+                f"examples() drew {describe(example)}; draw dicts with the keys "
+                f"{', '.join(self.arguments)}, as fixed_dictionaries does"
+            )
+        return self._report((), example)
 
     def search(
         self,
@@ -103,14 +134,17 @@ class Theorem:
         verdict depends only on `seed` and `max_examples`.
         """
         budget, workers = start_budget(time_limit), count_workers(n_jobs)
-        if max_examples is not None and (type(max_examples) is not int or max_examples < 1):
-            raise InputError(f"max_examples={max_examples!r} is no count; give 1 or more")
-        if max_examples is None and math.isinf(budget.time_limit):
+        seed = whole_number(seed, "seed")
+        if max_examples is not None:
+            max_examples = whole_number(max_examples, "max_examples", 1)
+        elif math.isinf(budget.time_limit):
             raise InputError("this search might never end; give time_limit or max_examples")
         meter = Meter(self.name, "examples", max_examples, budget.remaining)
         with isolated(), showing(meter, progress):
-            check = partial(self._report, ())
-            return Hunt(check, self.examples(), seed, max_examples, budget, meter).run(workers)
+            examples = self.examples()
+            if not isinstance(examples, hypothesis_strategies().SearchStrategy):
+                raise InputError(f"examples() gave {describe(examples)}; return a strategy")
+            return Hunt(self._report_on, examples, seed, max_examples, budget, meter).run(workers)
 
     def __str__(self) -> str:
         call = f"check({', '.join(self.arguments)})"

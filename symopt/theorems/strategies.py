@@ -5,7 +5,11 @@ from typing import Any
 
 import sympy
 
+from symopt.compiler.symbols import read_variables
 from symopt.errors import missing_extra
+from symopt.theorems.reading import whole_number
+
+__all__ = ["integers", "polynomials", "rationals", "symmetric_matrices", "vectors"]
 
 
 def hypothesis_strategies() -> Any:
@@ -19,23 +23,24 @@ def hypothesis_strategies() -> Any:
 
 def integers(bound: int = 4) -> Any:
     """SymPy Integers up to `bound` in size, of which over a third are zero."""
-    st = hypothesis_strategies()
+    st, bound = hypothesis_strategies(), whole_number(bound, "bound", 1)
     return st.one_of(st.just(0), st.integers(-1, 1), st.integers(-bound, bound)).map(sympy.Integer)
 
 
 def rationals(bound: int = 4) -> Any:
-    """Those of `integers`, some of them divided by 2 or 3."""
+    """SymPy Rationals: `integers`, some of them divided by 2 or 3."""
     st = hypothesis_strategies()
     return st.builds(sympy.Rational, integers(bound), st.sampled_from([1, 1, 2, 3]))
 
 
 def vectors(size: int, bound: int = 4) -> Any:
     """Tuples of `integers`."""
-    return hypothesis_strategies().tuples(*[integers(bound)] * size)
+    return hypothesis_strategies().tuples(*[integers(bound)] * whole_number(size, "size"))
 
 
 def symmetric_matrices(size: int, bound: int = 4) -> Any:
-    """Half of them diagonal, where repeated and zero eigenvalues are common."""
+    """SymPy matrices of `integers`. Half are diagonal, often with repeated or zero eigenvalues."""
+    size = whole_number(size, "size", 1)
 
     def build(entries: tuple[sympy.Expr, ...], diagonal: bool) -> sympy.ImmutableMatrix:
         return sympy.ImmutableMatrix(
@@ -49,11 +54,15 @@ def symmetric_matrices(size: int, bound: int = 4) -> Any:
 
 
 def polynomials(variables: Any, degree: int, *, least: int = 0, bound: int = 4) -> Any:
-    """Sparse polynomials in these symbols, with terms of the degrees `least` to `degree`."""
+    """Sparse polynomials in these variables, with terms of the degrees `least` to `degree`."""
+    symbols = [
+        sympy.Symbol(v) if isinstance(v, str) else v for v in read_variables(variables) or ()
+    ]
+    least = whole_number(least, "least")
     monomials = [
         sympy.Mul(*factors)
-        for k in range(least, degree + 1)
-        for factors in combinations_with_replacement(variables, k)
+        for k in range(least, whole_number(degree, "degree", least) + 1)
+        for factors in combinations_with_replacement(symbols, k)
     ]
     return vectors(len(monomials), bound).map(
         lambda coefficients: sympy.Add(*(c * m for c, m in zip(coefficients, monomials)))

@@ -1,8 +1,13 @@
+import time
+from dataclasses import replace
+
+import numpy as np
 import pytest
 import sympy
 
 import symopt as so
 from symopt.theorems import Finding, Theorem, strategies
+from symopt.theorems.clock import poll
 
 x, y = sympy.symbols("x y")
 
@@ -55,3 +60,56 @@ def test_bad_calls_name_the_remedy():
         claim.search(time_limit=None)
     with pytest.raises(so.InputError, match="truth value"):
         Finding("a number", 3)
+
+
+def test_time_may_run_out_while_an_example_is_drawn():
+    def slowly(example):
+        time.sleep(0.06)
+        poll()
+        return example
+
+    claim = conjecture(lambda a: True)
+    slow = replace(claim, examples=lambda: claim.examples().map(slowly))
+    assert slow.search(time_limit=0.05).holds is None
+
+
+@pytest.mark.parametrize(
+    ("change", "remedy"),
+    [
+        ({"hypotheses": None}, "must be a function"),
+        ({"hypotheses": lambda a: Finding("one", True)}, "a list of Findings"),
+        ({"hypotheses": lambda a: [True]}, "no Finding"),
+        ({"conclusion": lambda a: True}, "no Finding"),
+        ({"conclusion": lambda b: None}, "its conclusion takes b"),
+        ({"conclusion": lambda a: Finding("it", True, [a])}, "must be a dict"),
+        ({"examples": strategies.integers()}, "must be a function"),
+        ({"examples": strategies.integers}, "dicts with the keys a"),
+        ({"examples": lambda: [{"a": 1}]}, "return a strategy"),
+        ({"examples": lambda: strategies.vectors(1.5)}, "size is 1.5"),
+        ({"examples": lambda: strategies.integers(-1)}, "bound is -1"),
+    ],
+)
+def test_a_miswritten_conjecture_names_the_remedy(change, remedy):
+    claim = replace(conjecture(lambda a: True), hypotheses=lambda a: [])
+    with pytest.raises(so.InputError, match=remedy):
+        replace(claim, **change).search(max_examples=3)
+
+
+def test_the_options_of_a_search_are_integers_of_any_type():
+    claim = conjecture(lambda a: True)
+    assert claim.search(seed=np.int64(1), max_examples=np.int64(3)).holds is None
+    with pytest.raises(so.InputError, match="seed is None"):
+        claim.search(seed=None)
+
+
+@pytest.mark.parametrize("variables", ["x", x, ["x"]])
+def test_polynomials_take_variables_as_the_verbs_do(variables):
+    drawn = strategies.polynomials(variables, 1).map(lambda p: {"a": p})
+    claim = conjecture(lambda a: a.is_number)
+    claim = replace(claim, hypotheses=lambda a: [], examples=lambda: drawn)
+    assert claim.search(max_examples=50).counterexample == {"a": x}
+
+
+def test_an_iterator_reaches_the_conclusion_whole():
+    entry = so.theorems.get("chen.proposition_4_4")
+    assert entry.check(k / 20 for k in (-6, -4, -4, 7, 7)).holds is False

@@ -12,7 +12,8 @@ from symopt.theorems import fields, strategies
 from symopt.theorems.chen.blocks import Block, Finite, Sphere, Vector, read_example
 from symopt.theorems.chen.forms import PAPER
 from symopt.theorems.clock import poll
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.findings import Finding
+from symopt.theorems.statements import Theorem
 
 _STEPS = 60
 _MOST_BITS = 2000

@@ -17,7 +17,8 @@ from symopt.theorems.chen import merging
 from symopt.theorems.chen.forms import PAPER
 from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk.exact import rational, rationals
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.findings import Finding
+from symopt.theorems.statements import Theorem
 
 STEPS = 40
 

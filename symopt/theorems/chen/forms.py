@@ -11,7 +11,7 @@ from symopt.compiler.symbols import leftover_parameters
 from symopt.errors import InputError
 from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk.exact import rational, rationals
-from symopt.theorems.statements import Finding
+from symopt.theorems.findings import Finding
 
 PAPER = "Chen, He, Li and Zhang (2012)"
 

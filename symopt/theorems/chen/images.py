@@ -8,7 +8,7 @@ import sympy as sp
 
 from symopt.questions import prove
 from symopt.theorems.clock import poll
-from symopt.theorems.statements import Finding
+from symopt.theorems.findings import Finding
 
 _SECONDS = 5
 

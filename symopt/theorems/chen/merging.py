@@ -13,7 +13,7 @@ import sympy as sp
 from symopt.theorems import fields
 from symopt.theorems.chen import forms
 from symopt.theorems.clock import poll
-from symopt.theorems.statements import Finding
+from symopt.theorems.findings import Finding
 
 TEXT = "the vectors merge in the limit"
 _STEPS = 12

@@ -19,7 +19,8 @@ from symopt.theorems.chen import forms, images
 from symopt.theorems.chen.forms import PAPER, listed, read_form, read_polynomial, read_vectors
 from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk.exact import X, at_most, polynomial, shown
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.findings import Finding
+from symopt.theorems.statements import Theorem
 
 _TEXT = "a single vector does at least as well as the given ones"
 _SECONDS = 15

@@ -19,7 +19,8 @@ from symopt.theorems.de_klerk.exact import Enclosure, rational
 from symopt.theorems.de_klerk.examples import arguments
 from symopt.theorems.de_klerk.functions import Function, smoothness
 from symopt.theorems.de_klerk.remainders import PAPER, chebyshev_error, node_hypotheses
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.findings import Finding
+from symopt.theorems.statements import Theorem
 
 ONE = sp.Integer(1)
 _SAMPLES = 32

@@ -16,7 +16,8 @@ from symopt.theorems.de_klerk.exact import rational
 from symopt.theorems.de_klerk.examples import arguments
 from symopt.theorems.de_klerk.functions import Function
 from symopt.theorems.de_klerk.remainders import PAPER, chebyshev_error
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.findings import Finding
+from symopt.theorems.statements import Theorem
 
 _MOST_CELLS = 20_000
 _NARROWEST = fmpq(1, 2**20)

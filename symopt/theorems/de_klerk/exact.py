@@ -11,7 +11,7 @@ from symopt.compiler.inputs import read_expression
 from symopt.errors import InputError
 from symopt.theorems import reading
 from symopt.theorems.clock import poll
-from symopt.theorems.statements import Finding
+from symopt.theorems.findings import Finding
 
 X = sp.Symbol("x")
 WIDTH = sp.Rational(1, 2**40)

@@ -20,7 +20,7 @@ from symopt.errors import UndecidedError
 from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import balls, exact, pieces
 from symopt.theorems.de_klerk.exact import Enclosure
-from symopt.theorems.statements import Finding
+from symopt.theorems.findings import Finding
 
 _EXTRA_TERMS = 10
 _HIGHEST_ORDER = 256

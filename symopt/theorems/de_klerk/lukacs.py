@@ -17,7 +17,8 @@ from symopt.theorems.de_klerk import exact, examples
 from symopt.theorems.de_klerk.balls import BITS
 from symopt.theorems.de_klerk.exact import rational
 from symopt.theorems.de_klerk.remainders import PAPER
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.findings import Finding
+from symopt.theorems.statements import Theorem
 
 _TEXT = "f has the representation, with real q₁ and q₂"
 

@@ -10,7 +10,8 @@ from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import exact, examples
 from symopt.theorems.de_klerk.exact import Enclosure, X, polynomial, rational
 from symopt.theorems.de_klerk.remainders import PAPER, node_hypotheses
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.findings import Finding
+from symopt.theorems.statements import Theorem
 
 
 def _hankel(moments: Sequence[Any]) -> sp.Matrix:

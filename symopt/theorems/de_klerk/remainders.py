@@ -15,7 +15,8 @@ from symopt.theorems.de_klerk import exact
 from symopt.theorems.de_klerk.exact import Enclosure, rational
 from symopt.theorems.de_klerk.examples import arguments
 from symopt.theorems.de_klerk.functions import Function, smoothness
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.findings import Finding
+from symopt.theorems.statements import Theorem
 
 PAPER = "de Klerk, Elabwabi and den Hertog (2006)"
 

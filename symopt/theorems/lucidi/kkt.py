@@ -1,11 +1,10 @@
 """Sections 2 and 3: KKT points on the ball. The multiplier μ is twice the paper's λ."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 
 from symopt.theorems.clock import poll
+from symopt.theorems.findings import Finding
 from symopt.theorems.lucidi.premises import (
     PAPER,
     any_points,
@@ -25,7 +24,7 @@ from symopt.theorems.quadratics.matrices import reflect, shortest_solution
 from symopt.theorems.quadratics.numbers import finding, in_sympy, real_roots
 from symopt.theorems.quadratics.problems import Quadratic
 from symopt.theorems.quadratics.sites import Site
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.statements import Theorem
 
 
 def _global_iff_semidefinite(G: Any, g: Any, radius: Any, point: Any) -> Finding:

@@ -1,7 +1,5 @@
 """Propositions 4.3 to 5.1: the merit function P is exact, and gives a second-order condition."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +9,7 @@ import sympy as sp
 from symopt.questions import classify
 from symopt.results.kinds import Kind
 from symopt.theorems import strategies
+from symopt.theorems.findings import Finding
 from symopt.theorems.lucidi.merit_function import Merit, at, estimate, gradient_at, hessian_at
 from symopt.theorems.lucidi.premises import (
     PAPER,
@@ -26,7 +25,7 @@ from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.matrices import inertia
 from symopt.theorems.quadratics.numbers import MU, finding, in_sympy, real_roots
 from symopt.theorems.quadratics.sites import Site
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.statements import Theorem
 
 _SECONDS = 5  # for classifying a degenerate point
 

@@ -9,12 +9,12 @@ from flint import fmpq
 
 from symopt.compiler import to_sympy
 from symopt.theorems import strategies
+from symopt.theorems.findings import Finding
 from symopt.theorems.lucidi.merit_function import norm_is_below
 from symopt.theorems.quadratics import examples, inputs
 from symopt.theorems.quadratics.matrices import inertia
 from symopt.theorems.quadratics.problems import Quadratic
 from symopt.theorems.quadratics.sites import Site
-from symopt.theorems.statements import Finding
 
 PAPER = (
     "Lucidi, Palagi and Roma, On some properties of quadratic programs with a convex "

@@ -3,11 +3,10 @@
 What they claim for every x is checked as an identity of polynomials.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 
+from symopt.theorems.findings import Finding
 from symopt.theorems.lucidi.merit_function import (
     Merit,
     at,
@@ -33,7 +32,7 @@ from symopt.theorems.lucidi.premises import (
 from symopt.theorems.quadratics.matrices import inertia
 from symopt.theorems.quadratics.numbers import finding
 from symopt.theorems.quadratics.problems import Quadratic
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.statements import Theorem
 
 _MERIT = (
     "Let s(x) = (2/ε)(|x|² - radius²) + λ(x), and P = q + (ε/4)(max(0, s)² - λ²) for a small ε."

@@ -1,7 +1,5 @@
 """Section 1: why local minimizers on one constraint matter to a program with several."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -15,10 +13,11 @@ from symopt.results import CriticalPoint
 from symopt.results.kinds import Kind
 from symopt.theorems import strategies
 from symopt.theorems.fields import sign
+from symopt.theorems.findings import Finding
 from symopt.theorems.martinez.characterization import PAPER
 from symopt.theorems.quadratics.inputs import algebraic
 from symopt.theorems.quadratics.numbers import in_sympy
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.statements import Theorem
 
 _SECONDS = 10  # for each question that is put to the solver
 _HINT = (

@@ -4,8 +4,6 @@ The test that steers both is constant between the roots of a few polynomials. So
 steps tell where an infinite run goes.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -14,13 +12,14 @@ from flint import fmpq
 
 from symopt.theorems import strategies
 from symopt.theorems.clock import poll
+from symopt.theorems.findings import Finding
 from symopt.theorems.martinez.characterization import PAPER
 from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.examples import draw_turned, draw_vector, written
 from symopt.theorems.quadratics.numbers import evaluate, finding, real_roots
 from symopt.theorems.quadratics.problems import Quadratic
 from symopt.theorems.quadratics.sites import Site
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.statements import Theorem
 
 _DRAWN_STEPS = 8
 

@@ -1,10 +1,9 @@
 """Section 2: the function φ and the minimizers on the sphere."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 
+from symopt.theorems.findings import Finding
 from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.examples import (
     extended,
@@ -16,7 +15,7 @@ from symopt.theorems.quadratics.matrices import shortest_solution
 from symopt.theorems.quadratics.numbers import evaluate, finding, in_sympy, real_roots
 from symopt.theorems.quadratics.problems import Quadratic
 from symopt.theorems.quadratics.sites import Site
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.statements import Theorem
 
 PAPER = "Martínez, Local minimizers of a quadratic function with a spherical constraint (1989)"
 

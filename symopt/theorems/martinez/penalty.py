@@ -1,11 +1,10 @@
 """Section 4: a feasible point for two constraints, by penalizing one of them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 
 from symopt.theorems.clock import poll
+from symopt.theorems.findings import Finding
 from symopt.theorems.martinez.characterization import PAPER
 from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.examples import extended, problems
@@ -13,7 +12,7 @@ from symopt.theorems.quadratics.matrices import identity, shortest_solution
 from symopt.theorems.quadratics.numbers import finding
 from symopt.theorems.quadratics.problems import Quadratic
 from symopt.theorems.quadratics.sites import Site
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.statements import Theorem
 
 _PENALTIES = (0, *(10**k for k in range(1, 13)))
 

@@ -7,6 +7,7 @@ import symopt
 from symopt.compiler import Polynomial
 from symopt.errors import InputError
 from symopt.theorems.fields import NumberField
+from symopt.theorems.findings import Finding
 from symopt.theorems.qi import examples
 from symopt.theorems.qi.expansions import SOURCE, expand, global_minimizer, local_minimizer
 from symopt.theorems.qi.polynomials import compiled, in_one_field, part
@@ -18,7 +19,7 @@ from symopt.theorems.qi.signs import (
     least_on_sphere,
     squared_norm,
 )
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.statements import Theorem
 
 
 def _times(first: Enclosure, second: Enclosure, factor: int = 1) -> Enclosure:

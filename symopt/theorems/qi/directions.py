@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from symopt.theorems.findings import Finding
 from symopt.theorems.qi import examples
 from symopt.theorems.qi.expansions import SOURCE, coefficients, critical, expand_along
 from symopt.theorems.qi.polynomials import dot, shown, substituted
 from symopt.theorems.qi.signs import is_positive
 from symopt.theorems.qi.surds import Surds
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.statements import Theorem
 
 
 def _line(f: Any, point: Any, direction: Any) -> Iterator[Finding]:

@@ -13,6 +13,7 @@ from symopt.compiler.roundings import rounding_radii
 from symopt.results import CriticalPoint, Kind
 from symopt.theorems.clock import poll
 from symopt.theorems.fields import NumberField
+from symopt.theorems.findings import Finding
 from symopt.theorems.qi.levels import compare, critical_levels
 from symopt.theorems.qi.polynomials import (
     axes,
@@ -28,7 +29,6 @@ from symopt.theorems.qi.polynomials import (
 )
 from symopt.theorems.qi.signs import SECONDS, is_definite, is_positive
 from symopt.theorems.reading import number
-from symopt.theorems.statements import Finding
 
 SOURCE = "Qi, Wan and Yang, SIAM J. Optim. 15 (2004), "
 _HINT = (

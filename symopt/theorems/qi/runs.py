@@ -10,6 +10,7 @@ from symopt.compiler import to_sympy
 from symopt.errors import UndecidedError
 from symopt.theorems import fields
 from symopt.theorems.clock import poll
+from symopt.theorems.findings import Finding
 from symopt.theorems.qi import examples, jumps
 from symopt.theorems.qi.basins import limit_of_run
 from symopt.theorems.qi.expansions import SOURCE, Expansion, expand, normal
@@ -18,7 +19,7 @@ from symopt.theorems.qi.minimizers import is_infeasible, is_nearly_global
 from symopt.theorems.qi.polynomials import dot, exact_expr
 from symopt.theorems.qi.signs import SECONDS, is_definite
 from symopt.theorems.reading import number
-from symopt.theorems.statements import Finding, Theorem
+from symopt.theorems.statements import Theorem
 
 
 def _in_plane(f: Any, start: Any) -> Iterator[Finding]:

@@ -3,8 +3,6 @@
 A rational number stays an `fmpq`. Vectors and matrices are NumPy arrays of such objects.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from functools import total_ordering
 from typing import Any
