@@ -1,1 +1,1 @@
-"""Exact algebra: real roots and algebraic numbers."""
+"""Exact algebra: real roots, algebraic points and polynomial systems."""

@@ -8,6 +8,7 @@ from symopt.checker.polynomials import (
     Terms,
     add,
     compose,
+    derivative,
     evaluate,
     multiply,
     product,
@@ -50,6 +51,12 @@ class Objective:
     def below(self, level: Rational) -> Condition:
         """The condition that a proof of the bound `level` refutes."""
         return scale(self.above(level), -1), ">"
+
+    def slope(self, index: int) -> Terms:
+        """A partial derivative, times the square of the denominator."""
+        top, bottom = self.numerator, self.denominator
+        first, second = derivative(top, index), derivative(bottom, index)
+        return add(multiply(first, bottom), multiply(top, second), -1)
 
     def at(self, point: Sequence[Rational]) -> Rational:
         return evaluate(self.numerator, point) / evaluate(self.denominator, point)

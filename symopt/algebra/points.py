@@ -9,7 +9,8 @@ import sympy as sp
 from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
 
 from symopt.algebra.dyadics import power_of_two, round_to
-from symopt.algebra.real_roots import RealRoot, isolate
+from symopt.algebra.real_roots import RealRoot, ball_midpoint, isolate
+from symopt.algebra.rings import terms_in
 from symopt.budget import Budget, working_precision
 from symopt.checker.notation import write_number, write_polynomial
 from symopt.checker.polynomials import Rational, Terms, constant, degree, evaluate, sign, variable
@@ -27,11 +28,6 @@ _GENERATOR = fmpq_poly([0, 1])
 _SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,)}
 
 
-def _exact(x: arb) -> fmpq:
-    mantissa, exponent = x.man_exp()
-    return mantissa * power_of_two(int(exponent))
-
-
 def _enclosures(
     root: RealRoot, numerators: Sequence[fmpq_poly], denominator: fmpq_poly
 ) -> Iterator[list[tuple[fmpq, fmpq]]]:
@@ -44,7 +40,7 @@ def _enclosures(
             below, *above = (arb_poly(p.numer())(t) / p.denom() for p in (denominator, *numerators))
             balls = [a / below for a in above]
             finite = all(ball.is_finite() for ball in balls)
-            found = [(_exact(ball.mid()), _exact(ball.rad())) for ball in balls if finite]
+            found = [(ball_midpoint(b), ball_midpoint(b.rad())) for b in balls if finite]
         if finite:
             yield found
         bits *= 2
@@ -87,7 +83,7 @@ def _check(budget: Budget | None) -> None:
 
 
 def _write(coefficients: Coefficients) -> dict[str, str]:
-    return write_polynomial({(0,) * k: c for k, c in enumerate(coefficients) if c})
+    return write_polynomial(terms_in(coefficients, 0))
 
 
 @dataclass(frozen=True)

@@ -3,23 +3,19 @@
 from collections.abc import Sequence
 from functools import reduce
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from symopt.algebra.effort import Effort
 from symopt.algebra.points import AlgebraicPoint, Coefficients
 from symopt.algebra.real_roots import RealRoot
-from symopt.algebra.rings import from_terms, ring_of
+from symopt.algebra.rings import from_terms, ring_of, terms_in
 from symopt.algebra.solutions import solve_in_ring
-from symopt.checker.polynomials import Terms, multiply
-
-
-def _terms(coefficients: Sequence[fmpq | int], index: int) -> Terms:
-    return {(index,) * k: fmpq(c) for k, c in enumerate(coefficients) if c}
+from symopt.checker.polynomials import multiply
 
 
 def _is_root(point: AlgebraicPoint, index: int, root: RealRoot) -> bool:
     """Whether a coordinate that is conjugate to the irrational `root` equals it."""
-    below, above = (point.sign_of(_terms([-end, 1], index)) for end in (root.low, root.high))
+    below, above = (point.sign_of(terms_in([-end, 1], index)) for end in (root.low, root.high))
     return below > 0 > above
 
 
@@ -34,14 +30,14 @@ def _pair(a: AlgebraicPoint, b: AlgebraicPoint, effort: Effort) -> AlgebraicPoin
     if b.rational is not None:
         return AlgebraicPoint(a.root, a.numerators + _constants(b, a), a.denominator)
     roots = list(enumerate((a.root, b.root)))
-    minimal = [from_terms(_terms(root.coefficients, i), ring_of(2)) for i, root in roots]
+    minimal = [from_terms(terms_in(root.coefficients, i), ring_of(2)) for i, root in roots]
     pairs = solve_in_ring(minimal, 2, effort) or ()
     both = next(p for p in pairs if all(_is_root(p, i, root) for i, root in roots))
-    under_a, under_b = _terms(a.denominator, 0), _terms(b.denominator, 1)
+    under_a, under_b = terms_in(a.denominator, 0), terms_in(b.denominator, 1)
     images = [
         multiply(under_a, under_b),
-        *(multiply(_terms(p, 0), under_b) for p in a.numerators),
-        *(multiply(_terms(p, 1), under_a) for p in b.numerators),
+        *(multiply(terms_in(p, 0), under_b) for p in a.numerators),
+        *(multiply(terms_in(p, 1), under_a) for p in b.numerators),
     ]
     steps = a.root.degree + b.root.degree
     effort.multiply(both.root.degree**2 * sum(map(len, images)), both.height * steps)

@@ -14,6 +14,7 @@ import sympy as sp
 from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly
 
 from symopt.algebra.factoring import irreducible_factors
+from symopt.algebra.rings import terms_in
 from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import sign
 from symopt.checker.roots import Root
@@ -154,8 +155,7 @@ class RealRoot:
         """The form that a certificate holds. A rational number needs none."""
         if self.is_rational:
             raise InputError("a rational root has no sign change to check; use its value, .low")
-        terms = {(0,) * k: fmpq(c) for k, c in enumerate(self.coefficients) if c}
-        return Root(terms, self.low, self.high)
+        return Root(terms_in(self.coefficients, 0), self.low, self.high)
 
 
 def isolate(p: fmpq_poly, budget: Budget | None = None) -> list[RealRoot]:

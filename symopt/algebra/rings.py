@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from math import comb, prod
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from symopt.algebra.effort import Effort
 from symopt.checker.polynomials import Terms
@@ -30,6 +30,24 @@ def from_terms(p: Terms, ring: fmpq_mpoly_ctx) -> fmpq_mpoly:
 
 def to_terms(p: fmpq_mpoly) -> Terms:
     return {tuple(i for i, e in enumerate(m) if e for _ in range(e)): c for m, c in p.terms()}
+
+
+def renumbered(p: fmpq_mpoly, axes: Sequence[int]) -> Terms:
+    """The terms, with ``axes[k]`` as variable k. No other variable may occur."""
+    return {tuple(k for k, i in enumerate(axes) for _ in range(m[i])): c for m, c in p.terms()}
+
+
+def univariate(p: fmpq_mpoly, index: int) -> fmpq_poly:
+    """A polynomial in which only this variable occurs."""
+    result = fmpq_poly()
+    for m, c in p.terms():
+        result[int(m[index])] = c
+    return result
+
+
+def terms_in(coefficients: Sequence[fmpq | int], index: int) -> Terms:
+    """The polynomial in one variable with these coefficients, from the constant term up."""
+    return {(index,) * k: fmpq(c) for k, c in enumerate(coefficients) if c}
 
 
 def support(p: fmpq_mpoly) -> list[int]:

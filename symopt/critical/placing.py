@@ -20,9 +20,9 @@ from symopt.checker.polynomials import (
     derivative,
     enclose,
     evaluate,
-    multiply,
     variable,
 )
+from symopt.checker.refutations import System
 from symopt.checker.systems import feasible_system
 from symopt.checker.witnesses import encloses_solution
 from symopt.compiler import build_problem, to_rational
@@ -60,12 +60,12 @@ def exact_point(
 
 def violated(setting: Setting, point: AlgebraicPoint) -> str | None:
     """What keeps the point out of the feasible set, in words."""
-    problem, allowed = setting.problem, {"=": (0,), ">=": (0, 1), ">": (1,)}
+    problem, system = setting.problem, setting.system
     for divisor in problem.statement.divisors:
         if not point.sign_of(divisor):
             return f"makes the denominator {problem.to_expr(divisor)} zero"
-    for (p, relation), constraint in zip(setting.system.conditions, problem.constraints):
-        if point.sign_of(p) not in allowed[relation]:
+    for condition, constraint in zip(system.conditions, problem.constraints):
+        if not point.satisfies(System(system.count, (condition,))):
             return f"violates the constraint {constraint}"
     return None
 
@@ -108,11 +108,7 @@ def has_slope_throughout(
         value, error = enclose(p, centre, radii)
         return bool(abs(value) > error)
 
-    top, bottom = setting.objective.numerator, setting.objective.denominator
-    slopes = (
-        add(multiply(derivative(top, i), bottom), multiply(top, derivative(bottom, i)), -1)
-        for i in range(setting.free)
-    )
+    slopes = map(setting.objective.slope, range(setting.free))
     return all(is_nonzero(p) for p, r in setting.system.conditions if r != ">") and any(
         map(is_nonzero, slopes)
     )

@@ -13,16 +13,19 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly
 from symopt.algebra.effort import Effort
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot, isolate, isolate_all, samples_around
-from symopt.algebra.rings import from_terms, height, irreducible_factors, ring_of, to_terms
+from symopt.algebra.rings import (
+    from_terms,
+    height,
+    irreducible_factors,
+    ring_of,
+    terms_in,
+    to_terms,
+    univariate,
+)
 from symopt.algebra.solutions import solve_in_ring
 from symopt.algebra.stationary import Face
 from symopt.checker.polynomials import variable
 from symopt.checker.refutations import System
-
-
-def _univariate(p: fmpq_mpoly) -> fmpq_poly:
-    coefficients = {int(sum(m)): c for m, c in p.terms()}
-    return fmpq_poly([coefficients.get(k, 0) for k in range(int(p.total_degree()) + 1)])
 
 
 def _identity(root: RealRoot) -> tuple[tuple[int, ...], int]:
@@ -52,12 +55,12 @@ class _Curve:
     def _eliminated(self, g: fmpq_mpoly, index: int) -> fmpq_poly:
         size = int(self.h.total_degree() * max(g.total_degree(), 1))
         self._effort.multiply(size**3, height(self.h) + height(g))
-        return _univariate(self.h.resultant(g, index))
+        return univariate(self.h.resultant(g, index), 1 - index)
 
     def _above(self, x: fmpq) -> Iterator[RealRoot]:
         """The ordinates of the feasible points with this abscissa, which is not a cut."""
         lines = {self._x: fmpq_poly([x]), self._y: fmpq_poly([0, 1])}
-        for y in isolate(_univariate(self.h.subs({self._x: x})), self._effort.budget):
+        for y in isolate(univariate(self.h.subs({self._x: x}), self._y), self._effort.budget):
             if AlgebraicPoint.at(y, [lines[0], lines[1]]).satisfies(self._system):
                 yield y
 
@@ -70,12 +73,10 @@ class _Curve:
     def reaches(self, x_y: tuple[RealRoot, ...]) -> bool:
         """Whether a feasible arc ends at, or passes through, this point of the curve."""
         x, y, budget = x_y[self._x], x_y[self._y], self._effort.budget
-        minimal = from_terms(
-            {(self._x,) * k: c for k, c in enumerate(x.coefficients) if c}, self.h.context()
-        )
+        minimal = from_terms(terms_in(x.coefficients, self._x), self.h.context())
         # A rectangle whose middle line meets the curve only here, and whose lids miss it.
         low, high = _gap_around(y, isolate(self._eliminated(minimal, self._x), budget))
-        lids = [_univariate(self.h.subs({self._y: level})) for level in (low, high)]
+        lids = [univariate(self.h.subs({self._y: level}), self._x) for level in (low, high)]
         cuts = [fmpq_poly(list(root.coefficients)) for root in (x, *self._cuts)]
         sides = _gap_around(x, isolate_all([*cuts, *lids], budget))
         return any(

@@ -3,12 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import sympy as sp
-from flint import fmpq_mpoly, fmpq_poly
-
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
-from symopt.algebra.rings import from_terms, ring_of, to_terms
+from symopt.algebra.rings import from_terms, ring_of, to_terms, univariate
 from symopt.budget import Budget
 from symopt.checker.polynomials import product
 from symopt.checker.refutations import Condition, System
@@ -16,17 +13,17 @@ from symopt.critical.behaviours import Behaviour
 from symopt.critical.constrained.charts import simplified
 from symopt.critical.constrained.cones import inward_direction
 from symopt.critical.constrained.degenerate import local_trend
-from symopt.critical.constrained.regular import EXACT_DEGREE, Stationarity, as_float, stationarity
+from symopt.critical.constrained.regular import Stationarity, as_multiplier, stationarity
 from symopt.critical.constrained.sites import Site
 from symopt.critical.constrained.trends import Trend
 from symopt.critical.constrained.witnesses import feasible_curves
 from symopt.critical.germs import classify_germ
+from symopt.results.critical_points import LEGIBLE_DEGREE
 from symopt.results.kinds import Kind
 
 _NO_MULTIPLIERS = "the gradient of f is no combination of the active constraints' gradients"
 _MIXED_SIGNS = "the inequalities have multipliers of both signs, so f both rises and falls"
 _OPEN = "neither derivatives, series, feasible curves nor sums of squares decide"
-_FLOAT_BITS = 110
 
 
 def _regular(found: Stationarity, active: Sequence[Condition]) -> Behaviour | None:
@@ -48,17 +45,6 @@ def _regular(found: Stationarity, active: Sequence[Condition]) -> Behaviour | No
         rule += ", by the multipliers and the Lagrangian's Hessian on the tangent space"
         rule = rule if signs else "the point is isolated in the feasible set"
     return Behaviour(kind, strict, rule, found.inertia, multipliers=found.multipliers)
-
-
-def _as_number(site: Site, number: fmpq_mpoly) -> sp.Expr:
-    root, terms = site.field.root, {int(m[0]): c for m, c in number.terms()}
-    value = AlgebraicPoint.at(root, [fmpq_poly([terms.get(k, 0) for k in range(root.degree)])])
-    if root.degree <= EXACT_DEGREE or not number:
-        return value.as_exprs()[0]
-    bits = 2 * _FLOAT_BITS
-    while abs(centre := value.approximation(bits)[0]) * 2 ** (bits - _FLOAT_BITS) < 1:
-        bits *= 2
-    return as_float(centre)
 
 
 def _kind(trend: Trend, is_critical: bool) -> Behaviour:
@@ -99,10 +85,11 @@ def _degenerate(site: Site, simple: Site, active: Sequence[Condition]) -> Behavi
     signs = [sign for sign, _ in space.orthogonal(form, space.kernel(normals))]
     # The site lists the inequalities first.
     order = sorted(range(len(active)), key=lambda k: active[k][1] == "=")
+    numbers = (univariate(multipliers[order.index(k)], 0) for k in range(len(order)))
     return replace(
         behaviour,
         inertia=(signs.count(1), signs.count(-1), signs.count(0)),
-        multipliers=tuple(_as_number(site, multipliers[order.index(k)]) for k in range(len(order))),
+        multipliers=tuple(as_multiplier(site.field.root, number) for number in numbers),
     )
 
 
@@ -138,7 +125,7 @@ def classify_constrained(
         simple = simplified(site_of(_reduced(active, point)))
         behaviour = _degenerate(site_of(active), simple, active)
     # Beyond that degree a curve's coefficients are too long to be of use.
-    if behaviour.kind in (Kind.SADDLE, Kind.NOT_CRITICAL) and point.root.degree <= EXACT_DEGREE:
+    if behaviour.kind in (Kind.SADDLE, Kind.NOT_CRITICAL) and point.root.degree <= LEGIBLE_DEGREE:
         curves = feasible_curves(site_of(_reduced(active, point)))
         behaviour = replace(behaviour, rising=curves.get(1), falling=curves.get(-1))
     return replace(behaviour, active=indices)

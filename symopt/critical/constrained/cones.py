@@ -5,9 +5,10 @@ from itertools import combinations, islice
 
 from flint import fmpq_mpoly
 
-from symopt.critical.constrained.linear import Matrix, Space, Vector, negated
+from symopt.critical.constrained.linear import Matrix, Space, negated
 from symopt.critical.constrained.sites import Site
 from symopt.critical.constrained.trends import Trend
+from symopt.critical.germs.linear import Vector
 
 _MAX_FACES = 32
 _MAX_WEAK = 7  # inequalities with zero multipliers, whose subsets are gone through

@@ -27,11 +27,12 @@ from symopt.results.kinds import Kind
 
 _ORDERS = (4, 6, 8, 12, 16, 24, 32)  # even, so that a power of the norm bounds the remainder
 _MAX_SERIES_TERMS = 250
+_CONSTANT = "f is constant on the feasible set nearby"
 
 
 def _unconstrained(site: Site) -> Trend:
     if not site.excess:
-        return Trend(False, False, bool(site.axes), "f is constant on the feasible set nearby")
+        return Trend(False, False, bool(site.axes), _CONSTANT)
     if len(site.axes) <= 2:
         return planar_trend(site)
     free = len(site.axes)
@@ -40,7 +41,8 @@ def _unconstrained(site: Site) -> Trend:
         point = AlgebraicPoint.at(site.field.root, [*[fmpq_poly()] * free, fmpq_poly([0, 1])])
     objective = Objective(site.as_terms(site.excess), constant(1))
     found = classify_germ(objective, point, free, site.budget)
-    rule = f"in coordinates on the feasible set: {found.rule}"
+    clause = found.rule[0].lower() + found.rule[1:].rstrip(".")
+    rule = f"in coordinates on the feasible set, {clause}"
     if found.kind in (Kind.LOCAL_MIN, Kind.LOCAL_MAX):
         level = None if found.strict is None else not found.strict
         # A polynomial that is not zero is not constant near any point.
@@ -95,10 +97,10 @@ def _findings(site: Site) -> Iterator[Trend]:
     else:
         yield first_order_trend(site)
         if not site.excess:
-            yield Trend(False, False, None, "f is constant on the feasible set nearby")
+            yield Trend(False, False, None, _CONSTANT)
         if site.are_independent(site.constraints):
             if not site.excess:
-                yield Trend(level=True, rule="f is constant on the feasible set nearby")
+                yield Trend(level=True, rule=_CONSTANT)
             yield from _with_independent_constraints(site)
         else:
             yield from (definite_trend(site, sense) for sense in (1, -1))

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from flint import fmpq_mpoly
 
 from symopt.budget import Budget
+from symopt.critical.germs.linear import Vector, to_squares
 from symopt.engine.curves.fields import Field
 
-Vector = list[fmpq_mpoly]
 Matrix = Sequence[Vector]
 
 
@@ -114,19 +114,5 @@ class Space:
 
     def orthogonal(self, form: Matrix, basis: Matrix) -> list[tuple[int, Vector]]:
         """A basis of the same span in which `form` is diagonal, with the form's signs."""
-        pending, found, one = list(basis), [], self.zero + 1
-        while pending:
-            gram, span = self.restricted(form, pending), range(len(pending))
-            if (i := next((i for i in span if gram[i][i]), None)) is not None:
-                found.append((self.field.sign(gram[i][i]), pending[i]))
-                inverse = self.field.inverse(gram[i][i])
-                pending = [
-                    self.combination([one, -gram[i][k] * inverse], [pending[k], pending[i]])
-                    for k in span
-                    if k != i
-                ]
-            elif pair := next(((i, j) for i in span for j in span if gram[i][j]), None):
-                pending[pair[0]] = self.combination([one, one], [pending[k] for k in pair])
-            else:
-                break
-        return found + [(0, v) for v in pending]
+        gram = self.restricted(form, basis)
+        return list(to_squares(self.field, gram, basis, self.budget).values())

@@ -11,21 +11,15 @@ from itertools import combinations, pairwise
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from symopt.algebra.real_roots import isolate_all, samples_around
+from symopt.algebra.rings import univariate
 from symopt.critical.constrained.sites import Polynomials, Site
 from symopt.critical.constrained.trends import Trend
-from symopt.engine.curves.fields import Field, coefficients_in, degree_in_unknowns
+from symopt.critical.germs.extensions import square_free
+from symopt.critical.germs.series import sign_after_zero
 
 Signs = tuple[int, ...]
 
 _RESULTANT_FLOPS = 20  # times the product of the degrees, cubed
-
-
-def sign_after_zero(field: Field, p: fmpq_mpoly, j: int) -> int:
-    """The sign of a polynomial in variable `j` alone, at small positive values."""
-    if not p:
-        return 0
-    least = min(m[j] for m in p.monoms())
-    return field.sign((p // field.ring.gen(j) ** least).subs({j: 0}))
 
 
 def _on_axis(site: Site, polynomials: Polynomials, j: int) -> Iterator[Signs]:
@@ -76,39 +70,14 @@ def _box(site: Site, factors: list[fmpq_mpoly]) -> tuple[fmpq, fmpq]:
     return min(height, _zero_free_radius(events)), height
 
 
-def _divided(site: Site, p: fmpq_mpoly, q: fmpq_mpoly, y: int) -> tuple[fmpq_mpoly, fmpq_mpoly]:
-    """The quotient and remainder of polynomials in `y` over the field."""
-    field, whole = site.field, site.space.zero
-    inverse = field.inverse(coefficients_in(q, y)[-1])
-    while p and (gap := p.degrees()[y] - q.degrees()[y]) >= 0:
-        site.budget.check()
-        term = field.reduced(coefficients_in(p, y)[-1] * inverse) * field.ring.gen(y) ** gap
-        whole, p = whole + term, field.reduced(p - term * q)
-    return whole, p
-
-
-def _squarefree(site: Site, p: fmpq_mpoly, y: int) -> fmpq_mpoly:
-    if not p:
-        return p
-    if p.degrees()[0] <= 0:
-        return p // p.gcd(p.derivative(y))
-    common, rest = p, p.derivative(y)
-    while rest:
-        common, rest = rest, _divided(site, common, rest, y)[1]
-    return _divided(site, p, common, y)[0]
-
-
 def _on_edge(
     site: Site, polynomials: Polynomials, curves: list[fmpq_mpoly], height: fmpq
 ) -> Iterator[Signs]:
     """The sign patterns of polynomials in y between -height and height, where none is zero."""
     y = site.axes[1]
-    cuts = [fmpq_poly([-height * height, 0, 1])]
-    for p in curves:
-        terms = {int(m[y]): c for m, c in p.terms()}
-        cuts.append(fmpq_poly([terms.get(k, 0) for k in range(degree_in_unknowns(p) + 1)]))
+    cuts = [fmpq_poly([-height * height, 0, 1]), *(univariate(p, y) for p in curves)]
     samples = [c for c in samples_around(isolate_all(cuts, site.budget)) if abs(c) < height]
-    simple = tuple(_squarefree(site, p, y) for p in polynomials)
+    simple = tuple(square_free(p, y, site.field, site.budget) for p in polynomials)
     sectors, parities = (
         [tuple(site.field.sign(p.subs({y: c})) for p in group) for c in samples]
         for group in (polynomials, simple)

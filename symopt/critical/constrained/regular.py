@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from math import prod
 
 import sympy as sp
 from flint import arb, arb_mat, fmpq, fmpq_poly
 
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint, Coefficients
-from symopt.algebra.real_roots import ball_midpoint
+from symopt.algebra.real_roots import RealRoot, ball_midpoint
 from symopt.budget import Budget, working_precision
-from symopt.checker.polynomials import Monomial, Terms, add, derivative, multiply
+from symopt.checker.polynomials import Monomial, Terms, derivative, multiply
+from symopt.compiler import to_sympy
+from symopt.critical.germs.balls import ball_value, orthogonal_basis
+from symopt.results.critical_points import DIGITS, LEGIBLE_DEGREE
 
-EXACT_DEGREE = 8  # of a point, up to which multipliers are exact numbers
-DIGITS = 30
-_DIGIT_BITS = 110
+_DIGIT_BITS = 110  # of relative accuracy, which make all the `DIGITS` of a Float right
 _FIRST_BITS = 160
 _HESSIAN_BITS = 640  # beyond which a Hessian that may be singular is left to exact arithmetic
 
@@ -32,12 +32,19 @@ class Stationarity:
     inertia: Inertia | None = None
 
 
-def as_float(value: fmpq) -> sp.Expr:
-    return sp.Float(sp.Rational(int(value.p), int(value.q)), DIGITS) if value else sp.S.Zero
+def _as_float(value: fmpq) -> sp.Expr:
+    return sp.Float(to_sympy(value), DIGITS) if value else sp.S.Zero
 
 
-def _ball(p: Terms, x: Sequence[arb]) -> arb:
-    return sum((prod((x[i] for i in m), start=arb(c)) for m, c in p.items()), arb(0))
+def as_multiplier(root: RealRoot, number: fmpq_poly) -> sp.Expr:
+    """A number of the root's field: exact where that is legible, and otherwise a Float."""
+    value = AlgebraicPoint.at(root, [number])
+    if root.degree <= LEGIBLE_DEGREE or not number:
+        return value.as_exprs()[0]
+    bits = 2 * _DIGIT_BITS
+    while abs(centre := value.approximation(bits)[0]) * 2 ** (bits - _DIGIT_BITS) < 1:
+        bits *= 2
+    return _as_float(centre)
 
 
 def _eliminated(
@@ -91,24 +98,11 @@ def _solved(equations: _Equations) -> tuple[list[int], list[fmpq_poly] | None, f
     return pivots, tops, rows[pivots[-1]][count - 1] * divisor
 
 
-def _inertia(form: list[list[arb]]) -> Inertia | None:
-    """By symmetric elimination, if every pivot is proved not to be zero."""
-    signs = []
-    while form:
-        span = range(len(form))
-        i = max(span, key=lambda i: abs(form[i][i]).mid())
-        k, j = max(((k, j) for k in span for j in span), key=lambda e: abs(form[e[0]][e[1]]).mid())
-        if abs(form[k][j]) > 2 * abs(form[i][i]):
-            form[k] = [a + b for a, b in zip(form[k], form[j])]
-            for row in form:
-                row[k] += row[j]
-            i = k
-        if not ((pivot := form[i][i]) > 0 or pivot < 0):
-            return None
-        signs.append(pivot > 0)
-        rest = [k for k in span if k != i]
-        form = [[form[k][j] - form[k][i] * form[i][j] / pivot for j in rest] for k in rest]
-    return sum(signs), len(signs) - sum(signs), 0
+def _inertia(form: list[list[arb]], budget: Budget) -> Inertia | None:
+    if (basis := orthogonal_basis(form, budget)) is None:
+        return None
+    signs = [sign for sign, _ in basis]
+    return signs.count(1), signs.count(-1), 0
 
 
 def _projected(hessian: arb_mat, normals: list[list[arb]], pivots: list[int]) -> list[list[arb]]:
@@ -126,15 +120,9 @@ def stationarity(
     objective: Objective, active: Sequence[Terms], point: AlgebraicPoint, free: int, budget: Budget
 ) -> Stationarity | None:
     """None if the gradients of the `active` constraints are dependent."""
-    above, below, count = objective.numerator, objective.denominator, len(active)
+    below, count = objective.denominator, len(active)
     # The objective's gradient is the last column, over the square of its denominator.
-    table = [
-        [
-            *(derivative(p, i) for p in active),
-            add(multiply(derivative(above, i), below), multiply(above, derivative(below, i)), -1),
-        ]
-        for i in range(free)
-    ]
+    table = [[*(derivative(p, i) for p in active), objective.slope(i)] for i in range(free)]
     polynomials = (multiply(below, below), *(p for row in table for p in row))
     key = point.root.coefficients, point.numerators, point.denominator, count
     frozen = tuple(frozenset(p.items()) for p in polynomials)
@@ -149,15 +137,15 @@ def stationarity(
         budget.check()
         with working_precision(2 * bits):
             x = [arb(c) + arb(0, fmpq(2) ** -bits) for c in point.approximation(bits)]
-            balls, inertia = _enclosed(objective, table, pivots, nonzero, x)
+            balls, inertia = _enclosed(objective, table, pivots, nonzero, x, budget)
             sharp = all(b.rel_accuracy_bits() > _DIGIT_BITS for b, n in zip(balls, nonzero) if n)
             if sharp and (inertia or bits >= _HESSIAN_BITS):
                 signs = tuple((b > 0) - (b < 0) for b in balls)
                 centres = [ball_midpoint(b) for b in balls]
                 break
         bits *= 2
-    if point.root.degree > EXACT_DEGREE:
-        return Stationarity(tuple(map(as_float, centres)), signs, inertia)
+    if point.root.degree > LEGIBLE_DEGREE:
+        return Stationarity(tuple(map(_as_float, centres)), signs, inertia)
     return Stationarity(AlgebraicPoint.at(point.root, tops, bottom).as_exprs(), signs, inertia)
 
 
@@ -167,12 +155,13 @@ def _enclosed(
     pivots: list[int],
     nonzero: list[bool],
     x: list[arb],
+    budget: Budget,
 ) -> tuple[list[arb], Inertia | None]:
     """The multipliers and the inertia, at a stationary point within the balls `x`."""
-    below, span = _ball(objective.denominator, x), range(len(table))
+    below, span = ball_value(objective.denominator, x), range(len(table))
     scale = 1 / (below * below)
-    normals = [[_ball(p, x) for p in row[:-1]] for row in table]
-    slope = [_ball(row[-1], x) * scale for row in table]
+    normals = [[ball_value(p, x) for p in row[:-1]] for row in table]
+    slope = [ball_value(row[-1], x) * scale for row in table]
     solved = arb_mat([normals[i] for i in pivots]).solve(
         arb_mat([[slope[i]] for i in pivots]), nonstop=True
     )
@@ -180,7 +169,7 @@ def _enclosed(
     weights = [*(-b for b in multipliers), scale]
     # The quotient rule's other term has the factor grad f, which is zero on the tangent space.
     hessian = [
-        [sum(w * _ball(derivative(p, j), x) for w, p in zip(weights, row)) for j in span]
+        [sum(w * ball_value(derivative(p, j), x) for w, p in zip(weights, row)) for j in span]
         for row in table
     ]
-    return multipliers, _inertia(_projected(arb_mat(hessian), normals, pivots))
+    return multipliers, _inertia(_projected(arb_mat(hessian), normals, pivots), budget)

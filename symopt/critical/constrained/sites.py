@@ -8,11 +8,12 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
-from symopt.algebra.rings import from_terms, ring_of
+from symopt.algebra.rings import from_terms, renumbered, ring_of
 from symopt.budget import Budget
 from symopt.checker.polynomials import Terms
 from symopt.checker.refutations import Condition
-from symopt.critical.constrained.linear import Space, Vector
+from symopt.critical.constrained.linear import Space
+from symopt.critical.germs.linear import Vector
 from symopt.engine.curves.fields import FIRST_UNKNOWN, SMALL, Field, numbers_of
 
 Polynomials = tuple[fmpq_mpoly, ...]
@@ -148,5 +149,4 @@ class Site:
 
     def as_terms(self, p: fmpq_mpoly) -> Terms:
         """With the `axes` numbered from 0, and the field's generator after them."""
-        order = (*self.axes, 0)
-        return {tuple(k for k, i in enumerate(order) for _ in range(m[i])): c for m, c in p.terms()}
+        return renumbered(p, (*self.axes, 0))

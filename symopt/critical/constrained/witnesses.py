@@ -6,12 +6,14 @@ from itertools import chain, combinations, islice, product
 import sympy as sp
 from flint import fmpq_mpoly
 
+from symopt.compiler import to_sympy
 from symopt.critical.behaviours import Displacement, T
 from symopt.critical.constrained.charts import simplified
 from symopt.critical.constrained.cones import acceleration, critical_tangents, inward_direction
-from symopt.critical.constrained.linear import Vector, negated
-from symopt.critical.constrained.plane import sign_after_zero
+from symopt.critical.constrained.linear import negated
 from symopt.critical.constrained.sites import Site
+from symopt.critical.germs.linear import Vector
+from symopt.critical.germs.series import sign_after_zero
 from symopt.engine.curves.fields import SMALL
 
 _MAX_FACES = 16
@@ -19,10 +21,10 @@ _MAX_CURVES = 200  # on each face
 _ORDERS = (1, 2, 3)
 
 
-def as_expr(site: Site, p: fmpq_mpoly) -> sp.Expr:
+def _as_expr(site: Site, p: fmpq_mpoly) -> sp.Expr:
     """A polynomial in the field's generator and the curve's parameter."""
     root = site.field.root.as_expr()
-    terms = (sp.Rational(int(c.p), int(c.q)) * root ** m[0] * T ** m[SMALL] for m, c in p.terms())
+    terms = (to_sympy(c) * root ** m[0] * T ** m[SMALL] for m, c in p.terms())
     return sp.expand(sp.Add(*terms))
 
 
@@ -67,7 +69,7 @@ def _displacement(site: Site, curve: Vector) -> Displacement:
     unit = site.field.inverse(site.value(site.denominator))
     below, *above = (_along(site, p * unit, curve) for p in (site.denominator, *site.images))
     quotients = ((p // p.gcd(below), below // p.gcd(below)) for p in above)
-    return tuple(as_expr(site, p) / as_expr(site, q) for p, q in quotients)
+    return tuple(_as_expr(site, p) / _as_expr(site, q) for p, q in quotients)
 
 
 def feasible_curves(site: Site) -> dict[int, Displacement]:

@@ -1,17 +1,6 @@
 """The kind of a point without constraints, however degenerate it is."""
 
-from symopt.critical.germs.arcs import Arc
-from symopt.critical.germs.classification import Signs, classify_germ, classify_jet, signs_of
-from symopt.critical.germs.jets import Jet, Shift
-from symopt.critical.germs.series import Substitution
+from symopt.critical.germs.classification import classify_germ, classify_jet
+from symopt.critical.germs.jets import Shift
 
-__all__ = [
-    "Arc",
-    "Jet",
-    "Shift",
-    "Signs",
-    "Substitution",
-    "classify_germ",
-    "classify_jet",
-    "signs_of",
-]
+__all__ = ["Shift", "classify_germ", "classify_jet"]

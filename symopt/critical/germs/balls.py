@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import combinations
 from math import prod
 
-import sympy
 from flint import arb, fmpq
 
 from symopt.algebra.dyadics import power_of_two, round_to
@@ -13,6 +12,7 @@ from symopt.algebra.objectives import Objective
 from symopt.algebra.real_roots import ball_midpoint
 from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import Terms
+from symopt.compiler import to_sympy
 from symopt.critical.behaviours import Behaviour, Displacement, T
 from symopt.results.kinds import Kind
 
@@ -20,7 +20,7 @@ Matrix = list[list[arb]]
 _GUARD_BITS = 32
 
 
-def _value(p: Terms, x: Sequence[arb]) -> arb:
+def ball_value(p: Terms, x: Sequence[arb]) -> arb:
     return sum((prod((x[i] for i in m), start=arb(c)) for m, c in p.items()), arb(0))
 
 
@@ -39,7 +39,7 @@ def _hessian(p: Terms, x: Sequence[arb], free: int, budget: Budget) -> Matrix:
     return [[half[i][j] + half[j][i] for j in range(free)] for i in range(free)]
 
 
-def _orthogonal_basis(hessian: Matrix, budget: Budget) -> list[tuple[int, list[arb]]] | None:
+def orthogonal_basis(hessian: Matrix, budget: Budget) -> list[tuple[int, list[arb]]] | None:
     """Lagrange's reduction to squares: each sign with its vector, or None if one is unclear."""
     matrix, left = [list(row) for row in hessian], list(range(len(hessian)))
     vectors, basis = [[arb(int(i == j)) for j in left] for i in left], []
@@ -70,7 +70,7 @@ def _orthogonal_basis(hessian: Matrix, budget: Budget) -> list[tuple[int, list[a
 
 
 def ray(vector: Sequence[fmpq]) -> Displacement:
-    return tuple(sympy.Rational(int(c.p), int(c.q)) * T for c in vector)
+    return tuple(to_sympy(c) * T for c in vector)
 
 
 def _short_ray(hessian: Matrix, sign: int, vector: list[arb], bits: int) -> Displacement | None:
@@ -95,12 +95,12 @@ def by_the_hessian(
         hessian = _hessian(objective.numerator, x, free, budget)
         if not objective.is_polynomial:
             # At a critical point this is the ratio's Hessian times the denominator.
-            level = _value(objective.numerator, x) / _value(objective.denominator, x)
+            level = ball_value(objective.numerator, x) / ball_value(objective.denominator, x)
             if not level.is_finite():
                 return None
             below = _hessian(objective.denominator, x, free, budget)
             hessian = [[a - level * b for a, b in zip(*rows)] for rows in zip(hessian, below)]
-        if (basis := _orthogonal_basis(hessian, budget)) is None:
+        if (basis := orthogonal_basis(hessian, budget)) is None:
             return None
         up, down = ([v for sign, v in basis if sign == side] for side in (1, -1))
         inertia = len(up), len(down), 0

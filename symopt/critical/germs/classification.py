@@ -1,6 +1,6 @@
 """From a function and a point, or from a jet, to its behaviour."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from flint import fmpq
 
@@ -8,7 +8,6 @@ from symopt.algebra.locations import Location
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import Budget
-from symopt.checker.polynomials import add, derivative, multiply
 from symopt.critical.behaviours import Behaviour
 from symopt.critical.germs.arcs import Arc
 from symopt.critical.germs.balls import by_the_hessian, ray
@@ -28,27 +27,6 @@ _SHOWS = {
 }
 
 
-@dataclass(frozen=True)
-class Signs:
-    """A `Behaviour` whose arcs are still over their number fields, where they can be mapped.
-
-    They keep their signs whatever the jet's unknown terms are.
-    """
-
-    kind: Kind
-    strict: bool | None
-    rule: str
-    inertia: tuple[int, int, int] | None = None
-    rising: Arc | None = None
-    falling: Arc | None = None
-
-    def behaviour(self) -> Behaviour:
-        rising, falling = (
-            arc.displacement() if arc else None for arc in (self.rising, self.falling)
-        )
-        return Behaviour(self.kind, self.strict, self.rule, self.inertia, rising, falling)
-
-
 def _inertia(jet: Jet, budget: Budget) -> tuple[int, int, int] | None:
     if not jet.determines(2, 1):
         return None
@@ -56,15 +34,15 @@ def _inertia(jet: Jet, budget: Budget) -> tuple[int, int, int] | None:
     return signs.count(1), signs.count(-1), signs.count(0)
 
 
-def signs_of(jet: Jet, budget: Budget) -> Signs:
-    """How a jet compares near the origin with its value there, whatever its unknown terms are."""
+def classify_jet(jet: Jet, budget: Budget) -> Behaviour:
+    """The behaviour at the origin; undecided if terms above the jet's order could change it."""
     jet = replace(jet, polynomial=jet.part(1, jet.order))
     if not jet.count:
-        return Signs(Kind.LOCAL_MIN, True, "There is no other point nearby.", (0, 0, 0))
+        return Behaviour(Kind.LOCAL_MIN, True, "There is no other point nearby.", (0, 0, 0))
     inertia = _inertia(jet, budget)
-    undecided = Signs(Kind.UNDECIDED, None, "No rule decides this degenerate point.", inertia)
+    undecided = Behaviour(Kind.UNDECIDED, None, "No rule decides this degenerate point.", inertia)
     if not jet.polynomial:
-        constant = Signs(Kind.LOCAL_MIN, False, "The function is constant.", inertia)
+        constant = Behaviour(Kind.LOCAL_MIN, False, "The function is constant.", inertia)
         return constant if jet.is_exact else undecided
     # The function moves one way along some ray. The question is whether it ever moves the other.
     sign, vector = ray_off_the_cone(jet, budget)
@@ -74,32 +52,23 @@ def signs_of(jet: Jet, budget: Budget) -> Signs:
     kind = Kind.SADDLE if finding.falling else Kind.LOCAL_MIN if sign > 0 else Kind.LOCAL_MAX
     rule = f"{finding.rule[0].upper()}{finding.rule[1:]} shows {_SHOWS[kind]}."
     if finding.falling is None:
-        return Signs(kind, finding.strict, rule, inertia)
+        return Behaviour(kind, finding.strict, rule, inertia)
     first = Arc.monomial(jet.field, vector).shortest_below(-upright, budget)
     second = finding.falling.shortest_below(upright, budget)
     if first is None or second is None:
         return undecided
-    rising, falling = (first, second) if sign > 0 else (second, first)
+    rising, falling = (arc.displacement() for arc in (first, second)[::sign])
     if jet.multiplicity == 1:
-        return Signs(Kind.NOT_CRITICAL, None, _SLOPE, None, rising, falling)
-    return Signs(kind, None, rule, inertia, rising, falling)
-
-
-def classify_jet(jet: Jet, budget: Budget) -> Behaviour:
-    """The behaviour at the origin; undecided if terms above the jet's order could change it."""
-    return signs_of(jet, budget).behaviour()
+        return Behaviour(Kind.NOT_CRITICAL, None, _SLOPE, None, rising, falling)
+    return Behaviour(kind, None, rule, inertia, rising, falling)
 
 
 def _by_the_gradient(
     objective: Objective, point: AlgebraicPoint, free: int, budget: Budget
 ) -> Behaviour | None:
-    above, below = objective.numerator, objective.denominator
     for i in range(free):
         budget.check()
-        slope = add(
-            multiply(derivative(above, i), below), multiply(above, derivative(below, i)), -1
-        )
-        if sign := point.sign_of(slope):
+        if sign := point.sign_of(objective.slope(i)):
             rising, falling = (
                 ray([fmpq(side * (i == j)) for j in range(free)]) for side in (sign, -sign)
             )

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 
-from flint import fmpq_mpoly, fmpq_poly
+from flint import fmpq_mpoly
 
 from symopt.algebra.real_roots import isolate
+from symopt.algebra.rings import univariate
 from symopt.budget import Budget
 from symopt.engine.curves.fields import Field, coefficients_in
 
@@ -21,10 +22,11 @@ class Extension:
 
 
 def _divided(
-    p: fmpq_mpoly, monic: fmpq_mpoly, j: int, field: Field
+    p: fmpq_mpoly, monic: fmpq_mpoly, j: int, field: Field, budget: Budget
 ) -> tuple[fmpq_mpoly, fmpq_mpoly]:
     quotient, x = field.ring.constant(0), field.ring.gen(j)
     while p and (gap := p.degrees()[j] - monic.degrees()[j]) >= 0:
+        budget.check()
         term = coefficients_in(p, j)[-1] * x**gap
         quotient, p = quotient + term, field.reduced(p - term * monic)
     return quotient, p
@@ -35,15 +37,17 @@ def _gcd(p: fmpq_mpoly, q: fmpq_mpoly, j: int, field: Field, budget: Budget) -> 
     while q:
         budget.check()
         monic = field.reduced(q * field.inverse(coefficients_in(q, j)[-1]))
-        p, q = monic, _divided(p, monic, j, field)[1]
+        p, q = monic, _divided(p, monic, j, field, budget)[1]
     return p
 
 
-def _rational(p: fmpq_mpoly, j: int) -> fmpq_poly:
-    result = fmpq_poly()
-    for m, c in p.terms():
-        result[int(m[j])] = c
-    return result
+def square_free(p: fmpq_mpoly, j: int, field: Field, budget: Budget) -> fmpq_mpoly:
+    """A polynomial in variable `j` with each of its roots once."""
+    if p.degrees()[j] < 1:
+        return p
+    if p.degrees()[0] <= 0:
+        return p // p.gcd(p.derivative(j))
+    return _divided(p, _gcd(p, p.derivative(j), j, field, budget), j, field, budget)[0]
 
 
 def norm(p: fmpq_mpoly, field: Field, budget: Budget) -> fmpq_mpoly:
@@ -68,12 +72,12 @@ def _simple_roots(p: fmpq_mpoly, j: int, field: Field, budget: Budget) -> Iterat
         return p.compose(generator, *(value if y == x else y for y in ring.gens()[1:]))
 
     if old.is_rational:
-        for root in isolate(_rational(p, j), budget):
+        for root in isolate(univariate(p, j), budget):
             value = ring.constant(root.low) if root.is_rational else a
             yield Extension(Field(root, ring), ring.constant(0), value)
         return
     for k in count(1):
-        sums = _rational(norm(field.reduced(at(a, x - k * a)), field, budget), j)
+        sums = univariate(norm(field.reduced(at(a, x - k * a)), field, budget), j)
         if sums.degree() == old.degree * p.degrees()[j] and sums.gcd(sums.derivative()) == 1:
             break
     modulus = sum(c * x**i for i, c in enumerate(old.coefficients))
@@ -92,10 +96,8 @@ def multiple_roots(p: fmpq_mpoly, j: int, field: Field, budget: Budget) -> Itera
     repeated = _gcd(p, p.derivative(j), j, field, budget)
     if repeated.degrees()[j] < 1:
         return
-    excess = _gcd(repeated, repeated.derivative(j), j, field, budget)
-    simple = _divided(repeated, excess, j, field)[0]
     # Factors that show without the generator's equation keep the fields small.
-    for factor, _ in simple.factor()[1]:
+    for factor, _ in square_free(repeated, j, field, budget).factor()[1]:
         if factor.degrees()[j] == 1:
             yield Extension(field, field.ring.gen(0), _solution(factor, j, field))
         elif factor.degrees()[j] > 1:

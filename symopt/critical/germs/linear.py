@@ -62,15 +62,15 @@ def on_span(jet: Jet, vectors: Sequence[Vector]) -> tuple[Jet, list[fmpq_mpoly]]
     return jet.pulled_back(field, images), images
 
 
-def diagonalised(jet: Jet, basis: Sequence[Vector], budget: Budget) -> list[tuple[int, Vector]]:
-    """A basis that is orthogonal for the Hessian, with the Hessian's sign on each vector.
+def to_squares(
+    field: Field, gram: Sequence[Vector], basis: Sequence[Vector], budget: Budget
+) -> dict[int, tuple[int, Vector]]:
+    """Lagrange's reduction of the form whose matrix in `basis` is `gram`.
 
-    If the Hessian is semidefinite, each vector is changed only by earlier ones.
+    For each place in the basis, the form's sign and the new vector; in the order of the pivots,
+    with the zeros last. If the form is semidefinite, each vector is changed only by earlier ones.
     """
-    field, vectors = jet.field, list(basis)
-    form = on_span(Jet(field, jet.part(2, 2)), basis)[0].polynomial
-    slopes = [form.derivative(FIRST_UNKNOWN + i) for i in range(len(basis))]
-    matrix = [[p.derivative(FIRST_UNKNOWN + j) for j in range(len(basis))] for p in slopes]
+    matrix, vectors = [list(row) for row in gram], list(basis)
 
     def shear(i: int, factor: fmpq_mpoly, j: int) -> None:
         budget.check()
@@ -79,17 +79,27 @@ def diagonalised(jet: Jet, basis: Sequence[Vector], budget: Budget) -> list[tupl
         for row in matrix:
             row[i] = field.reduced(row[i] + factor * row[j])
 
-    left = list(range(len(basis)))
+    left, pivots = list(range(len(basis))), list[int]()
     while True:
         pivot = next((i for i in left if matrix[i][i]), None)
         if pivot is None:
             pair = next(((i, j) for i, j in combinations(left, 2) if matrix[i][j]), None)
             if pair is None:
-                return [(field.sign(matrix[i][i]), v) for i, v in enumerate(vectors)]
+                return {i: (field.sign(matrix[i][i]), vectors[i]) for i in pivots + left}
             pivot = pair[0]
             shear(pivot, field.ring.constant(1), pair[1])
         left.remove(pivot)
+        pivots.append(pivot)
         inverse = field.inverse(matrix[pivot][pivot])
         for i in left:
             if matrix[i][pivot]:
                 shear(i, field.reduced(-matrix[i][pivot] * inverse), pivot)
+
+
+def diagonalised(jet: Jet, basis: Sequence[Vector], budget: Budget) -> list[tuple[int, Vector]]:
+    """The basis made orthogonal for the Hessian, with the Hessian's sign on each vector."""
+    form, span = on_span(Jet(jet.field, jet.part(2, 2)), basis)[0].polynomial, range(len(basis))
+    slopes = [form.derivative(FIRST_UNKNOWN + i) for i in span]
+    gram = [[p.derivative(FIRST_UNKNOWN + j) for j in span] for p in slopes]
+    squares = to_squares(jet.field, gram, basis, budget)
+    return [squares[i] for i in span]

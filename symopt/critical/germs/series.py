@@ -15,10 +15,15 @@ def truncated(p: fmpq_mpoly, field: Field, order: int) -> fmpq_mpoly:
     return field.reduced(p % field.ring.gen(SMALL) ** (order + 1))
 
 
-def lowest_term(p: fmpq_mpoly) -> tuple[int, fmpq_mpoly]:
-    """The least power of s in a nonzero polynomial, and its coefficient."""
-    power = int(p.term_content().degrees()[SMALL])
-    return power, (p // p.context().gen(SMALL) ** power).subs({SMALL: 0})
+def lowest_term(p: fmpq_mpoly, j: int = SMALL) -> tuple[int, fmpq_mpoly]:
+    """The least power of s, or of variable `j`, in a nonzero polynomial, and its coefficient."""
+    power = int(p.term_content().degrees()[j])
+    return power, (p // p.context().gen(j) ** power).subs({j: 0})
+
+
+def sign_after_zero(field: Field, p: fmpq_mpoly, j: int) -> int:
+    """The sign of a polynomial in variable `j` alone, at small positive values."""
+    return field.sign(lowest_term(p, j)[1]) if p else 0
 
 
 class Substitution:

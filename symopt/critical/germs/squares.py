@@ -7,6 +7,7 @@ from flint import fmpq
 
 from symopt.algebra.dyadics import power_of_two
 from symopt.algebra.objectives import squared_norm
+from symopt.algebra.rings import renumbered, terms_in
 from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, add, constant, degree, scale, variable
 from symopt.checker.refutations import Condition, System
@@ -44,7 +45,7 @@ def is_nonnegative(
 def _generator(jet: Jet) -> list[Condition]:
     """Conditions that make the variable after the unknowns the field's generator."""
     root, a = jet.field.root, variable(jet.count)
-    minimal = {(jet.count,) * k: fmpq(c) for k, c in enumerate(root.coefficients) if c}
+    minimal = terms_in(root.coefficients, jet.count)
     ends = (add(a, constant(root.low), -1), add(constant(root.high), a, -1))
     return [(minimal, "="), *((p, ">=") for p in ends)]
 
@@ -65,11 +66,7 @@ def _vanishes_on_a_line(jet: Jet, budget: Budget) -> bool:
 def on_a_small_ball(jet: Jet, budget: Budget) -> Finding | None:
     """A proof for an exact jet. It is strict if high powers of the unknowns can be spared."""
     count, constants = jet.count, int(jet.polynomial.degrees()[0] > 0)
-    places = [*range(FIRST_UNKNOWN, FIRST_UNKNOWN + count), 0]
-    p = {
-        tuple(k for k, i in enumerate(places) for _ in range(m[i])): c
-        for m, c in jet.polynomial.terms()
-    }
+    p = renumbered(jet.polynomial, [*range(FIRST_UNKNOWN, FIRST_UNKNOWN + count), 0])
     p = scale(p, 1 / max(map(abs, p.values())))
     known = _generator(jet) if constants else []
     ball = (add(constant(_RADIUS**2), squared_norm(count), -1), ">=")
