@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq_mat
 from numpy.typing import NDArray
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator
 
 from symopt.checker.polynomials import Rational
@@ -122,6 +122,12 @@ class Subproblem:
 
     def value(self, s: Array) -> float:
         return float(s @ (self.gradient + self.hessian @ s / 2))
+
+    def residual(self, s: Array, multiplier: float) -> float:
+        """The length of ``(G + multiplier * M) s + g``."""
+        weighted = s if self.metric is None else self.metric @ s
+        slope = self.hessian @ s + multiplier * weighted + self.gradient
+        return float(linalg.norm(slope, check_finite=False))
 
     def exact(self) -> ExactData:
         hessian, gradient, radius, metric = self._given or (

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
-from flint import fmpq_mat
 
 from symopt.algebra.dyadics import from_float
 from symopt.apart import call_apart
@@ -20,9 +19,15 @@ from symopt.trust_region.lucidi import solve_merit
 from symopt.trust_region.martinez.deciding import exact_data, within_time
 from symopt.trust_region.matrix_free import solve_lanczos
 from symopt.trust_region.proofs import as_problem, solve_on_ellipsoid
-from symopt.trust_region.proofs.problems import quadratic
+from symopt.trust_region.proofs.answers import (
+    ball_constraint,
+    cylinder_constraints,
+    falls_short,
+    proved_points,
+    proved_solution,
+)
 from symopt.trust_region.solutions import Solution
-from symopt.trust_region.subproblems import Subproblem
+from symopt.trust_region.subproblems import ExactData, Subproblem
 
 Answer = TypeVar("Answer", Solution, TwoBallSolution)
 _READING_GRACE = 1.0  # seconds
@@ -34,14 +39,12 @@ def _with_proof(answer: Answer, result: Result) -> Answer:
     return replace(answer, **proved)
 
 
-def _ball(problem: Subproblem, budget: Budget) -> tuple[fmpq_mat, fmpq_mat, tuple[Any, str]] | None:
+def _stated(problem: Subproblem, budget: Budget) -> ExactData | None:
     """The exact data, or None if there is no time to read them."""
     try:
-        data = exact_data(problem, budget.extended(_READING_GRACE))
+        return exact_data(problem, budget.extended(_READING_GRACE))
     except OutOfTime:
         return None
-    inside = quadratic(-data.metric, data.gradient * 0, data.radius**2)
-    return data.hessian, data.gradient, (inside, "=" if problem.on_sphere else ">=")
 
 
 def _search(problem: Subproblem, method: str, context: Context) -> Solution:
@@ -82,7 +85,8 @@ def solve(
         A positive definite M, for the norm with ``|s|**2 = s'Ms``.
     certify, digits
         Also prove bounds that agree to this many digits. The data must be dense and rational;
-        a float means its shortest decimal.
+        a float means its shortest decimal. If floats missed the proved minimum, the proof's
+        point is returned.
     method
         "dense" factors G. "lanczos" and "merit" only multiply by it; the latter is the method of
         Lucidi, Palagi and Roma. "auto" is "dense" for arrays that can be factored within the time
@@ -107,10 +111,13 @@ def solve(
     found = _search(problem, method, context)
     if not certify:
         return found
-    if (exact := _ball(problem, context.budget)) is None:
+    if (data := _stated(problem, context.budget)) is None:
         return replace(found, status=Status.UNDECIDED)
-    stated = as_problem(exact[0], exact[1], [exact[2]])
-    return _with_proof(found, solve_on_ellipsoid(stated, context) or solve_problem(stated, context))
+    stated = as_problem(data.hessian, data.gradient, [ball_constraint(data, problem.on_sphere)])
+    result = solve_on_ellipsoid(stated, context) or solve_problem(stated, context)
+    if falls_short(found.x, found.value, result):
+        found = proved_solution(found, problem, result)
+    return _with_proof(found, result)
 
 
 def two_ball(
@@ -152,36 +159,17 @@ def two_ball(
         found = search_two_ball(problem, context.rng, context.budget)
     if not certify:
         return found
-    if (exact := _ball(problem.subproblem, context.budget)) is None:
+    if (data := _stated(problem.subproblem, context.budget)) is None:
         return replace(found, status=Status.UNDECIDED)
-    matrix, linear, first = exact
-    a, offset, bound = problem.exact_constraint()
-    slack = bound**2
-    second = [
-        (
-            quadratic(
-                -a.transpose() * a,
-                -2 * a.transpose() * offset,
-                slack - (offset.transpose() * offset)[0, 0],
-            ),
-            ">=",
-        )
-    ]
-    if not slack:  # as linear equalities, which leave the feasible set an interior
-        zero = matrix * 0
-        second = [
-            (quadratic(zero, fmpq_mat([row]).transpose(), c), "=")
-            for row, c in zip(a.tolist(), offset.entries())
-        ]
-    hints = tuple(tuple(map(from_float, point)) for point in np.atleast_2d(found.points))
-    result = solve_problem(
-        as_problem(matrix, linear, [first, *second]), replace(context, hints=hints)
-    )
-    if method == "auto" and result.status == "optimal" and result.x is not None:
-        value = problem.subproblem.value(result.x)
-        if found.value > value + 1e-9 * abs(value):  # the proof found what the search had missed
-            rows = np.array([[float(c) for c in point.values()] for point in result.points])
-            scaled, steps = Scaled.of(problem), [*found.trace, *result.trace]
-            rows = np.linalg.solve(problem.lens.axes, rows.T).T
-            found = scaled.answer(rows, *scaled.multipliers(rows[0])[:2], "proof", steps)
-    return _with_proof(found, result)
+    constraints = [ball_constraint(data, False), *cylinder_constraints(*problem.exact_constraint())]
+    hints = tuple(tuple(map(from_float, point)) for point in found.points)
+    stated = as_problem(data.hessian, data.gradient, constraints)
+    result = solve_problem(stated, replace(context, hints=hints))
+    if not falls_short(found.x, found.value, result):
+        return _with_proof(found, result)
+    if method == "martinez":  # its own point was asked for, and that is no minimizer
+        return replace(_with_proof(found, result), status=Status.UNDECIDED)
+    scaled, steps = Scaled.of(problem), [*found.trace, *result.trace]
+    rows = np.linalg.solve(problem.lens.axes, proved_points(result).T).T
+    found = scaled.answer(rows, *scaled.multipliers(rows[0])[:2], "proof", steps)
+    return _with_proof(replace(found, value=float(result.value)), result)

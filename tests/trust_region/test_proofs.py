@@ -129,3 +129,24 @@ def test_the_scipy_method_leaves_a_saddle_and_refuses_bounds():
     assert found.success and np.allclose(abs(found.x), [2, 0], atol=1e-5)
     with pytest.raises(so.InputError, match="bounds"):
         minimize(f, [0, 0], args=(4,), method=so.trust_region.scipy_method, bounds=[(0, 1)] * 2)
+
+
+def test_a_minimizer_that_floats_miss_comes_from_the_proof():
+    hessian = sp.Matrix([[1, 1], [1, 1 - Rational(1, 10**20)]])  # singular in floats
+    found = so.trust_region.solve(hessian, [0, 0], 10**10, certify=True)
+    assert (found.status, found.method) == ("optimal", "proof")
+    assert found.value == pytest.approx(-0.25) and found.multiplier * 1e20 == pytest.approx(0.5)
+    assert np.allclose(sorted(found.points[:, 0]), [-(10**10) / 2**0.5, 10**10 / 2**0.5])
+
+
+@pytest.mark.parametrize(("theta", "status"), [(0.5, "undecided"), (2, "optimal")])
+def test_the_point_of_algorithm_4_1_is_optimal_only_if_it_reaches_the_bounds(theta, status):
+    data = np.zeros((2, 2)), [1, 0], 1, np.eye(2), [0, 0], theta
+    found = so.trust_region.two_ball(*data, method="martinez", certify=True)
+    assert found.status == status and float(found.lower) == pytest.approx(-min(theta, 1))
+
+
+@pytest.mark.parametrize("options", [{"time_limit": "soon"}, {"seed": -1}])
+def test_the_escape_step_checks_its_options(options):
+    with pytest.raises(so.InputError, match=next(iter(options))):
+        so.trust_region.escape_step([[-2, 0], [0, 1]], [0, 1], 1, [0, -1], **options)

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from symopt.budget import DEFAULT_TIME_LIMIT, Budget
+from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.engine import Context
 from symopt.errors import InputError, UndecidedError
 from symopt.trust_region.lucidi.points import KKT_TOLERANCE, read_kkt_point, read_point
 from symopt.trust_region.matrix_free.balls import HESSIAN
@@ -52,14 +53,15 @@ def escape_step(
 
     `direction` is a z with ``z'(G + μI)z < 0``; by default Lanczos finds one.
     """
+    context = Context.start(time_limit=time_limit, seed=seed)
     problem = Subproblem.read(hessian, gradient, radius)
     x, multiplier = read_kkt_point(problem, point)
     product, g = Operator(problem.hessian, HESSIAN), problem.gradient
     if g @ x > KKT_TOLERANCE * length(g) * length(x):
         return Escape(-x, problem.value(-x), float(2 * g @ x), "a", None)
     if direction is None:
-        budget, rng = Budget.start(time_limit), np.random.default_rng(seed)
-        curvature = least_curvature(random_run(product, len(g), budget, rng, HESSIAN), multiplier)
+        run = random_run(product, len(g), context.budget, context.rng, HESSIAN)
+        curvature = least_curvature(run, multiplier)
         z = curvature.direction
         if z is None or curvature.least + multiplier >= -KKT_TOLERANCE * curvature.norm:
             if not curvature.settled:
