@@ -150,3 +150,32 @@ def test_bad_input(p, ends, words):
 def test_bad_digits(digits):
     with pytest.raises(InputError, match="digits"):
         lukacs(x, (0, 1)).classical(digits)
+
+
+@pytest.mark.parametrize(
+    ("p", "ends"),
+    [
+        (x**64 - x + 1, (None, None)),
+        (x**64 + 2 * x**33 - x**2 + 4, (-2, 3)),
+        (x**65 - x + 1, (0, 2)),
+        (x**65 - x**2 + 1, (THIRD, None)),
+        (x**65 + x**3 + 1, (0, None)),
+        (x**66 - x**3 + 1, (THIRD, 2)),
+    ],
+    ids=str,
+)
+def test_few_terms_of_high_degree_need_no_complex_roots(p, ends, squares_expand, monkeypatch):
+    monkeypatch.delattr("symopt.univariate.algebraic.decompositions.approximate_roots")
+    assert_theorem(p, ends, squares_expand)
+
+
+def test_few_terms_with_a_dip_or_an_irrational_minimum():
+    assert lukacs(x**100 - x + sp.Rational(9, 10), (None, None)).holds is False
+    result = so.minimize("x^400 - x")
+    least = -sp.Rational(399, 400) / sp.root(400, 399)
+    assert result.status == "optimal" and result.lower < least.evalf(40) < result.upper
+
+
+def test_infinite_ends_as_text():
+    assert lukacs("x^3 - 3x + 2", (-2, "oo")).holds is True
+    assert lukacs("x^3 - 3x + 2", ("-inf", 0)).holds is False

@@ -14,6 +14,7 @@ from symopt.algebra.dyadics import exponent, power_of_two
 from symopt.algebra.real_roots import ball_midpoint
 from symopt.budget import Budget, working_precision
 from symopt.univariate.algebraic.complex_roots import approximate_roots
+from symopt.univariate.algebraic.fewnomials import binomial_squares, is_fewnomial
 from symopt.univariate.algebraic.intervals import ONE, Interval, X
 from symopt.univariate.algebraic.spectral import Part, two_parts
 
@@ -173,6 +174,26 @@ def _of_positive(p: fmpq_poly, interval: Interval, budget: Budget) -> Squares:
     )
 
 
+def _of_fewnomial(p: fmpq_poly, interval: Interval, budget: Budget) -> Squares | None:
+    """`p` by binomial squares, in the theorem's form. A factor x becomes (x - a) + a."""
+    on_line = interval.low is None or interval.low < 0
+    terms = binomial_squares(p, on_line, budget) if is_fewnomial(p) else None
+    if terms is None:
+        return None
+    even: Squares = []
+    odd: Squares = []
+    for weight, power, base in terms:
+        base = base.left_shift(power // 2)
+        if power % 2:
+            odd.append((weight, Part(base, lower=True)))
+            weight *= interval.low
+        even += [(weight, Part(base))] * bool(weight)
+    if interval.width is None:
+        return even + odd
+    own, other = (odd, even) if p.degree() % 2 else (even, odd)
+    return own + with_other_parity(other, interval)
+
+
 def _at_a_point(p: fmpq_poly, point: fmpq) -> Squares:
     """Where x - a and a - x are both factors, so is any multiple q: 4q = (q + 1)² - (q - 1)²."""
     q, quarter = p // (X - point), fmpq(1, 4)
@@ -201,9 +222,10 @@ def decompose(
     if not p:
         return []
     split = Splitting.of(p, interval)
-    if not interval.is_positive(split.rest, budget):
+    squares = _of_fewnomial(split.rest, interval, budget)
+    if squares is None and not interval.is_positive(split.rest, budget):
         return None
     return [
         (weight, times(part._replace(base=part.base * split.root), split.lower, split.upper))
-        for weight, part in _of_positive(split.rest, interval, budget)
+        for weight, part in squares or _of_positive(split.rest, interval, budget)
     ]

@@ -23,6 +23,7 @@ from symopt.univariate.algebraic.intervals import Interval
 from symopt.univariate.algebraic.spectral import as_balls, two_parts
 
 _GUARD_BITS = 64
+_INFINITIES = ("oo", "inf", "infinity", "∞")  # as ends; in a formula they are refused
 _READING_GRACE = 1.0  # seconds; even an undecided verdict needs its problem
 
 
@@ -96,6 +97,8 @@ class LukacsVerdict(Verdict):
 
 
 def _read_end(end: Any, infinity: sympy.Expr) -> fmpq | None:
+    if isinstance(end, str) and end.strip().lstrip("+-") in _INFINITIES:
+        end = -sympy.oo if "-" in end else sympy.oo
     value = infinity if end is None else read_expression(end)
     if value == infinity:
         return None
