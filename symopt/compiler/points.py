@@ -77,6 +77,8 @@ def read_point(point: Any, variables: Sequence[sympy.Symbol]) -> list[sympy.Expr
         if sum(size > 1 for size in point.shape) > 1:
             raise InputError(f"a point must be a vector, not an array of shape {point.shape}")
         values = list(np.asarray(point).ravel() if isinstance(point, np.ndarray) else point)
+    elif isinstance(point, str) and len(variables) > 1:
+        raise InputError(f"the point needs coordinates for {list_names(variables)}; use a tuple")
     elif isinstance(point, set | frozenset):
         raise InputError("a point cannot be a set, which has no order; use a list or a dict")
     elif isinstance(point, Iterable | sympy.Tuple) and not isinstance(point, str | bytes):

@@ -193,3 +193,8 @@ def test_an_exact_coordinate_among_floats_never_hides_the_critical_point():
     assert mixed.kind == "undecided" and "every coordinate as a float" in mixed.rule
     assert so.classify(wells + a**4, [0, *minimum.x]).kind != "not_critical"
     assert so.classify(wells + a**4, [Rational(1, 10**40), *minimum.x]).kind == "not_critical"
+
+
+def test_a_point_in_one_text_is_told_to_be_a_tuple():
+    with pytest.raises(so.InputError, match="use a tuple"):
+        so.classify("x^2 + y^2", "(0, 0)")
