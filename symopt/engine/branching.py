@@ -10,6 +10,7 @@ from symopt.checker.polynomials import Rational, Terms, add, constant, scale, va
 from symopt.checker.refutations import Condition
 from symopt.engine.candidates import Candidates
 from symopt.engine.cases import PLACEHOLDER, Fork, Leaf, leaves, write_tree
+from symopt.engine.curves import Escape, Hints, find_escape
 from symopt.engine.escapes import limit_of, look_for_escape
 from symopt.engine.feasibility import Witness, point_rule
 from symopt.engine.findings import Findings
@@ -71,9 +72,21 @@ class Branching:
     def _record(self, leaf: Findings) -> None:
         found = self.findings
         if leaf.witness and (found.witness is None or leaf.witness.level < found.witness.level):
+            is_first = found.witness is None
             found.witness, found.points, found.converged = leaf.witness, leaf.points, leaf.converged
             if self._any_point:
                 raise _Stop
+            if is_first and found.is_endless and leaf.witness.point:
+                # A ray meets an equality in integers only if it starts from such a solution.
+                hints = Hints(feasible=(leaf.witness.point,))
+                self._stop_if_unbounded(
+                    find_escape(self.task, hints, self.context.budget, thorough=False)
+                )
+
+    def _stop_if_unbounded(self, escape: Escape | None) -> None:
+        if escape is not None and escape.limit is None:
+            self.findings.kind, self.findings.escape = "unbounded", escape
+            raise _Stop
 
     def _at_point(self, case: _Case) -> Findings:
         point = tuple(fmpq(case.ranges[i][0]) for i in range(len(case.ranges)))
@@ -113,10 +126,7 @@ class Branching:
         else:
             candidates.offer([case.near])
         if case.near is None and math.inf in map(case.width, case.ranges):
-            escape = look_for_escape(candidates, self._quiet, thorough=False)
-            if escape is not None and escape.limit is None:
-                self.findings.kind, self.findings.escape = "unbounded", escape
-                raise _Stop
+            self._stop_if_unbounded(look_for_escape(candidates, self._quiet, thorough=False))
         best, level, system = candidates.best, None, task.system
         if witness is not None:
             step = min(self._height, abs(witness.level) or self._height) * _CLEARANCE
@@ -199,6 +209,7 @@ class Branching:
                 None if low is None else int((low - _CLEARANCE).ceil()),
                 None if high is None else int((high + _CLEARANCE).floor()),
             )
+        self.findings.is_endless = any(None in ends for ends in ranges.values())
         try:
             self._conclude(self._explore(_Case(task, ranges), 0))
         except _Stop:

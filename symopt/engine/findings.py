@@ -26,3 +26,4 @@ class Findings:
     converged: bool = False
     attained: bool = False
     complete: bool = False
+    is_endless: bool = False  # some integer variable seems to lack a bound

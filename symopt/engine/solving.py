@@ -20,6 +20,7 @@ from symopt.sos import Proof
 
 _FLOAT_DIGITS = 15
 OUT_OF_TIME = "time ran out; raise time_limit"
+_ENDLESS = "time ran out; bound the integer variables on both sides, or raise time_limit"
 OUT_OF_METHODS = (
     "no relaxation within the limits decides it; "
     "bound the variables, or raise time_limit to admit larger ones"
@@ -78,7 +79,7 @@ def conclude(
     certify: bool = True,
 ) -> Result:
     """Put a method's findings to the checker."""
-    obstacle = OUT_OF_METHODS if in_time else OUT_OF_TIME
+    obstacle = OUT_OF_METHODS if in_time else _ENDLESS if found.is_endless else OUT_OF_TIME
     evidence = replace(_evidence(found, signs, problem), obstacle=obstacle, trace=context.trace)
     if not certify:
         return numerical_result(problem, evidence)

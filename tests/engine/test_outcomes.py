@@ -66,6 +66,7 @@ def test_optima(f, constraints, value, points, solved):
         ((y - x**2) ** 2 - x, [], "unbounded", -sp.oo),
         (1 / x + y**2, [x >= -1, x <= 1], "unbounded", -sp.oo),
         (n**3 + x**2, [n <= 0, n >= -(x**2) - 10**6], "unbounded", -sp.oo),
+        (-n - m, [Eq(2 * n - 3 * m, 1)], "unbounded", -sp.oo),
         (x + y**2, [x > 0], "not_attained", 0),
         (1 / x + y**2, [x > 0], "not_attained", 0),
         (x + y**2, [1 / x >= 1], "not_attained", 0),
@@ -181,3 +182,8 @@ def test_the_zeros_of_a_visible_square_are_found(f, constraints, value):
 def test_a_constraint_that_is_a_power_does_not_mislead_the_search(constraint):
     result = so.minimize(n**2 - n + x, [constraint, n >= 1, n <= 1])
     assert (result.status, result.value, result.points) == ("optimal", 0, [{n: 1, x: 0}])
+
+
+def test_endless_branching_asks_for_bounds():
+    result = so.minimize(n, [3 * n - 3 * m >= 1, 3 * n - 3 * m <= 2], time_limit=0.5)
+    assert result.status == "undecided" and "bound the" in result.message
