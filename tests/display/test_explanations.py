@@ -18,7 +18,7 @@ GUESS = so.theorems.Theorem(
     ODD,
     lambda m: [so.theorems.Finding(ODD, True, {ODD: m})],
     lambda m: so.theorems.Finding("it is square", m.is_square),
-    examples=None,
+    examples=list,
 )
 CASES = {
     "minimum": (lambda: so.minimize("x^4 - 4x"), "the minimum is -3, and it is attained"),
