@@ -2,6 +2,8 @@
 
 from symopt.budget import Budget
 
+SECONDS = 15  # for each question put to a solver; empirical, and a quarter of a check's default
+
 
 def poll() -> None:
     """Raise `OutOfTime` if that limit has passed.

@@ -144,3 +144,14 @@ def _extended(
         return sum(terms, fmpq_poly()) % field.root.polynomial
 
     return field, tuple(map(value, expanded))
+
+
+def compare(first: RealRoot, second: RealRoot) -> int:
+    """The sign of first − second."""
+    if (first.coefficients, first.index) == (second.coefficients, second.index):
+        return 0
+    bits = 16
+    while first.low <= second.high and second.low <= first.high:
+        poll()
+        first, second, bits = first.refine(bits), second.refine(bits), 2 * bits
+    return 1 if first.low > second.high else -1

@@ -149,7 +149,7 @@ def test_averaging_needs_a_kkt_point():
         ("corollary_4_2", ([[0, 1], [0, 0]],), "not symmetric"),
         ("corollary_4_2", ("x y", None, [[1, 0, 0]]), "2 numbers"),
         ("theorem_4_1", ("x y", None, ["s"], "s"), "2 forms"),
-        ("proposition_4_4", (3,), "give numbers"),
+        ("proposition_4_4", (3,), "list of numbers"),
     ],
 )
 def test_bad_input(name, arguments, remedy):
@@ -165,3 +165,13 @@ def test_another_pair_than_the_farthest_is_caught(monkeypatch):
     averaged = averaging._averaged
     monkeypatch.setattr(averaging, "_averaged", lambda angles, i, j: averaged(angles, 0, 1))
     assert chen.proposition_4_4_corrected.check(STUCK).holds is False
+
+
+def test_a_pair_is_an_interval_and_a_list_is_finite():
+    for entry in (chen.theorem_3_1, chen.corollary_3_2):
+        report = entry.check("x - x^2", {"x": (0, 1)}, {"x": 0})
+        assert report.conclusion.quantities["limit"] == (sp.Rational(1, 2),)
+    for finite in ([0, 1], {0, 1}):
+        example = "x - x^2", {"x": finite}, [0]
+        assert chen.theorem_3_1.check(*example).conclusion.quantities["limit"] == (0,)
+        assert chen.corollary_3_2.check(*example).applicable is False

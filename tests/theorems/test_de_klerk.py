@@ -17,6 +17,7 @@ from symopt.theorems.de_klerk import (
     remainders,
 )
 from symopt.theorems.de_klerk.functions import Function, smoothness
+from symopt.theorems.one_variable import polynomial
 
 x = sp.Symbol("t")
 half = sp.Rational(1, 2)
@@ -208,7 +209,7 @@ def test_lukacs_with_the_weights_exchanged_is_caught(monkeypatch):
         ("corollary_2_1", ("x y", 2), "substitute values"),
         ("corollary_2_1", (sp.gamma(x), 2), "not supported"),
         ("corollary_2_1", (sp.exp, 2), "apply it to a Symbol"),
-        ("theorem_2_1", ("exp(x)", 3, 0), "give numbers"),
+        ("theorem_2_1", ("exp(x)", 3, 0), "list of numbers"),
         ("theorem_3_1", ("exp(x)",), "no rational polynomial"),
     ],
 )
@@ -223,5 +224,35 @@ def test_beckermann_needs_a_hankel_matrix(monkeypatch):
 
 
 def test_stickelberger_needs_the_right_ideal(monkeypatch):
-    monkeypatch.setattr(exact, "vanishing", lambda points: exact.polynomial(x**2))
+    monkeypatch.setattr(exact, "vanishing", lambda points: polynomial(x**2))
     assert de_klerk.theorem_3_3.check([0, 1]).holds is False
+
+
+@pytest.mark.parametrize("shape", [sp.Matrix, np.array, np.atleast_2d, iter])
+@pytest.mark.parametrize(
+    ("name", "place"),
+    [("theorem_2_1", 1), ("theorem_3_2", 0), ("theorem_3_3", 0), ("lemma_3_1_corrected", 1)],
+)
+def test_ways_to_write_a_list(name, place, shape):
+    example = [shape(value) if k == place else value for k, value in enumerate(EXAMPLES[name])]
+    assert getattr(de_klerk, name).check(*example).holds is True
+
+
+@pytest.mark.parametrize("moments", [{1, 2, 5}, {0: 1}])
+def test_moments_need_an_order(moments):
+    with pytest.raises(so.InputError, match="give a list"):
+        de_klerk.theorem_3_2.check(moments)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("corollary_2_1", ("x^3", 10**9)),
+        ("corollary_2_1", ("exp(x)", 10**9)),
+        ("theorem_2_2_corrected", ("x^3", 10**9, 2)),
+        ("theorem_2_4", ("x^3", 10**9, 0)),
+        ("lemma_2_1", (10**12,)),
+    ],
+)
+def test_a_huge_degree_is_undecided(name, arguments):
+    assert getattr(de_klerk, name).check(*arguments, time_limit=0.2).holds is None

@@ -126,8 +126,8 @@ VARIANTS = {
     "proposition_16": (
         "twice the sum",
         "criteria",
-        "_times(p, q) for",
-        "_times(p, q, 2) for",
+        "times(p, q) for",
+        "times(p, q, 2) for",
         (SQUARES,),
     ),
     "corollary_17": (

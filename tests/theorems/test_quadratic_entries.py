@@ -158,7 +158,6 @@ EXTRAS = {"direction": ["sqrt(2)", 0], "epsilon": 0.05}
 
 @pytest.fixture(scope="module")
 def irrational_points():
-
     return list(so.critical_points("-3x^2/2 + y^2/2 + x + y", "x^2 + y^2 = 1"))
 
 

@@ -13,6 +13,7 @@ from symopt.theorems.chen.blocks import Block, Finite, Sphere, Vector, read_exam
 from symopt.theorems.chen.forms import PAPER
 from symopt.theorems.clock import poll
 from symopt.theorems.findings import Finding
+from symopt.theorems.logic import both
 from symopt.theorems.statements import Theorem
 
 _STEPS = 60
@@ -93,16 +94,18 @@ def _power_method(text: str, p: sp.Poly, blocks: list[Block], point: Point) -> F
 
 
 def _feasible(kkt: bool, f: Any, sets: Any, start: Any) -> Iterator[Finding]:
-    _, blocks, point = read_example(f, sets, start, kkt)
+    _, blocks, point = read_example(f, sets, start)
     holds = all(block.contains(v) for block, v in zip(blocks, point))
     if kkt:
-        yield Finding("the sets are intervals and spheres, whose constraints are qualified", True)
+        qualified = not any(isinstance(block, Finite) for block in blocks)
+        text = "the sets are intervals (a, b) and spheres, whose constraints are qualified"
+        yield Finding(text, qualified)
     yield Finding("the start has a point of each compact set", holds)
 
 
 def _conclusion(kkt: bool, f: Any, sets: Any, start: Any) -> Finding:
     text = "the limit is a KKT point" if kkt else "no block alone can improve the limit"
-    p, blocks, point = read_example(f, sets, start, kkt)
+    p, blocks, point = read_example(f, sets, start)
     point, steps = _limit(p, blocks, point)
     height = _height(p, blocks, point)
     value = sp.sign(height) * sp.sqrt(abs(height), evaluate=steps is None)
@@ -120,7 +123,7 @@ def _conclusion(kkt: bool, f: Any, sets: Any, start: Any) -> Finding:
             verdicts.append(block.is_best(g, v))
     limit = tuple(v[0] if len(v) == 1 else v for v in point)
     quantities = {"limit": limit, "value": value}
-    return Finding(text, False if False in verdicts else all(verdicts) or None, quantities)
+    return Finding(text, both(*verdicts), quantities)
 
 
 def _examples(values: Any, degree: int) -> Any:
@@ -153,7 +156,8 @@ _DECIDED = (
 theorem_3_1 = Theorem(
     "chen.theorem_3_1",
     "Over compact sets, no single block can improve a cluster point of maximum block improvement. "
-    f"`sets` maps each block of variables to a list of points, an Interval, {_DECIDED}",
+    f"`sets` maps each block of variables to a list of points, an interval (a, b) "
+    f"{_DECIDED}",
     f"{PAPER}, Theorem 3.1",
     partial(_feasible, False),
     partial(_conclusion, False),

@@ -16,11 +16,11 @@ from symopt.theorems import strategies
 from symopt.theorems.chen import merging
 from symopt.theorems.chen.forms import PAPER
 from symopt.theorems.clock import poll
-from symopt.theorems.de_klerk.exact import rational, rationals
 from symopt.theorems.findings import Finding
+from symopt.theorems.reading import rationals
 from symopt.theorems.statements import Theorem
 
-STEPS = 40
+_STEPS = 40
 
 
 def _maximum(angles: Sequence[Any]) -> Iterator[Finding]:
@@ -49,8 +49,8 @@ def _trapped(angles: list[Any], i: int) -> bool:
 
 def _closest(angles: Sequence[Any]) -> Finding:
     text = merging.TEXT
-    current = sorted(map(rational, angles))
-    for step in range(STEPS):
+    current = sorted(rationals(angles, "start"))
+    for step in range(_STEPS):
         poll()
         gaps = [(b - a, i) for i, (a, b) in enumerate(pairwise(current)) if a != b]
         if not gaps:
@@ -65,14 +65,14 @@ def _closest(angles: Sequence[Any]) -> Finding:
 
 
 def _farthest(angles: Sequence[Any]) -> Finding:
-    current = sorted(map(rational, angles))
+    current = sorted(rationals(angles, "start"))
     rate, spreads = 1 - sp.Rational(2, len(current)), []
-    for _ in range(STEPS + 1):
+    for _ in range(_STEPS + 1):
         poll()
         spreads.append(sum((s - t) ** 2 for s, t in combinations(current, 2)))
         current = _averaged(current, 0, len(current) - 1)
     holds = sum(current) == 0 and all(new <= rate * old for old, new in pairwise(spreads))
-    text = f"the first {STEPS} steps keep the value, and each shrinks the spread by the factor"
+    text = f"the first {_STEPS} steps keep the value, and each shrinks the spread by the factor"
     return Finding(text, holds, {"factor": rate, "first spreads": spreads[:4]})
 
 
@@ -113,7 +113,8 @@ _EXAMPLE = (
 proposition_4_4 = Theorem(
     "chen.proposition_4_4",
     "Algorithm KKT, which averages the closest two distinct vectors, passes through KKT points of "
-    f"nondecreasing value, and at a cluster point all vectors agree up to sign. {_EXAMPLE}",
+    f"nondecreasing value, and at a cluster point all vectors agree up to sign. False as printed: "
+    f"three vectors can stay the closest for ever. {_EXAMPLE}",
     f"{PAPER}, Proposition 4.4",
     partial(_hypotheses, False),
     partial(_conclusion, False),

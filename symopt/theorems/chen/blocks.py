@@ -4,20 +4,22 @@ A point of a sphere is kept as a rational direction. If f is homogeneous in that
 only scales f, so a run needs no square roots.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import sympy as sp
 
+from symopt.compiler.points import in_order
 from symopt.compiler.symbols import choose_variables, read_variables
 from symopt.errors import InputError, UndecidedError
 from symopt.questions import maximize, prove
-from symopt.theorems.chen.forms import listed, read_polynomial
-from symopt.theorems.de_klerk import exact
+from symopt.theorems.chen.forms import read_polynomial
+from symopt.theorems.clock import SECONDS
+from symopt.theorems.one_variable import nonnegative, peaks, polynomial
+from symopt.theorems.reading import listed, rational, rationals
 
-_SECONDS = 10
 Vector = tuple[Any, ...]
 
 
@@ -48,9 +50,9 @@ class Segment:
         return bool(self.low <= v[0] <= self.high)
 
     def best(self, g: sp.Poly, v: Vector) -> Vector:
-        p = exact.polynomial(g)
-        best = max([*v, *(u for u, _ in exact.peaks(p, self.low, self.high))], key=p.eval)
-        if not exact.nonnegative(-p.sub_ground(p.eval(best)), self.low, self.high):
+        p = polynomial(g)
+        best = max([*v, *(u for u, _ in peaks(p, self.low, self.high))], key=p.eval)
+        if not nonnegative(-p.sub_ground(p.eval(best)), self.low, self.high):
             raise UndecidedError("the run leaves the rational numbers")
         return (best,)
 
@@ -75,7 +77,7 @@ class Sphere:
             return _scaled(gradient) if any(gradient) else v
         if self.is_best(g, v):
             return v
-        for point in maximize(g, [self._through((1,))], time_limit=_SECONDS).points:
+        for point in maximize(g, [self._through((1,))], time_limit=SECONDS).points:
             floats = _scaled([float(point[x]) for x in self.symbols])
             guess = tuple(sp.Rational(Fraction(c).limit_denominator(10**4)) for c in floats)
             if self.is_best(g, guess):
@@ -104,22 +106,24 @@ def _scaled(v: Sequence[Any]) -> Vector:
 
 
 def _at_most(g: sp.Poly, v: Vector, constraints: list[Any]) -> bool | None:
-    return g.is_ground or prove(g.as_expr() <= g(*v), constraints, time_limit=_SECONDS).holds
+    return g.is_ground or prove(g.as_expr() <= g(*v), constraints, time_limit=SECONDS).holds
 
 
-def _read_set(symbols: Vector, given: Any, pairs_are_intervals: bool) -> Block:
+def _read_set(symbols: Vector, given: Any) -> Block:
     if isinstance(given, str):
         if given != "sphere":
-            raise InputError(f'{given!r} is no set; give "sphere", an Interval or a list of points')
+            raise InputError(f'{given!r} is no set; give "sphere", (a, b) or a list of points')
         return Sphere(symbols)
-    if isinstance(given, sp.Interval) or pairs_are_intervals:
+    is_pair = isinstance(given, tuple) and len(given) == 2 and len(symbols) == 1
+    if isinstance(given, sp.Interval) or is_pair:
         if isinstance(given, sp.Interval) and (given.left_open or given.right_open):
             raise InputError(f"{given} is not compact; give a closed and bounded interval")
-        ends = exact.rationals(given.args[:2] if isinstance(given, sp.Interval) else given, "a set")
-        if len(ends) != 2 or len(symbols) != 1 or ends[0] >= ends[1]:
+        ends = rationals(given.args[:2] if isinstance(given, sp.Interval) else given, "a set")
+        if len(symbols) != 1 or ends[0] >= ends[1]:
             raise InputError(f'{given} is no interval of one variable; give a < b, or "sphere"')
         return Segment(symbols, *ends)
-    points = [tuple(_flat(point)) for point in listed(given, "a set")]
+    given = sorted(given, key=str) if isinstance(given, Set) else given
+    points = [tuple(_flat(point)) for point in listed(given, "a set", "points")]
     if any(len(point) != len(symbols) for point in points):
         raise InputError(f"give each point of the set for {symbols} one number per variable")
     return Finite(symbols, points)
@@ -127,25 +131,24 @@ def _read_set(symbols: Vector, given: Any, pairs_are_intervals: bool) -> Block:
 
 def _flat(values: Any) -> list[Any]:
     if isinstance(values, str) or not sp.utilities.iterables.iterable(values):
-        return [exact.rational(values)]
-    return [c for part in values for c in _flat(part)]
+        return [rational(values)]
+    return [c for part in listed(values, "a point", "numbers") for c in _flat(part)]
 
 
-def read_example(
-    f: Any, sets: Any, start: Any, pairs_are_intervals: bool
-) -> tuple[sp.Poly, list[Block], list[Vector]]:
+def read_example(f: Any, sets: Any, start: Any) -> tuple[sp.Poly, list[Block], list[Vector]]:
     """The objective, the blocks, and the start by blocks."""
     if not isinstance(sets, Mapping) or not sets:
         raise InputError('give sets as a dict from blocks to sets, as in {"x y": "sphere"}')
     keys = [read_variables(key) or [] for key in sets]
     seen = list(getattr(f, "free_symbols", ()))
     variables = read_variables([x for key in keys for x in key])
-    p, numbers = read_polynomial(f, choose_variables(variables, seen)), _flat(start)
+    p = read_polynomial(f, choose_variables(variables, seen))
+    numbers = _flat(in_order(start, p.gens) if isinstance(start, Mapping) else start)
     if len(numbers) != len(p.gens):
         raise InputError(f"start has {len(numbers)} numbers; give one for each of {p.gens}")
     blocks, point, first = [], [], 0
     for key, given in zip(keys, sets.values()):
         part, first = slice(first, first + len(key)), first + len(key)
-        blocks.append(_read_set(p.gens[part], given, pairs_are_intervals))
+        blocks.append(_read_set(p.gens[part], given))
         point.append(tuple(numbers[part]))
     return p, blocks, point

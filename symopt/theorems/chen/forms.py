@@ -1,6 +1,6 @@
 """Polynomials, tensors and vectors of an example, and the multilinear form of a symmetric one."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,22 +10,14 @@ from symopt.compiler import compile
 from symopt.compiler.symbols import leftover_parameters
 from symopt.errors import InputError
 from symopt.theorems.clock import poll
-from symopt.theorems.de_klerk.exact import rational, rationals
 from symopt.theorems.findings import Finding
+from symopt.theorems.reading import listed, rational, rationals
 
 PAPER = "Chen, He, Li and Zhang (2012)"
 
 
-def listed(values: Any, name: str) -> list[Any]:
-    """The items of a list, or the rows of a matrix."""
-    values = values.tolist() if hasattr(values, "tolist") else values
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError(f"{name}={values!r} is no list; give one, with brackets")
-    return list(values)
-
-
 def read_vectors(rows: Any, size: int, name: str) -> list[sp.Matrix]:
-    vectors = [rationals(row, f"a row of {name}") for row in listed(rows, name)]
+    vectors = [rationals(row, f"a row of {name}") for row in listed(rows, name, "rows")]
     if any(len(vector) != size for vector in vectors):
         raise InputError(f"each row of {name} needs {size} numbers, one for each variable")
     return [sp.Matrix(vector) for vector in vectors]
@@ -45,7 +37,7 @@ def read_form(f: Any, variables: Any = None) -> sp.Poly:
     """From a polynomial or a symmetric tensor, whose default variables are x1, x2, ..."""
     if not isinstance(f, list | tuple | np.ndarray | sp.MatrixBase | sp.NDimArray):
         return read_polynomial(f, variables)
-    tensor = np.array(listed(f, "f"), dtype=object)
+    tensor = np.array(listed(f, "f", "entries"), dtype=object)
     if len(set(tensor.shape)) > 1 or not tensor.size:
         raise InputError(f"the tensor has the shape {tensor.shape}; a symmetric one has equal axes")
     default = sp.symbols(f"x1:{len(tensor) + 1}")

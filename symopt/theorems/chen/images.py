@@ -7,10 +7,8 @@ from typing import Any
 import sympy as sp
 
 from symopt.questions import prove
-from symopt.theorems.clock import poll
+from symopt.theorems.clock import SECONDS, poll
 from symopt.theorems.findings import Finding
-
-_SECONDS = 5
 
 
 def span(forms: Sequence[sp.Poly]) -> sp.Matrix:
@@ -63,7 +61,7 @@ def is_subspace(forms: Sequence[sp.Poly]) -> Finding:
     ):
         return Finding(text, True, quantities)
     signs = [(g, sign) for g in free for sign in (1, -1)]
-    definite = [prove(sign * g.as_expr() >= 0, time_limit=_SECONDS).holds for g, sign in signs]
+    definite = [prove(sign * g.as_expr() >= 0, time_limit=SECONDS).holds for g, sign in signs]
     if True in definite:
         return Finding(text, False, {"of one sign": signs[definite.index(True)][0].as_expr()})
     return Finding(text, (len(free) == 1 and None not in definite) or None, quantities)

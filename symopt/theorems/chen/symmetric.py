@@ -16,14 +16,15 @@ from symopt.questions import maximize, prove
 from symopt.results import Result
 from symopt.theorems import strategies
 from symopt.theorems.chen import forms, images
-from symopt.theorems.chen.forms import PAPER, listed, read_form, read_polynomial, read_vectors
-from symopt.theorems.clock import poll
-from symopt.theorems.de_klerk.exact import X, at_most, polynomial, shown
+from symopt.theorems.chen.forms import PAPER, read_form, read_polynomial, read_vectors
+from symopt.theorems.clock import SECONDS, poll
+from symopt.theorems.enclosures import at_most, shown
 from symopt.theorems.findings import Finding
+from symopt.theorems.one_variable import X, polynomial
+from symopt.theorems.reading import listed
 from symopt.theorems.statements import Theorem
 
 _TEXT = "a single vector does at least as well as the given ones"
-_SECONDS = 15
 
 
 def _substituted(p: sp.Poly, vector: Any) -> Any:
@@ -40,7 +41,7 @@ def _peaks(p: sp.Poly, gram: sp.Matrix, basis: list[Any]) -> list[Result]:
     """The maxima of f and, unless they are the same, of -f."""
     vector, sphere = _unit_vector(gram, basis, "x")
     value, signs = _substituted(p, vector), (1,) if p.total_degree() % 2 else (1, -1)
-    return [maximize(sign * value, [sphere], time_limit=_SECONDS) for sign in signs]
+    return [maximize(sign * value, [sphere], time_limit=SECONDS) for sign in signs]
 
 
 def _bounds(results: Sequence[Result]) -> tuple[Any, Any]:
@@ -56,13 +57,13 @@ def _equal_maxima(p: sp.Poly, gram: sp.Matrix, basis: list[Any]) -> Finding:
     peaks = _peaks(p, gram, basis)
     vectors, spheres = zip(*(_unit_vector(gram, basis, f"x{k}") for k in range(p.total_degree())))
     form = forms.multilinear(p, vectors)
-    relaxed = maximize(form, spheres, time_limit=_SECONDS)
+    relaxed = maximize(form, spheres, time_limit=SECONDS)
     left, right = _bounds(peaks), _bounds([relaxed])
     holds = at_most(right, left)  # the other inequality is trivial
     if holds is None:  # bounds on an irrational number never meet
         with suppress(UndecidedError):  # the bounds are then all that can be reported
-            peak = max(peaks, key=lambda r: r.lower).exact(time_limit=_SECONDS).value
-            holds = prove(form <= peak, spheres, time_limit=_SECONDS).holds or None
+            peak = max(peaks, key=lambda r: r.lower).exact(time_limit=SECONDS).value
+            holds = prove(form <= peak, spheres, time_limit=SECONDS).holds or None
     names = "over one vector", "over independent vectors"
     return Finding("the two maxima are equal", holds, dict(zip(names, map(_shown, (left, right)))))
 
@@ -101,15 +102,15 @@ def _matched(p: sp.Poly, gram: sp.Matrix, basis: list[Any], vectors: list[Any]) 
 def _read_matrix(matrix: Any, p: sp.Poly) -> sp.Matrix:
     if matrix is None:
         return sp.eye(len(p.gens))
-    rows = read_vectors(matrix, len(p.gens), "matrix")
+    rows = read_vectors(matrix, len(p.gens), "G")
     return sp.Matrix.hstack(sp.zeros(len(p.gens), 0), *rows).T
 
 
 def _scalable(
-    f: Any, variables: Any = None, matrix: Any = None, vectors: Any = None
+    f: Any, variables: Any = None, G: Any = None, vectors: Any = None
 ) -> Iterator[Finding]:
     p = read_form(f, variables)
-    g = _read_matrix(matrix, p)
+    g = _read_matrix(G, p)
     if vectors is None:
         yield forms.order(p, None)
         yield Finding("some vector has |Gx| = 1", any(g))
@@ -120,16 +121,16 @@ def _scalable(
 
 
 def _injective(
-    f: Any, variables: Any = None, matrix: Any = None, vectors: Any = None
+    f: Any, variables: Any = None, G: Any = None, vectors: Any = None
 ) -> Iterator[Finding]:
-    g = _read_matrix(matrix, read_form(f, variables))
+    g = _read_matrix(G, read_form(f, variables))
     yield Finding("G has full column rank", g.rank() == g.cols)
-    yield from _scalable(f, variables, matrix, vectors)
+    yield from _scalable(f, variables, G, vectors)
 
 
-def _ellipsoid(f: Any, variables: Any = None, matrix: Any = None, vectors: Any = None) -> Finding:
+def _ellipsoid(f: Any, variables: Any = None, G: Any = None, vectors: Any = None) -> Finding:
     p = read_form(f, variables)
-    g = _read_matrix(matrix, p)
+    g = _read_matrix(G, p)
     for direction in g.nullspace():
         if not forms.along(p, direction).is_zero:
             return Finding("the maxima exist", False, {"unbounded along": tuple(direction)})
@@ -139,7 +140,7 @@ def _ellipsoid(f: Any, variables: Any = None, matrix: Any = None, vectors: Any =
 
 
 def _read_map(g: Any, parameters: Any, size: int) -> list[sp.Poly]:
-    components = [read_polynomial(component, parameters) for component in listed(g, "g")]
+    components = [read_polynomial(component, parameters) for component in listed(g, "g", "forms")]
     if len(components) != size or len({q.gens for q in components}) > 1:
         raise InputError(f"give g as {size} forms, one for each variable, and list its parameters")
     return components
@@ -154,7 +155,7 @@ def _subspace(
 ) -> Iterator[Finding]:
     p = read_form(f, variables)
     g = _read_map(g, parameters, len(p.gens))
-    yield forms.order(p, None if points is None else len(listed(points, "points")))
+    yield forms.order(p, None if points is None else len(listed(points, "points", "points")))
     degrees = {sum(m) for component in g for m in component.as_dict()}
     yield Finding("g consists of forms of one degree", len(degrees) == 1 and degrees != {0})
     yield images.is_subspace(g)
@@ -181,7 +182,7 @@ def _examples(size: int, degree: int) -> Any:
         {
             "f": strategies.polynomials(variables, degree, least=degree, bound=3),
             "variables": st.just(variables),
-            "matrix": st.one_of(st.tuples(*[vector] * size), st.just(identity)),
+            "G": st.one_of(st.tuples(*[vector] * size), st.just(identity)),
             "vectors": st.tuples(*[vector] * degree),
         }
     )
@@ -200,7 +201,7 @@ def _image_examples() -> Any:
         lambda example, pair: {
             "f": example["f"],
             "variables": example["variables"],
-            "g": [a * pair[0] + b * pair[1] for a, b in example["matrix"]],
+            "g": [a * pair[0] + b * pair[1] for a, b in example["G"]],
             "parameters": (s, t),
             "points": example["vectors"],
         },
@@ -211,7 +212,7 @@ def _image_examples() -> Any:
 
 _ELLIPSOID = (
     "a symmetric multilinear form F has a largest absolute value over vectors with |Gx| = 1, and "
-    "takes it at equal vectors. f is the form F(x, ..., x) or its tensor, and `matrix` is G. "
+    "takes it at equal vectors. f is the form F(x, ..., x) or its tensor; G defaults to I. "
     "If `vectors` are given, one vector must do as well; otherwise both maxima are computed."
 )
 
@@ -227,7 +228,7 @@ theorem_4_1 = Theorem(
 )
 corollary_4_2 = Theorem(
     "chen.corollary_4_2",
-    f"For any matrix G, {_ELLIPSOID}",
+    f"For any matrix G, {_ELLIPSOID} False as printed if f is unbounded on the kernel of G.",
     f"{PAPER}, Corollary 4.2",
     _scalable,
     _ellipsoid,

@@ -15,11 +15,20 @@ from symopt.compiler import to_sympy
 from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import exact
 from symopt.theorems.de_klerk.balls import BITS, enclosure
-from symopt.theorems.de_klerk.exact import Enclosure, rational
 from symopt.theorems.de_klerk.examples import arguments
-from symopt.theorems.de_klerk.functions import Function, smoothness
-from symopt.theorems.de_klerk.remainders import PAPER, chebyshev_error, node_hypotheses
+from symopt.theorems.de_klerk.functions import Function, smoothness, within_reach
+from symopt.theorems.de_klerk.premises import (
+    PAPER,
+    bounded,
+    chebyshev_error,
+    natural,
+    node_hypotheses,
+    within,
+)
+from symopt.theorems.enclosures import Enclosure, at_most, shown, times
 from symopt.theorems.findings import Finding
+from symopt.theorems.one_variable import as_polynomial, norm, peaks
+from symopt.theorems.reading import rational, rationals
 from symopt.theorems.statements import Theorem
 
 ONE = sp.Integer(1)
@@ -32,17 +41,12 @@ def _logarithm(n: int, offset: int) -> Enclosure:
         return enclosure(2 / arb.pi() * arb(n + 1).log() + offset)
 
 
-def _product(left: Enclosure, right: Enclosure) -> Enclosure:
-    """Of two nonnegative numbers."""
-    return left[0] * right[0], left[1] * right[1]
-
-
 def _lebesgue(nodes: Sequence[Any], a: Any, b: Any) -> Enclosure:
     """Between neighbouring nodes the Lebesgue function is a polynomial."""
     others = [exact.vanishing(u for u in nodes if u != v) for v in nodes]
     basis = [g.quo_ground(g.eval(v)) for g, v in zip(others, nodes, strict=True)]
     pieces = [
-        exact.norm(sum(g.mul_ground(sp.sign(g.eval((u + v) / 2))) for g in basis), u, v)
+        norm(sum(g.mul_ground(sp.sign(g.eval((u + v) / 2))) for g in basis), u, v)
         for u, v in pairwise(sorted({a, b, *nodes}))
     ]
     return max(low for low, _ in pieces), max(high for _, high in pieces)
@@ -50,7 +54,7 @@ def _lebesgue(nodes: Sequence[Any], a: Any, b: Any) -> Enclosure:
 
 def _levelled(f: Any, reference: Sequence[Any], a: Any, b: Any) -> Any:
     """The best error of degree n on n + 2 points, which is a lower bound on the best error."""
-    if (p := exact.as_polynomial(f)) is None:
+    if (p := as_polynomial(f)) is None:
         return Function(f, a, b).levelled(reference)
     return abs(sum(w * p.eval(v) for w, v in zip(exact.levelling_weights(reference), reference)))
 
@@ -81,60 +85,63 @@ def _best_error(f: Any, n: int, a: Any, b: Any) -> Enclosure:
     # The symmetric reference sees nothing of a function with the parity of n.
     references = _reference(n + 1, a, b), _reference(n + 2, a, b)[1:], _fitted_reference(f, n, a, b)
     low = max(_levelled(f, reference, a, b) for reference in references)
-    if (p := exact.as_polynomial(f)) is None:
+    if (p := as_polynomial(f)) is None:
         return low, Function(f, a, b).error(n + 1)[0][1]
     head = p
     while head.degree() > n:
         poll()
         head = head.rem(exact.chebyshev(head.degree(), a, b))
-    return low, exact.norm(p - head, a, b)[1]
+    return low, norm(p - head, a, b)[1]
 
 
 def _continuous(f: Any, nodes: Sequence[Any], a: Any = -1, b: Any = 1) -> Iterator[Finding]:
-    yield from node_hypotheses(f, nodes, a, b)
+    yield from node_hypotheses(nodes, a, b)
     yield smoothness(f, 0, a, b)
 
 
 def _near_best(f: Any, nodes: Sequence[Any], a: Any = -1, b: Any = 1) -> Finding:
-    a, b, nodes = rational(a), rational(b), [rational(v) for v in nodes]
+    a, b, nodes = rational(a), rational(b), rationals(nodes, "nodes")
     low, high = _best_error(f, len(nodes) - 1, a, b)
     least, most = _lebesgue(nodes, a, b)
 
     def bound(peaks: list[Any]) -> Enclosure:
         levels = [_levelled(f, [*nodes, u], a, b) for u in peaks if u not in nodes]
-        return _product((1 + least, 1 + most), (max([low, *levels]), high))
+        return times((1 + least, 1 + most), (max([low, *levels]), high))
 
-    if (p := exact.as_polynomial(f)) is None:
+    if (p := as_polynomial(f)) is None:
         size, peak = Function(f, a, b).error(nodes)
-        return exact.within(size, bound([peak]))
+        return within(size, bound([peak]))
     error = p - p.rem(exact.vanishing(nodes))
-    return exact.bounded(error, a, b, bound([u for u, _ in exact.peaks(error, a, b)]))
+    return bounded(error, a, b, bound([u for u, _ in peaks(error, a, b)]))
 
 
 def _lebesgue_bound(n: Any) -> Finding:
     # At Chebyshev nodes the Lebesgue function peaks at ±1, where it is a mean of cotangents.
     n = int(rational(n))
     with working_precision(BITS):
-        cotangents = (arb(fmpq(2 * k + 1, 4 * n + 4)).cot_pi() for k in range(n + 1))
-        constant = enclosure(sum(cotangents) / (n + 1)) if n else (ONE, ONE)
+        total = arb(0)
+        for k in range(n + 1):
+            poll()
+            total += arb(fmpq(2 * k + 1, 4 * n + 4)).cot_pi()
+        constant = enclosure(total / (n + 1)) if n else (ONE, ONE)
     bound = _logarithm(n, 1)
-    reverse = exact.at_most(bound, constant)
-    quantities = {"Λ": exact.shown(constant), "bound": exact.shown(bound)}
+    reverse = at_most(bound, constant)
+    quantities = {"Λ": shown(constant), "bound": shown(bound)}
     return Finding("Λ is below the bound", None if reverse is None else not reverse, quantities)
 
 
 def _jackson_hypotheses(f: Any, n: Any, r: Any) -> Iterator[Finding]:
-    yield exact.natural("r", r)
-    yield exact.natural("n", n, int(rational(r)) + 1)
+    yield natural("r", r)
+    yield natural("n", n, int(rational(r)) + 1)
     yield smoothness(f, int(rational(r)))
 
 
 def _modulus(f: Any, r: int, step: Any) -> Enclosure:
     """At least any change within the step, and at most the step times the greatest slope."""
-    if (p := exact.as_polynomial(f)) is not None:
+    if (p := as_polynomial(f)) is not None:
         g = exact.derivative(p, r)
-        least = exact.norm(g.shift(step) - g, -ONE, 1 - step)[0]
-        return least, step * exact.norm(g.diff(), -ONE, ONE)[1]
+        least = norm(g.shift(step) - g, -ONE, 1 - step)[0]
+        return least, step * norm(g.diff(), -ONE, ONE)[1]
     function = Function(f)
     starts = [-1 + (2 - step) * k / _SAMPLES for k in range(_SAMPLES + 1)]
     # The full step alone would miss a function that has it as a period.
@@ -147,19 +154,19 @@ def _modulus(f: Any, r: int, step: Any) -> Enclosure:
 def _jackson_bound(f: Any, n: int, r: int) -> Enclosure:
     with working_precision(BITS):
         constant = enclosure(arb(r).exp() * fmpq(6 ** (r + 1), (r + 1) * n**r))
-    return _product(constant, _modulus(f, r, ONE / (n - r)))
+    return times(constant, _modulus(f, r, ONE / (n - r)))
 
 
 def _jackson(f: Any, n: Any, r: Any) -> Finding:
-    n, r = int(rational(n)), int(rational(r))
+    n, r = within_reach(n), within_reach(r)
     best, bound = _best_error(f, n, -ONE, ONE), _jackson_bound(f, n, r)
-    quantities = {"best error": exact.shown(best), "bound": exact.shown(bound)}
-    return Finding("the best error is within the bound", exact.at_most(best, bound), quantities)
+    quantities = {"best error": shown(best), "bound": shown(bound)}
+    return Finding("the best error is within the bound", at_most(best, bound), quantities)
 
 
 def _jackson_interpolation(offset: int, f: Any, n: Any, r: Any) -> Finding:
-    n, r = int(rational(n)), int(rational(r))
-    return chebyshev_error(f, n, _product(_logarithm(n, offset), _jackson_bound(f, n, r)))
+    n, r = within_reach(n), within_reach(r)
+    return chebyshev_error(f, n, times(_logarithm(n, offset), _jackson_bound(f, n, r)))
 
 
 _LEBESGUE = "the Lebesgue constant of n + 1 Chebyshev nodes is less than (2/π) ln(n + 1) + 1."
@@ -178,9 +185,9 @@ theorem_2_3 = Theorem(
 )
 lemma_2_1 = Theorem(
     "de_klerk.lemma_2_1",
-    f"For n ≥ 0, {_LEBESGUE}",
+    f"For n ≥ 0, {_LEBESGUE} False as printed at n = 0.",
     f"{PAPER}, Lemma 2.1",
-    lambda n: [exact.natural("n", n)],
+    lambda n: [natural("n", n)],
     _lebesgue_bound,
     partial(arguments, "n"),
 )
@@ -188,7 +195,7 @@ lemma_2_1_corrected = Theorem(
     "de_klerk.lemma_2_1_corrected",
     f"For n ≥ 1, {_LEBESGUE}",
     f"{PAPER}, Lemma 2.1, without the case of one node",
-    lambda n: [exact.natural("n", n, 1)],
+    lambda n: [natural("n", n, 1)],
     _lebesgue_bound,
     partial(arguments, "n"),
 )

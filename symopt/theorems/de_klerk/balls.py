@@ -10,7 +10,7 @@ from symopt.checker.enclosures import Ball
 from symopt.compiler import to_sympy
 from symopt.errors import UndecidedError
 from symopt.theorems.clock import poll
-from symopt.theorems.de_klerk.exact import Enclosure
+from symopt.theorems.enclosures import Enclosure
 
 BITS = 128
 _MOST_CELLS = 4000

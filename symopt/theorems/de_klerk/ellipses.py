@@ -11,12 +11,13 @@ from symopt.budget import working_precision
 from symopt.checker.formulas import Formula
 from symopt.compiler import to_rational
 from symopt.theorems.clock import poll
-from symopt.theorems.de_klerk import balls, exact
-from symopt.theorems.de_klerk.exact import rational
+from symopt.theorems.de_klerk import balls
 from symopt.theorems.de_klerk.examples import arguments
-from symopt.theorems.de_klerk.functions import Function
-from symopt.theorems.de_klerk.remainders import PAPER, chebyshev_error
+from symopt.theorems.de_klerk.functions import Function, within_reach
+from symopt.theorems.de_klerk.premises import PAPER, chebyshev_error, natural
+from symopt.theorems.enclosures import scaled
 from symopt.theorems.findings import Finding
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Theorem
 
 _MOST_CELLS = 20_000
@@ -74,7 +75,7 @@ def _analytic(f: Formula, rho: fmpq) -> Finding:
 
 
 def _hypotheses(f: Any, n: Any, rho: Any) -> Iterator[Finding]:
-    yield exact.natural("n", n)
+    yield natural("n", n)
     yield Finding("ρ > 1", bool(rational(rho) > 1), {"ρ": rho})
     yield _analytic(Function(f).formula, to_rational(rational(rho)))
 
@@ -85,7 +86,7 @@ def _rate(rho: Any, n: int) -> Any:
 
 
 def _geometric(f: Any, n: Any, rho: Any) -> Finding:
-    formula, n, rho = Function(f).formula, int(rational(n)), rational(rho)
+    formula, n, rho = Function(f).formula, within_reach(n), rational(rho)
     with working_precision(balls.BITS):
         radius = arb(to_rational(rho))
         size, _ = balls.maximum(
@@ -93,7 +94,7 @@ def _geometric(f: Any, n: Any, rho: Any) -> Finding:
             [(fmpq(0), fmpq(1))],
             bits=5,
         )
-    return chebyshev_error(f, n, exact.scaled(size, _rate(rho, n)))
+    return chebyshev_error(f, n, scaled(size, _rate(rho, n)))
 
 
 theorem_2_2_corrected = Theorem(

@@ -5,7 +5,8 @@ from typing import Any
 import sympy as sp
 
 from symopt.theorems import strategies
-from symopt.theorems.de_klerk.exact import X, vanishing
+from symopt.theorems.de_klerk.exact import vanishing
+from symopt.theorems.one_variable import X
 
 GRID = [sp.Rational(k, 2) for k in (0, 2, -2, 1, -1)]
 

@@ -19,16 +19,24 @@ from symopt.compiler.elementary import FormulaReader
 from symopt.errors import UndecidedError
 from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import balls, exact, pieces
-from symopt.theorems.de_klerk.exact import Enclosure
+from symopt.theorems.enclosures import Enclosure
 from symopt.theorems.findings import Finding
+from symopt.theorems.one_variable import as_polynomial, univariate
+from symopt.theorems.reading import rational
 
 _EXTRA_TERMS = 10
 _HIGHEST_ORDER = 256
 
 
-def _arithmetic(order: int) -> AbstractContextManager[None]:
-    if order > _HIGHEST_ORDER:
+def within_reach(order: Any) -> int:
+    """A degree or the order of a derivative. Beyond the limit one step could outlast the clock."""
+    if rational(order) > _HIGHEST_ORDER:
         raise UndecidedError(f"degrees and derivatives above {_HIGHEST_ORDER} are out of reach")
+    return int(rational(order))
+
+
+def _arithmetic(order: int) -> AbstractContextManager[None]:
+    within_reach(order)
     # Divided differences and the monomial basis each lose some bits for every degree.
     return ball_arithmetic(2 * balls.BITS + 24 * order, order + _EXTRA_TERMS)
 
@@ -37,18 +45,18 @@ def smoothness(f: Any, order: int, a: Any = -1, b: Any = 1) -> Finding:
     """The hypothesis that f has `order` continuous derivatives on [a, b]."""
     text = f"f is of class C^{order}" if order else "f is continuous"
     text += f" on [{a}, {b}]"
-    if exact.as_polynomial(f) is not None:
+    if as_polynomial(f) is not None:
         return Finding(text, True)
     function = Function(f, a, b)
-    return Finding(text, *pieces.smoothness(function.formula, function.pieces, order))
+    return Finding(text, *pieces.smoothness(function.formula, function.pieces, within_reach(order)))
 
 
 class Function:
     """f on [a, b]. Where a method takes `nodes`, a number stands for so many Chebyshev nodes."""
 
     def __init__(self, f: Any, a: Any = -1, b: Any = 1) -> None:
-        self.formula = FormulaReader(Budget.start(None)).read(exact.univariate(f))
-        self._a, self._b = to_rational(exact.rational(a)), to_rational(exact.rational(b))
+        self.formula = FormulaReader(Budget.start(None)).read(univariate(f))
+        self._a, self._b = to_rational(rational(a)), to_rational(rational(b))
         self.pieces = pieces.cut(self.formula, self._a, self._b)
 
     def value(self, point: Any, order: int = 0) -> Enclosure:

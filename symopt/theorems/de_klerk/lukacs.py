@@ -13,11 +13,12 @@ from flint import arb, arb_poly, fmpq, fmpq_poly
 from symopt.budget import working_precision
 from symopt.compiler import to_rational
 from symopt.theorems.clock import poll
-from symopt.theorems.de_klerk import exact, examples
+from symopt.theorems.de_klerk import examples
 from symopt.theorems.de_klerk.balls import BITS
-from symopt.theorems.de_klerk.exact import rational
-from symopt.theorems.de_klerk.remainders import PAPER
+from symopt.theorems.de_klerk.premises import PAPER, interval
 from symopt.theorems.findings import Finding
+from symopt.theorems.one_variable import nonnegative, polynomial
+from symopt.theorems.reading import rational
 from symopt.theorems.statements import Theorem
 
 _TEXT = "f has the representation, with real q₁ and q₂"
@@ -85,14 +86,14 @@ def _written(q: arb_poly) -> str:
 
 
 def _hypotheses(f: Any, a: Any = -1, b: Any = 1) -> Iterator[Finding]:
-    yield exact.interval(a, b)
-    holds = exact.nonnegative(exact.polynomial(f), rational(a), rational(b))
+    yield interval(a, b)
+    holds = nonnegative(polynomial(f), rational(a), rational(b))
     yield Finding("f ≥ 0 on [a, b]", holds)
 
 
 def _representation(f: Any, a: Any = -1, b: Any = 1) -> Finding:
-    given, a, b = exact.polynomial(f), rational(a), rational(b)
-    if not exact.nonnegative(given, a, b):
+    given, a, b = polynomial(f), rational(a), rational(b)
+    if not nonnegative(given, a, b):
         return Finding(_TEXT, False, {"reason": "both forms are nonnegative on [a, b]"})
     p = fmpq_poly([to_rational(c) for c in reversed(given.all_coeffs())])
     a, b, bits = to_rational(a), to_rational(b), BITS + 4 * max(p.degree(), 0)

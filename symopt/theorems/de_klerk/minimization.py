@@ -8,19 +8,22 @@ import sympy as sp
 
 from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import exact, examples
-from symopt.theorems.de_klerk.exact import Enclosure, X, polynomial, rational
-from symopt.theorems.de_klerk.remainders import PAPER, node_hypotheses
+from symopt.theorems.de_klerk.premises import PAPER, node_hypotheses
+from symopt.theorems.enclosures import Enclosure, at_most, shown
 from symopt.theorems.findings import Finding
+from symopt.theorems.one_variable import X, nonnegative, polynomial
+from symopt.theorems.reading import rational, rationals
 from symopt.theorems.statements import Theorem
 
 
 def _hankel(moments: Sequence[Any]) -> sp.Matrix:
-    n = (len(moments) + 1) // 2
-    return sp.Matrix(n, n, lambda i, j: rational(moments[i + j]))
+    values = rationals(moments, "moments")
+    n = (len(values) + 1) // 2
+    return sp.Matrix(n, n, lambda i, j: values[i + j])
 
 
 def _hankel_hypotheses(moments: Sequence[Any]) -> Iterator[Finding]:
-    yield Finding("there are 2n - 1 moments", len(exact.rationals(moments, "moments")) % 2 == 1)
+    yield Finding("there are 2n - 1 moments", len(rationals(moments, "moments")) % 2 == 1)
     matrix = _hankel(moments)
     minors = []
     for k in range(1, matrix.rows + 1):
@@ -40,35 +43,36 @@ def _beckermann(moments: Sequence[Any]) -> Finding:
     large, inverse = _largest_eigenvalue(matrix), _largest_eigenvalue(matrix.inv())
     condition = (large[0] * inverse[0], large[1] * inverse[1])
     bound = sp.Rational(321, 100) ** (matrix.rows - 1) / (16 * matrix.rows)
-    holds = exact.at_most((bound, bound), condition)
-    quantities = {"condition number": exact.shown(condition), "bound": bound}
+    holds = at_most((bound, bound), condition)
+    quantities = {"condition number": shown(condition), "bound": bound}
     return Finding("the condition number reaches the bound", holds, quantities)
 
 
 def _distinct(points: Sequence[Any]) -> Iterator[Finding]:
-    values = exact.rationals(points, "points")
+    values = rationals(points, "points")
     holds = 0 < len(values) == len(set(values))
     yield Finding("there are points, all distinct", holds)
 
 
 def _stickelberger(points: Sequence[Any]) -> Finding:
+    points = rationals(points, "points")
     w, n = exact.vanishing(points), len(points)
     matrix = sp.Matrix(n, n, lambda i, j: polynomial(X ** (j + 1)).rem(w).nth(i))
-    holds = set(matrix.eigenvals()) == {rational(v) for v in points}
+    holds = set(matrix.eigenvals()) == set(points)
     return Finding("the eigenvalues are the points", holds, {"multiplication by x": matrix})
 
 
 def _excess(f: Any, points: Sequence[Any]) -> sp.Poly:
     p = polynomial(f)
-    return p.sub_ground(p.eval(rational(points[0])))
+    return p.sub_ground(p.eval(rationals(points, "points")[0]))
 
 
 def _optimal(f: Any, points: Sequence[Any], a: Any = -1, b: Any = 1) -> Iterator[Finding]:
-    yield from node_hypotheses(f, points, a, b)
+    yield from node_hypotheses(points, a, b, "points")
     p = _excess(f, points)
     yield Finding("f has a positive even degree", not p.is_zero and p.degree() % 2 == 0)
-    level = all(p.eval(rational(v)) == 0 for v in points)
-    holds = level and exact.nonnegative(p, rational(a), rational(b))
+    level = all(p.eval(v) == 0 for v in rationals(points, "points"))
+    holds = level and nonnegative(p, rational(a), rational(b))
     yield Finding("the points minimize f, so averaging over them solves the dual program", holds)
 
 
@@ -78,13 +82,13 @@ def _count(f: Any, points: Sequence[Any], a: Any, b: Any) -> int:
 
 def _maximal(f: Any, points: Sequence[Any], a: Any = -1, b: Any = 1) -> Iterator[Finding]:
     yield from _optimal(f, points, a, b)
-    holds = _count(f, points, a, b) == len(points)
+    holds = _count(f, points, a, b) == len(rationals(points, "points"))
     yield Finding("no minimizer is left out, so the solution has the greatest rank", holds)
 
 
 def _basis(f: Any, points: Sequence[Any], a: Any = -1, b: Any = 1) -> Finding:
-    size = polynomial(f).degree() // 2 + 1
-    values = sp.Matrix(size, len(points), lambda i, j: sp.chebyshevt(i, rational(points[j])))
+    size, points = polynomial(f).degree() // 2 + 1, rationals(points, "points")
+    values = sp.Matrix(size, len(points), lambda i, j: sp.chebyshevt(i, points[j]))
     matrix = values * values.T / len(points)
     pivots, count = matrix.rref()[1], _count(f, points, a, b)
     quantities = {"moment matrix": matrix, "columns": pivots, "number of minimizers": count}
@@ -117,7 +121,8 @@ theorem_3_3 = Theorem(
 )
 lemma_3_1 = Theorem(
     "de_klerk.lemma_3_1",
-    f"Take any optimal solution of the dual sampling program. {_BASIS}",
+    f"Take any optimal solution of the dual sampling program. {_BASIS} False as printed "
+    "for a solution that misses a minimizer.",
     f"{PAPER}, Lemma 3.1",
     _optimal,
     _basis,

@@ -12,9 +12,9 @@ from symopt.checker.formulas import Formula, signed
 from symopt.compiler import to_rational, to_sympy
 from symopt.compiler.elementary import formula_to_expr
 from symopt.theorems.clock import poll
-from symopt.theorems.de_klerk import exact
 from symopt.theorems.de_klerk.balls import BITS
-from symopt.theorems.de_klerk.exact import X
+from symopt.theorems.enclosures import shown
+from symopt.theorems.one_variable import X, nonnegative, polynomial
 
 _DEPTH = 40
 _MOST_CELLS = 4000
@@ -40,7 +40,7 @@ def _polynomial(f: Formula) -> sp.Poly | None:
     plain = all(
         g[0] in ("x", "+", "*") or (g[0] == "^" and g[2].q == 1 and g[2] > 0) for g in _parts(f)
     )
-    return exact.polynomial(formula_to_expr(f, X)) if plain else None
+    return polynomial(formula_to_expr(f, X)) if plain else None
 
 
 def _resolved(f: Formula, point: fmpq, cuts: set[fmpq]) -> Formula:
@@ -72,7 +72,7 @@ def _has_real_roots(piece: Piece) -> bool:
     for g in _parts(piece.formula):
         if g[0] in ("asin", "acos") or (g[0] == "^" and g[2].q != 1):
             p = _polynomial(g[1])
-            if p is None or not exact.nonnegative(p if g[0] == "^" else 1 - p**2, *ends):
+            if p is None or not nonnegative(p if g[0] == "^" else 1 - p**2, *ends):
                 return False
     return True
 
@@ -124,7 +124,7 @@ def smoothness(f: Formula, pieces: list[Piece], order: int) -> Outcome:
                 for end in doubt:
                     if _at(_resolved(f, end, set()), end).has(sp.zoo, sp.nan, sp.I):
                         return False, {"undefined at": end}
-                return None, {"in doubt near": exact.shown(tuple(map(to_sympy, doubt)))}
+                return None, {"in doubt near": shown(tuple(map(to_sympy, doubt)))}
         joints = [
             (end, piece.formula, _resolved(f, end, set()), 0)
             for piece in pieces

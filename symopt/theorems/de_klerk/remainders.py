@@ -12,41 +12,29 @@ from typing import Any
 import sympy as sp
 
 from symopt.theorems.de_klerk import exact
-from symopt.theorems.de_klerk.exact import Enclosure, rational
 from symopt.theorems.de_klerk.examples import arguments
-from symopt.theorems.de_klerk.functions import Function, smoothness
+from symopt.theorems.de_klerk.functions import Function, smoothness, within_reach
+from symopt.theorems.de_klerk.premises import (
+    PAPER,
+    chebyshev_error,
+    interval,
+    natural,
+    node_hypotheses,
+)
+from symopt.theorems.enclosures import at_most, scaled, shown
 from symopt.theorems.findings import Finding
+from symopt.theorems.logic import both
+from symopt.theorems.one_variable import X, as_polynomial, norm
+from symopt.theorems.reading import rational, rationals
 from symopt.theorems.statements import Theorem
-
-PAPER = "de Klerk, Elabwabi and den Hertog (2006)"
-
-
-def node_hypotheses(f: Any, nodes: Sequence[Any], a: Any = -1, b: Any = 1) -> Iterator[Finding]:
-    """The nodes are distinct points of a proper interval."""
-    yield exact.interval(a, b)
-    values = exact.rationals(nodes, "nodes")
-    yield Finding("there are nodes, all distinct", 0 < len(values) == len(set(values)))
-    inside = all(rational(a) <= v <= rational(b) for v in values)
-    yield Finding("the nodes lie in [a, b]", inside, {"nodes": values})
-
-
-def chebyshev_error(
-    f: Any, n: int, bound: Enclosure, a: Any = -1, b: Any = 1, multiplicity: int = 1
-) -> Finding:
-    """Whether interpolation at n + 1 Chebyshev nodes stays within the bound."""
-    a, b = rational(a), rational(b)
-    if (p := exact.as_polynomial(f)) is None:
-        return exact.within(Function(f, a, b).error(n + 1, multiplicity)[0], bound)
-    kept = p if p.degree() <= n else p.rem(exact.chebyshev(n + 1, a, b) ** multiplicity)
-    return exact.bounded(p - kept, a, b, bound)
 
 
 def _point_hypotheses(
     multiplicity: int, f: Any, nodes: Sequence[Any], point: Any, a: Any = -1, b: Any = 1
 ) -> Iterator[Finding]:
-    yield from node_hypotheses(f, nodes, a, b)
+    yield from node_hypotheses(nodes, a, b)
     yield Finding("the point lies in [a, b]", bool(rational(a) <= rational(point) <= rational(b)))
-    yield smoothness(f, multiplicity * len(nodes), a, b)
+    yield smoothness(f, multiplicity * len(rationals(nodes, "nodes")), a, b)
 
 
 def _weight(w: sp.Poly, point: Any) -> Any:
@@ -58,38 +46,37 @@ def _remainder(
     multiplicity: int, f: Any, nodes: Sequence[Any], point: Any, a: Any = -1, b: Any = 1
 ) -> Finding:
     text = "the formula equals the error for some ζ in [a, b]"
-    nodes, point = [rational(v) for v in nodes], rational(point)
+    nodes, point = rationals(nodes, "nodes"), rational(point)
     w = exact.vanishing(nodes) ** multiplicity
     weight = _weight(w, point)
-    if (p := exact.as_polynomial(f)) is not None:
+    if (p := as_polynomial(f)) is not None:
         error = (p - p.rem(w)).eval(point)
         formula = exact.derivative(p, w.degree()).mul_ground(weight)
         gap = formula.sub_ground(error)
         found = bool(gap.is_zero or gap.count_roots(rational(a), rational(b)) > 0)
-        at_zeta = formula.as_expr().subs(exact.X, sp.Symbol("zeta"))
+        at_zeta = formula.as_expr().subs(X, sp.Symbol("zeta"))
         return Finding(text, found, {"error": error, "formula": at_zeta})
     if weight == 0:
         return Finding(text, True, {"error": 0, "formula": 0})
     function = Function(f, a, b)
     error = function.error_at(point, nodes, multiplicity)
-    needed = exact.scaled(error, 1 / weight)
+    needed = scaled(error, 1 / weight)
     least, greatest = function.extremes(w.degree())
-    sides = exact.at_most(least, needed), exact.at_most(needed, greatest)  # and it is continuous
+    sides = at_most(least, needed), at_most(needed, greatest)  # and it is continuous
     sizes = {
         "error": error,
         "derivative needed": needed,
         "its minimum": least,
         "its maximum": greatest,
     }
-    holds = False if False in sides else all(sides) or None
-    return Finding(text, holds, {name: exact.shown(size) for name, size in sizes.items()})
+    return Finding(text, both(*sides), {name: shown(size) for name, size in sizes.items()})
 
 
 def _degree_hypotheses(
     multiplicity: int, f: Any, n: Any, a: Any = -1, b: Any = 1
 ) -> Iterator[Finding]:
-    yield exact.interval(a, b)
-    yield exact.natural("n", n)
+    yield interval(a, b)
+    yield natural("n", n)
     yield smoothness(f, multiplicity * (int(rational(n)) + 1), a, b)
 
 
@@ -98,13 +85,10 @@ def _constant(multiplicity: int, n: int, width: Any) -> Any:
 
 
 def _uniform(multiplicity: int, f: Any, n: Any, a: Any = -1, b: Any = 1) -> Finding:
-    p, n, a, b = exact.as_polynomial(f), int(rational(n)), rational(a), rational(b)
+    p, n, a, b = as_polynomial(f), within_reach(n), rational(a), rational(b)
     order = multiplicity * (n + 1)
-    if p is None:
-        size = Function(f, a, b).norm(order)
-    else:
-        size = exact.norm(exact.derivative(p, order), a, b)
-    bound = exact.scaled(size, _constant(multiplicity, n, b - a))
+    size = Function(f, a, b).norm(order) if p is None else norm(exact.derivative(p, order), a, b)
+    bound = scaled(size, _constant(multiplicity, n, b - a))
     return chebyshev_error(f, n, bound, a, b, multiplicity)
 
 

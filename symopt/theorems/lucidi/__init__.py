@@ -33,11 +33,11 @@ from symopt.theorems.lucidi.smoothness import (
 from symopt.theorems.statements import Theorem
 
 ENTRIES: tuple[Theorem, ...] = (
-    corollary_3_3,
-    lemma_3_1,
     proposition_2_1,
     proposition_2_2,
+    lemma_3_1,
     proposition_3_2,
+    corollary_3_3,
     proposition_3_4,
     proposition_3_5,
     proposition_3_6,

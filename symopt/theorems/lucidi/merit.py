@@ -9,6 +9,7 @@ import sympy as sp
 from symopt.questions import classify
 from symopt.results.kinds import Kind
 from symopt.theorems import strategies
+from symopt.theorems.clock import SECONDS
 from symopt.theorems.findings import Finding
 from symopt.theorems.lucidi.merit_function import Merit, at, estimate, gradient_at, hessian_at
 from symopt.theorems.lucidi.premises import (
@@ -26,8 +27,6 @@ from symopt.theorems.quadratics.matrices import inertia
 from symopt.theorems.quadratics.numbers import MU, finding, in_sympy, real_roots
 from symopt.theorems.quadratics.sites import Site
 from symopt.theorems.statements import Theorem
-
-_SECONDS = 5  # for classifying a degenerate point
 
 
 def _stationary_iff_kkt(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Finding:
@@ -100,7 +99,7 @@ def _is_local_minimizer(P: Merit, x: Any) -> bool | None:
     if not zero:
         return True
     variables = sp.symbols(piece.context().names())
-    kind = classify(in_sympy(piece), in_sympy(x), variables=variables, time_limit=_SECONDS).kind
+    kind = classify(in_sympy(piece), in_sympy(x), variables=variables, time_limit=SECONDS).kind
     if kind is Kind.LOCAL_MIN:
         return True
     return None if on_seam or kind is Kind.UNDECIDED else False

@@ -1,25 +1,24 @@
 """Section 1: why local minimizers on one constraint matter to a program with several."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from symopt.compiler import Problem, build_problem, read_point
 from symopt.errors import InputError
 from symopt.questions import classify, prove
-from symopt.results import CriticalPoint
 from symopt.results.kinds import Kind
 from symopt.theorems import strategies
+from symopt.theorems.clock import SECONDS
 from symopt.theorems.fields import sign
 from symopt.theorems.findings import Finding
 from symopt.theorems.martinez.characterization import PAPER
 from symopt.theorems.quadratics.inputs import algebraic
 from symopt.theorems.quadratics.numbers import in_sympy
+from symopt.theorems.reading import exact_point, has_floats
 from symopt.theorems.statements import Theorem
 
-_SECONDS = 10  # for each question that is put to the solver
 _HINT = (
     "a float means its decimal exactly, and so may miss a constraint; pass the exact point, "
     "as symopt.minimize(f, constraints).exact() gives it"
@@ -41,20 +40,14 @@ def _read(f: Any, constraints: Any, point: Any) -> tuple[Problem, dict[Any, Any]
         )
     if point is None:
         raise InputError("point cannot be None; give a list or a dict of coordinates")
-    exact = point.exact() if isinstance(point, CriticalPoint) else point
-    return problem, dict(zip(problem.variables, read_point(exact, problem.variables)))
-
-
-def _has_floats(point: Any) -> bool:
-    values = list(point.values()) if isinstance(point, Mapping) else point
-    return any(isinstance(c, float | np.floating | sp.Float) for c in np.array(values, object).flat)
+    return problem, dict(zip(problem.variables, read_point(exact_point(point), problem.variables)))
 
 
 def _solves(f: Any, constraints: Any, point: Any) -> Iterator[Finding]:
     problem, at = _read(f, constraints, point)
     signs = [sign(g.xreplace(at)) for g in problem.inequalities]
     holds = min(signs) == 0 and signs.count(0) == 1
-    hint = {"hint": _HINT} if not holds and _has_floats(point) else {}
+    hint = {"hint": _HINT} if not holds and has_floats(point) else {}
     yield Finding(
         "one constraint is active at the point, and the others hold strictly",
         holds,
@@ -62,7 +55,7 @@ def _solves(f: Any, constraints: Any, point: Any) -> Iterator[Finding]:
     )
     value = in_sympy(algebraic([problem.objective.xreplace(at)], "f")[0])
     claim = sp.Ge(problem.objective, value, evaluate=False)
-    verdict = prove(claim, problem.constraints, variables=problem.variables, time_limit=_SECONDS)
+    verdict = prove(claim, problem.constraints, variables=problem.variables, time_limit=SECONDS)
     lower = {"lower at": verdict.counterexample} if verdict.counterexample else {}
     yield Finding("the point is a global minimizer", verdict.holds, {"f": value} | lower)
 
@@ -72,7 +65,7 @@ def _local_on_the_boundary(f: Any, constraints: Any, point: Any) -> Finding:
     active = next(g for g in problem.inequalities if not sign(g.xreplace(at)))
     boundary = sp.Eq(active, 0, evaluate=False)
     found = classify(
-        problem.objective, at, boundary, variables=problem.variables, time_limit=_SECONDS
+        problem.objective, at, boundary, variables=problem.variables, time_limit=SECONDS
     )
     return Finding(
         "it is a local minimizer under the active constraint alone, as an equation",

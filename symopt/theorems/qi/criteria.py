@@ -1,4 +1,4 @@
-"""Sufficient conditions in the 2-norm: 13 to 17. Quantities are pairs of rational bounds."""
+"""Sufficient conditions in the 2-norm: 13 to 17."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -6,29 +6,24 @@ from typing import Any
 import symopt
 from symopt.compiler import Polynomial
 from symopt.errors import InputError
+from symopt.theorems.enclosures import Enclosure, at_most, shown, times
 from symopt.theorems.fields import NumberField
 from symopt.theorems.findings import Finding
+from symopt.theorems.logic import both
 from symopt.theorems.qi import examples
 from symopt.theorems.qi.expansions import SOURCE, expand, global_minimizer, local_minimizer
 from symopt.theorems.qi.polynomials import compiled, in_one_field, part
-from symopt.theorems.qi.signs import (
-    Enclosure,
-    at_most,
-    both,
-    is_definite,
-    least_on_sphere,
-    squared_norm,
-)
+from symopt.theorems.qi.signs import is_definite, least_on_sphere, squared_norm
 from symopt.theorems.statements import Theorem
-
-
-def _times(first: Enclosure, second: Enclosure, factor: int = 1) -> Enclosure:
-    """Bounds on a product of two numbers known to be nonnegative."""
-    return factor * max(first[0], 0) * max(second[0], 0), factor * first[1] * second[1]
 
 
 def _total(terms: list[Enclosure]) -> Enclosure:
     return sum(term[0] for term in terms), sum(term[1] for term in terms)
+
+
+def _inequality(left: str, smaller: Enclosure, right: str, larger: Enclosure) -> Finding:
+    quantities = {left: shown(smaller), right: shown(larger)}
+    return Finding(f"{left} ≤ {right}", at_most(smaller, larger), quantities)
 
 
 def _slices(field: NumberField, form: Any) -> Enclosure:
@@ -52,15 +47,15 @@ def _sum_of_products(forms: Sequence[Any]) -> Any:
 
 def _floor(field: NumberField, forms: Sequence[Any]) -> Enclosure:
     least = [least_on_sphere(field, q) for q in forms]
-    return _total([_times(p, q) for p, q in zip(least[::2], least[1::2])])
+    return _total([times(p, q) for p, q in zip(least[::2], least[1::2])])
 
 
 def _small_cubic(f: Any, point: Any) -> Iterator[Finding]:
     yield from local_minimizer(f, point)
     at = expand(f, point)
     left = squared_norm(at.field, at.part(3))
-    right = _times(least_on_sphere(at.field, at.part(4)), least_on_sphere(at.field, at.part(2)), 4)
-    yield Finding("‖N‖² ≤ 4[A][Q]", at_most(left, right), {"‖N‖²": left, "4[A][Q]": right})
+    right = times(least_on_sphere(at.field, at.part(4)), least_on_sphere(at.field, at.part(2)), 4)
+    yield _inequality("‖N‖²", left, "4[A][Q]", right)
 
 
 def _no_cubic(f: Any, point: Any) -> Iterator[Finding]:
@@ -69,15 +64,14 @@ def _no_cubic(f: Any, point: Any) -> Iterator[Finding]:
     yield Finding("N = 0", not at.part(3), {"Ny³": at.shown(at.part(3))})
 
 
-def _cubic_form(form: Any) -> Iterator[Finding]:
-    _, (p,), _ = in_one_field([compiled(form)])
+def _cubic_form(f: Any) -> Iterator[Finding]:
+    _, (p,), _ = in_one_field([compiled(f)])
     yield Finding("the polynomial is a cubic form", p == part(p, 3))
 
 
-def _bounded_by_slices(form: Any) -> Finding:
-    field, (p,), _ = in_one_field([compiled(form)])
-    left, right = squared_norm(field, p), _slices(field, p)
-    return Finding("‖N‖² ≤ ‖z‖²", at_most(left, right), {"‖N‖²": left, "‖z‖²": right})
+def _bounded_by_slices(f: Any) -> Finding:
+    field, (p,), _ = in_one_field([compiled(f)])
+    return _inequality("‖N‖²", squared_norm(field, p), "‖z‖²", _slices(field, p))
 
 
 def _factors(products: Any, variables: Any = None) -> Iterator[Finding]:
@@ -94,7 +88,8 @@ def _bounded_by_products(products: Any) -> Finding:
     form = _sum_of_products(forms)
     left, right = _floor(field, forms), least_on_sphere(field, form)
     holds = both(is_definite(field, form, strictly=True), at_most(left, right))
-    return Finding("[A] > 0 and Σ [Pᵢ][Qᵢ] ≤ [A]", holds, {"Σ [Pᵢ][Qᵢ]": left, "[A]": right})
+    quantities = {"Σ [Pᵢ][Qᵢ]": shown(left), "[A]": shown(right)}
+    return Finding("[A] > 0 and Σ [Pᵢ][Qᵢ] ≤ [A]", holds, quantities)
 
 
 def _small_slices(f: Any, point: Any, products: Any) -> Iterator[Finding]:
@@ -104,8 +99,8 @@ def _small_slices(f: Any, point: Any, products: Any) -> Iterator[Finding]:
     field, (whole, *forms), _ = in_one_field([p, *_read_factors(products, p.variables)])
     yield Finding("the products sum to Ay⁴", part(whole, 4) == _sum_of_products(forms))
     left = _slices(at.field, at.part(3))
-    right = _times(_floor(field, forms), least_on_sphere(at.field, at.part(2)), 4)
-    yield Finding("‖z‖² ≤ 4[Q] Σ [Pᵢ][Qᵢ]", at_most(left, right), {"‖z‖²": left, "bound": right})
+    right = times(_floor(field, forms), least_on_sphere(at.field, at.part(2)), 4)
+    yield _inequality("‖z‖²", left, "4[Q] Σ [Pᵢ][Qᵢ]", right)
 
 
 ENTRIES = (

@@ -96,7 +96,7 @@ def tolerances() -> Any:
 
 
 def cubic_forms() -> Any:
-    return _sparse(_CUBES[1:], 4).map(lambda rest: {"form": X**3 + rest})
+    return _sparse(_CUBES[1:], 4).map(lambda rest: {"f": X**3 + rest})
 
 
 def products() -> Any:

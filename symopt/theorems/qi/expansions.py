@@ -10,11 +10,11 @@ import sympy
 import symopt
 from symopt.compiler import read_point
 from symopt.compiler.roundings import rounding_radii
-from symopt.results import CriticalPoint, Kind
-from symopt.theorems.clock import poll
-from symopt.theorems.fields import NumberField
+from symopt.results import Kind
+from symopt.theorems.clock import SECONDS, poll
+from symopt.theorems.fields import NumberField, compare
 from symopt.theorems.findings import Finding
-from symopt.theorems.qi.levels import compare, critical_levels
+from symopt.theorems.qi.levels import critical_levels
 from symopt.theorems.qi.polynomials import (
     axes,
     compiled,
@@ -27,8 +27,8 @@ from symopt.theorems.qi.polynomials import (
     shown,
     substituted,
 )
-from symopt.theorems.qi.signs import SECONDS, is_definite, is_positive
-from symopt.theorems.reading import number
+from symopt.theorems.qi.signs import is_definite, is_positive
+from symopt.theorems.reading import exact_point, number
 
 SOURCE = "Qi, Wan and Yang, SIAM J. Optim. 15 (2004), "
 _HINT = (
@@ -133,14 +133,10 @@ def _expanded(
     return Expansion(field, p, coordinates, numbers[: len(variables)], numbers[len(variables) :])
 
 
-def _given(point: Any) -> Any:
-    return point.exact() if isinstance(point, CriticalPoint) else point
-
-
 def expand(f: Any, point: Any, extra: Iterable[Any] = ()) -> Expansion:
     """Each hypothesis asks again, so the last few expansions are remembered."""
     p = compiled(f)
-    coordinates = tuple(read_point(_given(point), p.variables))
+    coordinates = tuple(read_point(exact_point(point), p.variables))
     return _expanded(p.as_expr(), tuple(p.variables), coordinates, tuple(map(number, extra)))
 
 
@@ -159,7 +155,7 @@ def critical(f: Any, point: Any) -> Iterator[Finding]:
     at = expand(f, point)
     yield normal(at)
     text, slope = "the point is critical", at.shown(at.part(1))
-    if slope and any(rounding_radii(_given(point), at.coordinates, at.f.ring.symbols)):
+    if slope and any(rounding_radii(exact_point(point), at.coordinates, at.f.ring.symbols)):
         text, slope = text + _HINT, slope.evalf(3)
     yield Finding(text, not at.part(1), {"qy": slope})
 

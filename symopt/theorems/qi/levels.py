@@ -1,4 +1,4 @@
-"""The critical points of a rational polynomial by elimination, and the order of their values."""
+"""The critical points of a rational polynomial and their values, by elimination."""
 
 from functools import lru_cache
 from typing import Any
@@ -8,9 +8,8 @@ from symopt.algebra.real_roots import RealRoot
 from symopt.algebra.solutions import real_solutions
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.polynomials import Terms, derivative
-from symopt.theorems.clock import poll
+from symopt.theorems.clock import SECONDS, poll
 from symopt.theorems.fields import NumberField
-from symopt.theorems.qi.signs import SECONDS
 
 _EFFORT = 10**8
 
@@ -39,14 +38,3 @@ def critical_levels(field: NumberField, f: Any) -> list[tuple[AlgebraicPoint, Re
     """Every critical point with its value, or None if they cannot be listed."""
     terms = rational_terms(field, f)
     return None if terms is None else _solved(frozenset(terms.items()), f.ring.ngens)
-
-
-def compare(first: RealRoot, second: RealRoot) -> int:
-    """The sign of first − second."""
-    if (first.coefficients, first.index) == (second.coefficients, second.index):
-        return 0
-    bits = 16
-    while first.low <= second.high and second.low <= first.high:
-        poll()
-        first, second, bits = first.refine(bits), second.refine(bits), 2 * bits
-    return 1 if first.low > second.high else -1

@@ -5,11 +5,11 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from symopt.theorems.findings import Finding
+from symopt.theorems.logic import both
 from symopt.theorems.qi import examples
 from symopt.theorems.qi.expansions import SOURCE, Expansion, coefficients, expand_along, normal
 from symopt.theorems.qi.polynomials import substituted
 from symopt.theorems.qi.roots import Cuts
-from symopt.theorems.qi.signs import both
 from symopt.theorems.qi.surds import Surds
 from symopt.theorems.statements import Theorem
 

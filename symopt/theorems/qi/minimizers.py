@@ -9,11 +9,13 @@ from sympy.polys.rings import PolyRing
 
 import symopt
 from symopt.compiler import to_sympy
+from symopt.theorems.clock import SECONDS
 from symopt.theorems.findings import Finding
+from symopt.theorems.logic import same
 from symopt.theorems.qi import examples
 from symopt.theorems.qi.expansions import SOURCE, Expansion, expand, local_minimizer
 from symopt.theorems.qi.polynomials import degree, exact_expr, substituted
-from symopt.theorems.qi.signs import SECONDS, is_definite, is_positive, is_positive_off, same
+from symopt.theorems.qi.signs import is_definite, is_positive, is_positive_off
 from symopt.theorems.statements import Theorem
 
 _BITS = 32

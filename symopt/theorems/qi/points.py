@@ -11,6 +11,7 @@ from sympy.polys.rings import PolyRing
 import symopt
 from symopt.budget import Budget
 from symopt.results import Kind
+from symopt.theorems.clock import SECONDS
 from symopt.theorems.findings import Finding
 from symopt.theorems.qi import examples
 from symopt.theorems.qi.expansions import SOURCE, Expansion, critical, expand
@@ -23,7 +24,7 @@ from symopt.theorems.qi.polynomials import (
     shown,
     substituted,
 )
-from symopt.theorems.qi.signs import SECONDS, is_definite
+from symopt.theorems.qi.signs import is_definite
 from symopt.theorems.statements import Theorem
 
 

@@ -9,15 +9,16 @@ import symopt
 from symopt.compiler import to_sympy
 from symopt.errors import UndecidedError
 from symopt.theorems import fields
-from symopt.theorems.clock import poll
+from symopt.theorems.clock import SECONDS, poll
+from symopt.theorems.fields import compare
 from symopt.theorems.findings import Finding
 from symopt.theorems.qi import examples, jumps
 from symopt.theorems.qi.basins import limit_of_run
 from symopt.theorems.qi.expansions import SOURCE, Expansion, expand, normal
-from symopt.theorems.qi.levels import compare, critical_levels, rational_terms
+from symopt.theorems.qi.levels import critical_levels, rational_terms
 from symopt.theorems.qi.minimizers import is_infeasible, is_nearly_global
 from symopt.theorems.qi.polynomials import dot, exact_expr
-from symopt.theorems.qi.signs import SECONDS, is_definite
+from symopt.theorems.qi.signs import is_definite
 from symopt.theorems.reading import number
 from symopt.theorems.statements import Theorem
 

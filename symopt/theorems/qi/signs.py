@@ -7,28 +7,15 @@ from sympy import Rational
 
 import symopt
 from symopt.compiler import to_sympy
-from symopt.theorems.clock import poll
+from symopt.theorems.clock import SECONDS, poll
+from symopt.theorems.enclosures import Enclosure
 from symopt.theorems.fields import RATIONALS, NumberField
+from symopt.theorems.logic import both
 from symopt.theorems.qi.polynomials import axes, degree, exact_expr, restricted
 from symopt.theorems.qi.roots import root_counts
 
-SECONDS = 10
 _BISECTIONS = 12
 _ROUNDING_BITS = 40
-
-Enclosure = tuple[Any, Any]
-
-
-def both(*answers: bool | None) -> bool | None:
-    return False if False in answers else None if None in answers else True
-
-
-def same(first: bool | None, second: bool | None) -> bool | None:
-    return None if first is None or second is None else first == second
-
-
-def at_most(left: Enclosure, right: Enclosure) -> bool | None:
-    return True if left[1] <= right[0] else False if left[0] > right[1] else None
 
 
 def is_positive(field: NumberField, p: Any, *, strictly: bool) -> bool | None:

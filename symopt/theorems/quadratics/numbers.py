@@ -16,6 +16,7 @@ from symopt.algebra.real_roots import RealRoot, isolate_all
 from symopt.checker.polynomials import variable
 from symopt.compiler import to_sympy
 from symopt.theorems.clock import poll
+from symopt.theorems.fields import compare
 from symopt.theorems.findings import Finding
 
 MU = fmpq_poly([0, 1])
@@ -70,13 +71,7 @@ class Irrational:
             return self.root.sign_of(self.polynomial - other)
         if other.root == self.root:
             return self.root.sign_of(self.polynomial - other.polynomial)
-        a, b, bits = self.alone(), other.alone(), 8
-        if a.coefficients == b.coefficients:
-            return a.index - b.index
-        while a.low <= b.high and b.low <= a.high:
-            poll()
-            a, b, bits = a.refine(bits), b.refine(bits), 2 * bits
-        return 1 if a.low > b.high else -1
+        return compare(self.alone(), other.alone())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Irrational) and self._side(other) == 0

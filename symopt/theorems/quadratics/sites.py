@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import sympy as sp
 from flint import fmpq
 
@@ -13,6 +12,7 @@ from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.matrices import is_definite_across
 from symopt.theorems.quadratics.numbers import finding, in_sympy
 from symopt.theorems.quadratics.problems import Quadratic
+from symopt.theorems.reading import has_floats
 
 _HINT = (
     "a float means its decimal exactly, and this point is only near to stationary; pass the "
@@ -39,7 +39,7 @@ class Site:
         given = [inputs.coordinates(point, name, problem.n) for name, point in points.items()]
         exact = inputs.algebraic([c for point in given for c in point], " or ".join(points))
         return [
-            cls(problem, x, any(isinstance(c, float | np.floating | sp.Float) for c in point))
+            cls(problem, x, has_floats(point))
             for x, point in zip(exact.reshape(len(given), -1), given)
         ]
 

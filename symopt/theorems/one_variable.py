@@ -1,0 +1,78 @@
+"""Exact signs and norms of rational polynomials on an interval, by SymPy's root isolation."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import sympy as sp
+
+from symopt.compiler import Polynomial
+from symopt.compiler.inputs import read_expression
+from symopt.errors import InputError
+from symopt.theorems.clock import poll
+from symopt.theorems.enclosures import Enclosure
+from symopt.theorems.reading import rational
+
+X = sp.Symbol("x")
+_WIDTH = sp.Rational(1, 2**40)
+
+
+def univariate(f: Any) -> Any:
+    """An expression in at most one variable, of any name."""
+    f = read_expression(f.as_expr() if isinstance(f, Polynomial) else f)
+    if len(f.free_symbols) > 1:
+        raise InputError(f"{f} has several variables; substitute values for all but one")
+    return f
+
+
+def as_polynomial(f: Any) -> sp.Poly | None:
+    """f as a rational polynomial in X, if it is one as written."""
+    poll()
+    f = univariate(f)
+    for part in sp.preorder_traversal(f):
+        power = part.is_Pow and part.exp.is_Integer and (part.exp >= 0 or part.base.is_Rational)
+        number = part.is_Rational or part.is_Float
+        if not (power or number or part.is_Symbol or part.is_Add or part.is_Mul):
+            return None
+    exact = {v: rational(v) for v in f.atoms(sp.Float)} | dict.fromkeys(f.free_symbols, X)
+    return sp.Poly(f.xreplace(exact).doit(), X, domain=sp.QQ)
+
+
+def polynomial(f: Any) -> sp.Poly:
+    """A polynomial in one variable of any name, as a rational polynomial in X."""
+    if (p := as_polynomial(f)) is None:
+        raise InputError(f"{f} is no rational polynomial; give one, such as x^4 - x + 1")
+    return p
+
+
+def nonnegative(p: sp.Poly, a: Any, b: Any) -> bool:
+    """Whether p >= 0 on [a, b], for a < b."""
+    if p.is_zero:
+        return True
+    constant, factors = p.sqf_list()
+    odd = sp.prod((g for g, k in factors if k % 2), start=sp.Poly(constant, X, domain=sp.QQ))
+    ends = sum(odd.eval(end) == 0 for end in (a, b))
+    return bool(odd.count_roots(a, b) == ends and odd.eval((a + b) / 2) > 0)
+
+
+def peaks(p: sp.Poly, a: Any, b: Any) -> Iterator[Enclosure]:
+    """Narrow intervals that hold the ends of [a, b] and every critical point between them."""
+    yield from ((a, a), (b, b))
+    if p.degree() > 1:
+        for factor, _ in p.diff().factor_list()[1]:
+            if factor.degree() == 1:
+                spans = [(-factor.nth(0) / factor.nth(1),) * 2]
+            else:
+                spans = [span for span, _ in factor.intervals()]
+            for u, v in spans:
+                poll()
+                u, v = (u, v) if u == v else factor.refine_root(u, v, eps=_WIDTH)
+                if u <= b and v >= a:
+                    yield max(u, a), min(v, b)
+
+
+def norm(p: sp.Poly, a: Any, b: Any) -> Enclosure:
+    """Rational bounds on the maximum of |p| over [a, b]."""
+    radius = max(abs(a), abs(b))
+    slope = sum(abs(c) * radius**k for (k,), c in p.diff().terms())
+    values = [(abs(p.eval(u)), slope * (v - u)) for u, v in peaks(p, a, b)]
+    return max(value for value, _ in values), max(value + slack for value, slack in values)
