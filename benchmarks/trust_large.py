@@ -21,9 +21,10 @@ from scipy.sparse.linalg import LinearOperator
 
 from benchmarks.measuring import in_fresh_process, print_table, timed
 from symopt.budget import Budget
+from symopt.compiler.arrays import Array
 from symopt.trust_region.lucidi import solve_merit
 from symopt.trust_region.matrix_free import solve_lanczos
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import Subproblem
 
 RADIUS = 100.0
 METHODS = {"lanczos": solve_lanczos, "merit": solve_merit}

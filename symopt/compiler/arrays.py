@@ -10,6 +10,14 @@ from symopt.errors import InputError
 
 Array = NDArray[np.float64]
 
+ASYMMETRY = 1e-10  # of the largest entry: empirical, and well above the rounding of a product
+SINGLE_ASYMMETRY = 1e-5  # the same in single precision
+
+
+def allowed_asymmetry(data: Any) -> float:
+    """How far from symmetric, relative to the largest entry, rounding may have left `data`."""
+    return SINGLE_ASYMMETRY if getattr(data, "dtype", None) == np.float32 else ASYMMETRY
+
 
 def real_array(data: Any, name: str) -> Array:
     """Finite floats, not copied if they already are such: callers must not write to them."""

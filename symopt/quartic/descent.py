@@ -14,24 +14,25 @@ import numpy as np
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from symopt.algebra.dyadics import from_float, to_float
+from symopt.algebra.quadratics import half_hessian
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import evaluate
 from symopt.compiler import start_budget
+from symopt.compiler.arrays import Array
+from symopt.compiler.options import read_whole
 from symopt.errors import InputError
 from symopt.quartic.bounds import FormBound, bound_leading_form
 from symopt.quartic.criteria import apply_criterion
 from symopt.quartic.directions import planar_directions
-from symopt.quartic.entrance import Quartic, not_normal, read_count, read_quartic, read_size
-from symopt.quartic.forms import Expansion, Vector, enclosure, large_value_on_span, symmetric_matrix
+from symopt.quartic.entrance import Quartic, not_normal, read_quartic, read_size
+from symopt.quartic.forms import Expansion, Vector, enclosure, large_value_on_span
 from symopt.quartic.level_system import DEFAULT_EPSILON, DEFAULT_RESTARTS, LONGEST, LevelSystem
 from symopt.quartic.line_search import (
     discriminant,
     exact_minimizer,
-    from_float,
     newton_search,
-    to_float,
 )
-from symopt.quartic.multistart import Array
 from symopt.quartic.normality import refuse_unless_normal
 from symopt.results import Step, Trace
 from symopt.results.summaries import Summarized
@@ -131,12 +132,12 @@ def descend(
         quartic,
         from_float(max(read_size(tolerance, "tolerance", allow_zero=True), _LEAST_TOLERANCE)),
         read_size(epsilon, "epsilon"),
-        read_count(restarts, "restarts"),
-        np.random.default_rng(read_count(seed, "seed")),
+        read_whole(restarts, "restarts", 0),
+        np.random.default_rng(read_whole(seed, "seed", 0)),
         bound_leading_form(quartic, True, products, budget),
         budget,
     )
-    max_steps = read_count(max_steps, "max_steps")
+    max_steps = read_whole(max_steps, "max_steps", 0)
     _require_in_range([*point, *(c / method.size for m, c in quartic.terms.items() if m)])
     here = Expansion.about(quartic.terms, point)
     steps, stop = [_record("start", "", here)], "step limit"
@@ -262,7 +263,7 @@ class _Method:
         return _Move(rule, detail, point, evaluate(self.quartic.terms, point))
 
     def _hessian(self, here: Expansion) -> Array:
-        matrix = symmetric_matrix(here.quadratic, here.count) * (2 / self.size)
+        matrix = half_hessian(here.quadratic, here.count) * (2 / self.size)
         return np.array([[to_float(entry) for entry in row] for row in matrix.tolist()])
 
 

@@ -10,9 +10,10 @@ from flint import fmpq
 from symopt.algebra.real_roots import sample_points
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import start_budget
+from symopt.compiler.options import read_whole
 from symopt.quartic.bounds import bound_leading_form
 from symopt.quartic.criteria import apply_criterion
-from symopt.quartic.entrance import Quartic, read_count, read_quartic
+from symopt.quartic.entrance import Quartic, read_quartic
 from symopt.quartic.forms import Expansion, Vector, dehomogenized, diagonalize, large_value_on_span
 from symopt.quartic.fundamental import FundamentalPolynomial
 from symopt.quartic.level_system import DEFAULT_EPSILON, DEFAULT_RESTARTS, LevelSystem
@@ -61,10 +62,8 @@ def global_descent_direction(
     budget = start_budget(time_limit)
     quartic = read_quartic(f, variables, budget)
     expansion = Expansion.about(quartic.terms, quartic.read_point(point))
-    restarts, rng = (
-        read_count(restarts, "restarts"),
-        np.random.default_rng(read_count(seed, "seed")),
-    )
+    restarts = read_whole(restarts, "restarts", 0)
+    rng = np.random.default_rng(read_whole(seed, "seed", 0))
     try:
         rule, outcome = _apply_rules(quartic, expansion, restarts, rng, budget)
     except OutOfTime:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import sympy as sp
@@ -12,9 +12,8 @@ from flint import fmpq
 from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, degree
 from symopt.compiler import Polynomial, compile, read_point, to_rational, to_sympy
+from symopt.compiler.options import READING_GRACE
 from symopt.errors import InputError
-
-_READING_GRACE = 1.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,8 @@ class Quartic:
 
 def compile_within(f: Any, variables: Any, budget: Budget) -> Polynomial:
     """With a little more than the limit: even an undecided answer needs its polynomial."""
-    with budget.extended(_READING_GRACE).enclosing():
-        return compile(f, variables, time_limit=budget.time_limit + _READING_GRACE)
+    with budget.extended(READING_GRACE).enclosing():
+        return compile(f, variables, time_limit=budget.time_limit + READING_GRACE)
 
 
 def read_polynomial(f: Any, variables: Any, budget: Budget) -> Quartic:
@@ -79,12 +78,6 @@ def read_size(value: Any, name: str, *, allow_zero: bool = False) -> float:
             return size
     kind = "nonnegative" if allow_zero else "positive"
     raise InputError(f"{name} must be a finite {kind} number, not {value!r}")
-
-
-def read_count(value: Any, name: str) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < 0:
-        raise InputError(f"{name} must be a nonnegative integer, not {value!r}")
-    return int(value)
 
 
 def is_euclidean(norm: Any) -> bool:

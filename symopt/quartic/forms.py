@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
+from symopt.algebra.quadratics import half_hessian
 from symopt.algebra.real_roots import RealRoot, isolate
 from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, add, compose, constant, derivative, evaluate, variable
@@ -60,20 +61,13 @@ def dehomogenized(form: Terms, index: int = 1) -> fmpq_poly:
     return fmpq_poly([by_power.get(k, 0) for k in range(max(by_power, default=0) + 1)])
 
 
-def symmetric_matrix(quadratic: Terms, count: int) -> fmpq_mat:
-    matrix = fmpq_mat(count, count)
-    for (i, j), c in quadratic.items():
-        matrix[i, j] = matrix[j, i] = c if i == j else c / 2
-    return matrix
-
-
 def diagonalize(quadratic: Terms, count: int) -> list[tuple[fmpq, Vector]]:
     """Pairs (Qy², y) for a rational Q-orthogonal basis, by Lagrange's completion of squares.
 
     By Sylvester's law the values have the signs of the eigenvalues, and the vectors with the
     value 0 span the kernel. The eigenvectors themselves are seldom rational.
     """
-    matrix = symmetric_matrix(quadratic, count)
+    matrix = half_hessian(quadratic, count)
 
     def inner(u: fmpq_mat, v: fmpq_mat) -> fmpq:
         return (u.transpose() * (matrix * v))[0, 0]
@@ -119,7 +113,7 @@ def enclosure(root: RealRoot, bits: int = BOUND_BITS) -> RealRoot:
 
 def spectrum_bounds(quadratic: Terms, count: int, budget: Budget) -> tuple[fmpq, fmpq]:
     """Rationals below [Q] and above the largest eigenvalue; exact for rational eigenvalues."""
-    eigenvalues = isolate(symmetric_matrix(quadratic, count).charpoly(), budget)
+    eigenvalues = isolate(half_hessian(quadratic, count).charpoly(), budget)
     return enclosure(eigenvalues[0]).low, enclosure(eigenvalues[-1]).high
 
 

@@ -11,12 +11,13 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import lsq_linear
 
+from symopt.algebra.dyadics import from_float, to_float
 from symopt.budget import Budget
 from symopt.checker.polynomials import scale
 from symopt.compiler import FloatPolynomial
+from symopt.compiler.arrays import Array
 from symopt.quartic.forms import Expansion, Vector
-from symopt.quartic.line_search import discriminant, from_float, to_float
-from symopt.quartic.multistart import Array
+from symopt.quartic.line_search import discriminant
 
 DEFAULT_EPSILON = 1e-8  # section 8
 DEFAULT_RESTARTS = 32

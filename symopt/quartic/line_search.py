@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly
 
+from symopt.algebra.dyadics import to_float
 from symopt.algebra.real_roots import RealRoot, isolate
 from symopt.budget import Budget
 
@@ -89,16 +90,3 @@ def _newton_sequence(psi: fmpq_poly, t: fmpq, budget: Budget) -> list[fmpq]:
         t = (t / unit).floor() * unit
         sequence.append(t)
     return sequence
-
-
-def to_float(value: fmpq) -> float:
-    """The nearest double; infinite beyond their range."""
-    try:
-        return int(value.p) / int(value.q)
-    except OverflowError:
-        return float("inf") if value > 0 else float("-inf")
-
-
-def from_float(value: float) -> fmpq:
-    """The binary value itself: an iterate is not a decimal that someone typed."""
-    return fmpq(*float(value).as_integer_ratio())

@@ -6,15 +6,14 @@ The polynomial should be centred and scaled, so that lengths near 1 are typical.
 """
 
 from itertools import chain
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from symopt.budget import Budget
 from symopt.checker.polynomials import Terms
-
-Array: TypeAlias = NDArray[np.float64]
+from symopt.compiler.arrays import Array
 
 _ROUNDING = 8 * float(np.finfo(float).eps)  # of a sum, relative to the sum of its terms' sizes
 # The rest is empirical. Lengths are relative to 1 + |x|.

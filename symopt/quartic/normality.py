@@ -77,9 +77,8 @@ def _rational_counterexample(form: Terms, count: int) -> Vector | None:
     return None
 
 
-def refuse_unless_normal(quartic: Quartic, budget: Budget) -> bool:
-    """Raise if the quartic is proved not to be normal. Return whether it is proved to be."""
+def refuse_unless_normal(quartic: Quartic, budget: Budget) -> None:
+    """Raise if the quartic is proved not to be normal."""
     verdict = decide_normality(quartic, budget)
     if verdict.counterexample is not None:
         raise not_normal(verdict.counterexample.values())
-    return bool(verdict)

@@ -5,7 +5,6 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import pairwise
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,8 +18,8 @@ from symopt.checker.polynomials import Rational, Terms, accumulate
 from symopt.checker.statement import Constraint, Quotient, Statement
 from symopt.compiler import Problem, to_rational, to_sympy
 from symopt.compiler.arrays import Array
+from symopt.compiler.options import read_whole
 from symopt.engine import Context, solve
-from symopt.errors import InputError
 from symopt.results import Certificate, Status
 from symopt.results.summaries import Certifiable
 from symopt.tensor.batches import best_rank_ones
@@ -152,10 +151,8 @@ def _certified(found: RankOne, entries: np.ndarray, symmetric: bool, context: Co
         signed = ((o.factors[0], np.sign(o.weight) or 1) for o in found.local_optima)
         rows = [x * sign if len(shape) % 2 else np.append(x, sign) for x, sign in signed]
     else:
-        statement, asymmetry = (
-            _general_problem(entries, last, context.budget.extended(_READING_GRACE)),
-            fmpq(0),
-        )
+        statement = _general_problem(entries, last, context.budget.extended(_READING_GRACE))
+        asymmetry = fmpq(0)
         rows = [
             np.concatenate([[], *o.factors[:last], *o.factors[last + 1 :]])
             for o in found.local_optima
@@ -201,13 +198,10 @@ def rank_one(
     -3.0 [0. 1.] optimal 3
     """
     context = Context.start(time_limit=time_limit, seed=seed, digits=digits)
-    if starts is not None and (
-        not isinstance(starts, Integral) or isinstance(starts, bool) or starts < 1
-    ):
-        raise InputError(f"starts={starts!r} cannot be honoured; give a whole number of at least 1")
+    count = _STARTS if starts is None else read_whole(starts, "starts", 1)
     array = read_tensor(tensor, symmetric=bool(symmetric))
     symmetric = is_symmetric(array) if symmetric is None else bool(symmetric)
-    count = max(int(starts or 0), 4 * _STARTS) if certify else int(starts or _STARTS)
+    count = max(count, 4 * _STARTS) if certify else count
     met = best_rank_ones(array, symmetric, count, context.rng, context.budget)
     optima = tuple(LocalOptimum(*optimum) for optimum in met)
     found = RankOne(*optima[0], optima)

@@ -4,11 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from symopt.compiler.arrays import Array, real_array
+from symopt.compiler.arrays import ASYMMETRY, Array, allowed_asymmetry, real_array
 from symopt.errors import InputError
-
-ASYMMETRY = 1e-10  # of the largest entry: empirical, and well above the rounding of a sum
-SINGLE_ASYMMETRY = 1e-5  # the same for tensors in single precision
 
 
 def is_symmetric(tensor: Array, tolerance: float = ASYMMETRY) -> bool:
@@ -27,7 +24,6 @@ def read_tensor(data: Any, *, symmetric: bool = False, name: str = "the tensor")
         raise InputError(f"{name} has the shape {tensor.shape}; give one or more nonempty axes")
     if symmetric and len(set(tensor.shape)) > 1:
         raise InputError(f"{name} has the shape {tensor.shape}; a symmetric one has equal axes")
-    single = getattr(data, "dtype", None) == np.float32
-    if symmetric and not is_symmetric(tensor, SINGLE_ASYMMETRY if single else ASYMMETRY):
+    if symmetric and not is_symmetric(tensor, allowed_asymmetry(data)):
         raise InputError(f"{name} is not symmetric; average it over the orders of its axes")
     return tensor

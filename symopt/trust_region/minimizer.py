@@ -8,11 +8,11 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 from scipy.sparse.linalg import LinearOperator
 
+from symopt.compiler.arrays import Array
 from symopt.errors import InputError
-from symopt.trust_region.subproblems import Array
+from symopt.trust_region.subproblems import EPSILON
 from symopt.trust_region.verbs import solve
 
-_EPSILON = float(np.finfo(float).eps)
 _NEGATIVE = 1e-6  # empirical: less negative curvature than this does not mark a saddle
 _MESSAGES = (
     "The gradient is small, and no direction has negative curvature.",
@@ -23,7 +23,7 @@ _MESSAGES = (
 
 
 def _differences(f: Callable[[Array], Any], x: Array) -> Array:
-    steps = _EPSILON ** (1 / 3) * np.maximum(1, np.abs(x))
+    steps = EPSILON ** (1 / 3) * np.maximum(1, np.abs(x))
     return np.array([(f(x + d) - f(x - d)) / (2 * h) for d, h in zip(np.diag(steps), steps)])
 
 
@@ -103,7 +103,7 @@ def scipy_method(
             break
         steps, trial = steps + 1, value_at(x + step.x)
         # Near the end both decreases drown in rounding, and their ratio should then be 1.
-        noise = 10 * _EPSILON * abs(value)
+        noise = 10 * EPSILON * abs(value)
         ratio = (value - trial + noise) / (noise - step.value) if noise > step.value else 0.0
         length = float(np.linalg.norm(step.x))
         if not ratio >= 0.25:
@@ -113,10 +113,10 @@ def scipy_method(
         if ratio > eta:
             x, value = x + step.x, trial
             gradient, hessian = gradient_at(x), hessian_at(x)
-        if not radius > _EPSILON * np.abs(x).max() or (
+        if not radius > EPSILON * np.abs(x).max() or (
             callback and _asks_to_stop(callback, x, value)
         ):
-            status = 3 if radius > _EPSILON * np.abs(x).max() else 2
+            status = 3 if radius > EPSILON * np.abs(x).max() else 2
             break
     outcome = {"status": status, "success": status == 0, "message": _MESSAGES[status]}
     return OptimizeResult(

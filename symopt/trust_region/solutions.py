@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 import sympy
 
+from symopt.compiler.arrays import Array
 from symopt.results import Certificate, Trace
 from symopt.results.summaries import Certifiable
-from symopt.trust_region.subproblems import Array
 
 
 @dataclass(frozen=True, eq=False)

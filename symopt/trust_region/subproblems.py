@@ -5,19 +5,17 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq_mat
-from numpy.typing import NDArray
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator
 
 from symopt.checker.polynomials import Rational
 from symopt.compiler import to_rational
-from symopt.compiler.arrays import real_array as real_array
+from symopt.compiler.arrays import Array, allowed_asymmetry, real_array
 from symopt.compiler.points import read_value
 from symopt.errors import InputError
 
-Array = NDArray[np.float64]
-_ASYMMETRY = 1e-10  # of the largest entry: empirical, and well above the rounding of a product
-_SINGLE_ASYMMETRY = 1e-5  # the same for matrices in single precision
+EPSILON = float(np.finfo(float).eps)
+INDEFINITE_METRIC = "the metric is not positive definite, so it describes no ellipsoid"
 STRIP = 64  # rows of a large matrix that stay in the cache together
 
 
@@ -60,8 +58,7 @@ def symmetric_matrix(data: Any, size: int, name: str) -> Any:
     if isinstance(matrix, LinearOperator):
         return matrix
     skew = abs(matrix - matrix.T).max() if sparse.issparse(matrix) else _skew(matrix)
-    allowed = _SINGLE_ASYMMETRY if getattr(data, "dtype", None) == np.float32 else _ASYMMETRY
-    if skew and skew > allowed * abs(matrix).max():
+    if skew and skew > allowed_asymmetry(data) * abs(matrix).max():
         raise InputError(f"{name} is not symmetric; pass (A + A.T) / 2 if that is what you mean")
     return (matrix + matrix.T) / 2 if skew else matrix
 

@@ -8,6 +8,7 @@ import numpy as np
 from symopt.algebra.dyadics import from_float
 from symopt.apart import call_apart
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime, is_long_call
+from symopt.compiler.options import READING_GRACE, read_choice
 from symopt.engine import Context
 from symopt.engine import solve as solve_problem
 from symopt.errors import InputError
@@ -23,14 +24,13 @@ from symopt.trust_region.proofs.answers import (
     ball_constraint,
     cylinder_constraints,
     falls_short,
-    proved_points,
+    proved_optimum,
     proved_solution,
 )
 from symopt.trust_region.solutions import Solution
 from symopt.trust_region.subproblems import ExactData, Subproblem
 
 Answer = TypeVar("Answer", Solution, TwoBallSolution)
-_READING_GRACE = 1.0  # seconds
 _DENSE_FLOPS, _METRIC_FLOPS = 0.8, 0.6  # empirical, times the cube of the order
 
 
@@ -42,7 +42,7 @@ def _with_proof(answer: Answer, result: Result) -> Answer:
 def _stated(problem: Subproblem, budget: Budget) -> ExactData | None:
     """The exact data, or None if there is no time to read them."""
     try:
-        return exact_data(problem, budget.extended(_READING_GRACE))
+        return exact_data(problem, budget.extended(READING_GRACE))
     except OutOfTime:
         return None
 
@@ -55,7 +55,7 @@ def _search(problem: Subproblem, method: str, context: Context) -> Solution:
             # Another process takes a second to start, which only a long call repays.
             if is_long_call(flops / 2):
                 return call_apart(budget, solve_dense, problem)
-            budget.extended(_READING_GRACE).before_call(flops)
+            budget.extended(READING_GRACE).before_call(flops)
             return solve_dense(problem)
     return (solve_merit if method == "merit" else solve_lanczos)(problem, budget, context.rng)
 
@@ -100,8 +100,7 @@ def solve(
     """
     context = Context.start(digits=digits, time_limit=time_limit, seed=seed)
     problem = Subproblem.read(hessian, gradient, radius, on_sphere, metric)
-    if method not in ("auto", "dense", "lanczos", "merit"):
-        raise InputError(f"method={method!r} is unknown; choose among auto, dense, lanczos, merit")
+    method = read_choice(method, "method", ("auto", "dense", "lanczos", "merit"))
     if method == "dense" and not problem.is_dense:
         raise InputError(
             'method="dense" needs arrays, and never makes a matrix dense; leave it out'
@@ -148,11 +147,9 @@ def two_ball(
     context = Context.start(digits=digits, time_limit=time_limit, seed=seed)
     with within_time(subject="the factorization of A"):
         problem = TwoBall.read(
-            hessian, gradient, radius, A, b, theta, context.budget.extended(_READING_GRACE)
+            hessian, gradient, radius, A, b, theta, context.budget.extended(READING_GRACE)
         )
-    if method not in ("auto", "martinez"):
-        raise InputError(f'method={method!r} is unknown; choose "auto" or "martinez"')
-    if method == "martinez":
+    if read_choice(method, "method", ("auto", "martinez")) == "martinez":
         with within_time(subject="Algorithm 4.1"):  # it has no feasible point before its last
             found = algorithm_4_1(problem, context.budget)
     else:
@@ -170,6 +167,7 @@ def two_ball(
     if method == "martinez":  # its own point was asked for, and that is no minimizer
         return replace(_with_proof(found, result), status=Status.UNDECIDED)
     scaled, steps = Scaled.of(problem), [*found.trace, *result.trace]
-    rows = np.linalg.solve(problem.lens.axes, proved_points(result).T).T
+    points, value = proved_optimum(result)
+    rows = np.asarray(np.linalg.solve(problem.lens.axes, points.T).T, dtype=float)
     found = scaled.answer(rows, *scaled.multipliers(rows[0])[:2], "proof", steps)
-    return _with_proof(replace(found, value=float(result.value)), result)
+    return _with_proof(replace(found, value=value), result)

@@ -260,7 +260,7 @@ def test_limits_leave_a_feasible_point_and_say_so():
         (lambda: maximize_form(np.eye(2), metric=np.eye(3)), "2 by 2"),
         (lambda: maximize_multilinear([np.nan]), "NaN"),
         (lambda: maximize_multilinear([1j]), "complex"),
-        (lambda: maximize_multilinear([1], method="als"), "choose from"),
+        (lambda: maximize_multilinear([1], method="als"), "choose among"),
         (lambda: maximize_multilinear([1], seed=-1), "seed"),
         (lambda: maximize_multilinear([1], tolerance=np.nan), "tolerance"),
         (lambda: maximize_multilinear(np.eye(2), start=[[1, 0]]), "one for each"),

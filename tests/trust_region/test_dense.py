@@ -8,7 +8,7 @@ import sympy
 from scipy import sparse
 
 from symopt import SymoptError
-from symopt.trust_region.dense import solve_dense, whiten
+from symopt.trust_region.dense import solve_dense
 from symopt.trust_region.subproblems import Subproblem
 
 KINDS = ("easy", "hard", "near-hard", "borderline", "near-borderline", "close eigenvalues")
@@ -117,7 +117,7 @@ def test_ellipsoids_and_untouched_inputs(kind):
     found = solve_dense(problem)
     for x in found.points:
         assert problem.value(x) == pytest.approx(minimum, rel=1e-11)
-        assert np.linalg.norm(whiten(problem).forward(x)) == pytest.approx(radius)
+        assert np.sqrt(x @ problem.metric @ x) == pytest.approx(radius)
     solve(data[0], data[1], radius)
     assert all(np.array_equal(entry, copy) for entry, copy in zip(data, copies))
 

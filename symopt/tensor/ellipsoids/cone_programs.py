@@ -34,20 +34,19 @@ class ConePrograms:
 
     def __init__(self, region: Intersection, solver: str, budget: Budget) -> None:
         self.region, self.solver, self.budget = region, solver, budget
-        self.solves = 0
+        self._is_ball = len(region.matrices) == 1 or region.dimension == 1
 
     def support_point(self, direction: Array) -> Array:
         """A feasible point that lies farthest in a nonzero direction."""
         unit: Array = direction / np.abs(direction).max()
         unit /= np.linalg.norm(unit)
-        if len(self.region.matrices) == 1 or self.region.dimension == 1:
+        if self._is_ball:
             return unit / self.region.gauge(unit)
         return self._solve(self._linear, unit)
 
     def projection(self, point: Array) -> Array:
         """The nearest feasible point."""
-        is_ball = len(self.region.matrices) == 1 or self.region.dimension == 1
-        if is_ball or self.region.gauge(point) <= 1:
+        if self._is_ball or self.region.gauge(point) <= 1:
             return self.region.pulled_in(point)
         return self._solve(self._nearest, point)
 
@@ -83,7 +82,6 @@ class ConePrograms:
         self.budget.before_call(100.0 * m * n**3)  # some 15 sparse factorizations, below BLAS speed
         (parameter,), (u,) = problem.parameters(), problem.variables()
         parameter.value = vector
-        self.solves += 1
         # The answer may be inaccurate: the callers test every gain.
         if not solve_quietly(problem, self.solver, _OPTIONS.get(self.solver, {})):
             self.budget.check()

@@ -1,6 +1,5 @@
-"""The user's polynomial, matrices and counts, checked."""
+"""The user's polynomial and matrices, checked."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,6 @@ from symopt.tensor.ellipsoids.homogenization import form_fits
 from symopt.tensor.inputs import read_tensor
 
 _NEGATIVE = 1e-10  # of the largest eigenvalue: empirical, and well above the rounding of A'A
-
-
-def read_count(value: Any, name: str, least: int) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
-        raise InputError(f"{name} must be an integer of at least {least}, not {value!r:.60}")
-    return int(value)
 
 
 def read_matrices(data: Any) -> Array:

@@ -1,7 +1,7 @@
 """Runs from many starts, and the record of each."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,7 +17,7 @@ from symopt.tensor.ellipsoids.intersection import Intersection
 
 # Empirical. MBI only has to choose the hill: a gradient step climbs it for one cone program,
 # where a block move takes d - 1.
-BLOCK_TOLERANCE = 1e-3
+_BLOCK_TOLERANCE = 1e-3
 _SAMPLES = 16
 _SAME_POINT = 1e-5
 
@@ -55,20 +55,24 @@ class Search:
         for _ in range(starts):
             blocks = np.array([self.region.boundary_point(rng) for _ in range(self.form.order)])
             sample = self._best_sample(rng)
-            try:
+            with self._noting_failure():
                 self.finish(self.relax(blocks))
-            except SolverFailure as failure:
-                self.failures.append(str(failure))
-            try:
+            with self._noting_failure():
                 self.finish(self._begin(sample, f"the best of {_SAMPLES} random points"))
-            except SolverFailure as failure:
-                self.failures.append(str(failure))
 
-    def relax(self, blocks: Array, tolerance: float = BLOCK_TOLERANCE) -> Run:
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except SolverFailure as failure:
+            self.failures.append(str(failure))
+
+    def relax(self, blocks: Array) -> Run:
         """MBI from these blocks, and then the block at which the polynomial is largest."""
         run, last = self._begin(blocks[0], f"{len(blocks)} random blocks"), blocks
+        moves = improve_blocks(self.form, self.programs, blocks, _BLOCK_TOLERANCE)
         try:
-            for i, moved, value in improve_blocks(self.form, self.programs, blocks, tolerance):
+            for i, moved, value in moves:
                 last = moved
                 run.steps.append(Step("block", f"moved {i + 1}", value=self.form.unscaled(value)))
         finally:

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from symopt.budget import OutOfTime
+from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
 from symopt.compiler import start_budget
 from symopt.compiler.arrays import Array
+from symopt.compiler.options import read_whole
 from symopt.results.summaries import Summarized
 from symopt.results.trace import Step, Trace
 from symopt.tensor.ellipsoids.cone_programs import ConePrograms, cone_solver_name
 from symopt.tensor.ellipsoids.homogenization import HomogeneousForm
 from symopt.tensor.ellipsoids.intersection import Intersection
-from symopt.tensor.ellipsoids.reading import read_coefficients, read_count, read_matrices
+from symopt.tensor.ellipsoids.reading import read_coefficients, read_matrices
 from symopt.tensor.ellipsoids.search import Search, default_starts
 
 _TIE = 1e-9
@@ -57,7 +58,7 @@ def maximize_on_ellipsoids(
     starts: int | None = None,
     seed: int = 0,
     solver: str | None = None,
-    time_limit: float | None = 60,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> EllipsoidMaximum:
     """Search for the maximum of a polynomial under x'Qx <= 1 for each matrix Q.
 
@@ -89,9 +90,9 @@ def maximize_on_ellipsoids(
     (array([1. , 0.5]), 2.0)
     """
     budget = start_budget(time_limit)
-    rng = np.random.default_rng(read_count(seed, "seed", 0))
+    rng = np.random.default_rng(read_whole(seed, "seed", 0))
     region = Intersection.from_matrices(read_matrices(matrices))
-    count = default_starts(region) if starts is None else read_count(starts, "starts", 1)
+    count = default_starts(region) if starts is None else read_whole(starts, "starts", 1)
     programs = ConePrograms(region, cone_solver_name(solver), budget)
     tensors = read_coefficients(f, variables, region.dimension, budget)
     try:

@@ -1,35 +1,23 @@
 """Options of the block methods, checked."""
 
 import math
-from collections.abc import Sequence
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from symopt.compiler.arrays import Array, real_array
 from symopt.compiler.limits import start_budget
+from symopt.compiler.options import read_whole
 from symopt.errors import InputError
 from symopt.tensor.improvement.ascent import Run
 from symopt.tensor.inputs import read_tensor
-
-
-def read_integer(value: Any, name: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} is {value!r}; give an integer of at least {least}")
-    return int(value)
 
 
 def read_tolerance(value: Any) -> float:
     if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
         raise InputError(f"tolerance is {value!r}; give a finite number that is not negative")
     return float(value)
-
-
-def read_method(method: Any, choices: Sequence[str]) -> str:
-    if not isinstance(method, str) or method not in choices:
-        raise InputError(f"method is {method!r}; choose from {', '.join(map(repr, choices))}")
-    return method
 
 
 def read_list(items: Any, name: str, count: int | None = None) -> list[Any]:
@@ -71,4 +59,4 @@ def read_metric(data: Any, size: int) -> Array:
 
 
 def start_run(time_limit: Any, max_iterations: Any) -> Run:
-    return Run(start_budget(time_limit), read_integer(max_iterations, "max_iterations", 0))
+    return Run(start_budget(time_limit), read_whole(max_iterations, "max_iterations", 0))

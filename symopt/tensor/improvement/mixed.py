@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
-from symopt.compiler.arrays import Array
+from symopt.compiler.arrays import Array, allowed_asymmetry
+from symopt.compiler.options import read_choice, read_whole
 from symopt.errors import InputError
 from symopt.tensor.improvement.arguments import (
-    read_integer,
     read_list,
-    read_method,
     read_tolerance,
     start_run,
 )
@@ -49,9 +48,9 @@ def maximize_mixed(
     10.0
     """
     run = start_run(time_limit, max_iterations)
-    method = read_method(method, ("auto", "direct", "relaxation"))
+    method = read_choice(method, "method", ("auto", "direct", "relaxation"))
     tolerance = read_tolerance(tolerance)
-    degrees = [read_integer(degree, "a degree", 1) for degree in read_list(degrees, "degrees")]
+    degrees = [read_whole(degree, "degree", 1) for degree in read_list(degrees, "degrees")]
     problem = on_spheres(_read_mixed(tensor, degrees), degrees, start, metrics, seed)
     run.restore, run.scale = problem.restore, problem.scale
     vectors = list(problem.start)
@@ -88,8 +87,7 @@ def _read_mixed(data: Any, degrees: Sequence[int]) -> Array:
         raise InputError(
             f"the degrees add up to {sum(degrees)}; they must share out the {tensor.ndim} axes"
         )
-    single = getattr(data, "dtype", None) == np.float32
-    allowed = (1e-5 if single else 1e-10) * np.abs(tensor).max()  # as for a symmetric tensor
+    allowed = allowed_asymmetry(data) * np.abs(tensor).max()
     for part in groups(degrees):
         for axis in part[1:]:
             swapped = tensor.swapaxes(axis - 1, axis)

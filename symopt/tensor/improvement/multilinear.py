@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
-from symopt.tensor.improvement.arguments import read_method, read_tolerance, start_run
+from symopt.compiler.options import read_choice
+from symopt.tensor.improvement.arguments import read_tolerance, start_run
 from symopt.tensor.improvement.ascent import MAX_ITERATIONS, ascend
 from symopt.tensor.improvement.contractions import contract
 from symopt.tensor.improvement.outcomes import BlockAscent
@@ -45,7 +46,7 @@ def maximize_multilinear(
     """
     run = start_run(time_limit, max_iterations)
     array = read_tensor(tensor)
-    parts = partition(array.ndim, read_method(method, METHODS))
+    parts = partition(array.ndim, read_choice(method, "method", METHODS))
     problem = on_spheres(array, [1] * array.ndim, start, metrics, seed)
     run.restore, run.scale = problem.restore, problem.scale
     vectors = list(problem.start)

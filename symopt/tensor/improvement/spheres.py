@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from symopt.compiler.arrays import Array
+from symopt.compiler.options import read_whole
 from symopt.errors import InputError
 from symopt.tensor.improvement.arguments import (
     read_direction,
-    read_integer,
     read_list,
     read_metric,
 )
@@ -42,7 +42,7 @@ def on_spheres(
 ) -> SphereProblem:
     """Read the starts and metrics, one of each for each group of axes, and substitute."""
     count = len(degrees)
-    random = np.random.default_rng(read_integer(seed, "seed", 0))
+    random = np.random.default_rng(read_whole(seed, "seed", 0))
     metrics = [None] * count if metrics is None else read_list(metrics, "metrics", count)
     start = None if start is None else read_list(start, "start", count)
     tensor, scale = _normalize(tensor)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symopt.compiler.arrays import Array, real_array
+from symopt.compiler.arrays import ASYMMETRY, SINGLE_ASYMMETRY, Array, real_array
+from symopt.compiler.options import read_choice
 from symopt.errors import InputError
-from symopt.tensor.inputs import ASYMMETRY, SINGLE_ASYMMETRY
 from symopt.tensor.volumes.bases import BASES, monomial_of_entry, to_monomials
 from symopt.tensor.volumes.ternary import exponents, multiplicities
 
@@ -92,8 +92,7 @@ def read_volume(tensors: Any, degree: int, basis: str) -> Volume:
     """Check all that can be checked without reading the entries."""
     if not isinstance(degree, Integral) or degree not in _DEGREES:
         raise InputError(f"degree is {degree!r}; give 4, 6 or 8")
-    if not isinstance(basis, str) or basis not in BASES:
-        raise InputError(f"basis is {basis!r}; give one of {', '.join(BASES)}")
+    basis = read_choice(basis, "basis", BASES)
     try:
         data = tensors if np.ma.isMaskedArray(tensors) else np.asarray(tensors)
     except ValueError as error:

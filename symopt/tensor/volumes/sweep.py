@@ -3,13 +3,14 @@
 from contextlib import suppress
 from functools import partial
 from itertools import takewhile
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from symopt.budget import Budget, OutOfTime
 from symopt.compiler.arrays import Array
+from symopt.compiler.options import read_whole
 from symopt.errors import InputError, UndecidedError
 from symopt.progress import Meter, showing
 from symopt.tensor.volumes.reading import Chunk, Volume, read_volume
@@ -84,8 +85,7 @@ def peaks(
     highest. Zero, isotropic, masked and non-finite voxels have no peaks. `UndecidedError` is
     raised after `time_limit` seconds. `n_jobs` and `progress` are those of `minimize_many`.
     """
-    if max_peaks is not None and not (isinstance(max_peaks, Integral) and max_peaks > 0):
-        raise InputError(f"max_peaks is {max_peaks!r}; give a positive integer or None")
+    max_peaks = None if max_peaks is None else read_whole(max_peaks, "max_peaks", 1)
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"time_limit is {time_limit!r}; give a number of seconds or None")
     budget, workers = Budget.start(time_limit), count_workers(n_jobs)

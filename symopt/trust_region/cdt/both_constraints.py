@@ -8,9 +8,10 @@ So where the dual has a gap, μ lies between the two rightmost poles of the secu
 import numpy as np
 
 from symopt.budget import Budget
+from symopt.compiler.arrays import Array
 from symopt.trust_region.cdt.scaled import Scaled
-from symopt.trust_region.dense.tridiagonal import EPSILON, ROUNDING
-from symopt.trust_region.subproblems import Array
+from symopt.trust_region.dense.tridiagonal import ROUNDING
+from symopt.trust_region.subproblems import EPSILON
 
 _BISECTIONS = 30
 _NEWTON_STEPS = 40

@@ -11,10 +11,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from symopt.budget import Budget
+from symopt.compiler.arrays import Array
 from symopt.trust_region.cdt.scaled import Scaled
 from symopt.trust_region.dense import solve_dense
-from symopt.trust_region.dense.tridiagonal import EPSILON, ROUNDING
-from symopt.trust_region.subproblems import Array
+from symopt.trust_region.dense.tridiagonal import ROUNDING
+from symopt.trust_region.subproblems import EPSILON
 
 _STRIDE = math.log(30.0)
 _FARTHEST = -2 * math.log(EPSILON)  # of log ρ from 0: beyond, one term is lost beside the other

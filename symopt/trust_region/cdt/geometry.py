@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from symopt.compiler.arrays import Array
 from symopt.trust_region.dense.secular import length
 from symopt.trust_region.dense.tridiagonal import ROUNDING, TINY
-from symopt.trust_region.subproblems import Array
 
 SLACK = 1e-13  # in the scaled data: floats cannot tell a violation this small from none
 _INDEPENDENT = 1e-6  # singular values above this are surely not zero, and divide safely

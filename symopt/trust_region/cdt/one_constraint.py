@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from symopt.compiler.arrays import Array
 from symopt.trust_region.cdt.scaled import Scaled
 from symopt.trust_region.dense import solve_dense
 from symopt.trust_region.dense.tridiagonal import ROUNDING
 from symopt.trust_region.martinez import local_nonglobal_floats
 from symopt.trust_region.solutions import Solution
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import Subproblem
 
 
 def global_minimizers(solution: Solution, matrix: Array, offset: Array) -> Array:

@@ -10,18 +10,13 @@ from scipy import sparse
 
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational
+from symopt.compiler.arrays import Array, real_array
 from symopt.errors import InputError
 from symopt.results import Certificate, Trace
 from symopt.results.summaries import Certifiable
 from symopt.trust_region.cdt.emptiness import is_empty
 from symopt.trust_region.cdt.geometry import SLACK, Lens
-from symopt.trust_region.subproblems import (
-    Array,
-    Subproblem,
-    exact_matrix,
-    real_array,
-    real_vector,
-)
+from symopt.trust_region.subproblems import Subproblem, exact_matrix, real_vector
 
 _PREPARING_FLOPS = 6.0  # empirical: the singular values, and the first feasible point
 

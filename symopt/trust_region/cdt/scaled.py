@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
+from symopt.compiler.arrays import Array
 from symopt.errors import InputError
 from symopt.results import Step, Trace
 from symopt.trust_region.cdt.geometry import Lens
 from symopt.trust_region.cdt.problems import TwoBall, TwoBallSolution
 from symopt.trust_region.dense.secular import length
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import Subproblem
 
 SAME_VALUE = 1e-12  # relative to the terms that make up the value
 _SAME_POINT = 1e-5  # a flat minimum fixes its point only to the root of the rounding error

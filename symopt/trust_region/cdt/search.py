@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from symopt.budget import Budget, OutOfTime
+from symopt.compiler.arrays import Array
 from symopt.results import Step
 from symopt.trust_region.cdt.both_constraints import branch_starts, newton
 from symopt.trust_region.cdt.dual import maximize_dual
 from symopt.trust_region.cdt.one_constraint import on_axis, on_ball, on_cylinder
 from symopt.trust_region.cdt.problems import TwoBall, TwoBallSolution
 from symopt.trust_region.cdt.scaled import Scaled
-from symopt.trust_region.subproblems import Array
 
 # Newton's starts: as many as fit in so many matrix entries, within these limits.
 _ENTRIES, _FEWEST_STARTS, _MOST_STARTS = 1_000_000, 8, 240

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from symopt.compiler.arrays import Array
 from symopt.errors import InputError
 from symopt.results import Step, Trace
 from symopt.trust_region.dense.secular import SecularEquation, length
-from symopt.trust_region.dense.tridiagonal import EPSILON, ROUNDING, TINY, Tridiagonal
+from symopt.trust_region.dense.tridiagonal import ROUNDING, TINY, Tridiagonal
 from symopt.trust_region.dense.whitening import whiten
 from symopt.trust_region.solutions import Solution
-from symopt.trust_region.subproblems import STRIP, Array, Subproblem
+from symopt.trust_region.subproblems import EPSILON, STRIP, Subproblem
 
 # Binary exponents of the scaled radius. Below the first, G is lost beside g in rounding; above
 # the second, g is lost beside G at the boundary.

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from symopt.trust_region.dense.tridiagonal import EPSILON, Tridiagonal
-from symopt.trust_region.subproblems import Array
+from symopt.compiler.arrays import Array
+from symopt.trust_region.dense.tridiagonal import Tridiagonal
+from symopt.trust_region.subproblems import EPSILON
 
 # At its slowest, on the border of the hard case, Newton's method multiplies t by 3/2 in a step,
 # for about 50 steps.

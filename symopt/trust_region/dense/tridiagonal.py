@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, lapack
 
-from symopt.trust_region.subproblems import Array
+from symopt.compiler.arrays import Array
+from symopt.trust_region.subproblems import EPSILON
 
-EPSILON = float(np.finfo(float).eps)
 TINY = float(np.finfo(float).tiny)
 ROUNDING = 16 * EPSILON  # relative: differences below this are put down to the arithmetic
 

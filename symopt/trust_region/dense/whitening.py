@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import lapack, norm, solve_triangular
+from scipy.linalg import lapack, solve_triangular
 
+from symopt.compiler.arrays import Array
 from symopt.errors import InputError
 from symopt.trust_region.dense.tridiagonal import ROUNDING
 from symopt.trust_region.solutions import Solution
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import Subproblem
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,26 +29,22 @@ class Whitening:
             return y
         return np.asarray(solve_triangular(self.factor, y, lower=True, trans="T"))
 
-    def forward(self, s: Array) -> Array:
-        return s if self.factor is None else self.factor.T @ s
-
     def restore(self, solution: Solution) -> Solution:
         """A solution of `problem` as one of `original`."""
         if self.factor is None:
             return solution
         x, given = self.back(solution.x), self.original
-        residual = given.hessian @ x + solution.multiplier * (given.metric @ x) + given.gradient
         return replace(
             solution,
             x=x,
             value=given.value(x),
             centre=None if solution.centre is None else self.back(solution.centre),
             directions=self.back(solution.directions),
-            residual=float(norm(residual, check_finite=False)),
+            residual=given.residual(x, solution.multiplier),
         )
 
 
-def cholesky_factor(metric: Array) -> Array:
+def _cholesky_factor(metric: Array) -> Array:
     factor, failed = lapack.dpotrf(metric, lower=1, clean=1)
     # Each pivot is compared with its own diagonal entry, so that units do not matter.
     if failed or (np.diag(factor) ** 2 <= ROUNDING * np.diag(metric)).any():
@@ -66,7 +63,7 @@ def whiten(problem: Subproblem) -> Whitening:
         raise InputError("this method needs the Hessian and the metric as dense arrays")
     if problem.metric is None:
         return Whitening(problem, problem, None)
-    factor = cholesky_factor(problem.metric)
+    factor = _cholesky_factor(problem.metric)
     lower = np.tril(lapack.dsygst(problem.hessian, factor, lower=1)[0])
     gradient = solve_triangular(factor, problem.gradient, lower=True)
     if not (np.isfinite(lower).all() and np.isfinite(gradient).all()):

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.compiler.arrays import Array
 from symopt.engine import Context
 from symopt.errors import InputError, UndecidedError
 from symopt.trust_region.lucidi.points import KKT_TOLERANCE, read_kkt_point, read_point
 from symopt.trust_region.matrix_free.balls import HESSIAN
 from symopt.trust_region.matrix_free.operators import Operator, Product, length
 from symopt.trust_region.matrix_free.spectrum import least_curvature, random_run
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import Subproblem
 
 _NEARLY_ORTHOGONAL = 0.1  # a cosine; a reflection in z gains only in proportion to its square
 _TILTS = 2.0 ** np.arange(-30, 31, 0.25)  # tried for α, beyond the root

@@ -8,12 +8,14 @@ import numpy as np
 import sympy
 
 from symopt.budget import Budget
+from symopt.compiler import to_sympy
+from symopt.compiler.arrays import Array
 from symopt.errors import InputError
 from symopt.trust_region.lucidi.points import KKT_TOLERANCE, read_kkt_point, read_point
 from symopt.trust_region.matrix_free.balls import HESSIAN
 from symopt.trust_region.matrix_free.operators import Operator
 from symopt.trust_region.matrix_free.spectrum import norm_bound, random_run
-from symopt.trust_region.subproblems import Array, Subproblem, positive_number
+from symopt.trust_region.subproblems import Subproblem, positive_number
 
 
 def epsilon_bound(hessian_norm: float, gradient_norm: float, radius: float) -> float:
@@ -100,12 +102,9 @@ class MeritFunction:
         if len(set(symbols)) != n or not all(isinstance(s, sympy.Symbol) for s in symbols):
             raise InputError(f"give {n} different SymPy symbols as the variables")
 
-        def rational(entry: Any) -> sympy.Rational:
-            return sympy.Rational(int(entry.numerator), int(entry.denominator))
-
-        x, g = sympy.Matrix(symbols), sympy.Matrix([rational(e) for e in data.gradient.entries()])
-        image = sympy.Matrix(n, n, [rational(e) for e in data.hessian.entries()]) * x
-        square, epsilon = rational(data.radius) ** 2, sympy.Rational(repr(self.epsilon))
+        x, g = sympy.Matrix(symbols), sympy.Matrix([to_sympy(e) for e in data.gradient.entries()])
+        image = sympy.Matrix(n, n, [to_sympy(e) for e in data.hessian.entries()]) * x
+        square, epsilon = to_sympy(data.radius) ** 2, sympy.Rational(repr(self.epsilon))
         half = sympy.expand(-x.dot(image + g) / (2 * square))
         active = sympy.Max(0, 2 * (x.dot(x) - square) / epsilon + half)
         value = sympy.expand(x.dot(g + image / 2)) + epsilon / 4 * (active**2 - half**2)

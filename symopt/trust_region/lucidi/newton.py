@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from symopt.budget import Budget
+from symopt.compiler.arrays import Array
 from symopt.results import Step
 from symopt.trust_region.lucidi.escapes import along_curvature
 from symopt.trust_region.lucidi.merit import Penalty, epsilon_bound
@@ -15,7 +16,7 @@ from symopt.trust_region.matrix_free.operators import Product, length
 from symopt.trust_region.matrix_free.spectrum import least_curvature, norm_bound, random_run
 from symopt.trust_region.matrix_free.tolerances import EIGENPAIR, ROUNDING, target_residual
 from symopt.trust_region.solutions import Solution
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import Subproblem
 
 # All empirical, for a problem scaled to the unit ball with |G| and |g| at most about 1.
 _ITERATIONS = 1000

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from symopt.compiler.arrays import Array
 from symopt.errors import InputError
 from symopt.trust_region.matrix_free.balls import HESSIAN
 from symopt.trust_region.matrix_free.operators import Operator, length
-from symopt.trust_region.subproblems import Array, Subproblem, real_vector
+from symopt.trust_region.subproblems import Subproblem, real_vector
 
 KKT_TOLERANCE = 1e-7  # relative and empirical: loose enough for any converged answer
 

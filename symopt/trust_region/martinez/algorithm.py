@@ -9,10 +9,11 @@ import numpy as np
 from scipy import linalg
 
 from symopt.budget import Budget
+from symopt.compiler.arrays import Array
 from symopt.results import Step, Trace
-from symopt.trust_region.martinez.eigensystems import EPSILON, Eigensystem, residual_of
+from symopt.trust_region.martinez.eigensystems import Eigensystem
 from symopt.trust_region.solutions import Solution
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import EPSILON, Subproblem
 
 _SAFEGUARD = 2.0**-10  # σ₁, and 1 - σ₂
 _MOST_STEPS = 300  # bisection alone needs fewer for any pole that rounding leaves visible
@@ -94,7 +95,7 @@ def local_nonglobal_floats(
     """
     system = Eigensystem.of(problem, budget)
     values, components = system.values, system.components / problem.radius
-    gaps, noise = values - values[0], 4 * len(values) * EPSILON
+    gaps, noise = values - values[0], system.noise
     is_repeated = len(gaps) > 1 and gaps[1] <= noise * abs(values).max()
     if is_repeated or abs(components[0]) <= noise * abs(components).max():
         return None
@@ -113,7 +114,7 @@ def local_nonglobal_floats(
         problem.value(x),
         multiplier,
         "martinez",
-        residual=residual_of(problem, x, multiplier),
+        residual=problem.residual(x, multiplier),
         least_eigenvalue=float(values[0]),
         iterations=len(search.steps),
         trace=Trace(tuple(search.steps)),

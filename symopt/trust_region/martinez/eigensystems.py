@@ -1,19 +1,16 @@
 """The coordinates of Martínez's section 2, in floats."""
 
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
 from scipy import linalg
 
 from symopt.budget import Budget
+from symopt.compiler.arrays import Array
 from symopt.errors import InputError
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import EPSILON, INDEFINITE_METRIC, Subproblem
 
-EPSILON = float(np.finfo(float).eps)
 _FLOPS = 2.0  # empirical, times the cube of the order
 _GRACE = 0.5  # seconds, so that a small eigensystem is never refused
-INDEFINITE_METRIC = "the metric is not positive definite, so it describes no ellipsoid"
 
 
 def require_dense(problem: Subproblem) -> None:
@@ -24,15 +21,6 @@ def require_dense(problem: Subproblem) -> None:
         )
 
 
-def times_metric(problem: Subproblem, x: Array) -> Any:
-    return x if problem.metric is None else problem.metric @ x
-
-
-def residual_of(problem: Subproblem, x: Array, multiplier: float) -> float:
-    stationarity = problem.hessian @ x + multiplier * times_metric(problem, x) + problem.gradient
-    return float(linalg.norm(stationarity, check_finite=False))
-
-
 @dataclass(frozen=True, eq=False)
 class Eigensystem:
     """``V'GV = diag(values)``, rising, with ``V'MV = I`` and ``components = V'g``."""
@@ -40,6 +28,11 @@ class Eigensystem:
     values: Array
     vectors: Array
     components: Array
+
+    @property
+    def noise(self) -> float:
+        """What rounding leaves of a component or a gap that is 0, relative to the largest."""
+        return 4 * len(self.values) * EPSILON
 
     @classmethod
     def of(cls, problem: Subproblem, budget: Budget | None = None) -> "Eigensystem":

@@ -8,9 +8,10 @@ import numpy as np
 from flint import arb, arb_mat
 
 from symopt.budget import Budget
-from symopt.trust_region.martinez.eigensystems import EPSILON, Eigensystem
+from symopt.compiler.arrays import Array
+from symopt.trust_region.martinez.eigensystems import Eigensystem
 from symopt.trust_region.martinez.multipliers import Location
-from symopt.trust_region.subproblems import Array, ExactData
+from symopt.trust_region.subproblems import EPSILON, ExactData
 
 PRECISION = 192
 _CLUSTER = 64  # eigenvalues within this many error bounds of each other are enclosed together

@@ -7,13 +7,14 @@ from typing import Any, overload
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget
 from symopt.compiler import start_budget
+from symopt.compiler.arrays import Array
 from symopt.results import Kind
 from symopt.trust_region.martinez.deciding import by_balls, exact_data, within_time
 from symopt.trust_region.martinez.enclosures import Spectrum, TooClose
 from symopt.trust_region.martinez.exact_line import locate, marks_of
 from symopt.trust_region.martinez.multipliers import Location, Signs, multiplier_bound
 from symopt.trust_region.martinez.pencils import Pencil
-from symopt.trust_region.subproblems import Array, ExactData, Subproblem
+from symopt.trust_region.subproblems import ExactData, Subproblem
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,6 @@ from symopt.errors import InputError
 from symopt.results import Step, Trace, Verdict
 from symopt.trust_region.martinez.algorithm import local_nonglobal_floats
 from symopt.trust_region.martinez.deciding import by_balls, exact_data, within_time
-from symopt.trust_region.martinez.eigensystems import residual_of
 from symopt.trust_region.martinez.enclosures import Spectrum, TooClose
 from symopt.trust_region.martinez.exact_line import locate, marks_of
 from symopt.trust_region.martinez.multipliers import Location
@@ -144,7 +143,7 @@ def _minimizer(problem: Subproblem, decision: _Decision) -> LocalMinimizer | Non
         x=x,
         value=location.value,
         multiplier=multiplier,
-        residual=residual_of(problem, x, multiplier),
+        residual=problem.residual(x, multiplier),
         trace=Trace((*solution.trace, last)),
     )
 

@@ -6,8 +6,8 @@ difference. docs/local-nonglobal.md derives the cases from that.
 
 from dataclasses import dataclass
 
+from symopt.compiler.arrays import Array
 from symopt.results import Kind
-from symopt.trust_region.subproblems import Array
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from symopt.budget import Budget
 from symopt.errors import InputError
-from symopt.trust_region.martinez.eigensystems import INDEFINITE_METRIC
-from symopt.trust_region.subproblems import ExactData
+from symopt.trust_region.subproblems import INDEFINITE_METRIC, ExactData
 
 
 def _elimination_flops(matrix: fmpq_mat) -> float:

@@ -12,15 +12,16 @@ from flint import fmpq_poly
 
 from symopt.algebra.real_roots import isolate
 from symopt.budget import DEFAULT_TIME_LIMIT
-from symopt.compiler import start_budget
+from symopt.compiler import start_budget, to_sympy
+from symopt.compiler.arrays import Array, real_array
 from symopt.trust_region.martinez.deciding import exact_data, within_time
-from symopt.trust_region.martinez.eigensystems import EPSILON, Eigensystem
+from symopt.trust_region.martinez.eigensystems import Eigensystem
 from symopt.trust_region.martinez.pencils import Pencil
-from symopt.trust_region.subproblems import Array, Subproblem, real_array
+from symopt.trust_region.subproblems import Subproblem
 
 
 def _expression(p: fmpq_poly, mu: sympy.Expr) -> sympy.Expr:
-    terms = (sympy.Rational(int(c.p), int(c.q)) * mu**k for k, c in enumerate(p.coeffs()))
+    terms = (to_sympy(c) * mu**k for k, c in enumerate(p.coeffs()))
     return sympy.Add(*terms)
 
 
@@ -54,7 +55,7 @@ class SecularFunction:
     def poles(self) -> Array:
         """In increasing order, as far as floats can tell them apart and from absent ones."""
         values, lengths = self._system.values, abs(self._system.components)
-        noise = 4 * len(values) * EPSILON
+        noise = self._system.noise
         poles: Array = 0.0 - values[lengths > noise * lengths.max()][::-1]
         return np.extract(np.diff(poles, prepend=-np.inf) > noise * abs(values).max(), poles)
 

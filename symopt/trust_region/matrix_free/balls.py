@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from symopt.budget import Budget, OutOfTime
+from symopt.compiler.arrays import Array
 from symopt.results import Step, Trace
 from symopt.trust_region.matrix_free.metrics import whitening
 from symopt.trust_region.matrix_free.operators import Operator, Product, length
 from symopt.trust_region.matrix_free.spectrum import Curvature
 from symopt.trust_region.matrix_free.tolerances import EIGENPAIR, accepted_residual
 from symopt.trust_region.solutions import Solution
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import Subproblem
 
 HESSIAN = "the Hessian"
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from symopt.budget import Budget
+from symopt.compiler.arrays import Array
 from symopt.results import Step
 from symopt.trust_region.matrix_free.balls import HESSIAN, Ball, Finding, Point, solve_as_ball
 from symopt.trust_region.matrix_free.lanczos import Lanczos
@@ -13,7 +14,7 @@ from symopt.trust_region.matrix_free.spectrum import Curvature, least_curvature,
 from symopt.trust_region.matrix_free.tolerances import ROUNDING, target_residual
 from symopt.trust_region.matrix_free.tridiagonal import minimize_projected
 from symopt.trust_region.solutions import Solution
-from symopt.trust_region.subproblems import Array, Subproblem
+from symopt.trust_region.subproblems import Subproblem
 
 
 def solve_lanczos(problem: Subproblem, budget: Budget, rng: np.random.Generator) -> Solution:

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.linalg.blas import daxpy
 
 from symopt.budget import Budget
+from symopt.compiler.arrays import Array
 from symopt.errors import InputError
 from symopt.trust_region.matrix_free.operators import Product, length
 from symopt.trust_region.matrix_free.tolerances import ASYMMETRY, ROUNDING
-from symopt.trust_region.subproblems import Array
 
 _BASIS_SHARE = 0.25  # of the memory allowance
 _REORTHOGONALISED = 500  # up to this dimension a sweep over the basis costs little

@@ -10,14 +10,14 @@ from scipy.linalg.lapack import dpbtrf, dtbtrs
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from symopt.budget import Budget, OutOfTime
+from symopt.compiler.arrays import Array
 from symopt.errors import InputError
 from symopt.trust_region.matrix_free.operators import Operator, Product
 from symopt.trust_region.matrix_free.spectrum import random_run, seems_definite
 from symopt.trust_region.matrix_free.tolerances import ROUNDING
 from symopt.trust_region.matrix_free.tridiagonal import least_pair
-from symopt.trust_region.subproblems import Array
+from symopt.trust_region.subproblems import INDEFINITE_METRIC
 
-_INDEFINITE = "the metric is not positive definite, so it describes no ellipsoid"
 _BAND_ENTRIES = 2e7  # a larger factor takes too much memory, and its solves too much time
 _BAND_FLOPS = 1e10
 _GRACE = 1.0  # seconds past the deadline in which a point may still be mapped back
@@ -31,7 +31,7 @@ def whitening(metric: Any, budget: Budget, rng: np.random.Generator) -> tuple[Pr
         return root, root
     matrix = sparse.csr_matrix(metric)
     if matrix.diagonal().min() <= 0:
-        raise InputError(_INDEFINITE)
+        raise InputError(INDEFINITE_METRIC)
     scales = matrix.diagonal() ** -0.5
     if matrix.count_nonzero() == len(scales):
         return (lambda y: scales * y), (lambda s: scales * s)
@@ -55,7 +55,7 @@ def _banded_inverse(matrix: Any) -> tuple[Product, Product] | None:
     band[lower.row - lower.col, lower.col] = lower.data
     factor, failure = dpbtrf(band, lower=1, overwrite_ab=1)
     if failure or factor[0].min() ** 2 <= ROUNDING / 100:
-        raise InputError(_INDEFINITE)
+        raise InputError(INDEFINITE_METRIC)
     places = np.argsort(order)
     return (
         lambda y: dtbtrs(factor, y, uplo="L", trans="T")[0][places],
@@ -70,7 +70,7 @@ def _inverse_root(metric: Product, n: int, budget: Budget, rng: np.random.Genera
         low = 0.7 * least_pair(diagonal, couplings)[0]
         high = -1.1 * least_pair(-diagonal, couplings)[0]
         if low <= ROUNDING * run.norm:
-            raise InputError(_INDEFINITE)
+            raise InputError(INDEFINITE_METRIC)
         if all(seems_definite(d, couplings, n) for d in (diagonal - low, high - diagonal)):
             break
     else:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
+from symopt.compiler.arrays import Array
 from symopt.errors import InputError
-from symopt.trust_region.subproblems import Array
 
 Product = Callable[[Array], Array]
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from symopt.budget import Budget
+from symopt.compiler.arrays import Array
 from symopt.trust_region.matrix_free.lanczos import Lanczos
 from symopt.trust_region.matrix_free.operators import Product, length
 from symopt.trust_region.matrix_free.tolerances import EIGENPAIR, RISK
 from symopt.trust_region.matrix_free.tridiagonal import hidden_weight, least_pair
-from symopt.trust_region.subproblems import Array
 
 
 def random_run(

@@ -10,9 +10,9 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.linalg.lapack import dpttrf, dpttrs
 from scipy.special import logsumexp
 
+from symopt.compiler.arrays import Array
 from symopt.trust_region.matrix_free.operators import length
 from symopt.trust_region.matrix_free.tolerances import ROUNDING
-from symopt.trust_region.subproblems import Array
 
 _NEWTON_STEPS = 100
 

@@ -8,10 +8,11 @@ from flint import fmpq, fmpq_mat
 from symopt.algebra.dyadics import from_float
 from symopt.checker.polynomials import Rational, Terms, evaluate
 from symopt.compiler import to_rational
+from symopt.compiler.arrays import Array
 from symopt.results import Result, Step, Trace, unit_of
 from symopt.trust_region.proofs.problems import quadratic
 from symopt.trust_region.solutions import Solution
-from symopt.trust_region.subproblems import Array, ExactData, Subproblem
+from symopt.trust_region.subproblems import ExactData, Subproblem
 
 _SAME_VALUE = fmpq(1, 10**9)  # relative: room for rounding, in an answer that is given in floats
 
@@ -43,13 +44,16 @@ def falls_short(x: Array, value: float, result: Result) -> bool:
     return not all(low - slack <= v <= high + slack for v in (at_x, from_float(value)))
 
 
-def proved_points(result: Result) -> Array:
-    return np.array([[float(c) for c in point.values()] for point in result.points])
+def proved_optimum(result: Result) -> tuple[Array, float]:
+    """The minimizers of an optimal result as rows, and their value."""
+    assert result.value is not None
+    rows = [[float(c) for c in point.values()] for point in result.points]
+    return np.array(rows), float(result.value)
 
 
 def proved_solution(found: Solution, problem: Subproblem, result: Result) -> Solution:
     """The proof's minimizer in place of the one that floats found."""
-    (x, *others), value = proved_points(result), float(result.value)
+    (x, *others), value = proved_optimum(result)
     # At a KKT point x'Gx + g'x = -μ radius², and the value spares the product that cancelled.
     multiplier = float(problem.gradient @ x - 2 * value) / problem.radius**2
     multiplier = multiplier if problem.on_sphere else max(multiplier, 0.0)

@@ -11,7 +11,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from symopt.algebra.cholesky import integer_cholesky
-from symopt.algebra.dyadics import exponent, power_of_two, simplest_between
+from symopt.algebra.dyadics import exponent, from_float, power_of_two, simplest_between
+from symopt.algebra.quadratics import half_hessian
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.notation import write_polynomial
 from symopt.checker.polynomials import Rational, Terms, add, constant, evaluate, variable
@@ -26,8 +27,8 @@ from symopt.engine.localization import RADIUS
 from symopt.local import NOISE_BITS, Frame, Landscape, Minimizer
 from symopt.results import Result, unit_of
 from symopt.sos import decimal_below, multiple, write_identity
-from symopt.trust_region.proofs.multipliers import Duality, close_the_gap, scales
-from symopt.trust_region.proofs.problems import OnEllipsoid, half_hessian, linear_part
+from symopt.trust_region.proofs.multipliers import Duality, as_floats, close_the_gap, scales
+from symopt.trust_region.proofs.problems import OnEllipsoid, linear_part
 
 _SPARE_DIGITS = 28  # so that the points, whose errors are the gap's root, have many digits too
 _SMALL_VALUE_BITS = 100  # under the height, down to which digits are relative to the value
@@ -148,9 +149,9 @@ def _find(task: Task, data: OnEllipsoid, context: Context, found: Findings) -> b
 
 
 def _is_definite(matrix: fmpq_mat, budget: Budget) -> bool:
-    least = float(np.linalg.eigvalsh(np.array(matrix.tolist(), dtype=float))[0])
+    least = float(np.linalg.eigvalsh(as_floats(matrix))[0])
     basis = [variable(i) for i in range(matrix.nrows())]
-    squares = _gram(matrix, basis, fmpq(*(least / 2).as_integer_ratio()), budget)
+    squares = _gram(matrix, basis, from_float(least / 2), budget)
     return squares is not None and min(squares.margins()) > 0
 
 

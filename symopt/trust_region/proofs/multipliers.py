@@ -45,7 +45,7 @@ def scales(data: OnEllipsoid) -> tuple[Rational, Rational]:
     return radius, power_of_two(exponent(height))
 
 
-def _floats(matrix: fmpq_mat) -> np.ndarray:
+def as_floats(matrix: fmpq_mat) -> np.ndarray:
     return np.array(matrix.tolist(), dtype=float)
 
 
@@ -97,11 +97,11 @@ class _Iteration:
     def run(self, gap: Rational) -> Duality | None:
         data = self._data
         start = Subproblem(
-            _floats(self.exact[0]),
-            _floats(self.exact[1]).ravel(),
+            as_floats(self.exact[0]),
+            as_floats(self.exact[1]).ravel(),
             float(self.size) ** 0.5,
             data.on_sphere,
-            _floats(data.metric),
+            as_floats(data.metric),
         )
         rough = solve_dense(start).multiplier
         margin = from_float(_FIRST_MARGIN * (1 + abs(rough)))

@@ -7,6 +7,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from symopt.algebra.dyadics import magnitude
+from symopt.algebra.quadratics import half_hessian
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational, Terms, add, constant, degree, evaluate, scale
 from symopt.checker.statement import Constraint, Quotient, Statement
@@ -35,27 +36,19 @@ def as_problem(
     return Problem.from_statement(Statement("minimize", names, objective, conditions))
 
 
-def half_hessian(p: Terms, count: int) -> fmpq_mat:
-    matrix = fmpq_mat(count, count)
-    for (i, j), c in ((m, c) for m, c in p.items() if len(m) == 2):
-        matrix[i, j] = matrix[j, i] = c if i == j else c / 2
-    return matrix
-
-
 def linear_part(p: Terms, count: int) -> fmpq_mat:
     return fmpq_mat(count, 1, [p.get((i,), 0) for i in range(count)])
 
 
 @dataclass(frozen=True)
 class OnEllipsoid:
-    """With x = centre + s, minimize ``offset + g's + s'Gs/2`` under ``s'Ms <= size``, or ``=``.
+    """With x = centre + s, minimize ``g's + s'Gs/2`` under ``s'Ms <= size``, or ``=``.
 
     The task's one condition is `weight` times ``size - s'Ms``.
     """
 
     hessian: fmpq_mat
     gradient: fmpq_mat
-    offset: Rational
     metric: fmpq_mat
     size: Rational
     centre: fmpq_mat
@@ -83,9 +76,7 @@ class OnEllipsoid:
         budget.before_call(2e3 * count**3)
         centre = metric.solve(linear_part(inside, count)) / 2
         size = evaluate(inside, centre.entries())
-        gradient, offset = linear_part(f, count) + hessian * centre, evaluate(f, centre.entries())
-        return (
-            cls(hessian, gradient, offset, metric, size, centre, relation == "=", weight)
-            if size > 0
-            else None
-        )
+        gradient = linear_part(f, count) + hessian * centre
+        if size <= 0:
+            return None
+        return cls(hessian, gradient, metric, size, centre, relation == "=", weight)

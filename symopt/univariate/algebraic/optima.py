@@ -36,10 +36,8 @@ def _coordinate(point: RealRoot, digits: int) -> sympy.Expr:
         return to_sympy(point.low)
     bits = _bits(digits)
     while (point.high - point.low) * 2 ** _bits(digits) > abs(point.midpoint):
-        point, bits = (
-            point.refine(bits),
-            bits + _bits(0) - min(0, exponent(point.high or point.low)),
-        )
+        zeros = -min(0, exponent(point.high or point.low))
+        point, bits = point.refine(bits), bits + _bits(0) + zeros
     return sympy.Float(to_sympy(point.midpoint), digits)
 
 

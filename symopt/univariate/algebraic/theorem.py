@@ -1,7 +1,6 @@
 """Lukács's theorem for a user's polynomial: the exact certificate, and the classical pair."""
 
 from dataclasses import dataclass, fields, replace
-from numbers import Integral
 from typing import Any
 
 import sympy
@@ -11,6 +10,7 @@ from symopt.algebra.real_roots import ball_midpoint
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime, working_precision
 from symopt.compiler import Problem, build_claim, build_problem, start_budget, to_rational, to_sympy
 from symopt.compiler.inputs import read_expression
+from symopt.compiler.options import READING_GRACE, read_whole
 from symopt.compiler.printing import describe
 from symopt.engine.tasks import Context
 from symopt.errors import CertificateError, InputError
@@ -24,7 +24,6 @@ from symopt.univariate.algebraic.spectral import as_balls, two_parts
 
 _GUARD_BITS = 64
 _INFINITIES = ("oo", "inf", "infinity", "∞")  # as ends; in a formula they are refused
-_READING_GRACE = 1.0  # seconds; even an undecided verdict needs its problem
 
 
 def _accurate(q: arb_poly, bits: int) -> list[fmpq] | None:
@@ -77,20 +76,19 @@ class LukacsVerdict(Verdict):
         degree 2m + 1, ``p = (x - a)*q1**2 + (b - x)*q2**2`` with both of degree m. On a half-line
         the factors are 1 and the distance from its end, and on the line both are 1.
         """
-        if not isinstance(digits, Integral) or isinstance(digits, bool) or int(digits) < 1:
-            raise InputError(f"digits={digits!r} cannot be honoured; give a positive whole number")
+        digits = read_whole(digits, "digits", 1)
         if not self.holds or self.problem is None:
             remedy = "raise time_limit" if self.holds is None else "see the counterexample"
             raise CertificateError(f"p >= 0 is not proved, so there are no q1 and q2; {remedy}")
         (x,), p = self.problem.variables, dense(self.problem.statement.objective.numerator)
         try:
-            pair = _classical(p, self._interval, int(digits), start_budget(time_limit))
+            pair = _classical(p, self._interval, digits, start_budget(time_limit))
         except OutOfTime:
             raise InputError(
                 f"{digits} digits take too long; ask for fewer, or raise time_limit"
             ) from None
         q1, q2 = (
-            sympy.Add(*(sympy.Float(to_sympy(c), int(digits)) * x**k for k, c in enumerate(q) if c))
+            sympy.Add(*(sympy.Float(to_sympy(c), digits) * x**k for k, c in enumerate(q) if c))
             for q in pair
         )
         return q1, q2
@@ -176,7 +174,7 @@ def lukacs(
     {x: 2}
     """
     budget, ends = start_budget(time_limit), _read_interval(interval)
-    problem = _read_claim(p, ends, variables, budget.extended(_READING_GRACE))
+    problem = _read_claim(p, ends, variables, budget.extended(READING_GRACE))
     verdict = decide_polynomial(problem, Context(budget))
     parts = {part.name: getattr(verdict, part.name) for part in fields(verdict)}
     return LukacsVerdict(**parts, _interval=ends)

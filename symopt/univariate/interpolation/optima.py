@@ -7,6 +7,7 @@ import numpy as np
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import start_budget
+from symopt.compiler.options import read_choice, read_whole
 from symopt.conic import solver_name
 from symopt.errors import InputError
 from symopt.univariate.interpolation import chebyshev, methods
@@ -16,7 +17,7 @@ from symopt.univariate.interpolation.interpolants import (
     interpolate,
     interpolate_adaptively,
 )
-from symopt.univariate.interpolation.options import read_choice, read_interval, read_whole
+from symopt.univariate.interpolation.options import read_interval
 from symopt.univariate.interpolation.outcome import InterpolantOptimum
 from symopt.univariate.interpolation.programs import program_fits
 

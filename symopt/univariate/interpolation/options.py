@@ -1,8 +1,7 @@
-"""Checking the interval and the options."""
+"""Reading the interval, and other real numbers."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence, Set
-from numbers import Integral
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import sympy
@@ -24,7 +23,7 @@ def read_real(value: Any, name: str) -> sympy.Expr:
 
 def read_interval(interval: Any) -> tuple[float, float]:
     if isinstance(interval, sympy.Interval):
-        if interval.is_open or interval.left_open or interval.right_open:
+        if interval.left_open or interval.right_open:
             raise InputError(f"interpolation needs a closed interval, not {interval}; close it")
         interval = interval.start, interval.end
     is_sequence = isinstance(interval, Iterable) and not isinstance(interval, str | Set | Mapping)
@@ -44,17 +43,3 @@ def _read_end(end: Any) -> float:
     if not math.isfinite(number):
         raise InputError(f"an end of the interval must be finite in floats, not {describe(end)}")
     return number
-
-
-def read_whole(value: Any, name: str, low: int, high: int) -> int:
-    if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:
-        return int(value)
-    raise InputError(
-        f"{name}={describe(value)} cannot be honoured; give a whole number from {low} to {high}"
-    )
-
-
-def read_choice(value: Any, name: str, choices: Sequence[str]) -> str:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name}={value!r} is unknown; choose among {', '.join(choices)}")
-    return value

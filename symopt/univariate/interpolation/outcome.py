@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import sympy
 
+from symopt.compiler.options import read_whole
 from symopt.conic import Array
 from symopt.errors import InputError
 from symopt.results.drawn import Drawn
 from symopt.results.summaries import Summarized
 from symopt.univariate.interpolation.error_bounds import log_error_factor
 from symopt.univariate.interpolation.interpolants import Interpolant
-from symopt.univariate.interpolation.options import read_real, read_whole
+from symopt.univariate.interpolation.options import read_real
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import sympy
 from flint import fmpq
 
@@ -60,7 +59,7 @@ class Run:
             found = minimize_interpolant(
                 value, ends, degree=_PROPOSAL_DEGREE, method=method, solver=solver, time_limit=None
             )
-            x = from_float(float(np.ravel(found.x)[0]))
+            x = from_float(found.x)
             samples += filter(
                 None,
                 [*known.values(), sampler.at(x), sampler.polished(x, sampler.low, sampler.high)],

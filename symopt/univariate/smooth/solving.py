@@ -4,14 +4,9 @@ import contextlib
 import math
 from dataclasses import replace
 
-import numpy as np
 import sympy
 
-from symopt.algebra.dyadics import (
-    exponent,
-    power_of_two,
-    to_float,
-)
+from symopt.algebra.dyadics import exponent, power_of_two, to_float
 from symopt.budget import OutOfTime
 from symopt.checker.coverings import MAX_BITS, is_empty
 from symopt.checker.enclosures import Singular, ball_arithmetic
@@ -101,6 +96,6 @@ def solve_callable(
     found = minimize_interpolant(
         lambda x: sign * f(x), ends, method=method, solver=solver, time_limit=limit
     )
-    points = tuple((sympy.Float(float(x)),) for x in np.ravel(found.points))
+    points = tuple((sympy.Float(x),) for x in found.points.tolist())
     result = numerical_result(problem, Evidence(points=points, value=sympy.Float(found.value)))
     return replace(result, message=f"nothing can be proved of a callable; {found.message}")
