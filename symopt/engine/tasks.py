@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +11,8 @@ from symopt.budget import Budget
 from symopt.checker.polynomials import Rational, Terms
 from symopt.checker.refutations import Condition, System
 from symopt.compiler import start_budget
+from symopt.compiler.options import read_whole
 from symopt.conic import solver_name
-from symopt.errors import InputError
 from symopt.progress import announce
 from symopt.results import Step, Trace
 
@@ -22,15 +21,6 @@ Search = Callable[[Terms, int, np.random.Generator, Budget], NDArray[np.float64]
 
 
 MAX_DIGITS = 1000
-
-
-def _whole(value: object, name: str, low: int, high: int | None) -> int:
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        number = int(value)
-        if low <= number and (high is None or number <= high):
-            return number
-    span = f"of at least {low}" if high is None else f"from {low} to {high}"
-    raise InputError(f"{name}={value!r} cannot be honoured; give a whole number {span}")
 
 
 @dataclass(frozen=True)
@@ -86,8 +76,8 @@ class Context:
         """Check a user's options, and start the clock."""
         return cls(
             start_budget(time_limit),
-            np.random.default_rng(_whole(seed, "seed", 0, None)),
-            _whole(digits, "digits", 1, MAX_DIGITS),
+            np.random.default_rng(read_whole(seed, "seed", 0)),
+            read_whole(digits, "digits", 1, MAX_DIGITS),
             solver_name(solver),
         )
 
