@@ -1,6 +1,7 @@
 """Axes, labels and sampling, shared by all plots."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,14 @@ def mark(ax: Axes, points: Any, label: str, marker: str = "o", colour: str = RED
 def require(value: Any, kind: Any, source: str) -> None:
     if not isinstance(value, kind):
         raise InputError(f"cannot plot this {type(value).__name__}; pass the result of {source}")
+
+
+def number(value: Any, name: str) -> float:
+    """A real number of any type, as a finite float."""
+    with suppress(TypeError, ValueError, OverflowError):
+        if np.isfinite(rounded := float(value)):
+            return rounded
+    raise InputError(f"the {name} is {value!r}; give a number")
 
 
 def sample(expr: Any, variables: Sequence[sympy.Symbol], *grids: Any) -> Floats:

@@ -19,7 +19,7 @@ _SEARCH_SECONDS = 3  # a picture of a result should not take much longer than th
 
 
 def result(
-    result: Result, ax: Axes = None, *, path: bool = True, points: Any = None, limits: Any = None
+    result: Result, *, ax: Axes = None, path: bool = True, points: Any = None, limits: Any = None
 ) -> Axes:
     """The graph in one variable, contours in two, and the convergence otherwise.
 
@@ -30,7 +30,7 @@ def result(
     problem = result.problem
     count = len(problem.variables)
     if count not in (1, 2):
-        ax = convergence(result, ax)
+        ax = convergence(result, ax=ax)
         ax.set_title(_outcome(result))
         return ax
     smooth = problem.callable is None and not problem.integers
@@ -54,7 +54,7 @@ def result(
     return _finish(ax, problem, _outcome(result) + _caveat(points))
 
 
-def critical(points: Any, ax: Axes = None, *, limits: Any = None) -> Axes:
+def critical(points: Any, *, ax: Axes = None, limits: Any = None) -> Axes:
     """The answer of `critical_points` or `classify`, on the graph or contours of its problem."""
     canvas.require(points, CriticalPoint | CriticalPoints, "critical_points or classify")
     return _overview(ax, points.problem, points, None, limits)
@@ -79,7 +79,7 @@ def contours(
     return _overview(ax, problem, points, path, limits)
 
 
-def saddle(point: CriticalPoint, ax: Axes = None, *, radius: float = 0.5) -> Axes:
+def saddle(point: CriticalPoint, *, ax: Axes = None, radius: float = 0.5) -> Axes:
     """A saddle in two variables: where f is lower nearby, and the witness curves."""
     canvas.require(point, CriticalPoint, "classify")
     problem, centre = point.problem, point.x
@@ -87,7 +87,7 @@ def saddle(point: CriticalPoint, ax: Axes = None, *, radius: float = 0.5) -> Axe
         raise InputError(
             f"this is a {point.kind} in {len(centre)} variable(s); pass a saddle in two variables"
         )
-    if not (isinstance(radius, int | float) and 0 < radius < np.inf):
+    if (radius := canvas.number(radius, "radius")) <= 0:
         raise InputError(f"the radius is {radius!r}; give a positive number")
     box = np.column_stack([centre - radius, centre + radius])
     ax = backdrop.draw(ax, problem, box, faint=True)

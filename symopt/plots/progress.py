@@ -12,7 +12,7 @@ from symopt.results import Result, Trace
 _NAMED_STEPS = 5
 
 
-def convergence(run: Any, ax: Axes = None, *, target: float | None = None) -> Axes:
+def convergence(run: Any, *, ax: Axes = None, target: float | None = None) -> Axes:
     """The values in the trace of `run`, or their distance from `target` on a log scale."""
     trace = getattr(run, "trace", run)
     canvas.require(trace, Trace, "a method that keeps a trace, such as quartic.descend")
@@ -22,12 +22,11 @@ def convergence(run: Any, ax: Axes = None, *, target: float | None = None) -> Ax
     bounds = [bound for bound in bounds if bound[0].is_finite]
     if not steps and not bounds:
         raise InputError("this run recorded no values to plot; print its trace instead")
-    if not (target is None or isinstance(target, int | float) or getattr(target, "is_real", False)):
-        raise InputError(f"the target is {target!r}; give a number")
+    target = None if target is None else canvas.number(target, "target")
     k, values = np.reshape(steps, (-1, 2)).T
     ax = canvas.axes(ax)
     if target is not None:
-        values = np.abs(values - float(target))
+        values = np.abs(values - target)
         if (values > 0).any():
             ax.set_yscale("log", nonpositive="mask")
     ax.plot(k, values, "o-", color=BLUE, ms=4, label="recorded value")

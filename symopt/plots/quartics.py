@@ -10,9 +10,10 @@ from symopt.errors import InputError
 from symopt.plots import canvas
 from symopt.plots.canvas import BLUE, GREY, ORANGE, Axes
 from symopt.quartic import FundamentalPolynomial, fundamental_polynomial
+from symopt.results import CriticalPoint
 
 
-def fundamental(phi: FundamentalPolynomial, ax: Axes = None, *, limits: Any = None) -> Axes:
+def fundamental(phi: FundamentalPolynomial, *, ax: Axes = None, limits: Any = None) -> Axes:
     """φ(t) = f(x + ty) - f(x), with its global minimizer t*."""
     canvas.require(phi, FundamentalPolynomial, "quartic.fundamental_polynomial")
     a, b, c, d = (float(canvas.sample(k, [sympy.Dummy()], 0)) for k in (phi.a, phi.b, phi.c, phi.d))
@@ -32,6 +33,7 @@ def discriminant(f: Any, point: Any, *, variables: Any = None, ax: Axes = None) 
     """Δ = b² - 4ac at `point` along (cos θ, sin θ), for a quartic in two variables."""
     if (count := len(compile(f, variables).variables)) != 2:
         raise InputError(f"a circle of directions needs 2 variables, not {count}; use subs")
+    point = point.exact() if isinstance(point, CriticalPoint) else point
     direction = sympy.symbols("u v", cls=sympy.Dummy)
     phi = fundamental_polynomial(f, point, direction, variables=variables)
     degrees = np.linspace(0, 360, 1441)

@@ -27,7 +27,7 @@ def drawn(ax, label):
 
 def test_result_shows_optimizers_and_the_whole_feasible_set():
     ax = pyplot.subplots()[1]
-    assert plots.result(so.minimize("x + y", "x^2 + y^2 = 2"), ax) is ax
+    assert plots.result(so.minimize("x + y", "x^2 + y^2 = 2"), ax=ax) is ax
     assert_allclose(drawn(ax, "optimizer"), [[-1, -1]])
     circle = ax.collections[-1].get_paths()[0].vertices
     assert_allclose(np.hypot(*circle.T), 2**0.5, atol=1e-3)
@@ -216,3 +216,18 @@ def test_answers_draw_themselves():
     ):
         assert answer.plot(limits=(-30, 20)).get_xlim() == pytest.approx((-30, 20), abs=3)
     assert so.univariate.minimize_interpolant("sin(x)", (0, 6), degree=6).plot().lines
+
+
+def test_options_take_numbers_of_any_type():
+    ax = plots.saddle(so.classify("x^2 - y^2", (0, 0)), radius=sympy.Rational(1, 4))
+    assert ax.get_xlim() == (-0.25, 0.25)
+    run = so.quartic.descend(WELLS, [0])
+    assert drawn(plots.convergence(run, target=np.int64(-27)), "recorded")[0, 1] == 27
+    for target in (sympy.Symbol("a", real=True), float("nan")):
+        with pytest.raises(so.InputError, match="give a number"):
+            plots.convergence(run, target=target)
+
+
+def test_the_discriminant_at_a_classified_point():
+    f = "(x^2 - 2)^2 + y^4 + y^2"
+    assert plots.discriminant(f, so.critical_points(f)[0]).get_title() == "Δ around the circle"
