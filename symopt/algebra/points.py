@@ -15,6 +15,7 @@ from symopt.budget import Budget, working_precision
 from symopt.checker.notation import write_number, write_polynomial
 from symopt.checker.polynomials import Rational, Terms, constant, degree, evaluate, sign, variable
 from symopt.checker.refutations import System
+from symopt.checker.statement import ALLOWED_SIGNS
 from symopt.errors import InputError
 
 Coefficients = tuple[fmpq, ...]  # from the constant term up
@@ -25,7 +26,6 @@ _FIRST_BITS = 64
 _SIGN_BITS = 192
 _SHARED = 256  # results that are kept for conjugate points
 _GENERATOR = fmpq_poly([0, 1])
-_SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,)}
 
 
 def _enclosures(
@@ -211,7 +211,7 @@ class AlgebraicPoint:
 
     def satisfies(self, system: System) -> bool:
         return all(map(self.is_integer, system.integers)) and all(
-            self.sign_of(p) in _SIGNS[relation] for p, relation in system.conditions
+            self.sign_of(p) in ALLOWED_SIGNS[relation] for p, relation in system.conditions
         )
 
     def approximation(self, bits: int) -> tuple[fmpq, ...]:

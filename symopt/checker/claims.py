@@ -16,7 +16,7 @@ from symopt.checker.notation import (
 from symopt.checker.polynomials import Rational, constant, rational, scale, variable
 from symopt.checker.refutations import System, refute
 from symopt.checker.roots import Root
-from symopt.checker.statement import Quotient, Statement
+from symopt.checker.statement import ALLOWED_SIGNS, Quotient, Statement
 from symopt.checker.systems import (
     all_constraints,
     cleared,
@@ -30,7 +30,6 @@ from symopt.errors import CertificateError
 
 FORMAT = "symopt-certificate"
 VERSION = 1
-_ALLOWED_SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,)}
 _OUTCOMES = ("bounds", "infeasible", "unbounded", "not_attained")
 _VERDICTS = ("holds", "fails")
 
@@ -66,7 +65,7 @@ def _feasible_witness(statement: Statement, data: Any) -> Point | Box | Curve:
     require(all(map(witness.sign_of, statement.divisors)), "the witness lies on a pole")
     require(all(map(witness.is_integer, set(statement.integers))), "the witness is not integral")
     for k, c in enumerate(all_constraints(statement)):
-        holds = _sign_at(witness, statement, c.function) in _ALLOWED_SIGNS[c.relation]
+        holds = _sign_at(witness, statement, c.function) in ALLOWED_SIGNS[c.relation]
         require(holds, f"the witness violates constraint {k}")
     return witness
 
@@ -198,6 +197,6 @@ def check(data: Any) -> tuple[Statement, Claim]:
         require(sign < 0 < power, "the objective does not improve without end along the curve")
     else:
         point = _feasible_witness(statement, read_fields(proof, "the proof", "witness")["witness"])
-        holds = _sign_at(point, statement, statement.objective) in _ALLOWED_SIGNS[relation]
+        holds = _sign_at(point, statement, statement.objective) in ALLOWED_SIGNS[relation]
         require(not holds, "the claim is true at the counterexample")
     return statement, claim

@@ -17,7 +17,8 @@ from symopt.checker.notation import (
 from symopt.checker.polynomials import Terms
 from symopt.checker.roots import Root
 
-RELATIONS = ("=", ">=", ">")
+ALLOWED_SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,)}  # of a function in this relation to 0
+RELATIONS = tuple(ALLOWED_SIGNS)
 # To minimize or maximize the objective, or to prove that it stands in a relation to 0.
 TASKS = ("minimize", "maximize", "prove =", "prove >=", "prove >")
 

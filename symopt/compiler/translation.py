@@ -1,6 +1,7 @@
 """From a user's objective or claim, constraints and bounds to a `Problem`."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -14,7 +15,7 @@ from symopt.compiler.elementary import FormulaReader, NoInterval
 from symopt.compiler.expansion import NotPolynomial
 from symopt.compiler.inputs import read_expression, unwrap
 from symopt.compiler.limits import reading_within
-from symopt.compiler.notes import FALSE_NOTE, assumption_notes
+from symopt.compiler.notes import FALSE_NOTE, assumption_notes, word_notes
 from symopt.compiler.one_variable import is_black_box, on_interval
 from symopt.compiler.polynomial import Polynomial, from_long_sum, from_poly
 from symopt.compiler.printing import describe
@@ -79,7 +80,8 @@ def build_problem(
     with reading_within(budget):
         listed = read_variables(variables)
         goal, conditions = read_parts(f, constraints, bounds, listed, budget, sense=sense)
-        return _translate(sense, goal, conditions, bounds, listed, budget)
+        problem = _translate(sense, goal, conditions, bounds, listed, budget)
+    return _noting_words(problem) if isinstance(f, str) and listed is None else problem
 
 
 def read_parts(
@@ -135,7 +137,13 @@ def build_claim(
             else:
                 relations = parse_problem(None, texts, listed, known)[1]
             conditions = _merge(conditions, relations)
-        return _translate("prove", goal, conditions, None, listed, budget)
+        problem = _translate("prove", goal, conditions, None, listed, budget)
+    return _noting_words(problem) if isinstance(claim, str) and listed is None else problem
+
+
+def _noting_words(problem: Problem) -> Problem:
+    notes = word_notes(problem.variables)
+    return replace(problem, notes=(*problem.notes, *notes)) if notes else problem
 
 
 def _with_bounded_names(known: list[sympy.Symbol], bounds: Any, listed: Any) -> list[sympy.Symbol]:
@@ -195,6 +203,9 @@ def _translate(
             return _as_polynomials(*parts)
         except NotPolynomial as error:
             cause, remedy = error.args
+        plain = [_without_even_moduli(part) for part in (goal, *conditions)]
+        if any(new is not old for new, old in zip(plain, (goal, *conditions))):
+            return _translate(sense, plain[0], plain[1:], bounds, listed, budget)
     if sense == "prove":
         for side in sides(settle_infinite(goal)[0])[:2]:
             FormulaReader(budget).read(side)  # one that minimize refuses too is named as such
@@ -209,6 +220,23 @@ def _translate(
             f"{cause}, so the problem needs one variable on a bounded interval, such as "
             f"0 <= x <= 1, but {obstacle}. Otherwise, {remedy}"
         ) from None
+
+
+def _without_even_moduli(part: Any) -> Any:
+    """|p|^2 as p^2: SymPy writes a squared norm so, not knowing that the variables are real."""
+    if not isinstance(part, sympy.Basic):
+        return part
+    plain = {
+        power: sympy.Pow(power.base.args[0], power.exp, evaluate=False)
+        for power in part.atoms(sympy.Pow)
+        if isinstance(power.base, sympy.Abs)
+        and power.exp.is_Integer
+        and power.exp.p % 2 == 0
+        and power.base.args[0].is_polynomial()
+    }
+    if plain and part.is_Relational:
+        return part.func(*(side.xreplace(plain) for side in part.args), evaluate=False)
+    return part.xreplace(plain) if plain else part
 
 
 def _as_polynomials(

@@ -12,13 +12,14 @@ from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.notation import Rejected, write_number, write_polynomial
 from symopt.checker.polynomials import Rational, degree, derivative, enclose, evaluate
 from symopt.checker.refutations import System
+from symopt.checker.statement import ALLOWED_SIGNS
 from symopt.checker.witnesses import Box, Curve, Point, encloses_solution
 from symopt.engine.tasks import Task
 from symopt.local import NOISE_BITS, Landscape, Minimizer
 from symopt.sos import Proof, decimal_below
 from symopt.sos.zeros import independent
 
-SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,), "!=": (-1, 1)}
+SIGNS = ALLOWED_SIGNS | {"!=": (-1, 1)}
 _FLOAT_BITS = 50  # to which a search's own end satisfies the conditions that it touches
 _PUSH_BITS = 2 * NOISE_BITS - 10  # by which a push inward exceeds a point's error
 

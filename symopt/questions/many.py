@@ -11,6 +11,7 @@ import numpy as np
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import Problem, build_problem
+from symopt.compiler.options import read_choice
 from symopt.compiler.parameters import Family, read_rows
 from symopt.compiler.printing import describe
 from symopt.compiler.relations import flatten
@@ -18,7 +19,7 @@ from symopt.compiler.symbols import read_variables
 from symopt.engine import Context
 from symopt.errors import InputError, UndecidedError
 from symopt.progress import Meter, showing
-from symopt.questions.options import choose_method, reading_budget
+from symopt.questions.options import reading_budget
 from symopt.questions.structures import METHODS, optimize
 from symopt.results import Result
 from symopt.results.failures import Failure
@@ -224,7 +225,7 @@ def minimize_many(
     [<Result: undecided, ParseError>, <Result: optimal, value 3, 1 point(s)>]
     """
     options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
-    effort = _Effort(options, choose_method(method, METHODS), certify)
+    effort = _Effort(options, read_choice(method, "method", METHODS), certify)
     shared = _Shared.of(constraints, bounds, variables)
     return _optimize_many("minimize", problems, parameters, shared, effort, n_jobs, progress)
 
@@ -253,6 +254,6 @@ def maximize_many(
     [2, 3]
     """
     options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
-    effort = _Effort(options, choose_method(method, METHODS), certify)
+    effort = _Effort(options, read_choice(method, "method", METHODS), certify)
     shared = _Shared.of(constraints, bounds, variables)
     return _optimize_many("maximize", problems, parameters, shared, effort, n_jobs, progress)

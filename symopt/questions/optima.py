@@ -4,9 +4,10 @@ from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler import build_problem
+from symopt.compiler.options import read_choice
 from symopt.engine import Context
 from symopt.progress import Meter, showing
-from symopt.questions.options import choose_method, reading_budget
+from symopt.questions.options import reading_budget
 from symopt.questions.structures import METHODS, optimize
 from symopt.results import Result
 
@@ -21,7 +22,7 @@ def _optimize(
     method: str,
     **options: Any,
 ) -> Result:
-    context, method = Context.start(**options), choose_method(method, METHODS)
+    context, method = Context.start(**options), read_choice(method, "method", METHODS)
     problem = build_problem(
         f,
         constraints,

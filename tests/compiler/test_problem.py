@@ -300,3 +300,20 @@ def test_the_remedy_for_an_algebraic_part_defines_it(part, value):
     definition = str(refusal.value).split("with the constraints ")[1]
     for verb in (so.minimize, so.maximize):
         assert verb("s", [definition, "x = 3, y = 4"]).value == value
+
+
+def test_a_squared_norm_is_a_polynomial():
+    v = sp.Matrix(sp.symbols("u v"))
+    residual = sp.Matrix([[1, 0], [0, 1], [1, 1]]) * v - sp.Matrix([1, 1, 5])
+    assert so.minimize(residual.norm() ** 2).value == 3
+    assert so.maximize(sum(v), [v.norm() ** 2 <= 2]).value == 2
+    for text in ("|x - y|^3", "|sqrt(x)|^2 + y"):
+        with pytest.raises(so.InputError, match="not a polynomial"):
+            so.minimize(text)
+
+
+def test_a_word_that_looks_like_a_product_earns_a_note():
+    (note,) = build_problem("xyz", "2xz + 2yz + xy = 12").notes
+    assert "xy, xyz, xz, yz" in note and "x*y" in note
+    assert not build_problem("xy^2", variables=["xy"]).notes
+    assert not build_problem("price^2 + cost*dx").notes

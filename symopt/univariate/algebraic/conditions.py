@@ -10,9 +10,9 @@ from symopt.budget import Budget
 from symopt.checker.notation import write_number, write_polynomial
 from symopt.checker.polynomials import Terms, constant, degree, sign, variable
 from symopt.checker.refutations import System
+from symopt.checker.statement import ALLOWED_SIGNS
 from symopt.sos import Proof
 
-_SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,)}
 _ROOT_BITS = 64  # a narrow interval spares the checker most of its bisections
 
 
@@ -31,7 +31,7 @@ class Condition(NamedTuple):
     relation: str
 
     def allows(self, side: int) -> bool:
-        return side in _SIGNS[self.relation]
+        return side in ALLOWED_SIGNS[self.relation]
 
 
 def conditions_in(system: System) -> list[Condition]:
