@@ -1,7 +1,6 @@
 """The numbers, lists and points of an example, read as the rest of symopt reads them."""
 
 from collections.abc import Iterable, Mapping, Set
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -84,10 +83,3 @@ def _is_algebraic(exact: Any) -> bool:
     except NotPolynomial:
         return False
     return True
-
-
-def whole_number(value: Any, name: str, least: int = 0) -> int:
-    """An option, such as a size or a seed."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} is {describe(value)}; give an integer of at least {least}")
-    return int(value)

@@ -8,6 +8,7 @@ from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import start_budget
+from symopt.compiler.options import read_whole
 from symopt.compiler.printing import describe
 from symopt.display.documents import render, say
 from symopt.errors import InputError, UndecidedError
@@ -16,7 +17,6 @@ from symopt.theorems.clock import poll
 from symopt.theorems.findings import Finding, Report, SearchVerdict
 from symopt.theorems.hunting import Hunt
 from symopt.theorems.isolation import isolated
-from symopt.theorems.reading import whole_number
 from symopt.theorems.strategies import hypothesis_strategies
 from symopt.workers import count_workers
 
@@ -134,9 +134,9 @@ class Theorem:
         verdict depends only on `seed` and `max_examples`.
         """
         budget, workers = start_budget(time_limit), count_workers(n_jobs)
-        seed = whole_number(seed, "seed")
+        seed = read_whole(seed, "seed", 0)
         if max_examples is not None:
-            max_examples = whole_number(max_examples, "max_examples", 1)
+            max_examples = read_whole(max_examples, "max_examples", 1)
         elif math.isinf(budget.time_limit):
             raise InputError("this search might never end; give time_limit or max_examples")
         meter = Meter(self.name, "examples", max_examples, budget.remaining)

@@ -5,9 +5,9 @@ from typing import Any
 
 import sympy
 
+from symopt.compiler.options import read_whole
 from symopt.compiler.symbols import read_variables
 from symopt.errors import missing_extra
-from symopt.theorems.reading import whole_number
 
 __all__ = ["integers", "polynomials", "rationals", "symmetric_matrices", "vectors"]
 
@@ -23,7 +23,7 @@ def hypothesis_strategies() -> Any:
 
 def integers(bound: int = 4) -> Any:
     """SymPy Integers up to `bound` in size, of which over a third are zero."""
-    st, bound = hypothesis_strategies(), whole_number(bound, "bound", 1)
+    st, bound = hypothesis_strategies(), read_whole(bound, "bound", 1)
     return st.one_of(st.just(0), st.integers(-1, 1), st.integers(-bound, bound)).map(sympy.Integer)
 
 
@@ -35,12 +35,12 @@ def rationals(bound: int = 4) -> Any:
 
 def vectors(size: int, bound: int = 4) -> Any:
     """Tuples of `integers`."""
-    return hypothesis_strategies().tuples(*[integers(bound)] * whole_number(size, "size"))
+    return hypothesis_strategies().tuples(*[integers(bound)] * read_whole(size, "size", 0))
 
 
 def symmetric_matrices(size: int, bound: int = 4) -> Any:
     """SymPy matrices of `integers`. Half are diagonal, often with repeated or zero eigenvalues."""
-    size = whole_number(size, "size", 1)
+    size = read_whole(size, "size", 1)
 
     def build(entries: tuple[sympy.Expr, ...], diagonal: bool) -> sympy.ImmutableMatrix:
         return sympy.ImmutableMatrix(
@@ -58,10 +58,10 @@ def polynomials(variables: Any, degree: int, *, least: int = 0, bound: int = 4) 
     symbols = [
         sympy.Symbol(v) if isinstance(v, str) else v for v in read_variables(variables) or ()
     ]
-    least = whole_number(least, "least")
+    least = read_whole(least, "least", 0)
     monomials = [
         sympy.Mul(*factors)
-        for k in range(least, whole_number(degree, "degree", least) + 1)
+        for k in range(least, read_whole(degree, "degree", least) + 1)
         for factors in combinations_with_replacement(symbols, k)
     ]
     return vectors(len(monomials), bound).map(

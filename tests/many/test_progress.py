@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import symopt as so
-from symopt.cli import commands, main
+from symopt.cli import commands, entry, main
 from symopt.progress import Meter, announce, showing
 
 
@@ -101,21 +101,21 @@ def test_a_notebook_has_one_output_that_is_updated(monkeypatch, capsys):
 
 def test_the_command_line_waits_before_it_shows_progress(terminal, monkeypatch):
     screen, minimize = terminal(), commands.questions.minimize
-    monkeypatch.setattr(commands, "_PATIENCE", 1000)
+    monkeypatch.setattr(entry, "_PATIENCE", 1000)
     assert main(["minimize", "x^2"]) == 0 and not screen.getvalue()
 
     def slow(*arguments, **options):
         wait_for("elapsed", screen)
         return minimize(*arguments, **options)
 
-    monkeypatch.setattr(commands, "_PATIENCE", 0.01)
+    monkeypatch.setattr(entry, "_PATIENCE", 0.01)
     assert main(["minimize", "x^4 + y^4 - xy", "--no-progress"]) == 0 and not screen.getvalue()
     monkeypatch.setattr(commands.questions, "minimize", slow)
     assert main(["minimize", "x^2"]) == 0 and not screen.visible()
 
 
 def test_off_a_terminal_the_command_line_must_be_asked(capsys, monkeypatch):
-    monkeypatch.setattr(commands, "_PATIENCE", 0)
+    monkeypatch.setattr(entry, "_PATIENCE", 0)
     main(["minimize", "x^2"])
     quiet = capsys.readouterr()
     main(["minimize", "x^2", "--progress"])
