@@ -16,6 +16,7 @@ from symopt.compiler.points import list_names, match_keys
 from symopt.compiler.polynomial import Polynomial
 from symopt.compiler.printing import describe
 from symopt.compiler.problem import Problem
+from symopt.compiler.rebuilding import rebuilt
 from symopt.compiler.relations import bounded_symbols
 from symopt.compiler.scalars import is_long, refuse_special, to_rational, without_floats
 from symopt.compiler.symbols import by_name, name_of, natural_order, read_variables
@@ -145,7 +146,7 @@ def _substituted(node: Any, values: Mapping[sympy.Symbol, sympy.Expr]) -> Any:
     if node.is_Pow and parts[1].is_Rational:  # SymPy would compute a power of any size
         sizes = (max(abs(c.p), c.q).bit_length() - 1 for c in parts[0].atoms(sympy.Rational))
         check_size(1, bits=int(abs(parts[1]) * max(sizes, default=0)))
-    return node.func(*parts, evaluate=False) if node.is_Relational else node.func(*parts)
+    return rebuilt(node, parts)
 
 
 def _map_ends(function: Any, bounds: Any) -> Any:

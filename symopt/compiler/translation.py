@@ -21,6 +21,7 @@ from symopt.compiler.polynomial import Polynomial, from_long_sum, from_poly
 from symopt.compiler.printing import describe
 from symopt.compiler.problem import Problem
 from symopt.compiler.quotients import QuotientExpander, Radical
+from symopt.compiler.rebuilding import replaced
 from symopt.compiler.relations import bounded_symbols, flatten, read_bounds, settle_infinite, sides
 from symopt.compiler.squares import find_squares
 from symopt.compiler.symbols import (
@@ -234,9 +235,7 @@ def _without_even_moduli(part: Any) -> Any:
         and power.exp.p % 2 == 0
         and power.base.args[0].is_polynomial()
     }
-    if plain and part.is_Relational:
-        return part.func(*(side.xreplace(plain) for side in part.args), evaluate=False)
-    return part.xreplace(plain) if plain else part
+    return replaced(part, plain) if plain else part
 
 
 def _as_polynomials(

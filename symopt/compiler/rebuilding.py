@@ -1,0 +1,38 @@
+"""Changing the parts of an expression without losing a pole: SymPy would turn x/x into 1."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+from sympy import Abs, Add, Function, Mul, Pow, atan, cos, cosh, exp, sin, sinh, tanh
+
+_DEFINED_EVERYWHERE = (Abs, atan, cos, cosh, exp, sin, sinh, tanh)
+
+
+def _may_be_undefined(node: Any) -> bool:
+    if node in (sympy.zoo, sympy.nan, sympy.I):
+        return True
+    if node.is_Pow:
+        is_partial = not (node.exp.is_Integer and node.exp.p >= 0)
+    else:
+        is_partial = node.is_Function and not isinstance(node, _DEFINED_EVERYWHERE)
+    if is_partial and (node.free_symbols or node.is_extended_real is False):
+        return True
+    return any(map(_may_be_undefined, node.args))
+
+
+def rebuilt(node: Any, parts: Sequence[Any]) -> Any:
+    """The same operation on other parts, left as written if one may be undefined somewhere."""
+    if all(new is old for new, old in zip(parts, node.args)):
+        return node
+    verbatim = node.is_Relational or (
+        isinstance(node, Add | Mul | Pow | Function) and any(map(_may_be_undefined, parts))
+    )
+    return node.func(*parts, evaluate=False) if verbatim else node.func(*parts)
+
+
+def replaced(node: Any, changes: Mapping[Any, Any]) -> Any:
+    """Like `xreplace`, but the result has the same domain."""
+    if node in changes:
+        return changes[node]
+    return rebuilt(node, [replaced(part, changes) for part in node.args])
