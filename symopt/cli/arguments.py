@@ -94,6 +94,7 @@ def _parser() -> _Parser:
     _add_problem(listing, "TEXT", formula, ["--subject-to"])
     for subparser in (classify, listing):
         _add_time_limit(subparser)
+        subparser.set_defaults(certificate=None)
     verify = command("verify", "check a certificate in exact arithmetic")
     verify.add_argument("path", type=_text, metavar="PATH", help="the certificate")
     verify.add_argument(

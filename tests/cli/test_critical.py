@@ -26,6 +26,14 @@ def test_critical_points(run, run_json):
     assert code == 0 and "infinitely many" in output
 
 
+@pytest.mark.parametrize("command", [["critical-points"], ["classify", "--at", "1"]])
+@pytest.mark.parametrize("source", [["cubic.txt"], ["--file", "cubic.txt"]])
+def test_the_function_may_come_from_a_file(command, source, run, tmp_path):
+    (tmp_path / "cubic.txt").write_text("f(x) = x^3 - 3x\n")
+    code, output, _ = run(*command, *source)
+    assert code == 0 and "local_min" in output
+
+
 def test_exact(run, run_json):
     code, record = run_json("maximize", "x + y", "--subject-to", "x^2 + y^2 = 1", "--exact")
     assert (code, record["exact"]["value"]) == (0, "sqrt(2)")
