@@ -100,6 +100,13 @@ def _over_the_integers(
     task: Task, relation: str, context: Context
 ) -> Proof | AlgebraicPoint | None:
     failing = task.system.assuming(negation(task.objective.numerator, relation))
+    # Branching never ends on a claim that is tight at infinitely many integer points.
+    if proof := at_sight(failing, task.free, context.budget):
+        return proof
+    refuter = Refuter(failing, task.free, context, "over the reals")
+    del refuter.shapes[2:]
+    if proof := refuter.attempt(_RELAXED_ENTRIES // 10):
+        return proof
     method = Branching(
         Task(failing, Objective({}, constant(1)), task.free), context, any_point=True
     )

@@ -104,3 +104,9 @@ def test_normality_beyond_a_gram_matrix():
 def test_out_of_time_is_no_verdict():
     verdict = so.prove(CHOI_LAM >= 0, time_limit=1e-9)
     assert verdict.holds is None and not verdict and "time_limit" in verdict.message
+
+
+def test_a_claim_that_is_tight_at_infinitely_many_integer_points():
+    m = sp.Symbol("m", integer=True)
+    assert so.prove(n**2 + y**2 >= 2 * n * y, [n > 0], time_limit=20)
+    assert so.prove(n**3 + m**3 >= n * m * (n + m), [n >= 0, m >= 0], time_limit=20)
