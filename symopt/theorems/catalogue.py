@@ -33,5 +33,6 @@ def get(name: str) -> Theorem:
     if paper in PAPERS and name in omitted(paper):
         raise InputError(f"{name} cannot be checked on an example: {omitted(paper)[name]}")
     close = get_close_matches(str(name), names(), 3)
-    advice = f"did you mean {' or '.join(close)}?" if close else "theorems.names() lists them"
+    listing = "theorems.names() lists them, as does the command 'symopt theorems'"
+    advice = f"did you mean {' or '.join(close)}?" if close else listing
     raise InputError(f"there is no entry {name!r}; {advice}")

@@ -114,6 +114,7 @@ def test_reading(text, expected):
         ("minimize x^2", "word"),
         ("the polynomial x^2", "words or a product"),
         ("x^2\ny^2", "second formula"),
+        ("x^2\nx >= 1", "subject to"),
         ("x^2 <= 1", "relation"),
         ("x = x^2", "relation"),
         ("x, y", "Unexpected ','"),

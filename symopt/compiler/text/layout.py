@@ -25,7 +25,9 @@ def formula(source: Source, tokens: list[Token]) -> list[Token]:
             raise source.error(
                 line[0].start,
                 "This line starts a second formula",
-                "Give one formula. Break a long one at + or -, and start a comment with #.",
+                'Put "subject to" before the constraints.'
+                if any(token.kind in _RELATING for token in line)
+                else "Give one formula. Break a long one at + or -, and start a comment with #.",
             )
     joined = [token for line in lines for token in line]
     while joined and joined[-1].kind is Kind.SEPARATOR:
