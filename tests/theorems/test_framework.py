@@ -85,8 +85,8 @@ def test_time_may_run_out_while_an_example_is_drawn():
         ({"examples": strategies.integers()}, "must be a function"),
         ({"examples": strategies.integers}, "dicts with the keys a"),
         ({"examples": lambda: [{"a": 1}]}, "return a strategy"),
-        ({"examples": lambda: strategies.vectors(1.5)}, "size is 1.5"),
-        ({"examples": lambda: strategies.integers(-1)}, "bound is -1"),
+        ({"examples": lambda: strategies.vectors(1.5)}, "size=1.5"),
+        ({"examples": lambda: strategies.integers(-1)}, "bound=-1"),
     ],
 )
 def test_a_miswritten_conjecture_names_the_remedy(change, remedy):
@@ -98,7 +98,7 @@ def test_a_miswritten_conjecture_names_the_remedy(change, remedy):
 def test_the_options_of_a_search_are_integers_of_any_type():
     claim = conjecture(lambda a: True)
     assert claim.search(seed=np.int64(1), max_examples=np.int64(3)).holds is None
-    with pytest.raises(so.InputError, match="seed is None"):
+    with pytest.raises(so.InputError, match="seed=None"):
         claim.search(seed=None)
 
 
