@@ -15,16 +15,19 @@ from symopt.quartic.entrance import compile_within
 from symopt.quartic.forms import Expansion
 from symopt.quartic.line_search import LineSearch, coefficients, exact_minimizer, newton_search
 from symopt.results.drawn import Drawn
+from symopt.results.summaries import Summarized
 
 
 @dataclass(frozen=True)
-class FundamentalPolynomial(Drawn):
+class FundamentalPolynomial(Summarized, Drawn):
     """φ(t) = f(x + ty) - f(x) = at⁴ - bt³ + ct² - dt, with exact coefficients.
 
     Mind the signs of `b` and `d`, which are the paper's. At a critical point d = 0.
     """
 
     _picture = "fundamental"
+    _heading = "Fundamental polynomial at^4 - bt^3 + ct^2 - dt"
+    _shown = ("a", "b", "c", "d", "discriminant")
 
     a: sp.Expr
     b: sp.Expr

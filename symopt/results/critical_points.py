@@ -23,7 +23,7 @@ from symopt.results.explained import Explained
 from symopt.results.kinds import Kind
 from symopt.results.local_arguments import local_argument, remarks, setting
 from symopt.results.phrases import assignments, notes
-from symopt.results.reports import Point, number_text, point_text, table
+from symopt.results.reports import SHOWN_ROWS, Point, number_text, point_text, table
 
 T = sympy.Symbol("t", positive=True)
 DIGITS = 30
@@ -273,8 +273,10 @@ class CriticalPoints(Sequence[CriticalPoint], Drawn):
             where = " and ".join(f"{g} = 0" for g in curve) or "a point is feasible"
             lines.append(f"critical wherever {where}")
         lines += [
-            f"{c._name:<24}{point_text(c.point)}; value {number_text(c.value, 15)}" for c in self
+            f"{c._name:<24}{point_text(c.point)}; value {number_text(c.value, 15)}"
+            for c in self[:SHOWN_ROWS]
         ]
+        lines += [f"... and {len(self) - SHOWN_ROWS} more"] * (len(self) > SHOWN_ROWS)
         return "\n".join(lines + [f"note: {note}" for note in self.problem.notes])
 
     def _repr_markdown_(self) -> str:

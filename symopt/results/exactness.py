@@ -23,8 +23,12 @@ from symopt.checker.roots import Root
 from symopt.checker.statement import Statement
 from symopt.checker.systems import feasible_system
 from symopt.compiler import Problem, to_rational, to_sympy
+from symopt.display.documents import render, say
+from symopt.display.formulas import typeset
 from symopt.errors import UndecidedError
 from symopt.results.certificates import Certificate, data_of
+from symopt.results.phrases import assignments
+from symopt.results.reports import SHOWN_ROWS
 
 _LEVEL_EFFORT = 3 * DEFAULT_EFFORT
 _LISTED_BITS, _REACH, _FEW = 50, fmpq(1, 1000), 40  # for making a result's own points exact
@@ -49,6 +53,13 @@ class ExactOptimum:
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.value, self.points))
+
+    def _repr_markdown_(self) -> str:
+        rows = [say("Value: ", typeset(self.value))]
+        if self.minimal_polynomial is not None and not self.value.is_Rational:
+            rows.append(say("It is a root of ", typeset(self.minimal_polynomial.as_expr())))
+        rows += [say("At ", *assignments(point)) for point in self.points[:SHOWN_ROWS]]
+        return render("Exact optimum", rows, "markdown", numbered=False)
 
 
 def as_polynomial(root: RealRoot) -> sympy.Poly:

@@ -11,6 +11,7 @@ Point = dict[sympy.Symbol, sympy.Expr]
 _POINT_DIGITS = 15
 _LONG_BITS = 200  # a longer fraction says less to a reader than its decimal
 _SHOWN_COORDINATES = 30
+SHOWN_ROWS = 100  # of a list of points
 
 
 def number_text(value: sympy.Expr, digits: int | None = None) -> str:
@@ -35,4 +36,4 @@ def point_text(point: Mapping[sympy.Symbol, sympy.Expr]) -> str:
 
 
 def table(rows: Sequence[tuple[str, str]]) -> str:
-    return "\n".join(f"{label:<12}{text}" for label, text in rows)
+    return "\n".join(f"{label:<11} {text}" for label, text in rows)

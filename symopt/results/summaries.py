@@ -14,7 +14,9 @@ _SHOWN_ENTRIES = 8
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, np.ndarray | tuple) and np.shape(value[:1]):
+    if isinstance(value, np.ndarray) and value.ndim > 1 and value.size > _SHOWN_ENTRIES**2:
+        return f"an array of shape {value.shape}"
+    if isinstance(value, np.ndarray | tuple):
         more = [f"... ({len(value):,} in all)"] * (len(value) > _SHOWN_ENTRIES)
         return f"({', '.join([*map(_text, value[:_SHOWN_ENTRIES]), *more])})"
     if isinstance(value, sympy.Expr):
@@ -66,5 +68,5 @@ class Certifiable(Summarized, Explained):
 
     def _steps(self) -> list[Paragraph]:
         if self.certificate is None:
-            return [*self._summary(), say("For a proof, pass certify=True.")]
+            return [*self._summary(), say("No certificate comes with this answer.")]
         return list(self.certificate._steps())

@@ -3,12 +3,13 @@
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 import sympy
 
 import symopt as so
 from symopt.errors import InputError
-from symopt.results import Verdict
+from symopt.results import Verdict, critical_points
 
 ODD = "<b>$\\input{a}_%#&^~`*[x](y)é\n"
 N = sympy.Symbol("n", integer=True)
@@ -115,6 +116,21 @@ def test_a_continuum_is_shown_in_jupyter():
     assert (
         "wherever $x^{2} + y^{2} - 1 = 0$" in so.critical_points("(x^2+y^2-1)^2")._repr_markdown_()
     )
+
+
+def test_the_other_answers_are_typeset_too():
+    assert r"\sqrt{6}" in so.minimize("x^3 - 2x", "x >= 0").exact()._repr_markdown_()
+    phi = so.quartic.fundamental_polynomial("x^4 - x^2/3", [0], [1])
+    assert r"discriminant: $\frac{4}{3}$" in phi._repr_markdown_()
+    points = so.trust_region.kkt_points([[-2]], [1], 1, certify=True)
+    assert points._repr_markdown_().startswith("**3 KKT")
+    volume = np.zeros((100, 3, 3, 3, 3))
+    assert "an array of shape (100, 2, 3)" in str(so.tensor.peaks(volume, max_peaks=2))
+
+
+def test_a_long_list_of_points_is_abridged(monkeypatch):
+    monkeypatch.setattr(critical_points, "SHOWN_ROWS", 2)
+    assert str(so.critical_points("x^4 - 2x^2")).splitlines()[3:] == ["... and 1 more"]
 
 
 def test_an_unknown_format_is_refused(answers):

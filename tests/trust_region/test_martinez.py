@@ -239,3 +239,8 @@ def test_the_papers_determinant_formula():
     slope = secular_function(sp.diag(*shifted), c).derivative(sp.S.Zero)
     factor = -(c[0] ** 4) * sp.prod(shifted[1:]) / (2 * shifted[0] ** 3)
     assert (basis.T * sp.diag(*shifted) * basis).det() == factor * slope
+
+
+def test_certify_asks_for_the_proof_of_existence():
+    found = local_nonglobal([[-2, 0], [0, 1]], [1, 0], 1, exact=False, certify=True)
+    assert found.decided_by != "floats" and found.x.tolist() == [1, 0]

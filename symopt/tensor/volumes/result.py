@@ -6,11 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symopt.compiler.arrays import Array
+from symopt.results.summaries import Summarized
 
 
 @dataclass(frozen=True, eq=False)
-class Peaks:
+class Peaks(Summarized):
     """Each voxel's strict local maxima, by falling value, padded with NaN. None is proved."""
+
+    _heading = "Peaks; nothing is proved"
+    _shown = ("values", "directions")
 
     values: Array
     """Of shape (..., k)."""

@@ -8,7 +8,9 @@ from typing import Any, overload
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget
 from symopt.compiler import start_budget
 from symopt.compiler.arrays import Array
+from symopt.display.documents import render, say
 from symopt.results import Kind
+from symopt.results.reports import SHOWN_ROWS
 from symopt.trust_region.martinez.deciding import by_balls, exact_data, within_time
 from symopt.trust_region.martinez.enclosures import Spectrum, TooClose
 from symopt.trust_region.martinez.exact_line import locate, marks_of
@@ -78,7 +80,15 @@ class KKTPoints(Sequence[KKTPoint]):
         return len(self.points)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.points))
+        return "\n".join(self._lines())
+
+    def _lines(self) -> list[str]:
+        more = len(self) - SHOWN_ROWS
+        return [*map(str, self.points[:SHOWN_ROWS]), *[f"... and {more} more"] * (more > 0)]
+
+    def _repr_markdown_(self) -> str:
+        rows = list(map(say, self._lines()))
+        return render(f"{len(self)} KKT point(s)", rows, "markdown", numbered=False)
 
 
 def _points(signs: Signs, location: Location, on_sphere: bool) -> Iterator[KKTPoint]:
@@ -147,11 +157,13 @@ def kkt_points(
     *,
     on_sphere: bool = False,
     metric: Any = None,
+    certify: bool = False,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> KKTPoints:
     """All KKT points of ``g's + s'Gs/2`` on ``s'Ms <= radius**2``, or on its boundary.
 
-    The list and the kinds are proved for rational data, or `UndecidedError` is raised.
+    The list and the kinds are proved for rational data, or `UndecidedError` is raised. So
+    `certify`, which is here to match `solve`, changes nothing. There is no certificate file.
 
     >>> print(kkt_points([[-2]], [1], 1))
     global_min at (-1): value -2, mu = 3

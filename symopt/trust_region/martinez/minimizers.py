@@ -155,6 +155,7 @@ def local_nonglobal(
     *,
     on_sphere: bool = False,
     metric: Any = None,
+    certify: bool = False,
     exact: bool = True,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> LocalMinimizer | None:
@@ -162,7 +163,8 @@ def local_nonglobal(
 
     The feasible set is ``s'Ms <= radius**2``, or its boundary. The data must be rational, a float
     meaning its shortest decimal; existence is then proved, or `UndecidedError` is raised.
-    With ``exact=False``, Algorithm 3.1 answers alone, in floats.
+    With ``exact=False``, Algorithm 3.1 answers alone, in floats, unless `certify` asks for the
+    proof. A local minimizer bounds nothing, so it has no certificate file.
 
     >>> found = local_nonglobal([[-2, 0], [0, 1]], [1, 0], 1)
     >>> found.x.tolist(), found.multiplier
@@ -170,7 +172,7 @@ def local_nonglobal(
     """
     budget = start_budget(time_limit)
     problem = Subproblem.read(hessian, gradient, radius, on_sphere, metric)
-    if not exact:
+    if not (exact or certify):
         with within_time(subject="the eigensystem"):
             solution = local_nonglobal_floats(problem, budget)
         return None if solution is None else LocalMinimizer(**vars(solution))
