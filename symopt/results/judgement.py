@@ -89,7 +89,12 @@ def _proved_float(low: Rational, high: Rational) -> tuple[sympy.Expr, str]:
     if low <= 0 <= high:
         return sympy.Float(0), f"proved to within {to_sympy(high - low).evalf(2)} of 0"
     digits = int(logarithm(min(abs(low), abs(high)) / (high - low)) * math.log10(2) + 1e-9)
-    return to_sympy((low + high) / 2).evalf(max(digits, 1)), f"proved to {digits} digits"
+    middle = to_sympy((low + high) / 2)
+    value = middle.evalf(max(digits, 1))
+    # Rounding can leave the bounds. One more bit nearly always mends that, and prints no digit.
+    while not to_sympy(low) <= sympy.Rational(value) <= to_sympy(high):
+        value = sympy.Float(middle, precision=value._prec + 1)
+    return value, f"proved to {digits} digits"
 
 
 def _limit_bounds(limit: Rational | Root, digits: int) -> tuple[Rational, Rational]:
