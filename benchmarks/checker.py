@@ -1,5 +1,6 @@
-"""The checker on certificates that are valid, and on short ones that ask for too much.
+"""The checker.
 
+It gets valid certificates, and short ones that ask for too much.
 Each file is read and checked in a process of its own. The valid ones are of dense quartics, and
 the time that `minimize` takes to make one, with its own check, stands beside the checker's.
 """

@@ -37,6 +37,11 @@ class _Meter:
     budget: Budget
     spent: float = 0
 
+    def spend(self, steps: float) -> None:
+        self.spent += steps
+        if self.spent > self.allowed:
+            raise TooCostly
+
 
 _METER: ContextVar[_Meter | None] = ContextVar("meter", default=None)
 
@@ -80,9 +85,7 @@ def _counting() -> _Meter | None:
 def spend(steps: float) -> None:
     """To be called before the work is done."""
     if meter := _counting():
-        meter.spent += steps
-        if meter.spent > meter.allowed:
-            raise TooCostly
+        meter.spend(steps)
 
 
 def announce(steps: float) -> None:
@@ -103,12 +106,15 @@ def bits_of(number: Any) -> int:
 
 
 def _load(numbers: Iterable[Any]) -> float:
-    return sum([length(bits_of(number)) ** 2 for number in numbers])
+    load = 0.0
+    for number in numbers:
+        load += (1 + bits_of(number) / _BITS) ** 2
+    return load
 
 
 def spend_on_numbers(numbers: Iterable[Any], times: float = 1) -> bool:
     if meter := _counting():
-        spend(times * _load(numbers))
+        meter.spend(times * _load(numbers))
     return meter is not None
 
 
@@ -125,8 +131,9 @@ def spend_on_monomials(factors: int) -> None:
 def spend_on_product(p: Mapping[Any, Any], q: Mapping[Any, Any]) -> bool:
     """Each term of one meets each term of the other."""
     if meter := _counting():
-        left, right = (_load(r.values()) + sum(map(len, r)) / _FACTORS for r in (p, q))
-        spend(4 + (left * (len(q) or 1) + right * (len(p) or 1)) / 2)
+        left = _load(p.values()) + sum(map(len, p)) / _FACTORS
+        right = _load(q.values()) + sum(map(len, q)) / _FACTORS
+        meter.spend(4 + (left * (len(q) or 1) + right * (len(p) or 1)) / 2)
     return meter is not None
 
 
@@ -136,6 +143,6 @@ def spend_on_value(p: Mapping[Any, Any], point: Any) -> bool:
         each = max((bits_of(point[i]) for i in {i for m in p for i in m}), default=0)
         factors, most = sum(map(len, p)), max(map(len, p), default=0)
         whole = length(max(map(bits_of, p.values()), default=0) + each * most)
-        spend(8 + 1.5 * len(p) + factors / 3)
-        spend(whole * (factors * length(each) + len(p) * whole) / 8)
+        meter.spend(8 + 1.5 * len(p) + factors / 3)
+        meter.spend(whole * (factors * length(each) + len(p) * whole) / 8)
     return meter is not None

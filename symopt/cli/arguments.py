@@ -36,6 +36,10 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message.replace(_SHIELD, '')}. See '{self.prog} --help'.")
 
 
+def show_help() -> None:
+    _parser().print_help()
+
+
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     """Return the options, or raise InputError. With no arguments, show the help."""
     command, *rest = argv or ["--help"]

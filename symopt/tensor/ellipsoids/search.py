@@ -67,10 +67,10 @@ class Search:
         except SolverFailure as failure:
             self.failures.append(str(failure))
 
-    def relax(self, blocks: Array) -> Run:
+    def relax(self, blocks: Array, tolerance: float = _BLOCK_TOLERANCE) -> Run:
         """MBI from these blocks, and then the block at which the polynomial is largest."""
         run, last = self._begin(blocks[0], f"{len(blocks)} random blocks"), blocks
-        moves = improve_blocks(self.form, self.programs, blocks, _BLOCK_TOLERANCE)
+        moves = improve_blocks(self.form, self.programs, blocks, tolerance)
         try:
             for i, moved, value in moves:
                 last = moved
