@@ -1,16 +1,21 @@
-"""What everything that can explain itself has in common."""
+"""What everything that Jupyter typesets, and that can explain itself, has in common."""
 
 from symopt.display.documents import Paragraph, render
 
 
-class Explained:
+class Typeset:
     def _title(self) -> str:
         raise NotImplementedError
 
-    def _steps(self) -> list[Paragraph]:
+    def _summary(self) -> list[Paragraph]:
         raise NotImplementedError
 
-    def _summary(self) -> list[Paragraph]:
+    def _repr_markdown_(self) -> str:
+        return render(self._title(), self._summary(), "markdown", numbered=False)
+
+
+class Explained(Typeset):
+    def _steps(self) -> list[Paragraph]:
         raise NotImplementedError
 
     def explain(self, format: str = "text") -> str:
@@ -19,6 +24,3 @@ class Explained:
         Long formulas are abridged, and said to be. The LaTeX is a fragment that needs amsmath.
         """
         return render(self._title(), self._steps(), format)
-
-    def _repr_markdown_(self) -> str:
-        return render(self._title(), self._summary(), "markdown", numbered=False)

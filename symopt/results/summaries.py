@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 import numpy as np
 import sympy
 
-from symopt.display.documents import Paragraph, Piece, render, say
+from symopt.display.documents import Paragraph, Piece, say
 from symopt.display.formulas import typeset
-from symopt.results.explained import Explained
+from symopt.results.explained import Explained, Typeset
 from symopt.results.reports import bounds_text, number_text, table
 
 _SHOWN_ENTRIES = 8
@@ -28,7 +28,7 @@ def _piece(value: Any) -> Piece:
     return typeset(value) if isinstance(value, sympy.Expr) else _text(value)
 
 
-class Summarized:
+class Summarized(Typeset):
     """Prints the attributes named in `_shown`, except those that are None."""
 
     _heading: ClassVar[str]
@@ -47,9 +47,6 @@ class Summarized:
     def __str__(self) -> str:
         rows = [(label, _text(value)) for label, value in self._rows()]
         return f"{self._title()}\n{table(rows)}"
-
-    def _repr_markdown_(self) -> str:
-        return render(self._title(), self._summary(), "markdown", numbered=False)
 
 
 class Certifiable(Summarized, Explained):
