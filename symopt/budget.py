@@ -1,12 +1,14 @@
-"""Time and memory allowances, and the one place that sets working precision."""
+"""Time and memory allowances."""
 
 import math
-import threading
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+
+from symopt.checker.precision import TURNS
+from symopt.checker.precision import working_precision as working_precision
 
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_MEMORY = 1_500_000_000  # bytes of working arrays, which keeps a process under 2 GB
@@ -17,7 +19,6 @@ _FLOPS = 1e10
 LONGEST_CALL = 2.0
 _SVD_FLOPS = 6.0
 _LATEST: ContextVar[float] = ContextVar("latest deadline", default=math.inf)
-_TURN, _LONGEST_PAUSE = 0.02, 0.2  # seconds, when threads share the working precision
 
 _interrupted_at = math.inf
 
@@ -78,8 +79,8 @@ class Budget:
 
     def check(self, reserve: float = 0.0) -> None:
         """Raise `OutOfTime` unless more than `reserve` seconds are left."""
-        if _TURNS.waiting:
-            _TURNS.give_way()
+        if TURNS.waiting:
+            TURNS.give_way()
         if self.remaining <= reserve:
             raise OutOfTime
 
@@ -100,96 +101,6 @@ class Budget:
         self.before_call(_SVD_FLOPS * max(rows, columns) * min(rows, columns) ** 2)
 
 
-class _Turns:
-    """FLINT's precision is global, so threads take turns with it.
-
-    A long turn is paused whenever it looks at the clock, or it would use up the others' time.
-    """
-
-    def __init__(self) -> None:
-        self._lock = threading.RLock()  # only its owner can release it
-        self._owner: int | None = None
-        self._since = 0.0
-        self._outside = (0, 0)
-        self._pins = 0
-        self.waiting: set[int] = set()
-
-    @property
-    def is_mine(self) -> bool:
-        return self._owner == threading.get_ident()
-
-    def _take(self) -> None:
-        from flint import ctx
-
-        me = threading.get_ident()
-        try:
-            self.waiting.add(me)
-            self._lock.acquire()
-        finally:
-            self.waiting.discard(me)
-        self._outside, self._since, self._owner = (ctx.prec, ctx.cap), time.monotonic(), me
-
-    def _leave(self) -> None:
-        from flint import ctx
-
-        try:
-            if self.is_mine:
-                (ctx.prec, ctx.cap), self._owner = self._outside, None
-        finally:
-            with suppress(RuntimeError):  # Ctrl-C came before the lock did
-                self._lock.release()
-
-    @contextmanager
-    def turn(self) -> Iterator[None]:
-        if self.is_mine:
-            yield
-            return
-        try:
-            self._take()
-            yield
-        finally:
-            self._leave()
-
-    @contextmanager
-    def whole_turn(self) -> Iterator[None]:
-        with self.turn():
-            pins = self._pins
-            try:
-                self._pins = pins + 1
-                yield
-            finally:
-                self._pins = pins
-
-    def give_way(self) -> None:
-        if not self.is_mine or self._pins or time.monotonic() - self._since < _TURN:
-            return
-        from flint import ctx
-
-        mine, pause = (ctx.prec, ctx.cap), min(time.monotonic() - self._since, _LONGEST_PAUSE)
-        self._leave()
-        time.sleep(pause)  # long enough for another thread's many short turns
-        self._take()
-        ctx.prec, ctx.cap = mine
-
-
-_TURNS = _Turns()
-
-
-@contextmanager
-def working_precision(bits: int) -> Iterator[None]:
-    """Set FLINT's precision, which is global, for one thread at a time."""
-    from flint import ctx
-
-    with _TURNS.turn():
-        saved = ctx.prec
-        try:
-            ctx.prec = bits
-            yield
-        finally:
-            if _TURNS.is_mine:
-                ctx.prec = saved
-
-
 def undisturbed() -> AbstractContextManager[None]:
     """For short calls that change a global and put it back, as SymPy does mpmath's precision."""
-    return _TURNS.whole_turn()
+    return TURNS.whole_turn()

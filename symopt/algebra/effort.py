@@ -17,7 +17,7 @@ _KARATSUBA = 1.585
 
 def polling(budget: Budget) -> AbstractContextManager[None]:
     """Let each step of polynomial arithmetic raise OutOfTime: for work that changes no findings."""
-    return metered(0, math.inf, budget)
+    return metered(0, math.inf, budget.check)
 
 
 class TooHard(Exception):

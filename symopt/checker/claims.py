@@ -4,20 +4,21 @@ from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
 
-from symopt.checker.formulas import Elementary
-from symopt.checker.notation import (
+from .formulas import Elementary
+from .notation import (
     Rejected,
+    Unreadable,
     read_choice,
     read_fields,
     read_list,
     read_number,
     require,
 )
-from symopt.checker.polynomials import Rational, constant, rational, scale, variable
-from symopt.checker.refutations import System, refute
-from symopt.checker.roots import Root
-from symopt.checker.statement import ALLOWED_SIGNS, Quotient, Statement
-from symopt.checker.systems import (
+from .polynomials import Rational, constant, rational, scale, variable
+from .refutations import System, refute
+from .roots import Root
+from .statement import ALLOWED_SIGNS, Quotient, Statement
+from .systems import (
     all_constraints,
     cleared,
     excess,
@@ -25,8 +26,7 @@ from symopt.checker.systems import (
     negation,
     with_root,
 )
-from symopt.checker.witnesses import Box, Curve, Point, read_witness
-from symopt.errors import CertificateError
+from .witnesses import Box, Curve, Point, read_witness
 
 FORMAT = "symopt-certificate"
 VERSION = 1
@@ -156,10 +156,8 @@ def _check_not_attained(statement: Statement, claim: Claim, proof: Any) -> None:
 
 def _check_elementary(function: Elementary, task: str, claim: Claim, proof: Any) -> None:
     if rational.__module__ == "fractions":
-        raise CertificateError(
-            "checking a function that is no polynomial needs python-flint; install it"
-        )
-    from symopt.checker.coverings import check_cover, check_empty, check_value
+        raise Unreadable("checking a function that is no polynomial needs python-flint; install it")
+    from .coverings import check_cover, check_empty, check_value
 
     if claim.kind == "infeasible":
         check_empty(function, read_fields(proof, "the proof", "refutation")["refutation"])

@@ -5,11 +5,11 @@ from typing import Any
 
 from flint import arb
 
-from symopt.checker.enclosures import Cell, ball_arithmetic, rational_hull, steps_per_cell
-from symopt.checker.formulas import Elementary, is_constant, read_formula, signed
-from symopt.checker.notation import read_fields, read_index, read_list, read_number, require
-from symopt.checker.polynomials import Rational
-from symopt.checker.work import announce
+from .enclosures import Cell, ball_arithmetic, rational_hull, steps_per_cell
+from .formulas import Elementary, is_constant, read_formula, signed
+from .notation import read_fields, read_index, read_list, read_number, require
+from .polynomials import Rational
+from .work import announce
 
 MAX_BITS = 20_000
 MAX_ORDER = 64

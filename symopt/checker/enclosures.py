@@ -13,11 +13,11 @@ from typing import Any
 
 from flint import arb, arb_series, ctx, fmpq
 
-from symopt.budget import working_precision
-from symopt.checker.formulas import Formula
-from symopt.checker.notation import Rejected
-from symopt.checker.polynomials import Rational
-from symopt.checker.work import length, spend, spend_on_numbers
+from .formulas import Formula
+from .notation import Rejected
+from .polynomials import Rational
+from .precision import working_precision
+from .work import length, spend, spend_on_numbers
 
 _MAX_CHOICES = 4
 _PRODUCTS_PER_FUNCTION = 8

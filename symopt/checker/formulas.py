@@ -7,7 +7,7 @@ function, which is undefined where one of its parts is, other than a branch that
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from symopt.checker.notation import (
+from .notation import (
     read_choice,
     read_fields,
     read_list,
@@ -15,7 +15,7 @@ from symopt.checker.notation import (
     require,
     write_number,
 )
-from symopt.checker.polynomials import rational
+from .polynomials import rational
 
 Formula: TypeAlias = Any
 End = tuple[Formula, bool]  # a constant, and whether the interval leaves it out

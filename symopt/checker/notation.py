@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from symopt.checker.polynomials import Monomial, Rational, Terms, rational
-from symopt.checker.work import length, spend, spend_on_monomials
+from .polynomials import Monomial, Rational, Terms, rational
+from .work import length, spend, spend_on_monomials
 
 MAX_DEGREE = 10_000
 MAX_DIGITS = 1_000_000
@@ -18,6 +18,10 @@ _POWER = re.compile(r"x([0-9]{1,9})(?:\^([0-9]{1,9}))?")
 
 class Rejected(Exception):
     """The certificate proves nothing; the message says why."""
+
+
+class Unreadable(Exception):
+    """There is nothing to check, or nothing to check it with; the message gives the remedy."""
 
 
 def require(condition: object, reason: str) -> None:

@@ -11,7 +11,7 @@ from math import prod
 from operator import mul
 from typing import Any, TypeAlias
 
-from symopt.checker.work import (
+from .work import (
     spend_on_monomials,
     spend_on_numbers,
     spend_on_product,

@@ -6,7 +6,7 @@ Every bound and inequality is proved this way: assume the opposite, and refute i
 from dataclasses import dataclass, replace
 from typing import Any
 
-from symopt.checker.notation import (
+from .notation import (
     read_choice,
     read_fields,
     read_index,
@@ -17,7 +17,7 @@ from symopt.checker.notation import (
     read_polynomials,
     require,
 )
-from symopt.checker.polynomials import (
+from .polynomials import (
     Terms,
     add,
     add_product,
@@ -29,8 +29,8 @@ from symopt.checker.polynomials import (
     scale,
     variable,
 )
-from symopt.checker.squares import SumOfSquares
-from symopt.checker.work import spend, spend_on_numbers
+from .squares import SumOfSquares
+from .work import spend, spend_on_numbers
 
 Condition = tuple[Terms, str]  # (p, relation) says p = 0, p >= 0 or p > 0
 Term = tuple[tuple[int, ...], SumOfSquares]  # a sum of squares times the conditions so numbered

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from symopt.checker.notation import (
+from .notation import (
     Rejected,
     read_fields,
     read_number,
@@ -13,7 +13,7 @@ from symopt.checker.notation import (
     write_number,
     write_polynomial,
 )
-from symopt.checker.polynomials import (
+from .polynomials import (
     Rational,
     Terms,
     accumulate,
@@ -24,7 +24,7 @@ from symopt.checker.polynomials import (
     scale,
     sign,
 )
-from symopt.checker.work import spend
+from .work import spend
 
 _MAX_BISECTIONS = 4096
 

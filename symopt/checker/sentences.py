@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from heapq import nsmallest
 
-from symopt.checker.claims import Claim
-from symopt.checker.formulas import Formula
-from symopt.checker.notation import write_monomial, write_number
-from symopt.checker.polynomials import Rational, Terms
-from symopt.checker.roots import Root
-from symopt.checker.statement import Quotient, Statement
-from symopt.checker.work import spend
+from .claims import Claim
+from .formulas import Formula
+from .notation import write_monomial, write_number
+from .polynomials import Rational, Terms
+from .roots import Root
+from .statement import Quotient, Statement
+from .work import spend
 
 _SHOWN_TERMS = 40
 _SHORT_NUMBER = 16

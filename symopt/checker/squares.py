@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from operator import mul
 from typing import Any
 
-from symopt.checker.notation import (
+from .notation import (
     read_fields,
     read_index,
     read_list,
@@ -15,8 +15,8 @@ from symopt.checker.notation import (
     write_number,
     write_polynomial,
 )
-from symopt.checker.polynomials import Rational, Terms, accumulate, add_product, rational, scale
-from symopt.checker.work import length, spend, spend_on_numbers
+from .polynomials import Rational, Terms, accumulate, add_product, rational, scale
+from .work import length, spend, spend_on_numbers
 
 
 def _times_transpose(rows: list[list[int]]) -> list[list[Any]]:

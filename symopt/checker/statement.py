@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from symopt.checker.formulas import Elementary
-from symopt.checker.notation import (
+from .formulas import Elementary
+from .notation import (
     read_choice,
     read_fields,
     read_indices,
@@ -14,8 +14,8 @@ from symopt.checker.notation import (
     require,
     write_polynomial,
 )
-from symopt.checker.polynomials import Terms
-from symopt.checker.roots import Root
+from .polynomials import Terms
+from .roots import Root
 
 ALLOWED_SIGNS = {"=": (0,), ">=": (0, 1), ">": (1,)}  # of a function in this relation to 0
 RELATIONS = tuple(ALLOWED_SIGNS)

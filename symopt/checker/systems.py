@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from symopt.checker.polynomials import Terms, add, constant, multiply, product, scale, variable
-from symopt.checker.refutations import Condition, System
-from symopt.checker.roots import Root
-from symopt.checker.statement import Constraint, Quotient, Statement
-from symopt.checker.work import spend, spend_on_product
+from .polynomials import Terms, add, constant, multiply, product, scale, variable
+from .refutations import Condition, System
+from .roots import Root
+from .statement import Constraint, Quotient, Statement
+from .work import spend, spend_on_product
 
 
 def conditions_of(root: Root, index: int) -> list[Condition]:

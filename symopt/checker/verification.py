@@ -3,16 +3,14 @@
 import json
 import math
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from symopt.budget import Budget, OutOfTime
-from symopt.checker.claims import check
-from symopt.checker.notation import Rejected, parse_json
-from symopt.checker.sentences import describe
-from symopt.checker.statement import Statement
-from symopt.checker.work import TooCostly, metered
-from symopt.errors import CertificateError
+from .claims import check
+from .notation import Rejected, Unreadable, parse_json
+from .sentences import describe
+from .work import TooCostly, metered
 
 MAX_BYTES = 100_000_000
 
@@ -21,18 +19,22 @@ MAX_BYTES = 100_000_000
 class Verification:
     """The checker's answer; truthy only when `valid`.
 
-    `claim` is what was proved, in words, and `reason` is why nothing was.
+    `claim` is what was proved, in words, and `reason` is why nothing was. If `checked` is false,
+    the check ran out of work, time or memory, and says nothing for or against the certificate.
     """
 
     valid: bool
     claim: str = ""
     reason: str = ""
+    checked: bool = True
 
     def __bool__(self) -> bool:
         return self.valid
 
     def __str__(self) -> str:
-        return f"valid: {self.claim}" if self.valid else f"invalid: {self.reason}"
+        if self.valid:
+            return f"valid: {self.claim}"
+        return f"{'invalid' if self.checked else 'not checked'}: {self.reason}"
 
 
 def read_file(path: str | os.PathLike[str]) -> Any:
@@ -41,20 +43,18 @@ def read_file(path: str | os.PathLike[str]) -> Any:
             content = file.read(MAX_BYTES + 1)
     except (OSError, TypeError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise CertificateError(f"cannot read {path!s:.200}: {cause}; check the path") from None
+        raise Unreadable(f"cannot read {path!s:.200}: {cause}; check the path") from None
     if len(content) > MAX_BYTES:
-        raise CertificateError(
+        raise Unreadable(
             f"{path!s:.200} is too large: the limit for a certificate is {MAX_BYTES:,} bytes; "
             "if you trust it, pass its JSON data to symopt.verify"
         )
     try:
         return parse_json(content)
     except MemoryError:
-        raise CertificateError(
-            f"{path!s:.200} is too large to read in the memory available"
-        ) from None
+        raise Unreadable(f"{path!s:.200} is too large to read in the memory available") from None
     except (ValueError, RecursionError) as error:
-        raise CertificateError(
+        raise Unreadable(
             f"{path!s:.200} is damaged or is no certificate: it is not valid JSON ({error}); "
             "copy or save it again"
         ) from None
@@ -70,24 +70,16 @@ def size_of(data: Any) -> int:
 
 
 def verify_data(
-    data: Any, expected: Statement | None = None, *, effort: float = 1, budget: Budget | None = None
+    data: Any, *, effort: float = 1, poll: Callable[[], None] = lambda: None
 ) -> Verification:
-    """Check a certificate, and that it is about the `expected` problem if one is given.
-
-    The check may take `effort` times the usual steps, for as long as the `budget` lasts.
-    """
-    budget = budget or Budget.start(None)
+    """Check a certificate in `effort` times the usual steps. `poll` is called at each."""
     try:
-        with metered(size_of(data) if effort < math.inf else 0, effort, budget):
-            statement, claim = check(data)
-            sentence = describe(statement, claim)
-        if expected is None or statement == expected:
-            return Verification(True, sentence)
-        reason = f"the certificate is about another problem: {sentence}"
+        with metered(size_of(data) if effort < math.inf else 0, effort, poll):
+            return Verification(True, describe(*check(data)))
     except Rejected as error:
-        reason = str(error)
+        return Verification(False, reason=str(error))
     except RecursionError:
-        reason = "the proof is nested too deeply"
+        reason = "the proof is nested too deeply for Python's recursion limit"
     except MemoryError:
         reason = "the proof is too large to check in the memory available"
     except TooCostly:
@@ -95,6 +87,4 @@ def verify_data(
             "the proof asks for too large a computation for its size, beyond the limit on work; "
             f"if you trust its source, raise the effort from {effort:g}"
         )
-    except OutOfTime:
-        reason = f"the check did not end within the time limit of {budget.time_limit:g} s; raise it"
-    return Verification(False, reason=reason)
+    return Verification(False, reason=reason, checked=False)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from symopt.checker.notation import (
+from .notation import (
     Rejected,
     read_choice,
     read_fields,
@@ -15,7 +15,7 @@ from symopt.checker.notation import (
     read_polynomials,
     require,
 )
-from symopt.checker.polynomials import (
+from .polynomials import (
     Rational,
     Terms,
     compose,
@@ -28,8 +28,8 @@ from symopt.checker.polynomials import (
     scale,
     sign,
 )
-from symopt.checker.roots import Root
-from symopt.checker.work import spend, spend_on_monomials, spend_on_numbers, spend_on_product
+from .roots import Root
+from .work import spend, spend_on_monomials, spend_on_numbers, spend_on_product
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,11 @@ steps are being counted, so that an inner loop can skip the meter if not.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
-
-from symopt.budget import Budget
-from symopt.errors import InputError
 
 LEAST_STEPS = 500_000  # under two seconds, even with the standard library's fractions
 SHORT_FILE = 50_000  # characters, beyond which each one earns more steps
@@ -34,7 +31,7 @@ class TooCostly(Exception):
 class _Meter:
     allowed: float
     reserve: float
-    budget: Budget
+    poll: Callable[[], None]
     spent: float = 0
 
     def spend(self, steps: float) -> None:
@@ -53,7 +50,7 @@ def read_effort(effort: Any) -> float:
             return float(effort)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"the effort must be a positive number, such as 10, not {effort!r:.60}")
+    raise ValueError(f"the effort must be a positive number, such as 10, not {effort!r:.60}")
 
 
 def allowance(characters: int) -> int:
@@ -62,11 +59,16 @@ def allowance(characters: int) -> int:
 
 
 @contextmanager
-def metered(characters: int, effort: float, budget: Budget) -> Iterator[None]:
-    """Allow `effort` times the steps of a certificate of this size, while the time lasts."""
+def metered(
+    characters: int, effort: float, poll: Callable[[], None] = lambda: None
+) -> Iterator[None]:
+    """Allow `effort` times the steps of a certificate of this size.
+
+    `poll` is called at each step, and may end the work by raising.
+    """
     allowed = allowance(characters)
     reserve = RESERVE + 4 * (allowed - LEAST_STEPS)
-    token = _METER.set(_Meter(effort * allowed, effort * reserve, budget))
+    token = _METER.set(_Meter(effort * allowed, effort * reserve, poll))
     try:
         yield
     finally:
@@ -78,7 +80,7 @@ def _counting() -> _Meter | None:
     meter = _METER.get()
     if meter is None:
         return None
-    meter.budget.check()
+    meter.poll()
     return meter if meter.allowed < math.inf else None
 
 

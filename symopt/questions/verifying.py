@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
-from symopt.checker import Verification, read_file, verify_data
+from symopt.checker import Verification
 from symopt.checker.statement import Statement
-from symopt.checker.work import read_effort
+from symopt.checking import check_within, read_certificate, read_effort
 from symopt.compiler import Problem, build_claim, build_problem, start_budget
 from symopt.errors import InputError
 from symopt.results import Certificate
@@ -67,13 +67,13 @@ def verify(
     if isinstance(certificate, Certificate):
         data, effort = data_of(certificate), math.inf
     elif isinstance(certificate, str | os.PathLike):
-        data = read_file(certificate)
+        data = read_certificate(certificate)
     elif isinstance(certificate, dict):
         data = certificate
     else:
         kind = type(certificate).__name__
         raise InputError(f"cannot verify a {kind}; pass result.certificate or the path of a file")
-    verification = verify_data(data, effort=effort, budget=budget)
+    verification = check_within(budget, data, effort)
     if problem is None or not verification:
         return verification
     stated = Statement.read(data["problem"])

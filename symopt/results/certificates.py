@@ -13,7 +13,7 @@ from typing import Any
 import sympy
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget
-from symopt.checker import Verification, read_file, verify_data
+from symopt.checker import Verification
 from symopt.checker.claims import FORMAT, VERSION
 from symopt.checker.enclosures import ball_arithmetic, rational_hull
 from symopt.checker.formulas import Formula
@@ -21,7 +21,8 @@ from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import degree
 from symopt.checker.statement import Statement
 from symopt.checker.verification import size_of
-from symopt.checker.work import TooCostly, bits_of, length, metered, read_effort, spend
+from symopt.checker.work import TooCostly, bits_of, length, metered, spend
+from symopt.checking import check_within, read_certificate, read_effort
 from symopt.compiler import Problem, start_budget
 from symopt.display.documents import Paragraph, say
 from symopt.errors import CertificateError
@@ -99,11 +100,12 @@ class Certificate(Explained):
         effort: float = 1,
     ) -> "Certificate":
         """Read a saved certificate and check it again. The options are those of `verify`."""
-        budget, data = start_budget(time_limit), read_file(path)
+        budget, data = start_budget(time_limit), read_certificate(path)
         effort = read_effort(effort)
-        verification = verify_data(data, effort=effort, budget=budget)
+        verification = check_within(budget, data, effort)
         if not verification:
-            raise CertificateError(f"{path} is no valid certificate: {verification.reason}")
+            verdict = "is no valid certificate" if verification.checked else "was not checked"
+            raise CertificateError(f"{path} {verdict}: {verification.reason}")
         return cls(verification.claim, data, None, effort)
 
     @contextmanager
@@ -113,7 +115,7 @@ class Certificate(Explained):
             yield
             return
         try:
-            with metered(size_of(self._data), self._effort, Budget.start(None)):
+            with metered(size_of(self._data), self._effort, Budget.start(None).check):
                 yield
         except (TooCostly, Rejected, RecursionError, OverflowError):
             raise CertificateError(
@@ -200,7 +202,7 @@ def certify(
         "claim": claim,
         "proof": proof,
     }
-    verification = verify_data(data, problem.statement, effort=math.inf, budget=budget)
+    verification = check_within(budget or Budget.start(None), data, math.inf)
     return Certificate(verification.claim, data, problem) if verification else verification
 
 

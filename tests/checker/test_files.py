@@ -11,6 +11,7 @@ from benchmarks.checker import costly_certificates
 from symopt.budget import Budget
 from symopt.checker import verification, verify_data
 from symopt.checker.verification import size_of
+from symopt.checking import check_within
 from symopt.cli import main
 from tests.checker.mutation import MISSING, changed
 
@@ -79,7 +80,7 @@ def test_a_huge_expansion_is_refused(name):
 def test_the_effort_moves_the_limit(capsys):
     assert "raise the effort" in so.verify(SAMPLE, effort=1e-6).reason
     assert so.verify(SAMPLE, effort=1e-2)
-    assert main(["verify", str(SAMPLE), "--effort", "1e-6"]) == 1
+    assert main(["verify", str(SAMPLE), "--effort", "1e-6"]) == 3
     for effort in (0, "much", float("nan"), None):
         with pytest.raises(so.InputError, match="positive number"):
             so.verify(SAMPLE, effort=effort)
@@ -87,8 +88,8 @@ def test_the_effort_moves_the_limit(capsys):
 
 def test_the_clock_ends_a_check_of_any_effort():
     budget = Budget.start(1).extended(-2)
-    answer = verify_data(COSTLY["a power of a sum"], effort=float("inf"), budget=budget)
-    assert "time limit of 1 s" in answer.reason
+    answer = check_within(budget, COSTLY["a power of a sum"], float("inf"))
+    assert "time limit of 1 s" in answer.reason and not answer.checked
 
 
 def test_no_spelling_earns_more_steps_than_its_bytes():

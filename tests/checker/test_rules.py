@@ -3,6 +3,7 @@
 import decimal
 import json
 import random
+import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -14,10 +15,8 @@ import pytest
 import sympy
 
 from symopt.checker import read_file, verification, verify_data
-from symopt.checker.notation import read_number, write_number
+from symopt.checker.notation import Unreadable, read_number, write_number
 from symopt.checker.sentences import bound_text
-from symopt.checker.statement import Statement
-from symopt.errors import CertificateError
 from tests.checker.mutation import MISSING, changed, part, places
 from tests.checker.oracle import is_false
 
@@ -397,14 +396,25 @@ def test_lack_of_memory(monkeypatch):
 @pytest.mark.parametrize("content", [b"", b'{"a": 1, "a": 2}', b"\xff{", b"[" * 100_000], ids=len)
 def test_damaged_file(tmp_path, content):
     (path := tmp_path / "proof.json").write_bytes(content)
-    with pytest.raises(CertificateError, match="damaged"):
+    with pytest.raises(Unreadable, match="damaged"):
         read_file(path)
 
 
-def test_expected_problem():
-    data = VALID["minimum"]
-    assert verify_data(data, Statement.read(data["problem"]))
-    assert "another problem" in verify_data(data, Statement.read(VALID["box"]["problem"])).reason
+@pytest.mark.parametrize(
+    ("name", "options", "code", "start"),
+    [
+        ("integers", ["-S"], 0, "valid: "),
+        ("elementary", [], 0, "valid: "),
+        ("elementary", ["-S"], 2, "error: "),
+    ],
+)
+def test_a_copy_of_the_folder_runs_by_itself(tmp_path, name, options, code, start):
+    shutil.copytree(ROOT / "symopt" / "checker", tmp_path / "copied")
+    (tmp_path / "symopt.py").write_text("raise ImportError")
+    sample = ROOT / "tests" / "checker" / "version_1" / f"{name}.json"
+    command = [sys.executable, *options, "-m", "copied", sample]
+    run = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+    assert run.returncode == code and (run.stdout + run.stderr).startswith(start)
 
 
 @pytest.mark.parametrize("name", ["x + 1", "2", "", "x\n", "x·y", "xᐩ1", "\u3164", "х", "\ud800"])
