@@ -1,6 +1,8 @@
 """Arrays of numbers, for the methods that take matrices and tensors."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 import sympy
@@ -9,9 +11,22 @@ from numpy.typing import NDArray
 from symopt.errors import InputError
 
 Array = NDArray[np.float64]
+Arguments, Answer = ParamSpec("Arguments"), TypeVar("Answer")
 
 ASYMMETRY = 1e-10  # of the largest entry: empirical, and well above the rounding of a product
 SINGLE_ASYMMETRY = 1e-5  # the same in single precision
+
+
+def quiet_floats(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """For public functions: a search sees its infinities for itself, whatever `np.seterr` says."""
+
+    @wraps(function)
+    def quiet(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
+        # A new one for each call: before NumPy 2, one cannot be entered twice.
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return quiet
 
 
 def allowed_asymmetry(data: Any) -> float:

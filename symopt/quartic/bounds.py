@@ -13,6 +13,7 @@ from symopt.algebra.real_roots import RealRoot, isolate
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import Terms, add_product
 from symopt.compiler import compile, start_budget, to_rational, to_sympy
+from symopt.compiler.arrays import quiet_floats
 from symopt.engine import form_lower_bound
 from symopt.errors import InputError
 from symopt.quartic.entrance import Quartic, is_euclidean, read_quartic
@@ -38,6 +39,7 @@ class FormBound:
     exact: sp.Expr | None = None
 
 
+@quiet_floats
 def leading_form_bound(
     f: Any,
     *,
@@ -73,6 +75,7 @@ def leading_form_bound(
     )
 
 
+@quiet_floats
 def minimizer_bound(
     f: Any,
     *,

@@ -7,6 +7,7 @@ import sympy as sp
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import start_budget, to_sympy
+from symopt.compiler.arrays import quiet_floats
 from symopt.quartic.bounds import FormBound, bound_leading_form
 from symopt.quartic.entrance import read_quartic
 from symopt.quartic.forms import (
@@ -50,6 +51,7 @@ class Criterion:
     radius: sp.Expr
 
 
+@quiet_floats
 def global_criterion(
     f: Any,
     point: Any,

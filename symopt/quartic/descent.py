@@ -19,7 +19,7 @@ from symopt.algebra.quadratics import half_hessian
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import evaluate
 from symopt.compiler import start_budget
-from symopt.compiler.arrays import Array
+from symopt.compiler.arrays import Array, quiet_floats
 from symopt.compiler.options import read_whole
 from symopt.errors import InputError
 from symopt.quartic.bounds import FormBound, bound_leading_form
@@ -86,6 +86,7 @@ class Descent(Summarized):
         return len(self.trace) - 2
 
 
+@quiet_floats
 def descend(
     f: Any,
     start: Any = None,

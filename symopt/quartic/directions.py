@@ -10,6 +10,7 @@ from flint import fmpq
 from symopt.algebra.real_roots import sample_points
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import start_budget
+from symopt.compiler.arrays import quiet_floats
 from symopt.compiler.options import read_whole
 from symopt.quartic.bounds import bound_leading_form
 from symopt.quartic.criteria import apply_criterion
@@ -19,10 +20,11 @@ from symopt.quartic.fundamental import FundamentalPolynomial
 from symopt.quartic.level_system import DEFAULT_EPSILON, DEFAULT_RESTARTS, LevelSystem
 from symopt.quartic.line_search import discriminant
 from symopt.quartic.normality import refuse_unless_normal
+from symopt.results.frozen import Frozen
 
 
 @dataclass(frozen=True)
-class DirectionSearch:
+class DirectionSearch(Frozen):
     """Whether a point is a global minimizer, and the `rule` that decided it or gave up.
 
     If `is_global` is False, `direction` is a global descent direction and `polynomial` is the
@@ -35,6 +37,7 @@ class DirectionSearch:
     polynomial: FundamentalPolynomial | None = None
 
 
+@quiet_floats
 def global_descent_direction(
     f: Any,
     point: Any,

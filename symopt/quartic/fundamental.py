@@ -10,6 +10,7 @@ from flint import fmpq_poly
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget
 from symopt.compiler import compile, start_budget, to_rational, to_sympy
+from symopt.compiler.arrays import quiet_floats
 from symopt.errors import InputError
 from symopt.quartic.entrance import compile_within
 from symopt.quartic.forms import Expansion
@@ -89,6 +90,7 @@ class FundamentalPolynomial(Summarized, Drawn):
         """f(x) - f(x + t*y), which is never negative."""
         return -self.minimum
 
+    @quiet_floats
     def line_search(self) -> LineSearch:
         """Run Algorithm 1 or 2, Newton's method from starts that make it monotone."""
         self._require_positive_a()
@@ -133,6 +135,7 @@ class FundamentalPolynomial(Summarized, Drawn):
         return psi.real_roots()[0 if tilt.is_positive else -1]
 
 
+@quiet_floats
 def fundamental_polynomial(
     f: Any,
     point: Any,

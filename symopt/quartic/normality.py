@@ -9,6 +9,7 @@ from symopt.algebra.real_roots import isolate, sample_points
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import Terms, degree, evaluate
 from symopt.compiler import Polynomial, build_claim, start_budget
+from symopt.compiler.arrays import quiet_floats
 from symopt.engine import Context, decide
 from symopt.quartic.entrance import Quartic, not_normal, read_polynomial
 from symopt.quartic.forms import Vector, dehomogenized, homogeneous_part
@@ -17,6 +18,7 @@ from symopt.results import Verdict
 _NOT_POSITIVE = "the terms of degree 4 are not positive in the direction of the counterexample"
 
 
+@quiet_floats
 def is_normal(
     f: Any, *, variables: Any = None, time_limit: float | None = DEFAULT_TIME_LIMIT
 ) -> Verdict:

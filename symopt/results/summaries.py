@@ -8,6 +8,7 @@ import sympy
 from symopt.display.documents import Paragraph, Piece, say
 from symopt.display.formulas import typeset
 from symopt.results.explained import Explained, Typeset
+from symopt.results.frozen import Frozen
 from symopt.results.reports import bounds_text, number_text, table
 
 _SHOWN_ENTRIES = 8
@@ -28,7 +29,7 @@ def _piece(value: Any) -> Piece:
     return typeset(value) if isinstance(value, sympy.Expr) else _text(value)
 
 
-class Summarized(Typeset):
+class Summarized(Typeset, Frozen):
     """Prints the attributes named in `_shown`, except those that are None."""
 
     _heading: ClassVar[str]

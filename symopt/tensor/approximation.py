@@ -17,7 +17,7 @@ from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import Rational, Terms, accumulate
 from symopt.checker.statement import Constraint, Quotient, Statement
 from symopt.compiler import Problem, to_rational, to_sympy
-from symopt.compiler.arrays import Array
+from symopt.compiler.arrays import Array, quiet_floats
 from symopt.compiler.options import read_whole
 from symopt.engine import Context, solve
 from symopt.results import Certificate, Status
@@ -72,6 +72,7 @@ class RankOne(Certifiable):
         least = abs(self.weight) * (1 - _SAME_WEIGHT)
         return np.array([o.factors[0] for o in self.local_optima if abs(o.weight) >= least])
 
+    @quiet_floats
     def to_array(self) -> Array:
         return np.asarray(self.weight * reduce(np.multiply.outer, self.factors))
 
@@ -169,6 +170,7 @@ def _certified(found: RankOne, entries: np.ndarray, symmetric: bool, context: Co
     return replace(found, status=status, lower=lower, upper=upper, certificate=result.certificate)
 
 
+@quiet_floats
 def rank_one(
     tensor: Any,
     *,

@@ -11,6 +11,7 @@ from symopt.display.documents import Paragraph, say
 from symopt.errors import InputError
 from symopt.results import Verdict
 from symopt.results.explained import Explained
+from symopt.results.frozen import Frozen
 from symopt.results.phrases import assignments
 from symopt.results.reports import table
 
@@ -27,7 +28,7 @@ def _values_text(values: Mapping[str, object]) -> str:
 
 
 @dataclass(frozen=True)
-class Finding:
+class Finding(Frozen):
     """Whether one hypothesis or conclusion `holds`, or None, and the `quantities` that decide."""
 
     text: str
@@ -47,6 +48,7 @@ class Finding:
         object.__setattr__(self, "holds", holds)
         if not isinstance(self.quantities, Mapping):
             raise InputError("quantities must be a dict from names to values")
+        super().__post_init__()
 
     def _paragraph(self, role: str) -> Paragraph:
         values = [" (", *assignments(self.quantities), ")"] if self.quantities else []

@@ -8,6 +8,7 @@ from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import start_budget
+from symopt.compiler.arrays import quiet_floats
 from symopt.compiler.options import read_whole
 from symopt.compiler.printing import describe
 from symopt.display.documents import render, say
@@ -95,6 +96,7 @@ class Theorem:
         with start_budget(time_limit).enclosing():
             return self._report(list(map(_rereadable, args)), named)
 
+    @quiet_floats
     def _report(self, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Report:
         for part, function in ((self.name, self.hypotheses), ("its conclusion", self.conclusion)):
             signature = inspect.signature(function)

@@ -8,6 +8,7 @@ import numpy as np
 from symopt.algebra.dyadics import from_float
 from symopt.apart import call_apart
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime, is_long_call
+from symopt.compiler.arrays import quiet_floats
 from symopt.compiler.options import READING_GRACE, read_choice
 from symopt.engine import Context
 from symopt.engine import solve as solve_problem
@@ -60,6 +61,7 @@ def _search(problem: Subproblem, method: str, context: Context) -> Solution:
     return (solve_merit if method == "merit" else solve_lanczos)(problem, budget, context.rng)
 
 
+@quiet_floats
 def solve(
     hessian: Any,
     gradient: Any,
@@ -119,6 +121,7 @@ def solve(
     return _with_proof(found, result)
 
 
+@quiet_floats
 def two_ball(
     hessian: Any,
     gradient: Any,

@@ -7,7 +7,7 @@ import numpy as np
 
 from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
 from symopt.compiler import start_budget
-from symopt.compiler.arrays import Array
+from symopt.compiler.arrays import Array, quiet_floats
 from symopt.compiler.options import read_whole
 from symopt.results.summaries import Summarized
 from symopt.results.trace import Step, Trace
@@ -46,10 +46,8 @@ class EllipsoidMaximum(Summarized):
     finished: bool
     trace: Trace = field(repr=False)
 
-    def __post_init__(self) -> None:
-        self.x.flags.writeable = self.points.flags.writeable = False
 
-
+@quiet_floats
 def maximize_on_ellipsoids(
     f: Any,
     matrices: Any,

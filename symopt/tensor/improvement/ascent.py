@@ -8,7 +8,7 @@ import numpy as np
 from symopt.budget import Budget, OutOfTime
 from symopt.compiler.arrays import Array
 from symopt.results.trace import Step, Trace
-from symopt.tensor.improvement.outcomes import BlockAscent, frozen
+from symopt.tensor.improvement.outcomes import BlockAscent
 
 MAX_ITERATIONS = 20_000  # bounds the trace where a flat maximum makes convergence sublinear
 
@@ -56,7 +56,7 @@ class Run:
         self.record(self.stopped or "stationary", "", blocks, value)
         return BlockAscent(
             (value - self.shift) * self.scale,
-            tuple(frozen(block) for block in self.restore(blocks)),
+            tuple(self.restore(blocks)),
             self.stopped is None,
             self.iterations,
             Trace(tuple(self.steps)),

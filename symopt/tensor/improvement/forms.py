@@ -3,6 +3,7 @@
 from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.compiler.arrays import quiet_floats
 from symopt.compiler.options import read_choice
 from symopt.tensor.improvement.arguments import read_tolerance, start_run
 from symopt.tensor.improvement.ascent import MAX_ITERATIONS
@@ -14,6 +15,7 @@ from symopt.tensor.improvement.spheres import TOLERANCE, on_spheres
 from symopt.tensor.inputs import read_tensor
 
 
+@quiet_floats
 def maximize_form(
     tensor: Any,
     *,

@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
-from symopt.compiler.arrays import Array, real_array
+from symopt.compiler.arrays import Array, quiet_floats, real_array
 from symopt.errors import InputError
+from symopt.results.frozen import frozen
 from symopt.tensor.improvement.arguments import read_list, read_tolerance, start_run
 from symopt.tensor.improvement.ascent import MAX_ITERATIONS, Response, ascend
-from symopt.tensor.improvement.outcomes import BlockAscent, frozen
+from symopt.tensor.improvement.outcomes import BlockAscent
 
 
+@quiet_floats
 def maximize_blocks(
     objective: Callable[..., Any],
     solvers: Sequence[Callable[..., Any]],

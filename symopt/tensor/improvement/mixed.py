@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
-from symopt.compiler.arrays import Array, allowed_asymmetry
+from symopt.compiler.arrays import Array, allowed_asymmetry, quiet_floats
 from symopt.compiler.options import read_choice, read_whole
 from symopt.errors import InputError
 from symopt.tensor.improvement.arguments import (
@@ -24,6 +24,7 @@ from symopt.tensor.improvement.spheres import TOLERANCE, on_spheres
 from symopt.tensor.inputs import read_tensor
 
 
+@quiet_floats
 def maximize_mixed(
     tensor: Any,
     degrees: Sequence[int],

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.compiler.arrays import quiet_floats
 from symopt.compiler.options import read_choice
 from symopt.tensor.improvement.arguments import read_tolerance, start_run
 from symopt.tensor.improvement.ascent import MAX_ITERATIONS, ascend
@@ -23,6 +24,7 @@ def partition(order: int, method: str) -> list[range]:
     return [range(k, min(k + width, order)) for k in range(0, order, width)]
 
 
+@quiet_floats
 def maximize_multilinear(
     tensor: Any,
     *,

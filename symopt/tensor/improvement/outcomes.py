@@ -33,10 +33,3 @@ class FormAscent(Summarized):
     converged: bool
     iterations: int
     trace: Trace = field(repr=False)
-
-
-def frozen(array: Array) -> Array:
-    """A copy that cannot be written to."""
-    copy = array.copy()
-    copy.flags.writeable = False
-    return copy

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from symopt.budget import Budget, OutOfTime
-from symopt.compiler.arrays import Array
+from symopt.compiler.arrays import Array, quiet_floats
 from symopt.compiler.options import read_whole
 from symopt.errors import InputError, UndecidedError
 from symopt.progress import Meter, showing
@@ -64,6 +64,7 @@ def _sweep(
     return chunks
 
 
+@quiet_floats
 def peaks(
     tensors: Any,
     *,

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from symopt.budget import DEFAULT_TIME_LIMIT
-from symopt.compiler.arrays import Array
+from symopt.compiler.arrays import Array, quiet_floats
 from symopt.engine import Context
 from symopt.errors import InputError, UndecidedError
+from symopt.results.frozen import Frozen
 from symopt.trust_region.lucidi.points import KKT_TOLERANCE, read_kkt_point, read_point
 from symopt.trust_region.matrix_free.balls import HESSIAN
 from symopt.trust_region.matrix_free.operators import Operator, Product, length
@@ -21,7 +22,7 @@ _TILTS = 2.0 ** np.arange(-30, 31, 0.25)  # tried for α, beyond the root
 
 
 @dataclass(frozen=True, eq=False)
-class Escape:
+class Escape(Frozen):
     """A feasible point `x`, lower by `decrease` than the KKT point that was left.
 
     Attributes
@@ -40,6 +41,7 @@ class Escape:
     direction: Array | None
 
 
+@quiet_floats
 def escape_step(
     hessian: Any,
     gradient: Any,

@@ -9,8 +9,9 @@ import sympy
 
 from symopt.budget import Budget
 from symopt.compiler import to_sympy
-from symopt.compiler.arrays import Array
+from symopt.compiler.arrays import Array, quiet_floats
 from symopt.errors import InputError
+from symopt.results.frozen import Frozen
 from symopt.trust_region.lucidi.points import KKT_TOLERANCE, read_kkt_point, read_point
 from symopt.trust_region.matrix_free.balls import HESSIAN
 from symopt.trust_region.matrix_free.operators import Operator
@@ -82,16 +83,20 @@ class MeritFunction:
         x = read_point(self.problem, point)
         return x, Operator(self.problem.hessian, HESSIAN)(x)
 
+    @quiet_floats
     def __call__(self, point: Any) -> float:
         return self._penalty.value(*self._at(point))
 
+    @quiet_floats
     def gradient(self, point: Any) -> Array:
         return self._penalty.gradient(*self._at(point))
 
+    @quiet_floats
     def multiplier(self, point: Any) -> float:
         """μ(x) = 2λ(x) of (10), the multiplier itself at a KKT point (Proposition 4.1)."""
         return 2 * self._penalty.half_multiplier(*self._at(point))
 
+    @quiet_floats
     def multiplier_gradient(self, point: Any) -> Array:
         return -(2 * self._at(point)[1] + self.problem.gradient) / self.problem.radius**2
 
@@ -113,6 +118,7 @@ class MeritFunction:
         return SymbolicMerit(symbols, 2 * half, value, gradient)
 
 
+@quiet_floats
 def merit_function(
     hessian: Any, gradient: Any, radius: Any, *, epsilon: Any = None
 ) -> MeritFunction:
@@ -135,7 +141,7 @@ def merit_function(
 
 
 @dataclass(frozen=True, eq=False)
-class SecondOrderCondition:
+class SecondOrderCondition(Frozen):
     """The matrix of Proposition 5.1, and whether it is positive semidefinite to rounding."""
 
     matrix: Array
@@ -148,6 +154,7 @@ class SecondOrderCondition:
         return self.holds
 
 
+@quiet_floats
 def second_order_condition(
     hessian: Any, gradient: Any, radius: Any, point: Any, *, epsilon: Any = None
 ) -> SecondOrderCondition:

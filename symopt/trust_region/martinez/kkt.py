@@ -7,9 +7,10 @@ from typing import Any, overload
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget
 from symopt.compiler import start_budget
-from symopt.compiler.arrays import Array
+from symopt.compiler.arrays import Array, quiet_floats
 from symopt.display.documents import render, say
 from symopt.results import Kind
+from symopt.results.frozen import Frozen
 from symopt.results.reports import SHOWN_ROWS
 from symopt.trust_region.martinez.deciding import by_balls, exact_data, within_time
 from symopt.trust_region.martinez.enclosures import Spectrum, TooClose
@@ -20,7 +21,7 @@ from symopt.trust_region.subproblems import ExactData, Subproblem
 
 
 @dataclass(frozen=True, eq=False)
-class KKTPoint:
+class KKTPoint(Frozen):
     """A point with ``(G + multiplier * M) x = -g``, or one that stands for a connected set.
 
     Attributes
@@ -150,6 +151,7 @@ def _list_exactly(data: ExactData, on_sphere: bool, budget: Budget) -> KKTPoints
     return _collect(found, bound, on_sphere, "exact")
 
 
+@quiet_floats
 def kkt_points(
     hessian: Any,
     gradient: Any,

@@ -11,6 +11,7 @@ from flint import fmpq_poly
 from symopt.algebra.real_roots import RealRoot, isolate
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import start_budget
+from symopt.compiler.arrays import quiet_floats
 from symopt.errors import InputError
 from symopt.results import Step, Trace, Verdict
 from symopt.trust_region.martinez.algorithm import local_nonglobal_floats
@@ -148,6 +149,7 @@ def _minimizer(problem: Subproblem, decision: _Decision) -> LocalMinimizer | Non
     )
 
 
+@quiet_floats
 def local_nonglobal(
     hessian: Any,
     gradient: Any,
@@ -192,6 +194,7 @@ def _message(decision: _Decision) -> str:
     return f"{reason}; mu = {float(root):.15g}, algebraic of degree {root.degree}"
 
 
+@quiet_floats
 def local_nonglobal_verdict(
     hessian: Any,
     gradient: Any,

@@ -13,7 +13,7 @@ from flint import fmpq_poly
 from symopt.algebra.real_roots import isolate
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler import start_budget, to_sympy
-from symopt.compiler.arrays import Array, real_array
+from symopt.compiler.arrays import Array, quiet_floats, real_array
 from symopt.trust_region.martinez.deciding import exact_data, within_time
 from symopt.trust_region.martinez.eigensystems import Eigensystem
 from symopt.trust_region.martinez.pencils import Pencil
@@ -52,6 +52,7 @@ class SecularFunction:
         return self._evaluate(mu, 2)
 
     @property
+    @quiet_floats
     def poles(self) -> Array:
         """In increasing order, as far as floats can tell them apart and from absent ones."""
         values, lengths = self._system.values, abs(self._system.components)
@@ -92,6 +93,7 @@ class SecularFunction:
         return _expression(top / content ** (order + 2), mu) / bottom
 
 
+@quiet_floats
 def secular_function(
     hessian: Any,
     gradient: Any,
