@@ -1,12 +1,10 @@
 """Making a long call that cannot be interrupted in a process that can be ended."""
 
-import os
-import pickle
-import subprocess
+import io
+import signal
 import sys
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from concurrent.futures import BrokenExecutor, wait
 from typing import Any, TypeVar
 
 from symopt.budget import Budget
@@ -14,40 +12,36 @@ from symopt.budget import Budget
 Answer = TypeVar("Answer")
 
 _POLL = 0.05  # seconds
-# Not multiprocessing: forking is unsafe beside threads, and spawning runs the user's script again.
-_PROGRAM = """
-import pickle, sys
-sys.path[:] = pickle.load(sys.stdin.buffer)
-function, arguments = pickle.load(sys.stdin.buffer)
-answer, sys.stdout = sys.stdout.buffer, sys.stderr
-pickle.dump(function(*arguments), answer)
-"""
+
+
+def _keep_quiet() -> None:
+    """Ctrl-C is for the parent to handle, and SCS prints a line on meeting it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.stdout = io.StringIO()
 
 
 def call_apart(budget: Budget, function: Callable[..., Answer], *arguments: Any) -> Answer:
     """``function(*arguments)``, given up at the deadline or on Ctrl-C. All must be picklable.
 
-    If no other process gives the answer, this one makes the call, and so meets any error itself.
+    Raises `MemoryError` if the process dies, since that is why a system kills one.
     """
+    from multiprocessing import current_process
+
+    # Unlike multiprocessing, loky neither forks beside threads nor runs the user's script again.
+    from joblib.externals.loky import ProcessPoolExecutor
+
     budget.check()
-    failures = (OSError, EOFError, pickle.UnpicklingError)
-    with suppress(*failures), tempfile.TemporaryFile() as job, tempfile.TemporaryFile() as reply:
-        pickle.dump(list(map(os.fspath, sys.path)), job)
-        pickle.dump((function, arguments), job)
-        job.seek(0)
-        # -P: the working directory must not shadow the modules that the program imports first.
-        command = [sys.executable or "", "-P", "-c", _PROGRAM]
-        child = subprocess.Popen(command, stdin=job, stdout=reply, stderr=subprocess.DEVNULL)
-        try:
-            while child.poll() is None:
-                budget.check()
-                with suppress(subprocess.TimeoutExpired):
-                    child.wait(_POLL)
-        finally:
-            child.kill()
-            child.wait()
-        reply.seek(0)
-        answer: Answer = pickle.load(reply)
+    pool, me = ProcessPoolExecutor(1, initializer=_keep_quiet), current_process()
+    # A daemon, such as a Dask worker, may have no children lest they outlive it. This one cannot.
+    was_daemon, me.daemon = me.daemon, False
+    try:
+        call = pool.submit(function, *arguments)
+        while not wait([call], _POLL).done:
+            budget.check()
+        answer: Answer = call.result()
         return answer
-    budget.check()
-    return function(*arguments)
+    except BrokenExecutor:
+        raise MemoryError("the process of a long call died, perhaps for lack of memory") from None
+    finally:
+        me.daemon = was_daemon
+        pool.shutdown(kill_workers=True)

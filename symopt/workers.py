@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -17,15 +17,23 @@ from symopt.errors import InputError, SymoptError
 T = TypeVar("T")
 
 _GRACE = 1.0  # seconds after the deadline, for the workers to report
+_START = 10.0  # seconds for a worker of a cluster to start and to load symopt
 _WAVE = 4  # jobs for each worker, where a back end cannot stream its answers
 
 
 class WorkerDied(SymoptError):
-    """A job ended the process that ran it, also when it ran alone."""
+    """A job ended the process that ran it, also when it ran alone, or a cluster lost it."""
+
+
+class NotPicklable(InputError):
+    """A job or its answer cannot travel between processes."""
 
 
 def count_workers(n_jobs: object) -> int:
-    """Check a user's `n_jobs`. None follows `joblib.parallel_config`, and is otherwise 1."""
+    """Check a user's `n_jobs`. None follows `joblib.parallel_config`, and is otherwise 1.
+
+    More workers than the back end has cores would only take memory.
+    """
     if n_jobs is not None and (
         not isinstance(n_jobs, Integral) or isinstance(n_jobs, bool) or n_jobs == 0
     ):
@@ -37,7 +45,8 @@ def count_workers(n_jobs: object) -> int:
         return 1
     from joblib import effective_n_jobs
 
-    return int(effective_n_jobs(None if n_jobs is None else int(n_jobs)))
+    wanted = effective_n_jobs(None if n_jobs is None else int(n_jobs))
+    return int(min(wanted, max(2, effective_n_jobs(-1))))
 
 
 def attempt(job: Callable[[], T]) -> T | Exception:
@@ -57,12 +66,12 @@ def attempt(job: Callable[[], T]) -> T | Exception:
 
 
 def spread(
-    jobs: Iterable[Callable[[], T]], workers: int, budget: Budget
+    jobs: Iterable[Callable[[], T]], workers: int, budget: Budget, each: float = math.inf
 ) -> Generator[tuple[int, T | Exception], None, None]:
     """Each job's number, with its answer or its error, in the order in which they end.
 
-    Jobs are drawn as workers come free, perhaps by another thread. One that cannot be sent
-    runs here. Raises `OutOfTime` if the workers overrun the budget.
+    Jobs are drawn as workers come free, perhaps by another thread. Each is meant to end in `each`
+    seconds. Raises `OutOfTime` if the workers overrun the budget.
     """
     numbered = enumerate(jobs)
     if workers == 1:
@@ -71,38 +80,45 @@ def spread(
         return
     out: dict[int, Callable[[], T]] = {}
 
-    def noting() -> Iterator[tuple[int, Callable[[], T]]]:
-        for number, job in numbered:
+    def noting(batch: Iterable[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
+        for number, job in batch:
             out[number] = job
             yield number, job
 
-    def collect(batch: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, T | Exception]]:
-        for number, parcel in _dispatch(batch, workers, budget):
-            job = out.pop(number)
-            yield number, pickle.loads(parcel) if parcel else budget.enclosing()(attempt)(job)
+    def collect(batch: Iterable[tuple[int, Any]]) -> Iterator[tuple[int, T | Exception]]:
+        for number, parcel in _dispatch(noting(batch), workers, budget, each):
+            del out[number]
+            yield number, _unpack(parcel)
 
-    while True:
-        with suppress(BrokenExecutor):
-            yield from collect(noting())
-            return
-        # A death breaks the whole pool. Running the unfinished jobs alone finds the culprit.
-        for number in sorted(out):
-            try:
-                yield from collect(iter([(number, out[number])]))
-            except BrokenExecutor:
-                del out[number]
-                yield number, WorkerDied("its worker process died, perhaps for lack of memory")
+    for first in numbered:  # once, unless a worker is lost
+        try:
+            yield from collect(chain([first], numbered))
+        except BrokenExecutor:
+            # A death breaks the whole pool. Running the unfinished jobs alone finds the culprit.
+            for number in sorted(out):
+                try:
+                    yield from collect([(number, out[number])])
+                except BrokenExecutor:
+                    yield number, WorkerDied("its worker process died, perhaps for lack of memory")
+        except WorkerDied as error:
+            yield from ((number, error) for number in sorted(out))
+        out.clear()
 
 
 def _dispatch(
-    jobs: Iterator[tuple[int, Any]], workers: int, budget: Budget
+    jobs: Iterator[tuple[int, Any]], workers: int, budget: Budget, each: float
 ) -> Iterator[tuple[int, bytes]]:
     from multiprocessing import TimeoutError as Overrun
 
     from joblib import Parallel, delayed
+    from joblib.parallel import LokyBackend, get_active_backend
+
+    # Only loky reports a death. When Dask gives a job up, joblib goes on waiting for it.
+    silence = math.inf if isinstance(get_active_backend()[0], LokyBackend) else each + _START
 
     def patience() -> float | None:
-        return None if math.isinf(budget.remaining) else max(budget.remaining + _GRACE, 0)
+        seconds = min(max(budget.remaining + _GRACE, 0), silence)
+        return None if math.isinf(seconds) else seconds
 
     # Seconds travel, not the deadline: another machine has another monotonic clock.
     calls = (delayed(_work)(number, _pack(job), budget.remaining) for number, job in jobs)
@@ -126,11 +142,23 @@ def _dispatch(
             with suppress(OutOfTime, StopIteration):  # `close` would print a warning
                 answers.throw(OutOfTime())
     except Overrun:
+        budget.check()
+        raise WorkerDied(
+            "no worker answered within the time limit; the job may have ended those that tried it"
+        ) from None
+    except TimeoutError:  # Dask has no worker left
         raise OutOfTime from None
 
 
+def _not_picklable(error: Exception) -> NotPicklable:
+    return NotPicklable(
+        f"a job cannot be pickled for its worker, or its answer for the way back ({error}); "
+        "leave out what cannot, such as a lock or an open file, or pass n_jobs=1"
+    )
+
+
 def _pack(value: object) -> bytes:
-    """Empty if it cannot be pickled. Lambdas can.
+    """The value, which may hold lambdas, or else the error.
 
     Dask would scatter a large argument that is not bytes, and lose it with the worker.
     """
@@ -138,14 +166,18 @@ def _pack(value: object) -> bytes:
 
     try:
         return pickle.dumps(wrap_non_picklable_objects(value, keep_wrapper=False))
-    except Exception:
-        return b""
+    except Exception as error:
+        return pickle.dumps(_not_picklable(error))
+
+
+def _unpack(parcel: bytes) -> Any:
+    try:
+        return pickle.loads(parcel)
+    except Exception as error:
+        return _not_picklable(error)
 
 
 def _work(number: int, parcel: bytes, seconds: float) -> tuple[int, bytes]:
     with Budget.start(seconds).enclosing():
-        try:
-            job = pickle.loads(parcel)
-        except Exception:
-            return number, b""
-        return number, _pack(attempt(job))
+        job = _unpack(parcel)
+        return number, _pack(job if isinstance(job, Exception) else attempt(job))

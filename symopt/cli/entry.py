@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
 
+from symopt import __version__
 from symopt.budget import is_interrupted
 from symopt.cli.arguments import parse_arguments
 from symopt.cli.interrupts import (
@@ -57,7 +58,7 @@ def _attempt(argv: Sequence[str], is_program: bool) -> Outcome:
 def _run(argv: Sequence[str], is_program: bool) -> Outcome:
     options = parse_arguments(argv)
     if options.version:
-        return _version()
+        return Outcome(Exit.SUCCESS, f"symopt {__version__}", {"version": __version__})
     if is_program:
         quit_on_ctrl_c(lambda: _show(interrupted(), as_json="--json" in argv))
     command = _load(options.command)
@@ -83,22 +84,12 @@ def _load(name: str) -> Callable[[Namespace], Outcome]:
 
 
 def _with_progress(command: Callable[[Namespace], Outcome], options: Namespace) -> Outcome:
-    from symopt.progress import Meter, is_terminal, showing
+    from symopt.progress import Meter, showing
 
     asked = options.progress is not None
-    wanted = options.progress if asked else is_terminal(sys.stderr)
+    wanted = options.progress if asked else sys.stderr is not None and sys.stderr.isatty()
     with showing(Meter(options.command), wanted, delay=0 if asked else _PATIENCE, erase=True):
         return command(options)
-
-
-def _version() -> Outcome:
-    from importlib import metadata
-
-    try:
-        version = metadata.version("symopt-toolkit")
-    except metadata.PackageNotFoundError:
-        version = "(not installed)"
-    return Outcome(Exit.SUCCESS, f"symopt {version}", {"version": version})
 
 
 def _show(outcome: Outcome, *, as_json: bool) -> Exit:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,17 @@ from symopt.compiler.translation import build_problem, read_parts
 from symopt.errors import InputError
 
 _FORMS = "a list of dicts, or a dict of equally long sequences"
+MAX_PROBLEMS = 100_000  # whose results, with their proofs, take a gigabyte or more
+
+
+def within_limit(entries: Iterable[Any]) -> list[Any]:
+    """One entry for each problem of a call. The iterable may be endless."""
+    listed = list(islice(entries, MAX_PROBLEMS + 1))
+    if len(listed) > MAX_PROBLEMS:
+        raise InputError(
+            f"too many problems: the limit is {MAX_PROBLEMS:,} in one call; split them into several"
+        )
+    return listed
 
 
 def read_rows(parameters: Any) -> list[Mapping[Any, Any]]:
@@ -36,7 +48,7 @@ def read_rows(parameters: Any) -> list[Mapping[Any, Any]]:
             raise InputError(f"the parameters need equally long sequences, and have {sizes}")
         rows = [dict(zip(keys, values)) for values in zip(*columns)]
     else:
-        rows = list(parameters) if isinstance(parameters, Iterable) else [parameters]
+        rows = within_limit(parameters) if isinstance(parameters, Iterable) else [parameters]
     if not all(isinstance(row, Mapping) for row in rows):
         raise InputError(f"parameters must be {_FORMS}, not {describe(parameters)}")
     for key in (key for row in rows for key in row):
@@ -47,7 +59,7 @@ def read_rows(parameters: Any) -> list[Mapping[Any, Any]]:
 
 def _column(key: Any, values: Any) -> list[Any]:
     if np.iterable(values) and not isinstance(values, str | set | frozenset | Mapping):
-        return list(values)
+        return within_limit(values)
     raise InputError(
         f"the parameter {key} needs a sequence of values, not {describe(values)}; give {_FORMS}"
     )

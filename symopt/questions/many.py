@@ -12,7 +12,7 @@ import numpy as np
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.compiler import Problem, build_problem
 from symopt.compiler.options import read_choice
-from symopt.compiler.parameters import Family, read_rows
+from symopt.compiler.parameters import Family, read_rows, within_limit
 from symopt.compiler.printing import describe
 from symopt.compiler.relations import flatten
 from symopt.compiler.symbols import read_variables
@@ -114,7 +114,7 @@ def _entries(problems: Any) -> list[Any]:
             f"expected a list of problems, not {describe(problems)}; "
             "to sweep one objective, pass parameters="
         )
-    return list(problems)
+    return within_limit(problems)
 
 
 def _sweep(
@@ -138,8 +138,10 @@ def _solve_all(
     meter.done = len(done)
     posed = [(k, p, spent) for k, (p, spent) in enumerate(read) if isinstance(p, Problem)]
     jobs = (partial(effort.solve, p, p.callable, spent) for _, p, spent in posed)
+    workers = min(workers, max(2, len(posed)))  # 1 would mean this process
+    each = Context.start(**effort.options).budget.time_limit
     with suppress(OutOfTime):  # of an enclosing budget
-        for number, answer in spread(jobs, workers, Budget.start(None)):
+        for number, answer in spread(jobs, workers, Budget.start(None), each):
             place, problem, _ = posed[number]
             if isinstance(answer, Exception):
                 answer = Failure.of(answer, problem)
@@ -212,7 +214,7 @@ def minimize_many(
     constraints, bounds, variables, digits, certify, method, solver, time_limit, seed
         As for `minimize`. They apply to each problem, and so each has the whole `time_limit`.
     n_jobs
-        The number of joblib's workers, or -1 for all cores. None follows
+        The most of joblib's workers to use, or -1 for all cores. None follows
         `joblib.parallel_config`, and is otherwise 1.
     progress
         Show the count and the time, on standard error or in a notebook.

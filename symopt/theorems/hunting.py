@@ -15,7 +15,7 @@ from symopt.budget import Budget, OutOfTime
 from symopt.progress import Meter
 from symopt.theorems.clock import poll
 from symopt.theorems.findings import Report, SearchVerdict
-from symopt.workers import WorkerDied, spread
+from symopt.workers import NotPicklable, WorkerDied, spread
 
 Example = dict[str, Any]
 
@@ -104,6 +104,8 @@ class Hunt:
                     yield partial(_outcome, self._check, example)
 
         for number, outcome in spread(jobs(), workers, self._budget):
+            if isinstance(outcome, NotPicklable):
+                raise outcome
             if isinstance(outcome, WorkerDied):
                 raise WorkerDied(f"{batch[number][0]:.500} could not be checked: {outcome}")
             if not isinstance(outcome, Exception):

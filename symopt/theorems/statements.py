@@ -141,7 +141,7 @@ class Theorem:
             max_examples = read_whole(max_examples, "max_examples", 1)
         elif math.isinf(budget.time_limit):
             raise InputError("this search might never end; give time_limit or max_examples")
-        meter = Meter(self.name, "examples", max_examples, budget.remaining)
+        meter = Meter(self.name, "examples", max_examples)
         with isolated(), showing(meter, progress):
             examples = self.examples()
             if not isinstance(examples, hypothesis_strategies().SearchStrategy):

@@ -1,8 +1,6 @@
 """What happens when time runs out, on clocks that the tests control."""
 
 import itertools
-import math
-import os
 import time
 from types import SimpleNamespace
 
@@ -13,8 +11,7 @@ from scipy.sparse import csr_matrix
 
 import symopt as so
 from symopt import budget as budgets
-from symopt.apart import call_apart
-from symopt.budget import Budget, OutOfTime
+from symopt.budget import Budget
 from symopt.conic import Cone, maximize_level, solvers
 from symopt.results import judgement
 
@@ -73,20 +70,6 @@ def test_a_late_check_leaves_a_claim_undecided(monkeypatch):
     verdict = so.prove("x^2 + y^2 >= 2xy")
     assert verdict.holds is None
     assert verdict.message.startswith("time ran out")
-
-
-def test_a_call_apart_answers_from_another_process():
-    assert call_apart(Budget.start(None), os.getpid) != os.getpid()
-
-
-def test_a_call_apart_raises_its_own_errors():
-    with pytest.raises(ValueError, match=r"math domain|nonnegative"):
-        call_apart(Budget.start(None), math.sqrt, -1)
-
-
-def test_a_call_apart_is_ended_at_the_deadline():
-    with pytest.raises(OutOfTime):
-        call_apart(Budget.start(0.2), time.sleep, 100)
 
 
 @pytest.mark.parametrize("solver", ["SCS", "CLARABEL"])

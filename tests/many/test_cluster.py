@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import symopt as so
-from symopt import progress
+from symopt import progress, workers
 from symopt.tensor.volumes import reading
 from symopt.theorems import Finding, Theorem, strategies
 
@@ -91,3 +91,11 @@ def test_a_search(despite_a_kill):
     expected = guess.search(max_examples=200)
     assert expected.holds is False
     assert despite_a_kill(lambda: guess.search(max_examples=200), after=1) == expected
+
+
+def test_a_job_that_kills_every_worker_ends_in_time(client, monkeypatch):
+    client.wait_for_workers(2)
+    with joblib.parallel_config(backend="dask"):
+        monkeypatch.setattr(workers, "_START", 1.0)
+        (lost,) = so.minimize_many([lambda t: os._exit(1)], bounds=(0, 1), time_limit=1)
+    assert lost.status == "undecided" and "no worker answered" in lost.message

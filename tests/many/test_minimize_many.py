@@ -1,4 +1,5 @@
 import dataclasses
+import itertools
 import math
 import os
 import pickle
@@ -10,6 +11,7 @@ import pytest
 import sympy as sp
 
 import symopt as so
+from symopt import workers
 from symopt.budget import Budget
 from symopt.questions import many
 
@@ -136,12 +138,54 @@ def test_an_enclosing_deadline_reaches_the_workers():
     assert [r.status for r in results] == ["undecided"] * 2
 
 
-def test_callables_run_whether_or_not_they_can_be_sent():
+class Homebound:
+    """Can be pickled, and not unpickled."""
+
+    def __call__(self, t):
+        return t
+
+    def __reduce__(self):
+        return int, ("only at home",)
+
+
+def test_a_callable_that_cannot_be_sent_is_an_error_of_its_own():
     lock = threading.Lock()
-    entries = [lambda t: (t - 1) ** 2, lambda t: (t - 2) ** 2 + lock.locked()]
-    results = so.minimize_many(entries, bounds=(0, 3), n_jobs=2)
-    assert [r.x[0] for r in results] == pytest.approx([1, 2])
+    entries = [lambda t: (t - 1) ** 2, lambda t: (t - 2) ** 2 + lock.locked(), Homebound()]
+    sent, locked, homebound = results = so.minimize_many(entries, bounds=(0, 3), n_jobs=2)
+    assert sent.x[0] == pytest.approx(1)
+    for result, cause in ((locked, "_thread.lock"), (homebound, "only at home")):
+        assert isinstance(result.error, so.InputError)
+        assert cause in result.message and "n_jobs=1" in result.message
     assert [r.problem.callable for r in results] == entries
+    assert so.minimize_many(entries, bounds=(0, 3), n_jobs=1)[1].x[0] == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("problems", "cores", "expected"), [(2, 64, 2), (5, 64, 5), (5, 3, 3)])
+@pytest.mark.parametrize("n_jobs", [10_000, None])
+def test_no_more_workers_than_problems_or_cores(monkeypatch, n_jobs, problems, cores, expected):
+    asked = []
+
+    def spread(jobs, count, *limits):
+        asked.append(count)
+        return workers.spread(jobs, 1, *limits)
+
+    monkeypatch.setattr(many, "spread", spread)
+    monkeypatch.setattr(joblib, "effective_n_jobs", lambda n: cores if n == -1 else n or 10_000)
+    results = so.minimize_many([x**2 + k for k in range(problems)], n_jobs=n_jobs)
+    assert asked == [expected] and [r.value for r in results] == list(range(problems))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: so.minimize_many("x^2 + a", parameters={"a": range(10**9)}),
+        lambda: so.maximize_many("a - x^2", parameters=({"a": k} for k in itertools.count())),
+        lambda: so.minimize_many(itertools.repeat("x^2")),
+    ],
+)
+def test_too_many_problems_are_refused(call):
+    with pytest.raises(so.InputError, match="limit is 100,000"):
+        call()
 
 
 def test_the_default_follows_joblib():
