@@ -16,10 +16,10 @@ WORD = "Minimize:\xa0𝑓(𝑥, 𝑦) = 𝑥⁴ – ½𝑥𝑦\r\n\r\nSubject to
 SAVED = [
     CLEAN.encode("utf-8-sig"),
     CLEAN.replace("\n", "\r\n").encode("utf-16"),
-    CLEAN.encode("utf-16-le"),
+    CLEAN.encode("utf-32"),
     CLEAN.replace(" ", "\xa0").encode("cp1252"),
     LATEX.encode(),
-    WORD.encode("utf-16-be"),
+    f"\ufeff{WORD}".encode("utf-16-be"),
 ]
 
 

@@ -55,8 +55,7 @@ def monomial(factors: Sequence[Expr], negated: bool = False) -> Expr | None:
     ]
     # Without assumptions, SymPy puts symbols before powers, and each in the order of the names.
     powers.sort(key=_SYMPY_ORDER if assumed else attrgetter("is_Pow"))
-    # The public constructor converts and hashes each factor, and floods SymPy's cache.
-    return Mul._from_args([coefficient] * (coefficient is not S.One) + powers + sums, True)
+    return Mul(*[coefficient] * (coefficient is not S.One), *powers, *sums, evaluate=False)
 
 
 def _joined(powers: Sequence[Expr]) -> Expr:
@@ -80,7 +79,7 @@ def total(terms: Sequence[Expr]) -> Expr:
     sums = (group[0] if len(group) == 1 else Add(*group) for group in alike.values())
     ordered = [term for term in sums if term is not S.Zero]
     ordered = _in_order(ordered)
-    return Add._from_args(ordered if constant is S.Zero else [constant, *ordered])
+    return Add(*[constant] * (constant is not S.Zero), *ordered, evaluate=False)
 
 
 def _in_order(terms: Sequence[Expr]) -> list[Expr]:
