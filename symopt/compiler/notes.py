@@ -22,7 +22,7 @@ def float_notes(long_floats: Sequence[Any]) -> tuple[str, ...]:
     subject = f"floats {shown} and {more:,} more were" if more else f"float {shown} was"
     return (
         f"The long {subject} read as written in decimal; "
-        "for an exact fraction, write Rational(1, 3) and not 1/3.",
+        "for an exact value, use SymPy's Rational, sqrt or pi.",
     )
 
 

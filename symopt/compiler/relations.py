@@ -111,12 +111,30 @@ def read_bounds(bounds: Any, variables: Sequence[sympy.Symbol]) -> list[Any]:
             entries = [entries] * len(variables)
         if len(entries) != len(variables):
             raise InputError(
-                f"bounds needs one pair for each of {list_names(variables)}, and has {len(entries)}"
+                f"bounds needs one pair for each of {list_names(variables)}, and has "
+                f"{len(entries)}; for lows and highs, pass scipy.optimize.Bounds(lows, highs)"
+            )
+        if _may_be_lows_and_highs(bounds, entries):
+            raise InputError(
+                f"bounds={describe(bounds)} may hold a pair for each variable, or the lows and "
+                "then the highs; pass a dict of pairs, or scipy.optimize.Bounds(lows, highs)"
             )
         pairs = dict(zip(variables, entries))
     else:
         raise InputError(f"bounds must map variables to pairs (low, high), not {describe(bounds)}")
     return [r for v in variables if pairs.get(v) is not None for r in _range(v, pairs[v])]
+
+
+def _may_be_lows_and_highs(bounds: Any, entries: Sequence[Any]) -> bool:
+    """Whether two pairs also make sense as SciPy's least_squares reads them."""
+    if len(entries) != 2 or not all(_is_sequence(e) and len(e) == 2 for e in entries):
+        return False
+    try:
+        (a, b), (c, d) = ([float(end) for end in entry] for entry in entries)
+    except (TypeError, ValueError, OverflowError):  # None or text, which only pairs may hold
+        return False
+    its_form = isinstance(bounds, tuple) and not any(isinstance(e, tuple) for e in entries)
+    return a < c and b < d and b != c and (its_form or (a >= b and c >= d))
 
 
 def _ends(ends: Any, variables: Sequence[sympy.Symbol]) -> list[Any]:

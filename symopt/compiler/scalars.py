@@ -1,4 +1,8 @@
-"""Numbers of every kind to exact rationals. A float means the shortest decimal that prints it."""
+"""Numbers of every kind to exact rationals.
+
+A float means the shortest decimal that prints it. In SymPy, where Python has already turned the
+1/3 of ``1/3*x`` into a float, a long one that rounds a simple fraction means that fraction.
+"""
 
 import math
 from bisect import bisect_left
@@ -19,6 +23,9 @@ from symopt.errors import InputError
 
 FLOATS = (float, np.floating, sympy.Float, mpmath.mpf)
 _LONG = 15  # digits; a float this long is probably a rounded 1/3 or sqrt(2)
+_DENOMINATOR = 1000  # the largest of a simple fraction
+_ROUNDING = 2  # units in the last place, which covers 0.1 + 0.2
+_COINCIDENCE = Fraction(1, 1000)  # about the chance that is allowed of a match by accident
 
 
 def to_sympy(number: Rational) -> sympy.Rational:
@@ -54,12 +61,15 @@ def to_rational(number: Any) -> Rational:
         return fmpq(int(number))
     if isinstance(number, Fraction):
         return fmpq(int(number.numerator), int(number.denominator))
-    if isinstance(number, float | np.floating):
-        return _from_decimal(Decimal(str(number)))
+    if isinstance(number, float):  # NumPy's own str follows its print options
+        return _from_decimal(Decimal(float.__repr__(number)))
+    if isinstance(number, np.floating):
+        return _from_decimal(Decimal(np.format_float_scientific(number, unique=True)))
     if isinstance(number, Decimal):
         return _from_decimal(number)
     if isinstance(number, sympy.Float):
-        return _shortest_decimal(number._mpf_, number._prec)
+        decimal = _shortest_decimal(number._mpf_, number._prec)
+        return (is_long(decimal) and _simple_fraction(number._mpf_, number._prec)) or decimal
     if isinstance(number, mpmath.mpf):  # it does not record its own precision
         return _shortest_decimal(number._mpf_, max(mpmath.mp.prec, number._mpf_[3]))
     if isinstance(number, complex | np.complexfloating | mpmath.mpc):
@@ -105,14 +115,25 @@ def _shortest_decimal(binary: Any, precision: int) -> Rational:
     return rounded(bisect_left(range(precision // 3 + 4), True, key=reads_back))
 
 
-def is_long(decimal: Rational) -> bool:
-    """Whether a terminating decimal has so many significant digits that it looks rounded."""
-    shifted = decimal * fmpz(10) ** decimal.q.bit_length()
-    return len(str(abs(shifted.p)).rstrip("0")) >= _LONG
+def _simple_fraction(binary: Any, precision: int) -> Rational | None:
+    """The fraction of small denominator that a float rounds, if there is one."""
+    negative, mantissa, exponent, bits = binary
+    exact = int(-mantissa if negative else mantissa) * Fraction(2) ** int(exponent)
+    last_place = Fraction(2) ** int(exponent + bits - precision)
+    near = exact.limit_denominator(_DENOMINATOR)
+    # A large float has so few places after the point that it is close to many fractions.
+    telling = near.denominator**2 * last_place <= _COINCIDENCE
+    return to_rational(near) if telling and abs(near - exact) <= _ROUNDING * last_place else None
+
+
+def is_long(number: Rational) -> bool:
+    """Whether this is a decimal with so many significant digits that it looks rounded."""
+    shifted = number * fmpz(10) ** number.q.bit_length()
+    return shifted.q == 1 and len(str(abs(shifted.p)).rstrip("0")) >= _LONG
 
 
 def without_floats(expr: Any) -> Any:
-    """The expression with each float replaced by its shortest decimal."""
+    """The expression with each float replaced by the rational that it means."""
     floats = expr.atoms(sympy.Float)
     return expr.xreplace({f: to_sympy(to_rational(f)) for f in floats}) if floats else expr
 

@@ -101,6 +101,11 @@ def read_assumptions(symbol: sympy.Symbol) -> tuple[Any, bool]:
     facts = symbol.assumptions0
     if facts == {"commutative": True}:
         return None, False
+    if facts.get("complex") and not facts.keys() & {"real", "algebraic"}:
+        raise InputError(
+            f"the assumption complex=True on {symbol.name} cannot be honoured, since every "
+            "variable is real; write the problem in real and imaginary parts"
+        )
     # Every variable is real, so add that and see what follows: positive=False is then x <= 0.
     try:
         facts = sympy.Symbol("_", **{"real": True, **facts}).assumptions0

@@ -102,7 +102,7 @@ def test_an_empty_interval_is_no_error(constraints):
 
 def test_views_and_notes():
     p = sp.Symbol("p", positive=True)
-    problem = build_problem(sin(p / 3.0), [p <= 0.5])
+    problem = build_problem(sin(p * 2**0.5), [p <= 0.5])
     assert (problem.inequalities, problem.strict_inequalities) == ((Rational(1, 2) - p,), (p,))
     assert ["long float" in problem.notes[0], "p > 0" in problem.notes[1]] == [True, True]
     copy = pickle.loads(pickle.dumps(problem))

@@ -9,7 +9,14 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from symopt.compiler import read_point, start_budget, to_rational, to_sympy
+from symopt.compiler import (
+    build_claim,
+    build_problem,
+    read_point,
+    start_budget,
+    to_rational,
+    to_sympy,
+)
 from symopt.errors import InputError
 
 x, y = sp.symbols("x y")
@@ -91,3 +98,51 @@ def test_bad_time_limits(limit):
 def test_time_limits():
     assert start_budget(None).time_limit == start_budget(math.inf).time_limit == math.inf
     assert start_budget(sp.S.Half).time_limit == start_budget(np.float32(0.5)).time_limit == 0.5
+
+
+@pytest.mark.parametrize(
+    ("rounded", "meant"),
+    [(1 / 3, "1/3"), (0.1 + 0.2, "3/10"), (-22 / 7, "-22/7"), (1 - 1 / 997, "996/997")]
+    + [(1e9 / 3, "1000000000/3"), (sp.Rational(2, 3).n(30), "2/3")]
+    + [(float(s), s) for s in ("0.33333333333333", "1.4142135623730951", "123456789012345.6")],
+)
+def test_a_long_float_in_sympy_is_the_simple_fraction_that_it_rounds(rounded, meant):
+    assert build_problem(rounded * x).statement == build_problem(sp.Rational(meant) * x).statement
+
+
+def test_rounded_fractions_in_claims_and_exponents():
+    claim = build_claim(1 / 3 * x**2 >= x**2 / 3)
+    assert (claim.statement.objective.numerator, claim.notes) == ({}, ())
+    assert build_claim(sp.Eq(x + y, 0.1 + 0.2)) == build_claim("x + y = 3/10")
+    assert build_problem(x ** (1 / 3), bounds=(0, 2 / 3)) == build_problem("x^(1/3)", "0<=x<=2/3")
+
+
+@pytest.mark.parametrize(
+    ("kind", "digits"), [(np.float64, "1.0000000000001"), (np.float32, "1.0000001")]
+)
+def test_print_options_do_not_change_a_number(kind, digits):
+    with np.printoptions(legacy="1.13"):
+        assert to_sympy(to_rational(kind(digits))) == sp.Rational(digits)
+
+
+def test_a_complex_symbol_is_refused():
+    z = sp.Symbol("z", complex=True)
+    with pytest.raises(InputError, match="real and imaginary"):
+        build_claim(sp.Eq(z, 1), sp.Eq(z**3, 1))
+    with pytest.raises(InputError, match="real and imaginary"):
+        build_problem(x, [sp.Eq(x, z**2)])
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [([0, 0], [1, 1]), ((0, 0), (1, 1)), [np.zeros(2), np.ones(2)], ([0, 1], [2, np.inf])],
+)
+def test_lows_and_highs_are_not_taken_for_pairs(bounds):
+    with pytest.raises(InputError, match=r"Bounds\(lows, highs\)"):
+        build_problem(x + y, bounds=bounds)
+
+
+@pytest.mark.parametrize("bounds", [([0, 1], [0, 3]), [(0, 1), (2, 3)], ((0, 1), (2, 3))])
+def test_plain_pairs_are_read(bounds):
+    expected = build_problem(x + y, bounds=dict(zip((x, y), bounds)))
+    assert build_problem(x + y, bounds=bounds) == expected

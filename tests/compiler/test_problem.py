@@ -88,7 +88,6 @@ def test_special_bounds():
         ({"nonzero": True}, [(t**2, ">")]),
         ({"zero": True}, [(t, "=")]),
         ({"real": True}, []),
-        ({"complex": True}, []),
         ({"integer": True}, []),
     ],
 )
@@ -147,9 +146,9 @@ def test_refusals_name_the_cause(f, options, words):
 
 
 def test_long_floats_earn_a_note():
-    assert "0.3333333333333333" in build_problem(x * (1 / 3) + y).notes[0]
-    assert build_problem(x, bounds={x: (0, 2 / 3)}).notes
-    assert build_problem(compile(x * (1 / 3))).notes
+    assert "1.4142135623730951" in build_problem(x * 2**0.5 + y).notes[0]
+    assert build_problem(x, bounds={x: (0, 3**0.5)}).notes
+    assert build_problem(compile(x * 2**0.5)).notes
     assert not build_problem(0.125 * x + 1e-20 * y + 1e30).notes
 
 
