@@ -8,6 +8,7 @@ from concurrent.futures import BrokenExecutor, wait
 from typing import Any, TypeVar
 
 from symopt.budget import Budget
+from symopt.errors import UndecidedError
 
 Answer = TypeVar("Answer")
 
@@ -23,7 +24,7 @@ def _keep_quiet() -> None:
 def call_apart(budget: Budget, function: Callable[..., Answer], *arguments: Any) -> Answer:
     """``function(*arguments)``, given up at the deadline or on Ctrl-C. All must be picklable.
 
-    Raises `MemoryError` if the process dies, since that is why a system kills one.
+    Raises `UndecidedError` if the process dies.
     """
     from multiprocessing import current_process
 
@@ -41,7 +42,9 @@ def call_apart(budget: Budget, function: Callable[..., Answer], *arguments: Any)
         answer: Answer = call.result()
         return answer
     except BrokenExecutor:
-        raise MemoryError("the process of a long call died, perhaps for lack of memory") from None
+        raise UndecidedError(
+            "the process of a long call died, perhaps for lack of memory"
+        ) from None
     finally:
         me.daemon = was_daemon
         pool.shutdown(kill_workers=True)

@@ -3,7 +3,8 @@ symopt outside this folder.
 
 A sceptic reads, in order: polynomials, roots, statement, squares, refutations, witnesses,
 systems and claims; and for functions that are no polynomials, which alone need python-flint:
-formulas, enclosures and coverings. The other files read and write text, or limit the work.
+formulas, enclosures and coverings. The other files read and write text, limit the work, or
+compare problems.
 """
 
 from importlib import import_module

@@ -173,7 +173,8 @@ def _check_elementary(function: Elementary, task: str, claim: Claim, proof: Any)
 
 def check(data: Any) -> tuple[Statement, Claim]:
     """Return what the certificate proves, or raise `Rejected`."""
-    data = read_fields(data, "the certificate", "format version problem claim proof")
+    data = read_fields(data, "the certificate", "format version problem claim proof", "padding")
+    require(isinstance(data.get("padding", ""), str), "the padding must be a string")
     is_ours = isinstance(data["format"], str) and data["format"] == FORMAT
     require(is_ours, "this is not a symopt certificate")
     known = type(data["version"]) is int and data["version"] == VERSION

@@ -18,7 +18,9 @@ _SHORT_NUMBER = 16
 _CHARACTERS_PER_STEP = 20
 # Not every identifier: some hold invisible letters, or ones that look like operators or like
 # Latin letters. Omicron is left out for that reason.
-_PLAIN_NAME = re.compile(r"(?![0-9])[0-9A-Za-z_α-ξπ-ω]+")
+_LEGIBLE = re.compile(r"[0-9A-Za-z_α-ξπ-ω]+")
+# One letter, perhaps with an index. More could pass for a product, and these for constants.
+_PLAIN_NAME = re.compile(r"(?![eEiIπ]$)[A-Za-zα-ξπ-ω](_?[0-9]+)?")
 
 
 def bound_text(value: Rational, *, upward: bool, digits: int) -> str:
@@ -66,10 +68,25 @@ def _formula_text(f: Formula, name: str) -> str:
     return f"{f[0]}({parts[0]})" if parts else name if f[0] == "x" else f"[{f[0]}]"
 
 
+def _name_text(name: str) -> str:
+    """Quotes keep a name from passing for a formula or for another name."""
+    if _PLAIN_NAME.fullmatch(name):
+        return name
+    return f"'{name}'" if _LEGIBLE.fullmatch(name) else ascii(name)
+
+
 def describe(statement: Statement, claim: Claim) -> str:
-    # Quotes and brackets keep a name from passing for a formula or for another name.
-    names = [name if _PLAIN_NAME.fullmatch(name) else ascii(name) for name in statement.variables]
-    names += [f"[{_root_text(root)}]" for root in statement.constants]
+    names, whole = list(map(_name_text, statement.variables)), set(statement.integers)
+    lists = []
+    for kind in ("real", "integer"):
+        listed = [name for i, name in enumerate(names) if (i in whole) == (kind == "integer")]
+        more = f", ... ({len(listed)} in all)" if len(listed) > _SHOWN_TERMS else ""
+        lists += [f"{kind} {', '.join(listed[:_SHOWN_TERMS])}{more}"] if listed else []
+    return f"{_claim_text(statement, claim, names)} (variables: {'; '.join(lists) or 'none'})"
+
+
+def _claim_text(statement: Statement, claim: Claim, names: list[str]) -> str:
+    names = names + [f"[{_root_text(root)}]" for root in statement.constants]
     divisors = [f"({_polynomial_text(d, names)})" for d in statement.divisors]
 
     def text(function: Quotient) -> str:

@@ -66,7 +66,8 @@ def size_of(data: Any) -> int:
         text = json.dumps(data, separators=(",", ":"), ensure_ascii=False)
     except (TypeError, ValueError):  # the check will name the part that is no JSON
         return 0
-    return 0 if "00.0" in text else len(text)  # a stray float such as 1e15 is written out in full
+    # A stray float such as 1e15 is written out in full, which must earn nothing.
+    return max(0, len(text) - 15 * text.count("00.0"))
 
 
 def verify_data(

@@ -58,6 +58,11 @@ def allowance(characters: int) -> int:
     return LEAST_STEPS + STEPS_PER_CHARACTER * max(0, characters - SHORT_FILE)
 
 
+def doubling(characters: int) -> int:
+    """The size that is allowed twice the steps of this one."""
+    return max(characters, SHORT_FILE) + allowance(characters) // STEPS_PER_CHARACTER
+
+
 @contextmanager
 def metered(
     characters: int, effort: float, poll: Callable[[], None] = lambda: None

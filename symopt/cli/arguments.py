@@ -19,7 +19,7 @@ exit codes:
   0    proved, valid, or numerical as asked
   1    the claim is false, or the certificate is invalid
   2    bad input, or a file that cannot be read or written
-  3    undecided; the printed bounds still hold
+  3    undecided, or not checked; any printed bounds still hold
   70   a bug in symopt
   130  interrupted
 """
@@ -45,7 +45,12 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     command, *rest = argv or ["--help"]
     shielded = [_SHIELD + a if a.startswith("-") and not _OPTION.fullmatch(a) else a for a in rest]
     parser = _parser()
-    options = parser.parse_args([command, *shielded])
+    options, extra = parser.parse_known_args([command, *shielded])
+    if command == "verify" and len(extra) == 1 and (options.text, options.file) == (None, None):
+        # Before Python 3.12, argparse passes over an optional argument that follows an option.
+        options.text = _text(extra.pop()) if extra[0] == "-" or extra[0][:1] != "-" else None
+    if extra:
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
     if options.command is None and not options.version:
         parser.error("a command is needed")
     return options
@@ -101,6 +106,9 @@ def _parser() -> _Parser:
         subparser.set_defaults(certificate=None)
     verify = command("verify", "check a certificate in exact arithmetic")
     verify.add_argument("path", type=_text, metavar="PATH", help="the certificate")
+    about = 'what it must be about, such as "maximize 4x - x^4"'
+    _add_problem(verify, "PROBLEM", about, ["--subject-to", "--given"], required=False)
+    verify.set_defaults(certificate=None)
     verify.add_argument(
         "--effort", type=_text, default="1", metavar="N", help="multiplies the limit on work"
     )
@@ -114,9 +122,14 @@ def _parser() -> _Parser:
 
 
 def _add_problem(
-    parser: argparse.ArgumentParser, goal: str, example: str, condition_flags: Sequence[str]
+    parser: argparse.ArgumentParser,
+    goal: str,
+    example: str,
+    condition_flags: Sequence[str],
+    *,
+    required: bool = True,
 ) -> None:
-    source = parser.add_mutually_exclusive_group(required=True)
+    source = parser.add_mutually_exclusive_group(required=required)
     source.add_argument(
         "text",
         nargs="?",

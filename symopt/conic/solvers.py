@@ -11,7 +11,7 @@ from symopt.apart import call_apart
 from symopt.budget import LONGEST_CALL, Budget, is_long_call
 from symopt.conic.calls import solve_quietly
 from symopt.conic.cone import Array, Cone
-from symopt.errors import InputError
+from symopt.errors import InputError, UndecidedError
 
 DEFAULT_SOLVER = "SCS"
 _MATRIX_SOLVERS = {"SCS", "CLARABEL", "CVXOPT", "MOSEK", "SDPA", "COPT", "COSMO"}
@@ -91,7 +91,10 @@ def maximize_level(
     # SCS heeds the clock and Ctrl-C only every few dozen iterations, and the others not Ctrl-C.
     unheeding = _cost(cone.sizes, solver)[0] * (_SCS_UNHEEDING if solver == "SCS" else 1)
     is_long = setup > LONGEST_CALL / 2 or is_long_call(unheeding)
-    optimum = call_apart(budget, _solve, *job) if is_long else _solve(*job)
+    try:
+        optimum = call_apart(budget, _solve, *job) if is_long else _solve(*job)
+    except UndecidedError:  # its process died, which must not cost the bounds so far
+        optimum = None
     budget.check()
     return optimum
 

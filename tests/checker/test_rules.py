@@ -325,7 +325,8 @@ SENTENCES = {
 def test_valid(name):
     answer = verify_data(VALID[name])
     assert answer, answer.reason
-    assert answer.claim == SENTENCES.get(name, answer.claim)
+    sentence, _ = answer.claim.split(" (variables: ")
+    assert sentence == SENTENCES.get(name, sentence)
 
 
 @pytest.mark.parametrize("name", FORGED)
@@ -417,10 +418,29 @@ def test_a_copy_of_the_folder_runs_by_itself(tmp_path, name, options, code, star
     assert run.returncode == code and (run.stdout + run.stderr).startswith(start)
 
 
-@pytest.mark.parametrize("name", ["x + 1", "2", "", "x\n", "x·y", "xᐩ1", "\u3164", "х", "\ud800"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "xy",
+        "pi",
+        "e",
+        "I",
+        "oo",
+        "x1y",
+        "x + 1",
+        "2",
+        "",
+        "x\n",
+        "x·y",
+        "xᐩ1",
+        "\u3164",
+        "х",
+        "\ud800",
+    ],
+)
 def test_a_name_cannot_pass_for_something_else(name):
     claim = verify_data(certificate("minimize", "x", [], {}, names=[name])).claim
-    assert claim == f"the inf of {name!a} lies in [-oo, oo]"
+    assert claim == f"the inf of {name!a} lies in [-oo, oo] (variables: real {name!a})"
 
 
 def test_plain_names_are_shown_as_they_are():

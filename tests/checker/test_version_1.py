@@ -37,7 +37,7 @@ each_sample = pytest.mark.parametrize("name", CLAIMS)
 @each_sample
 def test_opens_whole(name, tmp_path):
     certificate = so.Certificate.load(FOLDER / f"{name}.json")
-    assert certificate.claim == CLAIMS[name]
+    assert certificate.claim.startswith(f"{CLAIMS[name]} (variables: ")
     assert certificate.explain()
     certificate.save(tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_bytes()) == SAMPLES[name]

@@ -14,6 +14,7 @@ import pytest
 
 from symopt.apart import call_apart
 from symopt.budget import Budget, OutOfTime
+from symopt.errors import UndecidedError
 
 
 def test_it_answers_from_another_process():
@@ -37,7 +38,7 @@ def test_it_is_ended_at_the_deadline_and_on_ctrl_c(error):
 
 def test_a_call_that_killed_its_process_is_not_made_again():
     me = os.getpid()
-    with pytest.raises(MemoryError, match="died"):
+    with pytest.raises(UndecidedError, match="died"):
         call_apart(Budget.start(None), lambda: os.getpid() == me or os._exit(1))
 
 

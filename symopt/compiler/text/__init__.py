@@ -9,7 +9,7 @@ from symopt.compiler.text.encoding import decode
 from symopt.compiler.text.limits import MAX_BYTES
 from symopt.compiler.text.long_sums import LongSum
 from symopt.compiler.text.reading import parse_claim, parse_for_expansion, parse_problem
-from symopt.compiler.text.sections import as_minimization, is_blank
+from symopt.compiler.text.sections import as_minimization, is_blank, stated_task
 
 __all__ = [
     "MAX_BYTES",
@@ -20,4 +20,5 @@ __all__ = [
     "parse_claim",
     "parse_for_expansion",
     "parse_problem",
+    "stated_task",
 ]

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
+from symopt.compiler.text.encoding import plain
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import BLANK, SYSTEM
 from symopt.errors import ParseError
@@ -91,6 +92,12 @@ def split_sections(source: Source, task: str, names: Collection[str] = ()) -> Se
 def is_blank(text: str) -> bool:
     """Say whether a text holds nothing but spaces, separators and comments."""
     return _NOTHING.fullmatch(text) is not None
+
+
+def stated_task(text: str, names: Collection[str] = ()) -> str | None:
+    """The task that a text begins with, if any. A word among `names` is no keyword."""
+    verb = _find_verb(plain(text))
+    return _TASKS[verb["word"][:3].lower()] if verb and verb["word"] not in names else None
 
 
 def as_minimization(text: str) -> str:
