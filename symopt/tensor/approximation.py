@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 import sympy
 from flint import fmpq
 
-from symopt.algebra.dyadics import exponent, from_float, power_of_two
+from symopt.algebra.dyadics import exponent, from_float, power_of_two, to_float
 from symopt.algebra.effort import TooHard
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import Rational, Terms, accumulate
@@ -20,6 +21,7 @@ from symopt.compiler import Problem, to_rational, to_sympy
 from symopt.compiler.arrays import Array, quiet_floats
 from symopt.compiler.options import read_whole
 from symopt.engine import Context, solve
+from symopt.engine.witnessed import proved_points
 from symopt.results import Certificate, Status
 from symopt.results.summaries import Certifiable
 from symopt.tensor.batches import best_rank_ones
@@ -29,6 +31,8 @@ _STARTS = 64
 _READING_GRACE = 0.5  # seconds
 _ROOT_BITS = 100  # beyond the digits asked for, to which a square root is taken
 _SAME_WEIGHT = 1e-9
+_SAME_TERM = 1e-10  # one less the cosine between two terms
+_HINTS = 4
 _READING_FLOPS, _BYTES_PER_TERM = 2e5, 400  # empirical, for exact entries and terms
 
 
@@ -47,7 +51,8 @@ class RankOne(Certifiable):
         The distinct ones that the search met, by falling absolute weight.
     status, lower, upper, certificate
         With ``certify=True``: proved bounds on the largest absolute weight that any factors
-        have. For a general tensor the certificate bounds its square.
+        have, and the weight and factors are the proof's. For a general tensor the
+        certificate bounds the square.
     """
 
     _heading = "Rank-one approximation"
@@ -60,6 +65,7 @@ class RankOne(Certifiable):
     lower: sympy.Expr = -sympy.oo
     upper: sympy.Expr = sympy.oo
     certificate: Certificate | None = None
+    _ties: int | None = field(default=None, repr=False)  # of `local_optima`, as a proof has it
 
     @property
     def x(self) -> Array:
@@ -69,8 +75,12 @@ class RankOne(Certifiable):
     @property
     def points(self) -> Array:
         """As rows, the first factors of the local optima that tie with the best."""
+        return np.array([o.factors[0] for o in self.local_optima[: self._tied]])
+
+    @property
+    def _tied(self) -> int:
         least = abs(self.weight) * (1 - _SAME_WEIGHT)
-        return np.array([o.factors[0] for o in self.local_optima if abs(o.weight) >= least])
+        return self._ties or sum(abs(o.weight) >= least for o in self.local_optima)
 
     @quiet_floats
     def to_array(self) -> Array:
@@ -127,15 +137,51 @@ def _root(square: sympy.Expr, digits: int, *, upward: bool) -> sympy.Expr:
     return to_sympy((whole + (upward and (whole * unit) ** 2 < value)) * unit)
 
 
-def _reaches(found: RankOne, entries: np.ndarray, weight: sympy.Expr) -> bool:
-    """Whether the factors, as rounded, have about this absolute weight; decided exactly."""
-    value: Any = entries
-    norms = fmpq(1)
-    for factor in found.factors:
-        exact = [from_float(c) for c in factor]
-        value = sum(part * c for part, c in zip(value, exact))
-        norms *= sum(c * c for c in exact)
-    return bool(value**2 >= norms * (to_rational(weight) * (1 - from_float(_SAME_WEIGHT))) ** 2)
+def _unit(vector: Sequence[Rational]) -> Array:
+    """In floats, and the first axis in place of zero."""
+    largest = max(map(abs, vector))
+    x = np.array([to_float(c / largest) for c in vector]) if largest else np.eye(1, len(vector))[0]
+    return np.asarray(x / np.linalg.norm(x))
+
+
+def _optimum_at(point: list[Rational], entries: np.ndarray, last: int | None) -> LocalOptimum:
+    """The term that a point of the proof stands for, with the signs that the search gives it.
+
+    The point lacks the factor along the axis `last`. None is for a symmetric tensor.
+    """
+    if last is None:
+        x = point[: len(entries)]
+        sign = 1 if entries.ndim % 2 or max(x, key=abs) > 0 else -1
+        weight = 1.0 if entries.ndim % 2 else to_float(point[-1])
+        return LocalOptimum(weight, (sign * _unit(x),) * entries.ndim)
+    rest, factors = np.moveaxis(entries, last, -1), []
+    while rest.ndim > 1:
+        x, point = point[: len(rest)], point[len(rest) :]
+        rest = np.tensordot(np.array(x, dtype=object), rest, 1)
+        factors.append(_unit(x))
+    factors.insert(last, _unit(rest.tolist()))
+    turns = [np.sign(max(factor, key=abs)) for factor in factors[:-1]]
+    return LocalOptimum(1.0, tuple(t * f for t, f in zip([*turns, math.prod(turns)], factors)))
+
+
+def _is_same(first: LocalOptimum, second: LocalOptimum) -> bool:
+    """Whether two terms of about one weight are one tensor."""
+    cosine = math.prod(float(u @ v) for u, v in zip(first.factors, second.factors))
+    return cosine * (-1 if (first.weight < 0) != (second.weight < 0) else 1) > 1 - _SAME_TERM
+
+
+def _with_optima(found: RankOne, proved: Sequence[LocalOptimum], size: float) -> RankOne:
+    """The proof's terms, whose weights are only signs, ahead of the others that the search met."""
+    best: list[LocalOptimum] = []
+    for sign, factors in proved:
+        optimum = LocalOptimum(math.copysign(size, sign), factors)
+        best += [] if any(_is_same(optimum, other) for other in best) else [optimum]
+    others = [
+        LocalOptimum(min(max(o.weight, -size), size), o.factors)
+        for o in found.local_optima
+        if not any(_is_same(o, other) for other in best)
+    ]
+    return RankOne(*best[0], (*best, *others), _ties=len(best))
 
 
 def _exact_entries(given: Any, shape: tuple[int, ...]) -> np.ndarray:
@@ -158,15 +204,20 @@ def _certified(found: RankOne, entries: np.ndarray, symmetric: bool, context: Co
             np.concatenate([[], *o.factors[:last], *o.factors[last + 1 :]])
             for o in found.local_optima
         ]
-    hints = tuple(tuple(map(from_float, row)) for row in rows[:4])
+    hints = tuple(tuple(map(from_float, row)) for row in rows[: max(_HINTS, found._tied)])
     result = solve(Problem.from_statement(statement), replace(context, hints=hints))
     lower, upper = result.lower - to_sympy(asymmetry), result.upper + to_sympy(asymmetry)
     if not symmetric:
         lower = _root(lower, context.digits, upward=False)
         upper = _root(upper, context.digits, upward=True)
     is_tight = upper - lower <= max(lower, 0) / 10**context.digits or upper == lower
-    is_proved = result.status is Status.OPTIMAL and is_tight and _reaches(found, entries, lower)
-    status = Status.OPTIMAL if is_proved else Status.UNDECIDED
+    status = Status.OPTIMAL if result.status is Status.OPTIMAL and is_tight else Status.UNDECIDED
+    size = abs(found.weight)
+    if points := proved_points(result, size if symmetric else size * size):
+        assert result.value is not None
+        size = float(result.value if symmetric else sympy.sqrt(abs(result.value).evalf(30)))
+        proved = [_optimum_at(point, entries, None if symmetric else last) for point in points]
+        found = _with_optima(found, proved, min(max(size, float(lower)), float(upper)))
     return replace(found, status=status, lower=lower, upper=upper, certificate=result.certificate)
 
 
@@ -186,7 +237,7 @@ def rank_one(
     Parameters
     ----------
     starts
-        How many searches advance together; 64 by default, and at least 256 before a proof.
+        How many searches are made, as time allows; 64 by default, and at least 256 before a proof.
     certify, digits
         Also prove, to this many digits, that none is nearer. A float means its shortest decimal.
     symmetric

@@ -5,15 +5,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from symopt.algebra.dyadics import from_float
+from symopt.algebra.dyadics import from_float, to_float
 from symopt.apart import call_apart
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime, is_long_call
 from symopt.compiler.arrays import quiet_floats
 from symopt.compiler.options import READING_GRACE, read_choice
 from symopt.engine import Context
 from symopt.engine import solve as solve_problem
+from symopt.engine.witnessed import proved_points, proved_value
 from symopt.errors import InputError
-from symopt.results import Result, Status
+from symopt.results import Result, Status, Trace
 from symopt.trust_region.cdt import TwoBall, TwoBallSolution, algorithm_4_1, search_two_ball
 from symopt.trust_region.cdt.scaled import Scaled
 from symopt.trust_region.dense import solve_dense
@@ -25,7 +26,7 @@ from symopt.trust_region.proofs.answers import (
     ball_constraint,
     cylinder_constraints,
     falls_short,
-    proved_optimum,
+    is_listed,
     proved_solution,
 )
 from symopt.trust_region.solutions import Solution
@@ -87,8 +88,7 @@ def solve(
         A positive definite M, for the norm with ``|s|**2 = s'Ms``.
     certify, digits
         Also prove bounds that agree to this many digits. The data must be dense and rational;
-        a float means its shortest decimal. If floats missed the proved minimum, the proof's
-        point is returned.
+        a float means its shortest decimal. The point and its value are then the proof's, rounded.
     method
         "dense" factors G. "lanczos" and "merit" only multiply by it; the latter is the method of
         Lucidi, Palagi and Roma. "auto" is "dense" for arrays that can be factored within the time
@@ -116,9 +116,24 @@ def solve(
         return replace(found, status=Status.UNDECIDED)
     stated = as_problem(data.hessian, data.gradient, [ball_constraint(data, problem.on_sphere)])
     result = solve_on_ellipsoid(stated, context) or solve_problem(stated, context)
-    if falls_short(found.x, found.value, result):
-        found = proved_solution(found, problem, result)
-    return _with_proof(found, result)
+    return _with_proof(proved_solution(found, problem, data, result, context.budget), result)
+
+
+def _proved_two_ball(found: TwoBallSolution, problem: TwoBall, result: Result) -> TwoBallSolution:
+    """The proof's minimizers in place of those that floats found, with their multipliers."""
+    if not (points := proved_points(result, found.value)):
+        return found
+    rows = np.array([list(map(to_float, point)) for point in points])
+    if not is_listed(found.x, rows):
+        found = replace(found, method="proof", trace=Trace((*found.trace, *result.trace)))
+    if problem.lens.has_interior:
+        scaled, v = (
+            Scaled.of(problem),
+            np.asarray(np.linalg.solve(problem.lens.axes, rows[0]), float),
+        )
+        fitted = scaled.answer(v[None], *scaled.multipliers(v)[:2], found.method, [])
+        found = replace(found, multipliers=fitted.multipliers)
+    return replace(found, x=rows[0], points=rows, value=proved_value(result))
 
 
 @quiet_floats
@@ -165,12 +180,7 @@ def two_ball(
     hints = tuple(tuple(map(from_float, point)) for point in found.points)
     stated = as_problem(data.hessian, data.gradient, constraints)
     result = solve_problem(stated, replace(context, hints=hints))
-    if not falls_short(found.x, found.value, result):
-        return _with_proof(found, result)
-    if method == "martinez":  # its own point was asked for, and that is no minimizer
+    if method == "martinez" and falls_short(found.x, found.value, result):
+        # Its own point was asked for, and that is no minimizer.
         return replace(_with_proof(found, result), status=Status.UNDECIDED)
-    scaled, steps = Scaled.of(problem), [*found.trace, *result.trace]
-    points, value = proved_optimum(result)
-    rows = np.asarray(np.linalg.solve(problem.lens.axes, points.T).T, dtype=float)
-    found = scaled.answer(rows, *scaled.multipliers(rows[0])[:2], "proof", steps)
-    return _with_proof(replace(found, value=value), result)
+    return _with_proof(_proved_two_ball(found, problem, result), result)

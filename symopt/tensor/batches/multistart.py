@@ -16,6 +16,7 @@ RankOne = tuple[float, tuple[Array, ...]]
 # Radians. Rounding locates a maximum that is flat to fourth order only to about 1e-5.
 _SAME_POINT = 1e-3
 _SAME_BASIN = 1e-2  # starts this close after the climb share one run of Newton's method
+_ROUND = 1024  # starts at a time, and the most optima that are kept
 
 
 def _largest_entry(tensor: Array) -> float:
@@ -33,9 +34,37 @@ def _batches(count: int, size: int) -> list[slice]:
 
 
 def _search(
+    form: Form, signs: Floats, starts: int, rng: np.random.Generator, budget: Budget
+) -> tuple[Array, Array, Array]:
+    """Heights, signs and points of distinct local maxima of sign * form, highest first.
+
+    The starts take the `signs` in turn. They go in rounds, so that any number fits in memory.
+    """
+    found = _round(form, np.resize(signs, min(starts, _ROUND)), rng, budget)
+    for done in range(_ROUND, starts, _ROUND):
+        if budget.remaining <= 0:
+            break
+        more = _round(form, np.resize(signs, min(starts - done, _ROUND)), rng, budget)
+        found = _highest(form, *(np.concatenate(parts) for parts in zip(found, more)))
+    return found
+
+
+def _highest(
+    form: Form, heights: Floats, signs: Floats, points: Floats
+) -> tuple[Array, Array, Array]:
+    order = np.argsort(-heights, kind="stable")
+    order = order[distinct_rows(points[order], signs[order], form.blocks, form.even, _SAME_POINT)]
+    order = order[:_ROUND]
+    return (
+        np.asarray(heights[order], float),
+        np.asarray(signs[order], float),
+        np.asarray(points[order], float),
+    )
+
+
+def _round(
     form: Form, signs: Floats, rng: np.random.Generator, budget: Budget
 ) -> tuple[Array, Array, Array]:
-    """Heights, signs and points of distinct local maxima of sign * form, highest first."""
     starts = normalized(rng.standard_normal((len(signs), form.blocks[-1].stop)), form.blocks)
     climbed = []
     for batch in _batches(len(starts), form.climbing_batch):
@@ -51,13 +80,11 @@ def _search(
         if budget.remaining <= 0:
             break
     heights, points = (np.concatenate(part) for part in zip(*finished))
-    order = np.argsort(-heights, kind="stable")
-    order = order[distinct_rows(points[order], signs[order], form.blocks, form.even, _SAME_POINT)]
-    return heights[order], np.asarray(signs[order], float), np.asarray(points[order], float)
+    return _highest(form, heights, signs, points)
 
 
 def _signed_maxima(
-    tensor: Array, signs: Floats, rng: np.random.Generator, budget: Budget
+    tensor: Array, signs: Floats, starts: int, rng: np.random.Generator, budget: Budget
 ) -> tuple[Array, Array, Array]:
     """As `_search`, for a symmetric tensor, by formula where there is one."""
     n, order, scale = len(tensor), tensor.ndim, _largest_entry(tensor)
@@ -77,7 +104,7 @@ def _signed_maxima(
         ranking = np.argsort(-heights, kind="stable")
         heights, signs, points = heights[ranking], signs[ranking], points[ranking]
     else:
-        heights, signs, points = _search(SymmetricForm(tensor, scale), signs, rng, budget)
+        heights, signs, points = _search(SymmetricForm(tensor, scale), signs, starts, rng, budget)
     if order % 2 == 0:
         points = points * _leading_signs(points)[:, None]
     return scale * heights, np.asarray(signs, float), points
@@ -91,7 +118,7 @@ def maxima_on_sphere(
     For even order, one of each pair x, -x. When time runs out, the points reached so far,
     at least one, with their true values.
     """
-    values, _, points = _signed_maxima(tensor, np.ones(starts), rng, budget)
+    values, _, points = _signed_maxima(tensor, np.ones(1), starts, rng, budget)
     return values, points
 
 
@@ -99,8 +126,8 @@ def _symmetric_terms(
     tensor: Array, starts: int, rng: np.random.Generator, budget: Budget
 ) -> list[RankOne]:
     # For even order each sign needs a start of its own, even if only one was asked for.
-    signs = np.ones(starts) if tensor.ndim % 2 else np.resize([1.0, -1.0], max(starts, 2))
-    heights, signs, points = _signed_maxima(tensor, signs, rng, budget)
+    signs = np.array([1.0] if tensor.ndim % 2 else [1.0, -1.0])
+    heights, signs, points = _signed_maxima(tensor, signs, max(starts, len(signs)), rng, budget)
     # A maximum of sign * form that is not positive is no maximum of |form|.
     count = max(1, int((heights > ROUNDING * abs(heights[0])).sum()))
     return [
@@ -136,7 +163,7 @@ def _general_terms(
         weights, factors = singular_values[:1], [left.T[:1].copy(), right[:1].copy()]
     else:
         form = MultilinearForm(tensor, scale)
-        weights, _, points = _search(form, np.ones(starts), rng, budget)
+        weights, _, points = _search(form, np.ones(1), starts, rng, budget)
         factors = [points[:, block] for block in form.blocks]
     # The last factor carries the sign.
     turns = [_leading_signs(factor) for factor in factors[:-1]]

@@ -151,6 +151,11 @@ def _list_exactly(data: ExactData, on_sphere: bool, budget: Budget) -> KKTPoints
     return _collect(found, bound, on_sphere, "exact")
 
 
+def list_kkt_points(problem: Subproblem, data: ExactData, budget: Budget) -> KKTPoints:
+    points = by_balls(partial(_list_in_balls, problem.on_sphere), problem, data, budget)
+    return points or _list_exactly(data, problem.on_sphere, budget)
+
+
 @quiet_floats
 def kkt_points(
     hessian: Any,
@@ -175,6 +180,4 @@ def kkt_points(
     budget = start_budget(time_limit)
     problem = Subproblem.read(hessian, gradient, radius, on_sphere, metric)
     with within_time():
-        data = exact_data(problem, budget)
-        points = by_balls(partial(_list_in_balls, problem.on_sphere), problem, data, budget)
-        return points or _list_exactly(data, problem.on_sphere, budget)
+        return list_kkt_points(problem, exact_data(problem, budget), budget)
