@@ -10,7 +10,7 @@ import sympy
 from symopt.compiler.points import in_order
 from symopt.errors import InputError
 
-_LEAST_DIGITS = 3  # 0.5 and 1.0 are taken at their word; 1.41 is taken for a rounded number
+LEAST_DIGITS = 6  # 12.5 and 1.414 are taken at their word; 1.41421 is taken for a rounded number
 _ULPS = 4  # a computed float is seldom the nearest one
 
 
@@ -24,12 +24,12 @@ def _precision(value: Any) -> int | None:
     return 53 if isinstance(value, float) else None
 
 
-def _last_place(exact: sympy.Expr) -> sympy.Expr:
+def _last_place(exact: sympy.Expr, least_digits: int) -> sympy.Expr:
     """Half a unit in the last place of a decimal that has enough digits to look rounded."""
-    if not exact.is_Rational or exact.is_Integer:
+    if not exact.is_Rational or (exact.is_Integer and least_digits):
         return sympy.S.Zero
-    places = max(sympy.multiplicity(2, exact.q), sympy.multiplicity(5, exact.q))
-    long = abs(exact) * 10**places >= 10 ** (_LEAST_DIGITS - 1)
+    places = max(1, sympy.multiplicity(2, exact.q), sympy.multiplicity(5, exact.q))
+    long = not least_digits or abs(exact) * 10**places >= 10 ** (least_digits - 1)
     return sympy.Rational(1, 2 * 10**places) if long else sympy.S.Zero
 
 
@@ -43,9 +43,15 @@ def _is_decimal_text(value: Any) -> bool:
 
 
 def rounding_radii(
-    point: Any, exact: Sequence[sympy.Expr], variables: Sequence[sympy.Symbol]
+    point: Any,
+    exact: Sequence[sympy.Expr],
+    variables: Sequence[sympy.Symbol],
+    least_digits: int = LEAST_DIGITS,
 ) -> list[sympy.Expr]:
-    """For a point that `read_point` read as `exact`: rationals, 0 where a coordinate is exact."""
+    """For a point that `read_point` read as `exact`: rationals, 0 where a coordinate is exact.
+
+    A decimal of fewer than `least_digits` digits is meant as written; with 0, none is.
+    """
     if bad := next((c for c in exact if c.free_symbols or c.is_algebraic is False), None):
         raise InputError(f"the coordinate {bad} is no real algebraic number; give one, or a float")
     if isinstance(point, Mapping):
@@ -62,5 +68,7 @@ def rounding_radii(
     for value, c in zip(given, exact):
         bits = _precision(value)
         binary = sympy.S.Zero if bits is None else size * _ULPS / sympy.Integer(2) ** bits
-        radii.append(max(binary, _last_place(c)) if bits or _is_decimal_text(value) else binary)
+        radii.append(
+            max(binary, _last_place(c, least_digits)) if bits or _is_decimal_text(value) else binary
+        )
     return radii

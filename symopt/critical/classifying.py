@@ -1,6 +1,7 @@
 """Classifying the point that a user gave, exactly or in floats."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.polynomials import Rational
 from symopt.compiler import Problem, to_rational
+from symopt.compiler.roundings import LEAST_DIGITS
 from symopt.critical.behaviours import Behaviour
 from symopt.critical.census import find_critical_points
 from symopt.critical.placing import (
@@ -26,6 +28,7 @@ from symopt.critical.reports import OUT_OF_TIME, behaviour_at, report
 from symopt.critical.settings import Setting
 from symopt.errors import InputError
 from symopt.results import CriticalPoint, Kind
+from symopt.results.reports import point_text
 
 _STANDS_FOR = "The floats stand for the critical point that is proved to lie within their rounding."
 _NONE_WITHIN = "no critical point lies within the rounding of these floats"
@@ -35,6 +38,7 @@ _ON_A_FACE = (
     "give every coordinate as a float"
 )
 _MATCHING_DIGITS = 60
+_NOTE_SECONDS = 5.0
 _EXACT_VARIABLES = 3  # up to which all critical points are quickly had as algebraic numbers
 _NO_MATCH = "the coordinates are of too high a degree; give them as floats"
 
@@ -126,16 +130,47 @@ def _unplaced(
     return replace(report(setting, near, behaviour), _given=tuple(coordinates))
 
 
-def classify_point(
-    problem: Problem, coordinates: Sequence[sympy.Expr], radii: Sequence[sympy.Expr], budget: Budget
+def _with_neighbour(
+    result: CriticalPoint,
+    setting: Setting,
+    coordinates: Sequence[sympy.Expr],
+    reach: Sequence[sympy.Expr],
+    budget: Budget,
 ) -> CriticalPoint:
-    """`radii` say how far each coordinate may be from the one that is meant."""
+    """With a note on the critical point that rounds to the given one, if that is quickly found."""
+    brief = Budget.start(min(budget.remaining, _NOTE_SECONDS))
+    with suppress(OutOfTime):
+        centre, radii = list(map(_rational, coordinates)), list(map(to_rational, reach))
+        if not isinstance(found := _within_rounding(setting, centre, radii, brief), Behaviour):
+            near = report(setting, *found)
+            note = (
+                f"There is a critical point nearby, at {point_text(near.point)} ({near.kind}). "
+                f"Only decimals of {LEAST_DIGITS} or more digits stand for such a neighbour."
+            )
+            return replace(result, notes=(*result.notes, note))
+    return result
+
+
+def classify_point(
+    problem: Problem,
+    coordinates: Sequence[sympy.Expr],
+    radii: Sequence[sympy.Expr],
+    reach: Sequence[sympy.Expr],
+    budget: Budget,
+) -> CriticalPoint:
+    """`radii` say how far each coordinate may be from the one that is meant.
+
+    A critical point within `reach` is not meant, but is worth naming.
+    """
     if problem.statement.elementary is not None:
         raise InputError(
             "classify takes polynomials and their ratios; use critical_points for this function"
         )
     setting = Setting.of(problem)
     try:
-        return _classify(setting, coordinates, radii, budget)
+        result = _classify(setting, coordinates, radii, budget)
     except OutOfTime:
         return _unplaced(setting, coordinates, OUT_OF_TIME)
+    if result.kind is Kind.NOT_CRITICAL and list(reach) != list(radii):
+        return _with_neighbour(result, setting, coordinates, reach, budget)
+    return result

@@ -33,14 +33,15 @@ def classify(
         As for `minimize`. Under constraints, the kind is relative to the feasible set.
     point
         A dict, or a sequence in the order of the variables, of rational or real algebraic
-        numbers. Floats stand for the critical point that lies within their rounding.
+        numbers. A decimal of six or more digits stands for the critical point within its
+        rounding; a shorter one is meant as written.
 
     Examples
     --------
     >>> c = classify("(y - x^2)(y - 2x^2)", (0, 0))
     >>> print(c.kind, c.inertia)
     saddle (1, 0, 1)
-    >>> classify("x^3 - 6x", 1.414).point
+    >>> classify("x^3 - 6x", 1.41421).point
     {x: sqrt(2)}
     """
     context = Context.start(time_limit=time_limit, seed=0)
@@ -54,6 +55,7 @@ def classify(
             problem,
             coordinates,
             rounding_radii(point, coordinates, problem.variables),
+            rounding_radii(point, coordinates, problem.variables, least_digits=0),
             context.budget,
         )
 

@@ -71,7 +71,9 @@ def test_proposition_2_is_flagged_where_it_is_wrong():
     assert so.classify(x**3 + y**2, (0, 0)).proposition_2 is None
 
 
-@pytest.mark.parametrize("given", [1.414, 2**0.5, np.float32(2**0.5), sqrt(2).evalf(40), "1.4142"])
+@pytest.mark.parametrize(
+    "given", [1.41421, 2**0.5, np.float32(2**0.5), sqrt(2).evalf(40), "1.41421"]
+)
 def test_floats_stand_for_the_point_within_their_rounding(given):
     c = so.classify(x**3 - 6 * x + y**2, (given, 0.0))
     assert (c.kind, c.point) == ("local_min", {x: sqrt(2), y: 0}) and "rounding" in c.notes[-1]
@@ -85,7 +87,7 @@ def test_a_near_miss_is_not_critical(given):
 def test_floats_at_degenerate_constrained_and_large_points():
     assert so.classify((x**2 - 2) ** 3 + y**2, (2**0.5, 0.0)).kind == "saddle"
     assert so.classify(x**2 + x / 10**9 + y**2, (0.0, 0.0)).kind == "not_critical"
-    c = so.classify(x + y, (0.7071, 0.7071), [Eq(x**2 + y**2, 1)])
+    c = so.classify(x + y, (0.707107, 0.707107), [Eq(x**2 + y**2, 1)])
     assert (c.kind, c.multipliers) == ("local_max", (sqrt(2) / 2,))
     for name in ("Q38", "Q61"):
         result = so.minimize(examples.get(name).expression)
