@@ -1,25 +1,28 @@
 """A trust-region Newton method around `solve`, in the form that SciPy's `minimize` takes."""
 
 import inspect
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.optimize import OptimizeResult
+from scipy.optimize import OptimizeResult, OptimizeWarning
 from scipy.sparse.linalg import LinearOperator
 
-from symopt.compiler.arrays import Array
+from symopt.compiler.arrays import Array, quiet_floats
 from symopt.errors import InputError
 from symopt.trust_region.subproblems import EPSILON
 from symopt.trust_region.verbs import solve
 
 _NEGATIVE = 1e-6  # empirical: less negative curvature than this does not mark a saddle
-_MESSAGES = (
-    "The gradient is small, and no direction has negative curvature.",
-    "The iteration limit was reached.",
-    "The trust region shrank to nothing.",
-    "The callback asked to stop.",
-)
+_IDLE_OPTIONS = ("subproblem_maxiter", "inexact", "workers")  # SciPy's, with nothing to do here
+_STOPPED = 99  # SciPy's status for a callback's StopIteration
+_MESSAGES = {
+    0: "The gradient is small, and no direction has negative curvature.",
+    1: "The iteration limit was reached.",
+    2: "The trust region shrank to nothing.",
+    _STOPPED: "The callback asked to stop.",
+}
 
 
 def _differences(f: Callable[[Array], Any], x: Array) -> Array:
@@ -29,7 +32,7 @@ def _differences(f: Callable[[Array], Any], x: Array) -> Array:
 
 def _asks_to_stop(callback: Callable[..., Any], x: Array, value: float) -> bool:
     try:
-        if "intermediate_result" in inspect.signature(callback).parameters:
+        if set(inspect.signature(callback).parameters) == {"intermediate_result"}:
             callback(intermediate_result=OptimizeResult(x=x.copy(), fun=value))
         else:
             callback(x.copy())
@@ -38,6 +41,7 @@ def _asks_to_stop(callback: Callable[..., Any], x: Array, value: float) -> bool:
     return False
 
 
+@quiet_floats
 def scipy_method(
     fun: Callable[..., Any],
     x0: Any,
@@ -56,11 +60,14 @@ def scipy_method(
     tol: float | None = None,
     maxiter: int | None = None,
     disp: bool = False,
+    return_all: bool = False,
+    **unknown: Any,
 ) -> OptimizeResult:
     """Pass this as `method` to `scipy.optimize.minimize`. It finds a local minimizer.
 
     Each step solves the subproblem globally, the hard case too, so it leaves saddles. The options
-    are those of "trust-exact". Derivatives that are not given come from central differences.
+    are those of "trust-exact"; others are ignored, with SciPy's warning. Derivatives that are not
+    given come from central differences.
 
     Examples
     --------
@@ -72,6 +79,12 @@ def scipy_method(
         raise InputError(
             "this method takes no bounds or constraints; use symopt.minimize for those"
         )
+    if not 0 <= eta < 0.25:  # a step refused without a smaller radius would be tried for ever
+        raise InputError(f"eta={eta!r} cannot be honoured; give at least 0 and less than 0.25")
+    if not 0 < initial_trust_radius <= max_trust_radius:
+        raise InputError("initial_trust_radius must be positive, and at most max_trust_radius")
+    if names := [k for k, v in unknown.items() if v is not None and k not in _IDLE_OPTIONS]:
+        warnings.warn(f"Unknown solver options: {', '.join(names)}", OptimizeWarning, stacklevel=4)
     counts = {"nfev": 0, "njev": 0, "nhev": 0}
 
     def value_at(x: Array) -> float:
@@ -96,6 +109,7 @@ def scipy_method(
     x, radius, status = np.array(x0, dtype=float).ravel(), initial_trust_radius, 1
     small = next((t for t in (gtol, tol) if t is not None), 1e-8 if callable(jac) else 1e-5)
     value, gradient, hessian, steps = value_at(x), gradient_at(x), hessian_at(x), 0
+    path = [x]
     while steps < (200 * len(x) if maxiter is None else maxiter):
         step = solve(hessian, gradient, radius, time_limit=None)
         if np.linalg.norm(gradient) <= small and not step.least_eigenvalue < -_NEGATIVE:
@@ -113,12 +127,18 @@ def scipy_method(
         if ratio > eta:
             x, value = x + step.x, trial
             gradient, hessian = gradient_at(x), hessian_at(x)
+        path += [x] * bool(return_all)
         if not radius > EPSILON * np.abs(x).max() or (
             callback and _asks_to_stop(callback, x, value)
         ):
-            status = 3 if radius > EPSILON * np.abs(x).max() else 2
+            status = _STOPPED if radius > EPSILON * np.abs(x).max() else 2
             break
     outcome = {"status": status, "success": status == 0, "message": _MESSAGES[status]}
+    if return_all:
+        outcome["allvecs"] = path
+    if disp:
+        work = ", ".join(f"{name} = {count}" for name, count in counts.items())
+        print(f"{_MESSAGES[status]}\nvalue = {value:.10g}, nit = {steps}, {work}")
     return OptimizeResult(
         x=x, fun=value, jac=gradient, hess=hessian, nit=steps, **outcome, **counts
     )
