@@ -2,9 +2,10 @@
 
 Digits are those of each lower bound, since a local search alone finds the value; "too high" marks
 one that is no bound at all. CVXPY with Clarabel solves a plain Lasserre relaxation, timed only at
-its best order, which is chosen from the known answer. SCIP gets the problem as written, with no
-added box, and 20 seconds. On these small problems symopt is usually slower than one relaxation: it
-also searches, finds the order, lists the minimizers and checks a proof.
+its best order, which is chosen from the known answer. It starts from the coefficients. symopt and
+SCIP get the problem as written, SCIP with no added box and 20 seconds. On these small problems
+symopt is usually slower than one relaxation: it also searches, finds the order, lists the
+minimizers and checks a proof.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,7 +15,7 @@ from typing import Any
 import sympy
 
 import symopt as so
-from benchmarks.lasserre import lasserre_bound, orders
+from benchmarks.lasserre import conditions_of, lasserre_bound, orders, terms_of
 from benchmarks.measuring import correct_digits, print_table, timed
 from benchmarks.scip import scip_bound
 from symopt.examples import Example
@@ -45,8 +46,11 @@ def accuracy(bound: Any, example: Example) -> str:
 def best_relaxation(example: Example) -> tuple[float, int, str, float | None]:
     """The lowest order that is tight, or else the highest that gives a bound."""
     runs = []
+    stated = terms_of(example.expression, example.variables), conditions_of(example)
     for order in orders(example):
-        seconds, (status, bound) = timed(partial(lasserre_bound, example, order))
+        seconds, (status, bound) = timed(
+            partial(lasserre_bound, *stated, len(example.variables), order)
+        )
         runs.append((seconds, order, status, bound))
         if example.status == "infeasible":
             tight = status == "infeasible"

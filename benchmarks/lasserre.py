@@ -45,9 +45,10 @@ def orders(example: Example) -> list[int]:
     return [lowest, *(k for k in higher if math.comb(n + k, k) <= MAX_BLOCK)]
 
 
-def lasserre_bound(example: Example, order: int) -> tuple[str, float | None]:
+def lasserre_bound(
+    f: Terms, conditions: list[tuple[Terms, bool]], n: int, order: int
+) -> tuple[str, float | None]:
     """CVXPY's status and its bound on the minimum, at the default settings."""
-    n = len(example.variables)
     places = {m: i for i, m in enumerate(_monomials(n, 2 * order))}
     moments = cvxpy.Variable(len(places))
 
@@ -61,14 +62,14 @@ def lasserre_bound(example: Example, order: int) -> tuple[str, float | None]:
         return sparse.csr_matrix((values, (rows, columns)), (len(shifts), len(places))) @ moments
 
     constraints = [moments[0] == 1]
-    for g, is_equality in [({(): 1.0}, False), *conditions_of(example)]:
+    for g, is_equality in [({(): 1.0}, False), *conditions]:
         if is_equality:
             constraints.append(shifted(g, _monomials(n, 2 * order - _degree(g))) == 0)
             continue
         basis = _monomials(n, order - math.ceil(_degree(g) / 2))
         block = shifted(g, [a + b for a in basis for b in basis])
         constraints.append(cvxpy.reshape(block, (len(basis),) * 2, order="C") >> 0)
-    objective = cvxpy.sum(shifted(terms_of(example.expression, example.variables), [()]))
+    objective = cvxpy.sum(shifted(f, [()]))
     problem = cvxpy.Problem(cvxpy.Minimize(objective), constraints)
     try:
         with warnings.catch_warnings(action="ignore"):  # the status tells of inaccuracy

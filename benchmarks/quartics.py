@@ -3,6 +3,8 @@
 The quartic part is a sum of two products of random positive definite quadratic forms, and every
 lower monomial is present. The peer builds one sparse sum-of-squares program in CVXPY and solves it
 at its defaults. Its answer is a float, which may lie above the minimum that it is meant to bound.
+
+Both sides start from the coefficients: symopt from a compiled `Polynomial`, the peer from a dict.
 """
 
 from collections.abc import Iterator
@@ -16,16 +18,15 @@ from scipy import sparse
 
 import symopt as so
 from benchmarks.families import dense_quartic
+from benchmarks.lasserre import Terms, terms_of
 from benchmarks.measuring import correct_digits, in_fresh_process, print_table, timed
 
 SEEDS = (0, 1, 2)
 PEERS = {4: ("SCS", "CLARABEL"), 10: ("SCS", "CLARABEL"), 20: ("SCS",)}
 
 
-def peer_bound(f: sympy.Expr, variables: tuple[sympy.Symbol, ...], solver: str) -> float:
-    """Read, scale, build one sparse constraint matrix, and maximize the bound at the defaults."""
-    n = len(variables)
-    terms = {m: float(c) for m, c in sympy.Poly(f, *variables).terms()}
+def peer_bound(terms: Terms, n: int, solver: str) -> float:
+    """Scale, build one sparse constraint matrix, and maximize the bound at the defaults."""
     size = max(map(abs, terms.values()))
     basis = [m for k in range(3) for m in combinations_with_replacement(range(n), k)]
     rows: dict[tuple[int, ...], int] = {}
@@ -33,24 +34,34 @@ def peer_bound(f: sympy.Expr, variables: tuple[sympy.Symbol, ...], solver: str) 
     matrix = sparse.csr_matrix((np.ones(len(where)), (where, np.arange(len(where)))))
     right = np.zeros(len(rows))
     for m, c in terms.items():
-        right[rows[tuple(i for i, e in enumerate(m) for _ in range(e))]] = c / size
+        right[rows[m]] = c / size
     gram, bound = cvxpy.Variable((len(basis),) * 2, PSD=True), cvxpy.Variable()
     equations = matrix @ cvxpy.vec(gram, order="C") + bound * np.eye(1, len(rows))[0] == right
     cvxpy.Problem(cvxpy.Maximize(bound), [equations]).solve(solver=solver)
     return float(bound.value) * size
 
 
+def proof(f: sympy.Expr, repeats: int = 1) -> tuple[float, so.Result]:
+    """Each run has a `Polynomial` of its own, so that none finds what an earlier one cached."""
+    compiled = [so.compile(f) for _ in range(repeats)]
+    return timed(lambda: so.minimize(compiled.pop()), repeats)
+
+
 def comparisons() -> Iterator[list[object]]:
     warm = dense_quartic(3, 0)
-    so.minimize(warm[0]), peer_bound(*warm, "SCS"), peer_bound(*warm, "CLARABEL")
+    (
+        proof(warm[0]),
+        peer_bound(terms_of(*warm), 3, "SCS"),
+        peer_bound(terms_of(*warm), 3, "CLARABEL"),
+    )
     for n, solvers in PEERS.items():
         for seed in SEEDS:
             f, variables = dense_quartic(n, seed)
-            repeats = 5 if n <= 10 else 1
-            ours, result = timed(partial(so.minimize, f), repeats)
+            terms, repeats = terms_of(f, variables), 5 if n <= 10 else 3
+            ours, result = proof(f, repeats)
             for solver in solvers:
                 theirs, bound = timed(
-                    partial(peer_bound, f, variables, solver), repeats if solver == "SCS" else 1
+                    partial(peer_bound, terms, n, solver), repeats if solver == "SCS" else 1
                 )
                 side = "above the minimum" if bound > result.upper else "a true bound"
                 accuracy = f"{correct_digits(bound, result.upper)}, {side}"
@@ -58,7 +69,7 @@ def comparisons() -> Iterator[list[object]]:
 
 
 def large(n: int, seed: int) -> tuple[float, str]:
-    seconds, result = timed(partial(so.minimize, dense_quartic(n, seed)[0]))
+    seconds, result = proof(dense_quartic(n, seed)[0])
     return seconds, f"{result.status}, {result.message}"
 
 
