@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from symopt.errors import InputError
 
 Array = NDArray[np.float64]
-Arguments, Answer = ParamSpec("Arguments"), TypeVar("Answer")
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
 
 ASYMMETRY = 1e-10  # of the largest entry: empirical, and well above the rounding of a product
 SINGLE_ASYMMETRY = 1e-5  # the same in single precision

@@ -23,7 +23,7 @@ def maximize_level_closely(
     matrix, pivot = matrix.tocsr(), int(np.abs(direction).argmax())
     shares = direction / direction[pivot]
     unit, factors = unit_rows(matrix - sparse.csr_matrix(shares[:, None]) @ matrix[pivot])
-    rows = independent_rows(unit)
+    rows = independent_rows(unit, budget)
     right, c = (
         (factors * (b - shares * b[pivot]))[rows],
         matrix[pivot].toarray().ravel() / direction[pivot],

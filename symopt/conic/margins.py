@@ -48,7 +48,7 @@ def deepest_solution(matrix: Any, cone: Cone, budget: Budget) -> Deepest:
     """
     unit = unit_rows(matrix)[0]
     budget.before_call(unit.shape[0] ** 3 / 3)
-    unit = unit[independent_rows(unit)]
+    unit = unit[independent_rows(unit, budget)]
     identity = cone.identity()
     drift, root = unit @ identity, np.sqrt(cone.order)
     column, row = sparse.csr_matrix(-drift[:, None]), sparse.csr_matrix(identity / root)
@@ -81,7 +81,7 @@ def reflect_to_interior(
 
     A step costs one eigendecomposition, and no matrix of the order of A's rows.
     """
-    solve = least_norm_solver(matrix)
+    solve = least_norm_solver(matrix, budget)
     z, identity, floor = np.zeros(cone.length), cone.identity(), _FIRST_FLOOR
     for _ in range(iterations):
         budget.check()

@@ -1,6 +1,7 @@
 """The linear equations of a semidefinite program."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,6 +15,8 @@ from symopt.conic.cone import Array, Cone
 _DEPENDENT = 1e-13
 _SHORTEST_ROW = 1e-4  # stretching a shorter row would turn its rounding errors into an equation
 _CHUNK = 2_000_000  # floats in one slab of the Schur complement's work space
+_SLAB_PRODUCTS = 50_000_000  # of entries, in one sparse product: a fraction of a second
+_SPARSE_FLOPS = 3.0  # empirical: a sparse factorization, for each squared length of a row
 
 
 class Operator(Protocol):
@@ -81,23 +84,36 @@ def unit_rows(matrix: Any, shortest: float = _SHORTEST_ROW) -> tuple[Any, Array]
     return (sparse.diags(factors) @ matrix).tocsr(), factors
 
 
-def independent_rows(matrix: Any) -> Array:
+def _gram_slabs(matrix: Any, budget: Budget) -> Iterator[Any]:
+    """The rows of ``matrix @ matrix.T``, in slabs between which the clock is read."""
+    matrix, transpose = matrix.tocsr(), matrix.T.tocsr()
+    work = (matrix != 0) @ np.diff(transpose.indptr).astype(float)
+    ends = np.flatnonzero(np.diff(np.cumsum(work) // _SLAB_PRODUCTS)) + 1
+    for start, stop in pairwise([0, *ends, matrix.shape[0]]):
+        budget.check()
+        yield matrix[start:stop] @ transpose
+
+
+def independent_rows(matrix: Any, budget: Budget) -> Array:
     """The indices of a basis among rows of length at most 1."""
-    gram = (matrix @ matrix.T).toarray()
+    gram = np.vstack([slab.toarray() for slab in _gram_slabs(matrix, budget)])
+    budget.before_call(len(gram) ** 3 / 3)
     if not gram.any():
         return np.zeros(0, dtype=int)
     _, pivots, rank, _ = linalg.lapack.dpstrf(gram.T, tol=_DEPENDENT, overwrite_a=True)
     return np.sort(pivots[:rank] - 1)
 
 
-def least_norm_solver(matrix: Any) -> Callable[[Array], Array]:
+def least_norm_solver(matrix: Any, budget: Budget) -> Callable[[Array], Array]:
     """A function from b to the shortest x with ``matrix @ x = b``, for dependent rows too."""
     disjoint = np.diff(matrix.tocsc().indptr).max(initial=0) <= 1
     unit, factors = unit_rows(matrix, 0.0 if disjoint else _SHORTEST_ROW)
     transpose = unit.T.tocsr()
     if disjoint:
         return lambda b: transpose @ (factors * b)
-    gram = unit @ transpose + _DEPENDENT * sparse.identity(len(factors))
+    gram = sparse.vstack(list(_gram_slabs(unit, budget)), format="csr")
+    gram = gram + _DEPENDENT * sparse.identity(len(factors))
+    budget.before_call(_SPARSE_FLOPS * float(np.square(np.diff(gram.indptr), dtype=float).sum()))
     options = {"SymmetricMode": True}
     solve = splu(gram.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
     return lambda b: transpose @ solve(factors * b)

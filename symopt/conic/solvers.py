@@ -14,7 +14,6 @@ from symopt.conic.cone import Array, Cone
 from symopt.errors import InputError, UndecidedError
 
 DEFAULT_SOLVER = "SCS"
-_MATRIX_SOLVERS = {"SCS", "CLARABEL", "CVXOPT", "MOSEK", "SDPA", "COPT", "COSMO"}
 # The answer is a hint: Newton's method refines its points and rounding repairs its bound.
 _SCS_TOLERANCE = 1e-7
 SCS_ITERATIONS = 2500
@@ -31,24 +30,36 @@ class Optimum:
     is_converged: bool
 
 
-def installed_solver(solver: object, default: str, able: set[str], kind: str) -> str:
-    """The name that CVXPY knows `solver` by, if it is installed and among the `able` ones."""
+def installed_solver(solver: object, default: str, kind: str) -> str:
+    """The name that CVXPY knows `solver` by, if it is installed and takes that kind of program.
+
+    The kind is "semidefinite" or "second-order cone".
+    """
     name = default if solver is None else str(solver).upper()
     if name in ("SCS", "CLARABEL"):  # always installed, and CVXPY is slow to import
         return name
     import cvxpy
 
-    choices = sorted(able.intersection(cvxpy.installed_solvers()))
-    if name not in choices:
+    def is_able(candidate: str) -> bool:
+        x = cvxpy.Variable((3, 3), symmetric=True)
+        cone = x >> 0 if kind == "semidefinite" else cvxpy.SOC(x[0, 0], x[1])
+        try:
+            cvxpy.Problem(cvxpy.Minimize(x[0, 0]), [cone]).get_problem_data(candidate)
+        except cvxpy.SolverError:
+            return False
+        return True
+
+    installed = cvxpy.installed_solvers()
+    if name not in installed or not is_able(name):
         raise InputError(
             f"solver={solver!r} is no installed {kind} solver; choose among "
-            f"{', '.join(choices)}, or leave it out"
+            f"{', '.join(sorted(filter(is_able, installed)))}, or leave it out"
         )
     return name
 
 
 def solver_name(solver: object) -> str:
-    return installed_solver(solver, DEFAULT_SOLVER, _MATRIX_SOLVERS, "semidefinite")
+    return installed_solver(solver, DEFAULT_SOLVER, "semidefinite")
 
 
 def _cost(sizes: Sequence[int], solver: str) -> tuple[float, float]:

@@ -21,6 +21,7 @@ from symopt.quartic.line_search import discriminant
 
 DEFAULT_EPSILON = 1e-8  # section 8
 DEFAULT_RESTARTS = 32
+_ROUND = 256  # restarts that are drawn at a time, from near to far
 _SIGMA, _ETA = 0.5, 0.5  # section 8
 # Section 8 has θ = 1/4 and M = 1, with which any long Newton step ends the run. The text
 # after Theorem 19 advises θ near 1 and a large M; ours is the length scale of the quartic.
@@ -95,6 +96,14 @@ class LevelSystem:
             alpha = 1.0 if sufficient else _ETA * alpha  # Step 4
         return LevelSearch(False, z[:-1], iteration)
 
+    def _starts(self, restarts: int, rng: np.random.Generator) -> Iterator[Array]:
+        count = self.expansion.count
+        yield np.zeros(count)
+        for done in range(0, restarts, _ROUND):
+            size = min(restarts - done, _ROUND)
+            starts = rng.standard_normal((size, count)) / np.sqrt(count)
+            yield from starts * (self.reach * np.geomspace(0.25, 8, size)[:, None])
+
     def directions(
         self, restarts: int, rng: np.random.Generator, budget: Budget
     ) -> Iterator[tuple[Vector, str]]:
@@ -105,10 +114,7 @@ class LevelSystem:
         """
         if self.reach > LONGEST:
             return
-        count = self.expansion.count
-        starts = rng.standard_normal((restarts, count)) / np.sqrt(count)
-        starts *= self.reach * np.geomspace(0.25, 8, restarts)[:, None]
-        for number, start in enumerate([np.zeros(count), *starts]):
+        for number, start in enumerate(self._starts(restarts, rng)):
             run = self.solve(start, budget)
             # A run that stalls in the other well's slope may still point the way.
             y = [from_float(entry) for entry in run.direction]

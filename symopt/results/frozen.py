@@ -6,7 +6,8 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 import sympy
 
-Key, Value = TypeVar("Key"), TypeVar("Value")
+Key = TypeVar("Key")
+Value = TypeVar("Value")
 
 
 class FrozenDict(dict[Key, Value]):

@@ -52,7 +52,7 @@ class Rounding:
 
     def __init__(self, program: Program, target: Terms, unit: Rational, budget: Budget) -> None:
         self._program, self._target, self._unit, self._budget = program, target, unit, budget
-        self._solve = least_norm_solver(program.matrix)
+        self._solve = least_norm_solver(program.matrix, budget)
         self.sums: list[SumOfSquares] = []
         self.residual = target
 

@@ -59,7 +59,7 @@ class Zoom:
                 for m, c in program.entry(k, i, j).items():
                     if m in program.rows:
                         equations[program.rows[m], [column, twin]] = (c.p << self._bits) // c.q
-        self._equations = equations[independent_rows(unit_rows(program.matrix)[0])]
+        self._equations = equations[independent_rows(unit_rows(program.matrix)[0], budget)]
         self._stretches = [_integers(np.eye(n), 0) for n in self._cone.sizes]
         self._steps, self._max_steps = 0, steps
         self._x = self._cone.identity()

@@ -133,7 +133,7 @@ class Theorem:
         """Hunt for a counterexample, and shrink it.
 
         `n_jobs` and `progress` are those of `minimize_many`. If the search ends in time, its
-        verdict depends only on `seed` and `max_examples`.
+        verdict depends only on `seed`, `max_examples` and what Hypothesis may draw.
         """
         budget, workers = start_budget(time_limit), count_workers(n_jobs)
         seed = read_whole(seed, "seed", 0)

@@ -125,12 +125,12 @@ def test_a_search_leaves_the_random_state_alone():
 
 
 def test_serial_work_leaves_no_trace_and_ignores_what_is_imported(tmp_path):
-    (tmp_path / "numbers_of_mine.py").write_text(f"N = {list(range(1000, 1100))}")
+    (tmp_path / "numbers_of_mine.py").write_text(f"N = {list(range(50, 1100))}")
     code = """if True:
         from hypothesis import strategies as st
-        from symopt.theorems import Finding, Theorem
+        from symopt.theorems import Finding, Theorem, strategies
         seen = []
-        examples = lambda: st.fixed_dictionaries({"a": st.integers(), "b": st.none()})
+        examples = lambda: st.fixed_dictionaries({"a": strategies.rationals(99), "b": st.none()})
         note = lambda a, b: Finding("", not seen.append(a))
         mine = Theorem("", "", "", lambda a, b: [], note, examples)
         mine.search(max_examples=100)

@@ -13,7 +13,6 @@ from symopt.errors import UndecidedError
 from symopt.tensor.ellipsoids.intersection import Intersection
 
 DEFAULT_SOLVER = "CLARABEL"
-_CONE_SOLVERS = {"CLARABEL", "SCS", "ECOS", "CVXOPT", "MOSEK", "COPT", "GUROBI", "CPLEX", "QOCO"}
 _OPTIONS: dict[str, dict[str, Any]] = {"SCS": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iters": 5000}}
 _NULL = 1e-14  # an eigenvalue that is only rounding, as the matrices sum to the identity
 
@@ -23,7 +22,7 @@ class SolverFailure(UndecidedError):
 
 
 def cone_solver_name(solver: object) -> str:
-    return installed_solver(solver, DEFAULT_SOLVER, _CONE_SOLVERS, "second-order cone")
+    return installed_solver(solver, DEFAULT_SOLVER, "second-order cone")
 
 
 class ConePrograms:

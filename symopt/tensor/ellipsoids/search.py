@@ -19,6 +19,7 @@ from symopt.tensor.ellipsoids.intersection import Intersection
 # where a block move takes d - 1.
 _BLOCK_TOLERANCE = 1e-3
 _SAMPLES = 16
+_KEPT_RUNS = 100  # the best distinct ones, so that any number of starts fits in memory
 _SAME_POINT = 1e-5
 
 
@@ -53,6 +54,9 @@ class Search:
         """
         self._begin(np.zeros(self.region.dimension), "the centre")
         for _ in range(starts):
+            if len(self.runs) > 2 * _KEPT_RUNS:
+                centre = self.runs[0]
+                self.runs = [centre, *(r for r in self.ranking()[:_KEPT_RUNS] if r is not centre)]
             blocks = np.array([self.region.boundary_point(rng) for _ in range(self.form.order)])
             sample = self._best_sample(rng)
             with self._noting_failure():

@@ -82,4 +82,5 @@ def ascend(
         for index, block in best.blocks.items():
             blocks[index] = block
         value = best.value
-        run.record(best.rule, "block " + " and ".join(map(str, best.blocks)), blocks, value)
+        if run.iterations <= MAX_ITERATIONS:
+            run.record(best.rule, "block " + " and ".join(map(str, best.blocks)), blocks, value)

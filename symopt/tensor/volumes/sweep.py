@@ -19,6 +19,7 @@ from symopt.tensor.volumes.search import strict_maxima
 from symopt.tensor.volumes.ternary import evaluate
 from symopt.workers import count_workers, spread
 
+_MOST_PEAKS = 100  # a form of degree 8 has at most 57 isolated critical directions
 _SIGNED_COORDINATE = 1e-6  # a smaller one may be a rounded zero, whose sign means nothing
 
 
@@ -82,11 +83,12 @@ def peaks(
     the coefficients of the "monomials", or real spherical harmonics: "descoteaux07" or
     "tournier07", each also with the suffix "_legacy".
 
-    The result is as wide as the fullest voxel needs, or exactly `max_peaks` wide, keeping the
-    highest. Zero, isotropic, masked and non-finite voxels have no peaks. `UndecidedError` is
-    raised after `time_limit` seconds. `n_jobs` and `progress` are those of `minimize_many`.
+    The result is as wide as the fullest voxel needs, or exactly `max_peaks` wide (at most 100),
+    keeping the highest. Zero, isotropic, masked and non-finite voxels have no peaks.
+    `UndecidedError` is raised after `time_limit` seconds. `n_jobs` and `progress` are those of
+    `minimize_many`.
     """
-    max_peaks = None if max_peaks is None else read_whole(max_peaks, "max_peaks", 1)
+    max_peaks = None if max_peaks is None else read_whole(max_peaks, "max_peaks", 1, _MOST_PEAKS)
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"time_limit is {time_limit!r}; give a number of seconds or None")
     budget, workers = Budget.start(time_limit), count_workers(n_jobs)

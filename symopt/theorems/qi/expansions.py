@@ -106,16 +106,20 @@ class Expansion:
         poll()
         return found.kind
 
+    def _level(self, depth: Any) -> Any:
+        # SymPy's algebraic numbers mix with Python's integers under some ground types only.
+        return self.value - self.field.domain.convert(depth)
+
     def gap(self, depth: Any = 0) -> Any:
         """f − f(x) + depth, in which only the constant depends on the point."""
-        return self.f - self.f.ring.ground_new(self.value - depth)
+        return self.f - self.f.ring.ground_new(self._level(depth))
 
     def critical_signs(self, depth: Any = 0) -> list[int] | None:
         """The sign of the `gap` at each critical point, if they can be listed."""
         levels = critical_levels(self.field, self.f)
         if levels is None:
             return None
-        mark = self.field.real_root(self.value - depth)
+        mark = self.field.real_root(self._level(depth))
         return [compare(value, mark) for _, value in levels]
 
     def is_global(self) -> bool | None:

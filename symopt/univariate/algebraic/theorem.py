@@ -24,6 +24,7 @@ from symopt.univariate.algebraic.spectral import as_balls, two_parts
 
 _GUARD_BITS = 64
 _INFINITIES = ("oo", "inf", "infinity", "∞")  # as ends; in a formula they are refused
+_MAX_DIGITS = 100_000
 
 
 def _accurate(q: arb_poly, bits: int) -> list[fmpq] | None:
@@ -76,7 +77,7 @@ class LukacsVerdict(Verdict):
         degree 2m + 1, ``p = (x - a)*q1**2 + (b - x)*q2**2`` with both of degree m. On a half-line
         the factors are 1 and the distance from its end, and on the line both are 1.
         """
-        digits = read_whole(digits, "digits", 1)
+        digits = read_whole(digits, "digits", 1, _MAX_DIGITS)
         if not self.holds or self.problem is None:
             remedy = "raise time_limit" if self.holds is None else "see the counterexample"
             raise CertificateError(f"p >= 0 is not proved, so there are no q1 and q2; {remedy}")
