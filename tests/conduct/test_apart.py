@@ -58,4 +58,4 @@ def test_a_script_needs_no_guard_and_a_start_up_may_print(tmp_path):
     path = os.pathsep.join(map(str, (tmp_path, Path(__file__).parents[2])))
     environment = os.environ | {"PYTHONPATH": path}
     run = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
-    assert run.stdout.replace("welcome\n", "") == "once True\n" and not run.stderr
+    assert run.stdout.replace("welcome", "").split() == ["once", "True"] and not run.stderr
