@@ -9,6 +9,7 @@ import sympy as sp
 from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
 
 from symopt.algebra.dyadics import power_of_two, round_to
+from symopt.algebra.locations import Enclosure
 from symopt.algebra.real_roots import RealRoot, ball_midpoint, isolate
 from symopt.algebra.rings import terms_in
 from symopt.budget import Budget, working_precision
@@ -224,6 +225,18 @@ class AlgebraicPoint:
             balls = next(balls for balls in enclosures if all(radius < step for _, radius in balls))
             self._approximations[bits] = tuple(round_to(centre, step) for centre, _ in balls)
         return self._approximations[bits]
+
+    def enclosure(self, bits: int) -> Enclosure:
+        """Rational coordinates exactly, and the others to `bits` significant binary places."""
+        if self.rational is not None:
+            return Enclosure.exactly(self.rational)
+        ratios = [p.leading_coefficient() / self._below.leading_coefficient() for p in self._above]
+        exact = {i: c for i, c in enumerate(ratios) if self._above[i] == c * self._below}
+        for balls in _enclosures(self.root, self._above, self._below):
+            balls = [(exact[i], fmpq(0)) if i in exact else ball for i, ball in enumerate(balls)]
+            if all(radius * power_of_two(bits) <= abs(centre) for centre, radius in balls):
+                break
+        return Enclosure(*zip(*balls))
 
     def value_of(self, p: Terms, q: Terms | None = None, budget: Budget | None = None) -> RealRoot:
         """``p / q`` at the point, with its minimal polynomial."""

@@ -15,7 +15,15 @@ from flint import fmpq_mat, fmpq_mpoly
 from symopt.algebra.effort import Effort
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
-from symopt.algebra.rings import Minors, from_terms, height, irreducible_factors, ring_of, support
+from symopt.algebra.rings import (
+    Minors,
+    from_terms,
+    height,
+    irreducible_factors,
+    ring_of,
+    support,
+    to_terms,
+)
 from symopt.algebra.solutions import in_order, solve_in_ring, solve_saturated
 from symopt.checker.polynomials import Terms, constant
 from symopt.checker.refutations import System
@@ -79,6 +87,14 @@ class FritzJohn:
         # A power's gradient vanishes at all its zeros, which would all count as stationary.
         simple = prod(irreducible_factors(p, effort), start=p.context().constant(1))
         return rows if _is_combination(simple, rows, effort) else [*rows, simple]
+
+    def on_face(self, active: Sequence[Terms], effort: Effort) -> list[Terms]:
+        """The equations of a stationary point at which these inequalities are zero."""
+        rows: list[fmpq_mpoly] = []
+        touched = [from_terms(p, ring_of(self.count)) for p in active]
+        for p in (*self._binding, *(p for p in touched if p in self.weak)):
+            rows = self._joined(rows, p, effort)
+        return [*active, *map(to_terms, self._dependence(self._slopes(effort), rows, effort))]
 
     def faces(self, effort: Effort) -> Iterator[Face]:
         """The cases, from the fewest active inequalities up."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from symopt.algebra.dyadics import round_to
+from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.polynomials import Rational, Terms, add, constant, scale, variable
 from symopt.checker.refutations import Condition
 from symopt.engine.candidates import Candidates
@@ -15,6 +16,7 @@ from symopt.engine.escapes import limit_of, look_for_escape
 from symopt.engine.feasibility import Witness, point_rule
 from symopt.engine.findings import Findings
 from symopt.engine.loop import Run
+from symopt.engine.optimizers import Optimizer
 from symopt.engine.refuting import Refuter, at_sight, by_inequalities
 from symopt.engine.tasks import Context, Task
 from symopt.local import Minimizer, feasible_ranges
@@ -74,6 +76,7 @@ class Branching:
         if leaf.witness and (found.witness is None or leaf.witness.level < found.witness.level):
             is_first = found.witness is None
             found.witness, found.points, found.converged = leaf.witness, leaf.points, leaf.converged
+            found.optimizers = leaf.optimizers
             if self._any_point:
                 raise _Stop
             if is_first and found.is_endless and leaf.witness.point:
@@ -92,7 +95,8 @@ class Branching:
         point = tuple(fmpq(case.ranges[i][0]) for i in range(len(case.ranges)))
         value = case.task.objective.at(point)
         witness, best = Witness(point_rule(point), value, point), Minimizer(point, value, None, 0)
-        return Findings("bounds", value, None, witness, None, [best], True, True, True)
+        exact = Optimizer(AlgebraicPoint.from_rationals(point))
+        return Findings("bounds", value, None, witness, None, [best], [exact], True, True, True)
 
     def _over_the_reals(self, task: Task) -> Findings:
         run = Run(task, self._quiet)
@@ -196,6 +200,7 @@ class Branching:
             tied.sort(key=lambda leaf: (leaf.witness is None, leaf.witness and leaf.witness.level))
             listed = [leaf for leaf in tied if leaf.converged or leaf.complete]
             found.points = [m for leaf in listed for m in leaf.points] or found.points
+            found.optimizers = [o for leaf in tied for o in leaf.optimizers]
             found.converged = bool(listed) and listed[0] is tied[0]
             found.attained = all(leaf.attained for leaf in tied)
             found.complete = all(leaf.complete for leaf in tied)

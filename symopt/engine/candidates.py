@@ -10,6 +10,7 @@ from flint import fmpq
 from symopt.algebra.dyadics import exponent, from_float, power_of_two, simplest_between, to_float
 from symopt.algebra.effort import polling
 from symopt.checker.polynomials import Rational, evaluate
+from symopt.engine.optimizers import Verifier
 from symopt.engine.tasks import Context, Task
 from symopt.local import (
     FAR,
@@ -50,6 +51,7 @@ class Candidates:
         self.wells: list[Minimizer] = []
         self.strays: list[Minimizer] = []
         self._inside_only = False
+        self.verified = Verifier(task, self.landscapes, budget)
 
     def refiner(self, k: int = 0) -> Refiner:
         if (k, self._bits) not in self._refiners:
@@ -141,11 +143,13 @@ class Candidates:
         orbit = [m]
         for flip in self._flips:
             if len(orbit) < MAX_POINTS and any(m.point[i] for i in flip):
+                negated = {i: {(i,): fmpq(-1)} for i in flip}
                 orbit += [
                     replace(
                         o,
                         point=mirrored(o.point, flip),
                         flat=tuple(mirrored(u, flip) for u in o.flat),
+                        algebraic=o.algebraic and o.algebraic.replaced(negated),
                     )
                     for o in orbit
                 ]

@@ -32,7 +32,7 @@ def look_for_escape(candidates: Candidates, context: Context, *, thorough: bool)
         and limit_of(escape) >= settled[0].value - settled[0].error
     ):
         return None
-    context.record("curve", "to minus infinity" if escape.limit is None else "to a finite limit")
+    context.record("curve", "with no finite limit" if escape.limit is None else "to a finite limit")
     return escape
 
 

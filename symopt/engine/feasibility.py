@@ -8,6 +8,7 @@ from flint import fmpq, fmpq_mat
 from scipy.optimize import linprog
 
 from symopt.algebra.dyadics import from_float, power_of_two, round_to, to_float
+from symopt.algebra.locations import Enclosure
 from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.notation import Rejected, write_number, write_polynomial
 from symopt.checker.polynomials import Rational, degree, derivative, enclose, evaluate
@@ -26,11 +27,15 @@ _PUSH_BITS = 2 * NOISE_BITS - 10  # by which a push inward exceeds a point's err
 
 @dataclass(frozen=True)
 class Witness:
-    """`rule` shows a feasible point, at or near `point`, whose value is at most `level`."""
+    """`rule` shows a feasible point, at or near `point`, whose value is at most `level`.
+
+    `box` holds that point, unless it is `point` itself.
+    """
 
     rule: Proof
     level: Rational
     point: tuple[Rational, ...]
+    box: Enclosure | None = None
 
 
 def satisfies(system: System, witness: Point | Box | Curve | AlgebraicPoint) -> bool:
@@ -122,7 +127,9 @@ def _box(
         "equations": [write_polynomial(p) for p in equations],
         "inverse": [[write_number(x) for x in row] for row in inverse],
     }
-    return Witness(rule, -decimal_below(-highest, gap), tuple(centre))
+    return Witness(
+        rule, -decimal_below(-highest, gap), tuple(centre), Enclosure(tuple(centre), tuple(radii))
+    )
 
 
 def witness_near(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from symopt.checker.polynomials import Rational
 from symopt.engine.curves import Escape
 from symopt.engine.feasibility import Witness
+from symopt.engine.optimizers import Optimizer
 from symopt.local import Minimizer
 from symopt.sos import Proof
 
@@ -23,6 +24,7 @@ class Findings:
     witness: Witness | None = None
     escape: Escape | None = None
     points: list[Minimizer] = field(default_factory=list)
+    optimizers: list[Optimizer] = field(default_factory=list)  # the proved ones among the points
     converged: bool = False
     attained: bool = False
     complete: bool = False

@@ -13,6 +13,7 @@ from symopt.engine.candidates import Candidates
 from symopt.engine.exact_points import algebraic_point_near
 from symopt.engine.feasibility import Witness, witness_near
 from symopt.engine.findings import Findings
+from symopt.engine.optimizers import Optimizer
 from symopt.engine.tasks import Context
 from symopt.local import NOISE_BITS, Landscape, Minimizer, descend, scatter
 from symopt.sos import decimal_below
@@ -24,20 +25,25 @@ _ZEROS = 4  # starts for the zeros of squares, and the most of those that are ma
 _QUICK_DEGREE = 4  # empirical: up to it, refining degenerate points is quick enough
 
 
-def as_minimizer(candidates: Candidates, point: AlgebraicPoint) -> Minimizer:
+def as_minimizer(
+    candidates: Candidates, point: AlgebraicPoint, *, optimal: bool = False
+) -> Minimizer:
     objective, land = candidates.task.objective, candidates.landscape
     if (exact := point.rational) is not None:
-        return Minimizer(exact, objective.at(exact), None, fmpq(0))
+        return Minimizer(
+            exact, objective.at(exact), None, fmpq(0), algebraic=point, is_optimal=optimal
+        )
     bits = candidates.refiner().bits
     near = point.approximation(2 * bits)
-    return Minimizer(near, objective.at(near), bits, land.height * power_of_two(NOISE_BITS - bits))
+    error = land.height * power_of_two(NOISE_BITS - bits)
+    return Minimizer(near, objective.at(near), bits, error, algebraic=point, is_optimal=optimal)
 
 
 def algebraic_witness(candidates: Candidates, point: AlgebraicPoint) -> Witness:
     objective, near = candidates.task.objective, as_minimizer(candidates, point)
     value = point.value_of(objective.numerator, objective.denominator)
     level = value.midpoint if value.is_rational else -decimal_below(-near.value, candidates.gap)
-    return Witness(point.rule(), level, near.point)
+    return Witness(point.rule(), level, near.point, point.enclosure(candidates.refiner().bits))
 
 
 def exact_point_at(
@@ -70,7 +76,7 @@ def find_zeros_of_squares(candidates: Candidates, context: Context) -> bool:
         if point is None:
             break
         found = True
-        candidates.supersede_strays(as_minimizer(candidates, point))
+        candidates.supersede_strays(as_minimizer(candidates, point, optimal=True))
     return found
 
 
@@ -82,6 +88,7 @@ def reach_exactly(
     for m in findings.points[:2]:
         if (point := exact_point_at(candidates, m, tight, budget)) is not None:
             findings.witness = algebraic_witness(candidates, point)
+            findings.optimizers = findings.optimizers or [Optimizer(point)]
             return
 
 
@@ -121,3 +128,5 @@ def adopt_best_points(candidates: Candidates, findings: Findings, budget: Budget
         findings.converged = any(o.point in (m.point, witness.point) for o in minimizers)
         inside = Minimizer(witness.point, candidates.task.objective.at(witness.point), 0, fmpq(0))
         findings.witness, findings.points = witness, minimizers if findings.converged else [inside]
+        findings.optimizers = []
+        findings.optimizers = candidates.verified(minimizers)

@@ -32,6 +32,7 @@ from symopt.checker.polynomials import (
 )
 from symopt.checker.refutations import System
 from symopt.engine.lower_bounds import Floor
+from symopt.engine.optimizers import Optimizer
 from symopt.sos.tidy import completed_squares
 from symopt.sos.zeros import independent
 
@@ -173,7 +174,12 @@ def _combination_errors(
 
 def _radius(
     smalls: Sequence[Small], points: list[list[Rational]], top: int, budget: Budget
-) -> Rational | None:
+) -> tuple[Rational, bool] | None:
+    """How far a minimizer can be from the points; and whether at most one is by each.
+
+    If the small polynomials are zero, two minimizers by one point satisfy the same equations
+    ``(x - p) * v = rest``, whose left side changes faster than the right.
+    """
     count, floats = len(points[0]), np.array(points, dtype=float)
     parts = _partition_of_one(floats, top)
     if parts is None:
@@ -196,28 +202,38 @@ def _radius(
     for _ in range(4):  # some |v[k]| is at least 1 / len(points); and a smaller R follows
         radius = len(points) * max(errors[count:]) * extent**top
         extent = min(extent, round_to(farthest + radius, fmpq(1, 16)) + fmpq(1, 16))
-    return radius
+    steepness = top * (extent + 2 * radius) ** top
+    sizes = (enclose(v, p, [radius] * count) for p, v in zip(points, parts))
+    return radius, not any(small.size for small in smalls) and all(
+        abs(value) - error > steepness * (max(errors[count:]) + radius * _norm(v))
+        for (value, error), v in zip(sizes, parts)
+    )
 
 
 def localize(
-    floor: Floor, reached: Rational, points: Sequence[Sequence[Rational]], budget: Budget
+    floor: Floor, reached: Rational, optimizers: Sequence[Optimizer], budget: Budget
 ) -> tuple[bool, bool]:
-    """Whether all minimizers provably lie by the `points`, and whether there provably is one."""
+    """Whether all minimizers are proved to be among the `optimizers`; and whether one exists."""
     count = floor.system.count
     if not count:
         return True, True
-    inner = [[round_to(c, power_of_two(-70)) for c in floor.frame.inward(p)] for p in points]
+    inner = [
+        [round_to(c, power_of_two(-70)) for c in floor.frame.inward(o.box.centre)]
+        for o in optimizers
+    ]
     smalls = small_polynomials(floor, reached)
     highest = max((degree(small.polynomial) for small in smalls), default=0)
     for top in range(1, highest + _EXTRA_DEGREES + 1):
         if comb(count + top, top) > max(_MAX_MONOMIALS, count + 1):
             break
-        radius = _radius(smalls, inner, top, budget)
+        radius, is_single = _radius(smalls, inner, top, budget) or (None, False)
         if radius is not None and radius <= RADIUS:
             # The nearly optimal points are bounded; they are closed if no strict condition binds.
             strict = [p for p, relation in floor.system.conditions if relation == ">"]
             enclosures = (enclose(p, y, [radius] * count) for p in strict for y in inner)
-            return True, all(value > error for value, error in enclosures)
+            attained = all(value > error for value, error in enclosures)
+            radii = [(radius + power_of_two(-69)) * s for s in floor.frame.scales]
+            return is_single or all(o.is_alone(radii) for o in optimizers), attained
     return False, False
 
 

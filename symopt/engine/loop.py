@@ -24,6 +24,7 @@ from symopt.engine.incumbents import (
 from symopt.engine.ladder import shapes
 from symopt.engine.localization import is_compact, localize
 from symopt.engine.lower_bounds import Floor
+from symopt.engine.optimizers import Optimizer
 from symopt.engine.refuting import Refuter, at_sight
 from symopt.engine.tasks import Context, Task
 from symopt.local import Frame
@@ -54,6 +55,10 @@ class Run:
     def candidates(self) -> Candidates:
         return Candidates(self.task, self.context)
 
+    @cached_property
+    def _is_compact(self) -> bool:
+        return is_compact(self.task.system, self.task.free)
+
     @property
     def is_settled(self) -> bool:
         found = self.findings
@@ -61,7 +66,8 @@ class Run:
             return found.kind != "bounds"
         low, high = found.floor, found.witness.level
         return low == high or (
-            found.converged and agree(low, high, self.context.digits, self.context.unit)
+            (found.converged or self._is_compact)
+            and agree(low, high, self.context.digits, self.context.unit)
         )
 
     @property
@@ -71,7 +77,7 @@ class Run:
     def _follow(self, escape: Escape) -> None:
         """Take the upper bound from a curve, whose points are no minimizers."""
         self.findings.witness = witness_along(escape, self.candidates.widest_gap)
-        self.findings.converged = False
+        self.findings.converged, self.findings.optimizers = False, []
 
     def _adopt(self, changed: bool) -> bool:
         if changed:
@@ -212,18 +218,19 @@ class Run:
         is_exact = floor.level == candidates.rational_value
         if is_exact and found.witness.level > floor.level:
             reach_exactly(candidates, found, floor.level, budget)
-        if 0 < len(found.points) < MAX_POINTS and not found.complete:
-            points = [m.point for m in found.points]
-            found.complete, found.attained = localize(floor, found.witness.level, points, budget)
+        if 0 < len(found.points) < MAX_POINTS and found.optimizers and not found.complete:
+            found.complete, found.attained = localize(
+                floor, found.witness.level, found.optimizers, budget
+            )
         if is_exact and not found.complete and (exact := all_minimizers(floor, budget)):
             found.witness = algebraic_witness(
                 candidates, min(exact, key=lambda p: p.rational is None)
             )
-            found.points = sorted(
-                (as_minimizer(candidates, p) for p in exact), key=lambda m: not m.is_exact
-            )
+            exact.sort(key=lambda p: p.rational is None)
+            found.points = [as_minimizer(candidates, p) for p in exact]
+            found.optimizers = list(map(Optimizer, exact))
             found.complete = found.converged = True
-        found.attained = found.attained or is_compact(self.task.system, self.task.free)
+        found.attained = found.attained or self._is_compact
 
     def _climb(self, shape: Shape) -> None:
         found = self.findings
@@ -290,5 +297,6 @@ class Run:
             self._bound_roughly(ladder)
         self._find_curve(thorough=True)
         self._prove_no_optimum(math.inf)
+        found.attained = found.attained or (self._is_compact and found.witness is not None)
         for shape in ladder[:_SPARE_SHAPES] if found.kind == "bounds" else ():
             self._improve(shape)

@@ -1,11 +1,13 @@
 """From a problem to its result."""
 
 import contextlib
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import sympy
 
+from symopt.algebra.locations import Enclosure, FeasiblePoint
 from symopt.budget import OutOfTime
 from symopt.checker.polynomials import scale
 from symopt.compiler import Problem, to_sympy
@@ -16,6 +18,7 @@ from symopt.engine.loop import Run
 from symopt.engine.tasks import Context
 from symopt.local import Minimizer
 from symopt.results import Evidence, Result, judge, numerical_result, unit_of
+from symopt.results.optimizers import list_points
 from symopt.sos import Proof
 
 _FLOAT_DIGITS = 15
@@ -27,15 +30,23 @@ OUT_OF_METHODS = (
 )
 
 
-def _coordinates(m: Minimizer, free: int) -> tuple[sympy.Expr, ...]:
-    digits = max(_FLOAT_DIGITS, (m.bits or 0) * 3 // 10 - 6)
-    whole = (m.is_exact or c.q == 1 for c in m.point)
-    pairs = zip(map(to_sympy, m.point[:free]), whole)
-    return tuple(c if exact else sympy.Float(c, digits) for c, exact in pairs)
+def _coordinates(m: Minimizer, free: int, integers: Sequence[int]) -> tuple[sympy.Expr, ...]:
+    """For a result that proves nothing."""
+    pairs = enumerate(map(to_sympy, m.point[:free]))
+    return tuple(c if i in integers else sympy.Float(c, _FLOAT_DIGITS) for i, c in pairs)
+
+
+def _feasible_points(found: Findings) -> tuple[FeasiblePoint, ...]:
+    listed = tuple(optimizer.listed for optimizer in found.optimizers)
+    if (witness := found.witness) is None or not (witness.point or found.points):
+        return listed
+    box = witness.box or Enclosure.exactly(witness.point or found.points[0].point)
+    is_optimal = witness.level == found.floor and not listed
+    return (*listed, FeasiblePoint.within(box, is_stationary=is_optimal))
 
 
 def _evidence(found: Findings, signs: tuple[Proof | None, ...], problem: Problem) -> Evidence:
-    escape, witness, free = found.escape, found.witness, len(problem.variables)
+    escape, witness = found.escape, found.witness
     sign = -1 if problem.sense == "maximize" else 1
     if found.kind == "infeasible":
         return Evidence(found.kind, signs, found.refutation)
@@ -61,9 +72,8 @@ def _evidence(found: Findings, signs: tuple[Proof | None, ...], problem: Problem
         floor=found.floor,
         witness=witness.rule if witness else None,
         reached=witness.level if witness else None,
-        points=tuple(_coordinates(m, free) for m in found.points),
+        feasible=_feasible_points(found),
         value=value,
-        converged=found.converged,
         attained=found.attained,
         complete=found.complete,
     )
@@ -82,7 +92,12 @@ def conclude(
     obstacle = OUT_OF_METHODS if in_time else _ENDLESS if found.is_endless else OUT_OF_TIME
     evidence = replace(_evidence(found, signs, problem), obstacle=obstacle, trace=context.trace)
     if not certify:
-        return numerical_result(problem, evidence)
+        free, integers = len(problem.variables), problem.statement.integers
+        exact = list_points(
+            problem.statement, evidence.feasible, (None, None), context.digits, context.budget
+        )
+        rough = tuple(_coordinates(m, free, integers) for m in found.points)
+        return numerical_result(problem, replace(evidence, points=exact.points or rough))
     return judge(problem, evidence, context.digits, context.budget)
 
 

@@ -13,6 +13,7 @@ from symopt.local.minimizers import NOISE_BITS, Minimizer, polish
 from symopt.local.multistart import FAR, SAME_POINT, descend, scatter
 from symopt.local.ranges import Range, feasible_ranges
 from symopt.local.refinement import Refiner
+from symopt.local.verification import StationaryPoint
 
 __all__ = [
     "FAR",
@@ -23,6 +24,7 @@ __all__ = [
     "Minimizer",
     "Range",
     "Refiner",
+    "StationaryPoint",
     "descend",
     "feasible_ranges",
     "fitted_to_points",

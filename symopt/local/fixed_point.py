@@ -42,3 +42,12 @@ class FixedPointMap:
             np.add.at(jacobian, (self._owners, index), others)
             after = factor if after is None else after * factor >> bits
         return values, jacobian[:, :-1]
+
+    def majorants(self, point: np.ndarray) -> np.ndarray:
+        """Upper bounds on the sums of the terms' absolute values, at a positive point."""
+        bits, sizes = self._bits, np.abs(self._coefficients) + 1
+        for factor in np.append(point, np.array([1 << bits], dtype=object))[self._factors]:
+            sizes = (sizes * factor >> bits) + 1
+        totals = np.zeros(self._size, dtype=object)
+        np.add.at(totals, self._owners, sizes)
+        return totals

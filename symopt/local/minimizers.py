@@ -1,7 +1,8 @@
 """From the end of a local search to a minimizer in many digits, or an exact one."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from flint import fmpq
@@ -9,6 +10,7 @@ from scipy import linalg
 from scipy.optimize import nnls
 
 from symopt.algebra.dyadics import from_float, nearest_fraction, power_of_two, simplest_between
+from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.polynomials import Rational, evaluate
 from symopt.local.landscapes import Array, Landscape
 from symopt.local.multistart import FAR
@@ -28,6 +30,8 @@ class Minimizer:
     `bits` says to how many binary places of a frame it is stationary: None if exactly, and
     0 for a point at which a search merely stopped. `error` estimates that of the value.
     A degenerate point has directions without curvature; `flat` holds them if they are simple.
+    The coordinates numbered `rational` look exact. A point from exact algebra has its `algebraic`
+    form, and `is_optimal` if it reaches a proved bound.
     """
 
     point: tuple[Rational, ...]
@@ -36,6 +40,9 @@ class Minimizer:
     error: Rational
     is_degenerate: bool = False
     flat: tuple[tuple[Rational, ...], ...] = ()
+    rational: tuple[int, ...] = ()
+    algebraic: AlgebraicPoint | None = field(default=None, compare=False)
+    is_optimal: bool = False
 
     @property
     def is_converged(self) -> bool:
@@ -141,15 +148,15 @@ def _pinned(refiner: Refiner, found: Stationary) -> Stationary:
     return found
 
 
-def _recognized(land: Landscape, found: Stationary) -> tuple[list[Rational], bool]:
-    """The point with each coordinate whose digits spell a fraction made exact; and if all did."""
+def _recognized(land: Landscape, found: Stationary) -> tuple[list[Rational], tuple[int, ...]]:
+    """The point with each coordinate whose digits spell a fraction made exact; and which did."""
     error, point, exact = power_of_two(NOISE_BITS - found.bits), [], []
     for x, size in zip(land.frame.outward(found.point), land.frame.scales):
         near = simplest_between(x - size * error, x + size * error)
         # Every number is this near some fraction whose squared denominator is about 1 / error.
         exact.append(near.q**2 * size * error <= power_of_two(-NOISE_BITS))
         point.append(near if exact[-1] else x)
-    return land.frame.inward(point), all(exact)
+    return land.frame.inward(point), tuple(i for i, is_exact in enumerate(exact) if is_exact)
 
 
 def _is_near(a: Sequence[Rational], b: Sequence[Rational]) -> bool:
@@ -161,11 +168,12 @@ def polish(refiner: Refiner, end: Array | Sequence[Rational]) -> Minimizer | Non
     land = refiner.landscape
     start = [c if isinstance(c, fmpq) else from_float(c) for c in end]
     near = all(abs(c) < FAR for c in start)
-    with np.errstate(all="ignore"):
+    found = None
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):  # as happens by a pole
         found = _stationary(refiner, start) if near else None
         if found is not None and len(found.flat):
             found = _pinned(refiner, found)
-    point, is_rational = (start, False) if found is None else _recognized(land, found)
+    point, rational = (start, ()) if found is None else _recognized(land, found)
     rough = None if found is None else _minimizer(refiner, point, found.bits, found)
     if found is None or rough is None:
         # Where the constraints have a cusp there are no multipliers, but often a simple point.
@@ -178,7 +186,7 @@ def polish(refiner: Refiner, end: Array | Sequence[Rational]) -> Minimizer | Non
                 return _minimizer(refiner, y, None, None)
         return _minimizer(refiner, start, 0, None)
     noise = (land.height + abs(rough.value - land.offset)) * power_of_two(NOISE_BITS - refiner.bits)
-    if is_rational and _in_closure(land, point):
+    if len(rational) == len(point) and _in_closure(land, point):
         return replace(rough, bits=None, error=fmpq(0))
     for y in _simple_points(land, found.point) if len(found.flat) else ():
         if not _is_near(y, found.point):
@@ -186,4 +194,4 @@ def polish(refiner: Refiner, end: Array | Sequence[Rational]) -> Minimizer | Non
         exact = _minimizer(refiner, y, None, found) if _in_closure(land, y) else None
         if exact and exact.value <= rough.value + (rough.error if found.active else 0) + noise:
             return exact
-    return rough
+    return replace(rough, rational=rational)

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 
 from symopt.algebra.dyadics import logarithm
+from symopt.algebra.locations import FeasiblePoint
 from symopt.budget import Budget
 from symopt.checker.notation import write_number
 from symopt.checker.polynomials import Rational, rational
@@ -14,6 +15,7 @@ from symopt.checker.roots import Root
 from symopt.compiler import Problem, to_sympy
 from symopt.results.certificates import Certificate, certify
 from symopt.results.contradictions import Rule
+from symopt.results.optimizers import list_points
 from symopt.results.outcomes import Result, Status, Verdict
 from symopt.results.reports import Point
 from symopt.results.trace import Step, Trace
@@ -29,6 +31,8 @@ class Evidence:
     `kind` names the claim. For "bounds", `refutation` is to prove `floor` and `witness` to
     reach `reached`. For "not_attained", `limit` is the infimum and `value` the same in SymPy.
     `attained` and `complete` are what follows exactly from these proofs if they are valid.
+    The judge lists the best of the `feasible`. An elementary function comes with its `points`,
+    which are `converged` if they are proved to be stationary.
     """
 
     kind: str = "bounds"
@@ -39,6 +43,7 @@ class Evidence:
     reached: Rational | None = None
     limit: Rational | Root = None
     points: tuple[tuple[sympy.Expr, ...], ...] = ()
+    feasible: tuple[FeasiblePoint, ...] = ()
     value: sympy.Expr | None = None
     converged: bool = False
     attained: bool = False
@@ -118,11 +123,10 @@ def _refused(evidence: Evidence, reason: str, allowed: Budget) -> Evidence:
         obstacle, detail = "time ran out while a proof was checked; raise time_limit", "cut short"
     trace = Trace((*evidence.trace, Step("check", detail)))
     keep = evidence.kind == "bounds" and evidence.refutation is not None
-    bare = Evidence(points=evidence.points, obstacle=obstacle, trace=trace)
+    bare = Evidence(obstacle=obstacle, trace=trace)
+    found = {"points": evidence.points, "feasible": evidence.feasible, "value": evidence.value}
     return (
-        replace(bare, witness=evidence.witness, reached=evidence.reached, value=evidence.value)
-        if keep
-        else bare
+        replace(bare, witness=evidence.witness, reached=evidence.reached, **found) if keep else bare
     )
 
 
@@ -137,6 +141,8 @@ def _result(
 ) -> Result:
     if problem.sense == "maximize":
         low, high, value = -high, -low, None if value is None else -value
+        steps = (s if s.value is None else replace(s, value=0.0 - s.value) for s in evidence.trace)
+        evidence = replace(evidence, trace=Trace(tuple(steps)))
     return Result(status, problem, low, high, value, evidence.points, trace=evidence.trace, **more)
 
 
@@ -151,9 +157,8 @@ def judge(problem: Problem, evidence: Evidence, digits: int, budget: Budget) -> 
     """Check the evidence, and say what it proves about the optimum."""
     sign, oo = -1 if problem.sense == "maximize" else 1, sympy.oo
     if evidence.refutation is None and evidence.witness is None:
-        return _result(
-            problem, evidence, Status.UNDECIDED, -oo, oo, evidence.value, message=evidence.obstacle
-        )
+        bare = replace(evidence, points=())
+        return _result(problem, bare, Status.UNDECIDED, -oo, oo, None, message=evidence.obstacle)
     allowed = budget.extended(_CHECKING_GRACE)
     certificate = certify(problem, _claim(evidence, sign), _proof(evidence), allowed)
     if not isinstance(certificate, Certificate):
@@ -191,15 +196,27 @@ def judge(problem: Problem, evidence: Evidence, digits: int, budget: Budget) -> 
         -oo if floor is None else to_sympy(floor),
         oo if reached is None else to_sympy(reached),
     )
+    if evidence.feasible:
+        listing = list_points(
+            problem.statement, evidence.feasible, (floor, reached), digits, allowed
+        )
+        evidence = replace(
+            evidence,
+            points=listing.points,
+            converged=listing.is_stationary,
+            complete=evidence.complete and listing.is_whole,
+        )
     obstacle = evidence.obstacle
     if (
         floor is not None
         and reached is not None
         and agree(floor, reached, digits, unit_of(problem))
     ):
-        if evidence.converged or floor == reached:
+        attained = evidence.attained or floor == reached
+        if evidence.converged or attained:
             value, message = _proved_float(floor, reached)
-            attained = evidence.attained or floor == reached
+            if not evidence.converged and floor != reached:
+                message += "; the point comes within the bounds, but no optimizer is located"
             return result(
                 Status.OPTIMAL,
                 low,
@@ -210,7 +227,7 @@ def judge(problem: Problem, evidence: Evidence, digits: int, budget: Budget) -> 
                 complete=evidence.complete,
             )
         obstacle = (
-            "the bounds agree, but no search settled at a point: the value may not be attained"
+            "the bounds agree, but no optimizer is proved to exist: the value may not be attained"
         )
     return result(Status.UNDECIDED, low, high, evidence.value, obstacle, attained=evidence.attained)
 

@@ -1,5 +1,6 @@
 """What the verbs return."""
 
+from copy import deepcopy
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -177,6 +178,25 @@ class Result(Explained, Drawn):
         return f"<Result: {self.status}{value}, {len(self._points)} point(s)>"
 
 
+class _Copied:
+    """A field that holds a dict and hands out copies, so that what was proved cannot be changed."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = f"_{name}"
+
+    def __get__(self, instance: object, owner: type | None = None) -> Point | None:
+        return None if instance is None else self._copy(vars(instance)[self._name])
+
+    def __set__(self, instance: object, point: Point | None) -> None:
+        vars(instance)[self._name] = self._copy(point)
+
+    @staticmethod
+    def _copy(point: Point | None) -> Point | None:
+        if point is None:
+            return None
+        return {k: v if isinstance(v, sympy.Basic) else deepcopy(v) for k, v in point.items()}
+
+
 @dataclass(frozen=True, repr=False)
 class Verdict(Explained):
     """Whether a claim `holds`: True, False, or None for undecided. Truthy only when True.
@@ -188,7 +208,7 @@ class Verdict(Explained):
     message: str = ""
     problem: Problem | None = None
     certificate: Certificate | None = None
-    counterexample: Point | None = None
+    counterexample: _Copied = _Copied()
     trace: Trace = field(default_factory=Trace)
 
     def __bool__(self) -> bool:

@@ -12,6 +12,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 
 from symopt.algebra.cholesky import integer_cholesky
 from symopt.algebra.dyadics import exponent, from_float, power_of_two, simplest_between
+from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.quadratics import half_hessian
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.notation import write_polynomial
@@ -24,6 +25,7 @@ from symopt.engine.divisors import reduce_to_task
 from symopt.engine.feasibility import Witness, point_rule, witness_near
 from symopt.engine.findings import Findings
 from symopt.engine.localization import RADIUS
+from symopt.engine.optimizers import Optimizer, Verifier
 from symopt.local import NOISE_BITS, Frame, Landscape, Minimizer
 from symopt.results import Result, unit_of
 from symopt.sos import decimal_below, multiple, write_identity
@@ -124,6 +126,7 @@ def _find(task: Task, data: OnEllipsoid, context: Context, found: Findings) -> b
         point = tuple(c + s for c, s in zip(centre, exact.dual))
         found.points = [Minimizer(point, found.floor, None, fmpq(0))]
         found.witness = Witness(point_rule(point), found.floor, point)
+        found.optimizers = [Optimizer(AlgebraicPoint.from_rationals(point))]
         found.converged = found.attained = found.complete = True
         return True
     points = [tuple(c + x for c, x in zip(centre, s)) for s in _distinct(duality.steps, radius)]
@@ -139,11 +142,14 @@ def _find(task: Task, data: OnEllipsoid, context: Context, found: Findings) -> b
     margin = _lower_bound(task, data, duality, wide if len(points) == 1 else gap, found, budget)
     if margin is None or found.witness is None:
         return False
-    found.converged = True
+    found.converged, found.optimizers = True, Verifier(task, [land], budget)(found.points)
     away = sum((x - y) ** 2 for x, y in zip(duality.steps[0], duality.dual))
     reach = (radius * RADIUS / 2) ** 2
-    found.complete = away <= reach and found.witness.level - found.floor <= margin * reach
-    found.attained = found.complete or _is_definite(data.metric, budget)
+    distance = max(away, (found.witness.level - found.floor) / margin if margin > 0 else 2 * reach)
+    radii = [4 * power_of_two(exponent(distance) // 2 + 1)] * len(centre)
+    is_near = distance <= reach and len(found.optimizers) > 0
+    found.complete = is_near and found.optimizers[0].is_alone(radii)
+    found.attained = is_near or _is_definite(data.metric, budget)
     near = simplest_between(value - 2 * gap, value + 2 * gap)
     return bool(found.complete and near.q**2 * gap > power_of_two(-NOISE_BITS))
 

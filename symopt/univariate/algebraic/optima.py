@@ -4,11 +4,13 @@ import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import sympy
 from flint import fmpq
 
 from symopt.algebra.dyadics import exponent
+from symopt.algebra.locations import Enclosure, FeasiblePoint
 from symopt.algebra.real_roots import RealRoot
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.polynomials import sign
@@ -31,14 +33,12 @@ def _bits(digits: int) -> int:
     return math.ceil((digits + _GUARD_DIGITS) * math.log2(10))
 
 
-def _coordinate(point: RealRoot, digits: int) -> sympy.Expr:
-    if point.is_rational:
-        return to_sympy(point.low)
-    bits = _bits(digits)
-    while (point.high - point.low) * 2 ** _bits(digits) > abs(point.midpoint):
+def _enclosure(point: RealRoot, bits: int) -> Enclosure:
+    places = bits
+    while (point.high - point.low) * 2**bits > abs(point.midpoint):
         zeros = -min(0, exponent(point.high or point.low))
-        point, bits = point.refine(bits), bits + _bits(0) + zeros
-    return sympy.Float(to_sympy(point.midpoint), digits)
+        point, places = point.refine(places), places + _bits(0) + zeros
+    return Enclosure((point.midpoint,), ((point.high - point.low) / 2,))
 
 
 def _witness(task: Cleared, point: RealRoot, level: fmpq, bits: int, budget: Budget) -> Proof:
@@ -75,9 +75,8 @@ def _attained(
     evidence = Evidence(
         witness=witness,
         reached=reached,
-        points=tuple((_coordinate(point, digits),) for point in points),
+        feasible=tuple(FeasiblePoint(partial(_enclosure, p), is_stationary=True) for p in points),
         value=shown,
-        converged=True,
         attained=True,
         complete=complete,
     )

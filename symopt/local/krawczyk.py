@@ -1,0 +1,117 @@
+"""Regular zeros of square polynomial systems, proved in integer arithmetic.
+
+If x - Y F(x) contracts a ball into itself, the ball holds exactly one zero of F. Any Y will do, so
+floats may choose it. All norms are those of the largest coordinate.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from flint import arb_mat, fmpq, fmpz_mat
+
+from symopt.algebra.dyadics import exponent, power_of_two
+from symopt.budget import Budget, working_precision
+from symopt.checker.polynomials import Rational, Terms, degree
+from symopt.local.fixed_point import FixedPointMap, from_fixed, to_fixed
+
+_WIDEST = fmpq(1, 1024)  # the ball on which the second derivatives are bounded
+_GUARD_BITS = 48
+_FLOAT_BITS = 60
+_MAX_LONG_INVERSE = 60  # unknowns, up to which a matrix that defeats floats is inverted in balls
+_FLOPS = 60  # empirical, times the cube of the size: an inverse, and a product in integers
+
+
+@dataclass(frozen=True)
+class RegularZero:
+    """The system has one zero within `radius` of `centre`, and no other within `reach`.
+
+    Within `reach`, a change of the point by r changes Y F by at most ``sensitivity * r``.
+    """
+
+    centre: list[Rational]
+    radius: Rational
+    reach: Rational
+    sensitivity: Rational
+
+
+@dataclass(frozen=True)
+class _Inverse:
+    """Y is `entries` over ``2**places``, and ``|I - YJ|`` is `defect`."""
+
+    entries: np.ndarray
+    places: int
+    defect: Rational
+
+    @classmethod
+    def of(cls, jacobian: np.ndarray, bits: int) -> "_Inverse | None":
+        """For a Jacobian in units of ``2**-bits``. None if it is singular, or nearly."""
+        size, exact = len(jacobian), fmpz_mat(jacobian.tolist())
+
+        def judged(rows: list[list[int]], places: int) -> "_Inverse | None":
+            one, product = 1 << (places + bits), fmpz_mat(rows) * exact
+            for i in range(size):
+                product[i, i] -= one
+            defect = fmpq(max(sum(map(abs, row)) for row in product.tolist()), one)
+            return cls(np.array(rows, dtype=object), places, defect) if 256 * defect < 1 else None
+
+        try:
+            floats = np.linalg.inv((jacobian / (1 << bits)).astype(float))
+            places = _FLOAT_BITS + max(0, -int(np.log2(np.abs(floats).max(axis=1).min())))
+            found = judged(
+                [list(map(int, row)) for row in np.ldexp(floats, places).tolist()], places
+            )
+        except (np.linalg.LinAlgError, OverflowError, ValueError):
+            found = None
+        if found is not None or size > _MAX_LONG_INVERSE:
+            return found
+        with working_precision(bits):
+            balls = arb_mat(exact).inv(nonstop=True) * (1 << 2 * bits)
+            if not all(ball.is_finite() for ball in balls.entries()):
+                return None
+            rows = [[int(x.mid().floor().unique_fmpz()) for x in row] for row in balls.tolist()]
+        return judged(rows, bits)
+
+    def bound(self, sizes: np.ndarray, bits: int) -> Rational:
+        """On ``|Yv|``, for any v whose entries are at most `sizes` in units of ``2**-bits``."""
+        return fmpq(max(np.abs(self.entries) @ sizes), 1 << (self.places + bits))
+
+
+def enclose_zero(
+    equations: Sequence[Terms], start: Sequence[Rational], bits: int, budget: Budget
+) -> RegularZero | None:
+    """The zero by `start`, to `bits` binary places. None unless one is proved to be there."""
+    size, top = len(equations), max(1, *map(degree, equations))
+    budget.before_call(_FLOPS * size**3)
+    largest = max([fmpq(1), *map(abs, start)]) + 2 * _WIDEST
+    weight = max(len(p) * max([1, *map(abs, p.values())]) for p in equations)
+    # What truncation can add to a value, or to a row of the Jacobian, in units of the last place.
+    noise = int((4 * top * (top + 1) * weight * largest**top).ceil())
+    places = bits + _GUARD_BITS + noise.bit_length()
+    system = FixedPointMap(equations, size, places)
+    origin = z = to_fixed(start, places)
+    values, jacobian = system(z)
+    if (inverse := _Inverse.of(jacobian, places)) is None:
+        return None
+    first, last = jacobian, None
+    while True:
+        budget.check()
+        step = inverse.entries @ values >> inverse.places
+        length = max(map(abs, step))
+        if length >> (places - bits) == 0 or (last is not None and 4 * length > last):
+            break
+        z, last = z - step, length
+        if max(map(abs, z - origin)) > _WIDEST * (1 << places):
+            return None
+        values, jacobian = system(z)
+    wide = np.maximum(np.abs(z), 1 << places) + int(_WIDEST * (1 << places))
+    sensitivity = inverse.bound(top**2 * system.majorants(wide), places)
+    rounding = inverse.bound(np.full(size, noise, dtype=object), places)
+    drift = inverse.bound(np.abs(jacobian - first).sum(axis=1), places)
+    radius = 2 * (fmpq(length + 1, 1 << places) + rounding)
+    reach = min(_WIDEST, 1 / (4 * sensitivity))
+    if 4 * (inverse.defect + drift + rounding) > 1 or 4 * radius > reach:
+        return None
+    return RegularZero(
+        from_fixed(z, places), power_of_two(exponent(radius) + 1), reach, sensitivity
+    )

@@ -1,0 +1,251 @@
+"""Proving that a refined point is feasible and stationary, and which of its digits are right."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from symopt.algebra.dyadics import from_float, normalized, power_of_two, to_float
+from symopt.algebra.implication import implication
+from symopt.algebra.locations import Enclosure
+from symopt.algebra.substitution import gradient, support, with_values
+from symopt.budget import Budget
+from symopt.checker.polynomials import (
+    Rational,
+    Terms,
+    accumulate,
+    add,
+    degree,
+    enclose,
+    evaluate,
+    multiply,
+    sign,
+    variable,
+)
+from symopt.checker.statement import ALLOWED_SIGNS
+from symopt.compiler import FloatMap
+from symopt.local.krawczyk import RegularZero, enclose_zero
+from symopt.local.landscapes import Landscape
+from symopt.local.minimizers import NOISE_BITS, Minimizer
+
+_DEPENDENT = 1e-9  # the share of a gradient that lies outside the span of the earlier ones
+_EXACT_BITS = 128  # to which a point with rational coordinates is enclosed, for its multipliers
+
+
+def independent_first(polynomials: Sequence[Terms], point: Sequence[Rational]) -> list[int]:
+    """Those whose gradients are a basis at the point. Low degrees have the fewest stray zeros."""
+    normals = FloatMap(polynomials, len(point)).jacobian([to_float(c) for c in point])
+    basis, chosen = np.empty((0, len(point))), []
+    for k in sorted(range(len(polynomials)), key=lambda k: degree(polynomials[k])):
+        rest = normals[k] - basis.T @ (basis @ normals[k])
+        rest -= basis.T @ (basis @ rest)
+        if (length := np.linalg.norm(rest)) > _DEPENDENT * np.linalg.norm(normals[k]):
+            basis = np.vstack([basis, rest / length])
+            chosen.append(k)
+    return chosen
+
+
+@dataclass(frozen=True)
+class _Face:
+    """The KKT equations with some variables `held`, and the conditions in `binding` at zero.
+
+    The unknowns are the `moving` variables, a multiplier for each binding condition, and for a
+    quotient its value. The `spare` conditions are active too, with dependent gradients.
+    """
+
+    held: Mapping[int, Rational]
+    moving: list[int]
+    conditions: list[Terms]
+    binding: list[int]
+    spare: list[int]
+    equations: list[Terms]
+    start: list[Rational]
+
+    @classmethod
+    def of(
+        cls, land: Landscape, y: Sequence[Rational], active: Sequence[int], held: set[int]
+    ) -> "_Face":
+        values, moving = {i: y[i] for i in held}, [i for i in range(len(y)) if i not in held]
+        top, bottom, *conditions = (
+            with_values(p, values, moving) for p in (land.top, land.bottom, *land.conditions)
+        )
+        start, size = [y[i] for i in moving], len(moving)
+        distinct = {frozenset(normalized(conditions[k]).items()): k for k in reversed(active)}
+        varying = [k for k in reversed(distinct.values()) if degree(conditions[k])]
+        binding = [varying[k] for k in independent_first([conditions[k] for k in varying], start)]
+        rows, lagrangian, last = [conditions[k] for k in binding], dict(top), []
+        if degree(bottom):
+            lagrangian = add(top, multiply(variable(size + len(rows)), bottom), -1)
+            last = [dict(lagrangian)]
+        for k, p in enumerate(rows):
+            accumulate(lagrangian, p, -1, (size + k,))
+        equations = [*gradient(lagrangian, size), *rows, *last]
+        ratio = [evaluate(top, start) / evaluate(bottom, start)] if last else []
+        weights = []
+        if rows:
+            floats = [to_float(c) for c in start]
+            shifted = add(top, bottom, -ratio[0]) if ratio else top
+            slope, *normals = FloatMap([shifted, *rows], size).jacobian(floats)
+            weights = np.linalg.lstsq(np.transpose(normals), slope, rcond=None)[0].tolist()
+        start += [*map(from_float, weights), *ratio]
+        spare = [k for k in varying if k not in binding]
+        return cls(values, moving, conditions, binding, spare, equations, start)
+
+    def keeps_active_set(
+        self, land: Landscape, zero: RegularZero, radius: Rational, budget: Budget
+    ) -> bool:
+        """Whether each solution of the binding conditions this near the zero is feasible."""
+        centre = zero.centre[: len(self.moving)]
+        radii, rows = [radius] * len(centre), [self.conditions[k] for k in self.binding]
+        equal = [normalized(p) for p in rows]
+        for k, (p, relation) in enumerate(zip(self.conditions, land.relations)):
+            budget.check()
+            if k in self.spare or (p and normalized(p) in equal):
+                holds = relation != ">" and (
+                    normalized(p) in equal or implication(p, rows, centre, radii, budget)
+                )
+            else:
+                value, error = enclose(p, centre, radii)
+                holds = (abs(value) > error or not error) and sign(value) in ALLOWED_SIGNS[relation]
+            if not holds:
+                return False
+        return True
+
+
+def _is_stationary_exactly(land: Landscape, y: Sequence[Rational], active: Sequence[int]) -> bool:
+    """Whether multipliers exist at a rational point, or the active conditions are singular."""
+
+    def slopes(p: Terms) -> list[Rational]:
+        return [evaluate(q, y) for q in gradient(p, len(y))]
+
+    slope = slopes(add(land.top, land.bottom, -evaluate(land.top, y) / evaluate(land.bottom, y)))
+    if not any(slope):
+        return True
+    # Dependent linear conditions make no singular point.
+    curved = any(degree(land.conditions[k]) > 1 for k in active)
+    distinct = {frozenset(land.conditions[k].items()): land.conditions[k] for k in active}
+    normals = [slopes(p) for p in distinct.values() if p]
+    rank = fmpq_mat(normals).rank() if normals else 0
+    return bool((curved and rank < len(normals)) or fmpq_mat([*normals, slope]).rank() == rank)
+
+
+class StationaryPoint:
+    """A feasible point that meets the first-order conditions on its face. Made by `verify`."""
+
+    def __init__(self, land: Landscape, m: Minimizer, budget: Budget) -> None:
+        self._land, self._budget, self._bits = land, budget, m.bits or _EXACT_BITS
+        self._y = land.frame.inward(m.point)
+        noise = power_of_two(NOISE_BITS - m.bits) if m.bits else 0
+        self._active = [
+            k for k, p in enumerate(land.conditions) if abs(evaluate(p, self._y)) <= noise
+        ]
+        self._rational = set(range(land.count)) if m.is_exact else set(m.rational)
+        self._face: _Face | None = None
+        self._zero: RegularZero | None = None
+
+    @classmethod
+    def verify(cls, land: Landscape, m: Minimizer, budget: Budget) -> "StationaryPoint | None":
+        """None if no such point is proved to lie at `m`, as happens where that is degenerate."""
+        point = cls(land, m, budget)
+        return point if point._prove() else None
+
+    def _prove(self) -> bool:
+        land, y = self._land, self._y
+        if len(self._rational) == land.count:
+            pairs = zip(land.conditions, land.relations)
+            if all(sign(evaluate(p, y)) in ALLOWED_SIGNS[r] for p, r in pairs) and (
+                evaluate(land.bottom, y) > 0 and _is_stationary_exactly(land, y, self._active)
+            ):
+                return True
+        if len(held := self._exact_coordinates()) == land.count:
+            return False
+        face = _Face.of(land, y, self._active, held)
+        zero = enclose_zero(face.equations, face.start, self._bits, self._budget)
+        if zero is None or not face.keeps_active_set(land, zero, zero.radius, self._budget):
+            return False
+        self._face, self._zero = face, zero
+        return True
+
+    def _pinned(self, most: int | None = None) -> set[int]:
+        """The variables that an active condition on one variable, of degree `most`, holds."""
+        conditions = (self._land.conditions[k] for k in self._active)
+        return {
+            min(used)
+            for p in conditions
+            if len(used := support(p)) == 1
+            and used <= self._rational
+            and degree(p) <= (most or degree(p))
+            and not evaluate(p, self._y)
+        }
+
+    def _exact_coordinates(self) -> set[int]:
+        """Rational coordinates whose own equations hold whatever the others are."""
+        land, pinned, held = self._land, self._pinned(), set(self._rational)
+        if held == pinned:
+            return held
+        parts = (land.top, land.bottom, *(land.conditions[k] for k in self._active))
+        slopes = [gradient(p, land.count) for p in parts if not support(p) <= pinned]
+        while True:
+            values = {i: self._y[i] for i in held}
+            loose = {i for i in held - pinned if any(with_values(g[i], values) for g in slopes)}
+            if not loose:
+                return held
+            held -= loose
+
+    def enclosure(self, bits: int) -> Enclosure:
+        """In the problem's own variables."""
+        face, zero, frame = self._face, self._zero, self._land.frame
+        if face is None or zero is None:
+            return Enclosure.exactly(frame.outward(self._y))
+        if bits > self._bits and (
+            finer := enclose_zero(face.equations, zero.centre, bits, self._budget)
+        ):
+            moved = max(abs(a - b) for a, b in zip(finer.centre, zero.centre))
+            if moved + finer.radius <= zero.reach:
+                self._zero, self._bits, zero = finer, bits, finer
+        y = {**face.held, **dict(zip(face.moving, zero.centre))}
+        radii = (fmpq(0) if i in face.held else zero.radius * s for i, s in enumerate(frame.scales))
+        return Enclosure(tuple(frame.outward([y[i] for i in range(len(y))])), tuple(radii))
+
+    @cached_property
+    def _whole(self) -> tuple[_Face, RegularZero | None]:
+        """The equations with no variable held but by a linear equality."""
+        land = self._land
+        pairs = zip(land.conditions, land.relations)
+        fixed = {
+            i for p, r in pairs if r == "=" and len(support(p)) == degree(p) for i in support(p)
+        }
+        held = self._pinned(1) & fixed
+        if self._face is not None and self._face.held.keys() == held:
+            return self._face, self._zero
+        face = _Face.of(land, self._y, self._active, held)
+        if not face.moving:
+            return face, None
+        return face, enclose_zero(face.equations, face.start, self._bits, self._budget)
+
+    def is_alone(self, radii: Sequence[Rational]) -> bool:
+        """Whether no other local minimizer has coordinates this near to those of the point.
+
+        The equations are linear in the multipliers, so those of any minimizer in the box are near
+        the zero's. If none of them can be 0, it has the same active set, and is the zero.
+        """
+        land, (face, zero) = self._land, self._whole
+        if zero is None:
+            return not face.moving
+        size = len(face.moving)
+        moved = max(abs(self._y[i] - c) for i, c in zip(face.moving, zero.centre))
+        radius = max(r / s for r, s in zip(radii, land.frame.scales)) + moved + 2 * zero.radius
+        equalities = [face.conditions[k] for k, r in enumerate(land.relations) if r == "="]
+        weights = [
+            abs(weight)
+            for k, weight in zip(face.binding, zero.centre[size:])
+            if face.conditions[k] not in equalities
+        ]
+        return (
+            radius <= zero.reach
+            and all(weight > 4 * zero.sensitivity * radius + zero.radius for weight in weights)
+            and face.keeps_active_set(land, zero, radius, self._budget)
+            and (not weights or not face.spare or all(land.relations[k] == "=" for k in face.spare))
+        )
