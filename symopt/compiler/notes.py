@@ -1,12 +1,10 @@
 """What a user may not expect about how the input was read."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from symopt.compiler.printing import describe
 
-_NEIGHBOURS = 3  # places in the alphabet, as from w to z
-_SHOWN_WORDS = 6
 FALSE_NOTE = (
     "A constraint is false whatever the variables are. SymPy may have decided it from the "
     "symbols' assumptions, or because Eq compared a matrix with a number."
@@ -32,20 +30,3 @@ def assumption_notes(relations: Sequence[Any]) -> tuple[str, ...]:
     signs = [f"{r.lhs.name} {r.rel_op.replace('==', '=')} 0" for r in relations]
     listing = ", ".join(signs if len(signs) <= 12 else [*signs[:8], "...", signs[-1]])
     return (f"Assumptions on the symbols count as constraints: {listing}.",)
-
-
-def word_notes(variables: Iterable[Any]) -> list[str]:
-    """For names such as xy, from neighbouring letters, that text left whole."""
-    words = [
-        name
-        for name in map(str, variables)
-        if len(set(name)) == len(name) > 1
-        and name.isalpha()
-        and ord(max(name)) - ord(min(name)) <= _NEIGHBOURS
-    ]
-    if not words:
-        return []
-    return [
-        f"{', '.join(words[:_SHOWN_WORDS])}: each is read as one variable, since none of its "
-        f"letters stands alone. For a product, write {'*'.join(words[0])}, or list the variables."
-    ]

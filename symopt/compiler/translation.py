@@ -1,7 +1,6 @@
 """From a user's objective or claim, constraints and bounds to a `Problem`."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -15,7 +14,7 @@ from symopt.compiler.elementary import FormulaReader, NoInterval
 from symopt.compiler.expansion import NotPolynomial
 from symopt.compiler.inputs import read_expression, unwrap
 from symopt.compiler.limits import reading_within
-from symopt.compiler.notes import FALSE_NOTE, assumption_notes, word_notes
+from symopt.compiler.notes import FALSE_NOTE, assumption_notes
 from symopt.compiler.one_variable import is_black_box, on_interval
 from symopt.compiler.polynomial import Polynomial, from_long_sum, from_poly
 from symopt.compiler.printing import describe
@@ -27,7 +26,6 @@ from symopt.compiler.squares import find_squares
 from symopt.compiler.symbols import (
     choose_variables,
     leftover_parameters,
-    name_of,
     natural_order,
     read_assumptions,
     read_variables,
@@ -81,8 +79,7 @@ def build_problem(
     with reading_within(budget):
         listed = read_variables(variables)
         goal, conditions = read_parts(f, constraints, bounds, listed, budget, sense=sense)
-        problem = _translate(sense, goal, conditions, bounds, listed, budget)
-    return _noting_words(problem) if isinstance(f, str) and listed is None else problem
+        return _translate(sense, goal, conditions, bounds, listed, budget)
 
 
 def read_parts(
@@ -100,9 +97,9 @@ def read_parts(
         goal = read_expression(goal)
     conditions = list(flatten(() if constraints is None else constraints))
     if texts := _texts([goal, *conditions]):
-        known = _symbols_in([goal, *conditions, *bounded_symbols(bounds), *names])
-        known = _with_bounded_names(known, bounds, listed)
-        known = _with_bounded_names(known, dict.fromkeys(names), listed)
+        # A name that has bounds is a variable, even if it is e.
+        named = [*(bounds if isinstance(bounds, Mapping) else ()), *names]
+        known = [*_symbols_in([goal, *conditions, *named]), *_texts(named)]
         text = texts.pop(0) if isinstance(goal, str) else None
         parse = parse_problem if names else parse_for_expansion  # values go into SymPy's form
         parsed, relations = parse(text, texts, listed, known, sense=sense)
@@ -138,20 +135,7 @@ def build_claim(
             else:
                 relations = parse_problem(None, texts, listed, known)[1]
             conditions = _merge(conditions, relations)
-        problem = _translate("prove", goal, conditions, None, listed, budget)
-    return _noting_words(problem) if isinstance(claim, str) and listed is None else problem
-
-
-def _noting_words(problem: Problem) -> Problem:
-    notes = word_notes(problem.variables)
-    return replace(problem, notes=(*problem.notes, *notes)) if notes else problem
-
-
-def _with_bounded_names(known: list[sympy.Symbol], bounds: Any, listed: Any) -> list[sympy.Symbol]:
-    """A name that has bounds is a variable, even if it is e."""
-    taken = {name_of(v) for v in (*known, *(listed or ()))}
-    keys = bounds if isinstance(bounds, Mapping) else ()
-    return known + [sympy.Symbol(k) for k in keys if isinstance(k, str) and k not in taken]
+        return _translate("prove", goal, conditions, None, listed, budget)
 
 
 def _single(claim: Any) -> Any:

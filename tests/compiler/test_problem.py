@@ -309,10 +309,3 @@ def test_a_squared_norm_is_a_polynomial():
     for text in ("|x - y|^3", "|sqrt(x)|^2 + y"):
         with pytest.raises(so.InputError, match="not a polynomial"):
             so.minimize(text)
-
-
-def test_a_word_that_looks_like_a_product_earns_a_note():
-    (note,) = build_problem("xyz", "2xz + 2yz + xy = 12").notes
-    assert "xy, xyz, xz, yz" in note and "x*y" in note
-    assert not build_problem("xy^2", variables=["xy"]).notes
-    assert not build_problem("price^2 + cost*dx").notes

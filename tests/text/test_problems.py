@@ -52,7 +52,7 @@ def test_reading(text, objective, constraints):
         ("x_1 + x_2 s.t. x >= 0", "stand for x1"),
         ("x_1 + x_2 s.t. x_i in [0, 1]", "stand for x1"),
         ("x s.t. y in [0, 1]^2", "no entry"),
-        (r"x s.t. x \in \mathbb{Z}", "--integer"),
+        (r"x s.t. x \in \mathbb{N}", "at 0 or at 1"),
         ("x s.t. x in S", "no interval"),
         ("x s.t. x in [0, 1, 2]", "no interval"),
         ("x s.t. 2x in [0, 1]", "Only names"),

@@ -1,8 +1,8 @@
 """Formulas as people type or paste them, read into SymPy without evaluating any code.
 
-A text passes through `sections` ("minimize", "subject to"), `tokens`, `layout` (lines and
-headings), `sets` ("x in [0, 1]"), `names` (which runs of letters are products) and `grammar`,
-which builds its expressions with `arithmetic` and `functions`.
+A text passes through `sections` ("minimize", "subject to"), `summation`, `tokens`, `layout` (lines
+and headings), `sets` ("x in [0, 1]"), `names` and `runs` (which runs of letters are products),
+`strays` (labels and units) and `grammar`, which builds with `arithmetic` and `functions`.
 """
 
 from symopt.compiler.text.encoding import decode

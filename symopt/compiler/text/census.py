@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 from symopt.compiler.text import monomials
 from symopt.compiler.text.tokens import INDEX, LETTER, spelling
@@ -38,13 +39,24 @@ def count_words(texts: Iterable[Sequence[Token]]) -> Counter[str]:
 class Census:
     """Answers for the few notations that need them, so counted on demand."""
 
-    def __init__(self, texts: Sequence[Sequence[Token]], declared: Iterable[str]) -> None:
+    def __init__(
+        self, texts: Sequence[Sequence[Token]], declared: Iterable[str], objective: Sequence[Token]
+    ) -> None:
+        self._objective = objective
         self._texts = texts
-        self._declared = declared
+        self._declared = list(declared)
 
     def is_unique(self, word: str) -> bool:
         """Say whether a word is written just once, even as a part of another."""
         return self._uses[word] == 1
+
+    def occurs(self, word: str) -> bool:
+        """Say whether a name is written or declared, in any spelling or as a part of another."""
+        return key_of(word) in map(key_of, self._uses)
+
+    def is_operand(self, word: str) -> bool:
+        """Say whether a word is declared, or is somewhere computed with."""
+        return word in self._operands
 
     def components(self, vector: str) -> list[str]:
         """List the names such as x_1 and x_2, in the order in which they occur."""
@@ -57,6 +69,16 @@ class Census:
             for part in dict.fromkeys((word, *UNIT.findall(word))):
                 uses[part] += count
         return uses
+
+    @cached_property
+    def _operands(self) -> set[str]:
+        operators = (Kind.SIGN, Kind.TIMES, Kind.DIVIDE, Kind.POWER, Kind.RELATION)
+        found = {*self._declared, *(token.text for token in self._objective)}
+        for tokens in self._texts:
+            for left, right in pairwise(tokens):
+                if left.kind in operators or right.kind in operators:
+                    found.update((left.text, right.text))
+        return found
 
     @cached_property
     def _entries(self) -> dict[str, dict[str, str]]:

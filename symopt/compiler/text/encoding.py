@@ -4,10 +4,17 @@ import re
 import unicodedata
 
 from symopt.compiler.text.limits import MAX_BYTES
+from symopt.compiler.text.vocabulary import QUALITIES
 from symopt.errors import ParseError
 
 # Full-width forms, and the italic and bold letters and digits of equation editors.
 _STYLED = re.compile("[\\uff01-\\uff5e\\u210e\\U0001d400-\\U0001d7ff]+")
+_POWER_FIRST = re.compile(  # x^2_1
+    r"(?<=[^\W\d_])(\^(?:\w|\{[^{}]*\})|[²³⁴-⁹]+)(_(?:[0-9]+|[a-z]|\{[\w, =+-]+\})|[₀-₉]+)"
+)
+_IN_WORDS = re.compile(
+    rf"\\(?:text|textrm|mbox)\{{((?: *\b(?:and|is|are|an?|{'|'.join(QUALITIES)})\b)+ *)\}}"
+)
 _LATEX = re.compile(r"\\[a-z]{2}")
 
 
@@ -41,7 +48,7 @@ def unify_lines(text: str) -> str:
 
 
 def plain(text: str) -> str:
-    r"""Undo what typesetting did to single characters, so that each keeps its line and column.
+    r"""Undo what typesetting did, so that the rest of the text keeps its lines and columns.
 
     >>> plain("𝑥² ＋ 𝟐𝑦"), plain(r"x~\le 1 % a remark")
     ('x² + 2y', 'x \\le 1 # a remark')
@@ -53,4 +60,7 @@ def plain(text: str) -> str:
         text = re.sub(r"(?m)^([ \t\ufeff]*+)%", r"\1#", text)
     if _LATEX.search(text):  # elsewhere, ~ may be a negation and % a remainder
         text = re.sub(r"(?<![0-9\\])%", "#", re.sub("~(?!=)", " ", text))
+        text = _IN_WORDS.sub(lambda match: match[1].rjust(len(match[0])), text)
+    if "_" in text or not text.isascii():
+        text = _POWER_FIRST.sub(r"\2\1", text)
     return text

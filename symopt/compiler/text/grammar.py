@@ -8,6 +8,7 @@ atom    = number | name | "(" sum ")" | "|" sum "|" | call | root atom | fractio
 call    = function ["^" number] ("(" sum {"," sum} ")" | factor {factor})
 """
 
+import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, ParamSpec, TypeVar
 
@@ -29,6 +30,17 @@ _ATOMS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.CONSTANT, Kind.FUNCTION, Kind.
 _LEAVES = (Kind.NAME, Kind.NUMBER)
 _POWERS = (Kind.POWER, Kind.SUPERSCRIPT)
 _MONOMIAL = Kind.MONOMIAL  # looking up a member of an Enum is slow in Python 3.11
+_ENDS = (
+    Kind.NAME,
+    Kind.NUMBER,
+    Kind.CLOSE,
+    Kind.CONSTANT,
+    Kind.SUPERSCRIPT,
+    Kind.FRACTION,
+    _MONOMIAL,
+)
+_WIDE = re.compile(r"\t|\s\s|quad|hspace|\$|\\[ ;]")
+_COLUMN = re.compile(r"\t|\s{3}|quad")
 _CONSTANTS = {"e": S.Exp1, "E": S.Exp1}
 
 
@@ -56,7 +68,6 @@ class Parser:
         self._position = 0
         self._next = self._tokens[0]
         self._depth = 0
-        self._gap: Token | None = None  # the last factor that only a space joined to another
         self._leaves: dict[str, Value] = {}  # names, numbers and their powers, as read before
 
     def formula(self) -> Expr:
@@ -114,17 +125,38 @@ class Parser:
         first, sides, signs = self._next, [self._sum()], []
         while self._next.kind is Kind.RELATION:
             signs.append(self._take())
-            self._gap = None
+            start = self._position
             sides.append(self._sum())
-            # "x >= 0 y >= 0" must not become x >= 0*y >= 0.
-            if self._gap and self._next.kind is Kind.RELATION and not sides[-2].constant:
-                raise self._error(
-                    "This may start a new relation or continue a product",
-                    "Put a comma between relations, or * between factors.",
-                    self._gap,
-                )
+            if self._next.kind is Kind.RELATION:
+                self._check_middle(start, after_variable=not sides[-2].constant)
         self._expect(Kind.SEPARATOR, Kind.END)
         return Chain(first, sides, signs, self._next)
+
+    def _check_middle(self, start: int, after_variable: bool) -> None:
+        """Refuse a chain whose spacing shows two relations, as in x <= 4 -y <= 1."""
+        text, depth = self._source.text, 0
+        for at in range(start + 1, self._position):
+            previous, token, following = self._tokens[at - 1 : at + 2]
+            depth += (previous.kind is Kind.OPEN) - (previous.kind is Kind.CLOSE)
+            gap = text[previous.end : token.start].removesuffix("\\left")
+            if depth or "\n" in gap or "&" in gap:
+                continue
+            if token.kind is _MONOMIAL:
+                doubtful = after_variable and monomials.has_spaced_product(token.text)
+            elif previous.kind not in _ENDS or not gap:
+                continue
+            elif token.kind is Kind.SIGN:
+                after = text[token.end : following.start]
+                wide = bool(_WIDE.search(gap))
+                doubtful = (wide or not after) if after_variable else wide and len(after) < len(gap)
+            else:
+                doubtful = token.kind in _ATOMS and (after_variable or bool(_WIDE.search(gap)))
+            if doubtful:
+                raise self._error(
+                    "This may start a new relation or continue the formula",
+                    "Put a comma between relations. Within one, use * and even spacing.",
+                    token,
+                )
 
     def _sum(self) -> Value:
         first, terms = self._next, [self._product()]
@@ -157,8 +189,6 @@ class Parser:
     def _monomial(self, token: Token, negated: bool) -> Value:
         written = monomials.factors(token.text)
         factors = [self._leaves.get(text) or self._plain_factor(text, token) for text in written]
-        if " " in token.text and monomials.has_spaced_product(token.text):
-            self._gap = token
         return self._build(token, self._arithmetic.monomial, factors, negated)
 
     def _plain_factor(self, text: str, token: Token) -> Value:
@@ -202,14 +232,36 @@ class Parser:
                 raise self._error(
                     "This may be a mixed number or a product", "Put + or * before the fraction."
                 )
-        if not self._touching:
-            self._gap = token
+        gap = self._source.text[previous.end : token.start]
+        if previous.kind is not Kind.NUMBER and _COLUMN.search(gap) and "\n" not in gap:
+            raise self._error(
+                "This wide space may set off a label or a new relation, or stand for a product",
+                "Put # before a comment, a comma between relations, or * between factors.",
+            )
 
     def _negated(self) -> bool:
         negated = False
         while self._next.kind is Kind.SIGN:
-            negated ^= self._take().text == "-"
+            sign = self._take()
+            negated ^= sign.text == "-"
+            if self._next.kind is Kind.SIGN and self._touching:
+                self._check_double_sign(sign)
         return negated
+
+    def _check_double_sign(self, sign: Token) -> None:
+        """Refuse x = +-2 and x <= 4 -- labor. Programs write x+-2, which is plain."""
+        before = self._tokens[max(self._position - 3, 0) : self._position - 1]
+        after = self._tokens[self._position + 1 : self._position + 3]
+        kinds = [token.kind for token in (*before, *after)]
+        tolerance = kinds[:3] == [Kind.RELATION, Kind.NUMBER, Kind.NUMBER] and kinds[3] not in (
+            *_ATOMS,
+            Kind.TIMES,
+        )
+        spaced = self._source.text[sign.start - 1] in " \t"
+        if not before or before[-1].kind not in _ENDS or spaced or tolerance:
+            raise self._error(
+                "Two signs in a row may stand for ± or a dash", "Choose + or -.", sign
+            )
 
     def _factor(self) -> Value:
         first, negated = self._next, self._negated()

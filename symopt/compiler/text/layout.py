@@ -10,16 +10,14 @@ from symopt.compiler.text.vocabulary import FUNCTIONS, Kind, Token
 
 _BREAKS = (Kind.SEPARATOR, Kind.NEWLINE)
 _INFIX = (Kind.TIMES, Kind.DIVIDE, Kind.POWER, Kind.RELATION, Kind.IN)
-_ENDS = (Kind.NAME, Kind.NUMBER, Kind.CLOSE, Kind.SUPERSCRIPT)
-_STARTS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.ROOT, Kind.FRACTION)
+_BULLET = re.compile(r"[-–—][ \t]")
 _ITEM = re.compile(r"[0-9]{1,3}\.\s")
-_LABEL = re.compile(r"\([0-9]{1,3}(?:\.[0-9]{1,3})?[a-d]?\)")
 _RELATING = (Kind.RELATION, Kind.IN)
 
 
-def formula(source: Source, tokens: list[Token]) -> list[Token]:
-    """Return the tokens of one formula, joined across lines and without its heading."""
-    lines = _lines(source, _without_alignment(tokens, before=(Kind.RELATION, Kind.SIGN)))
+def formula(source: Source, tokens: list[Token]) -> tuple[Token | None, list[Token]]:
+    """Return the name in a formula's heading, and its other tokens, joined across lines."""
+    lines = _lines(_without_alignment(tokens, before=(Kind.RELATION, Kind.SIGN)))
     for _, line in pairwise(lines):
         if line[0].kind is not Kind.SIGN:
             raise source.error(
@@ -32,7 +30,8 @@ def formula(source: Source, tokens: list[Token]) -> list[Token]:
     joined = [token for line in lines for token in line]
     while joined and joined[-1].kind is Kind.SEPARATOR:
         joined.pop()
-    return joined[_heading_length(joined) :]
+    skipped = _heading_length(joined)
+    return (joined[0] if skipped else None), joined[skipped:]
 
 
 def relations(source: Source, tokens: list[Token]) -> list[Token]:
@@ -40,7 +39,14 @@ def relations(source: Source, tokens: list[Token]) -> list[Token]:
     joined: list[Token] = []
     related = False  # whether the relation in progress has its relation sign yet
     doubtful: Token | None = None  # the start of a line that may belong above or below
-    for line in _lines(source, _without_list_brackets(_without_alignment(tokens, _RELATING))):
+    lines = _lines(_without_list_brackets(_without_alignment(tokens, _RELATING)))
+    if len(lines) > 1 and all(_BULLET.match(source.text, line[0].start) for line in lines):
+        raise source.error(
+            lines[0][0].start,
+            "The dash before each line may be a bullet or a minus sign",
+            "Remove the bullets, or write a minus sign without a space after it.",
+        )
+    for line in lines:
         first = line[0]
         if _ITEM.match(source.text, first.start):
             raise source.error(
@@ -81,7 +87,7 @@ def _marks(line: list[Token]) -> Iterator[Kind]:
             yield token.kind
 
 
-def _lines(source: Source, tokens: list[Token]) -> list[list[Token]]:
+def _lines(tokens: list[Token]) -> list[list[Token]]:
     """Split at those line breaks before which a formula could end."""
     lines: list[list[Token]] = []
     depth, broken = 0, False
@@ -98,30 +104,7 @@ def _lines(source: Source, tokens: list[Token]) -> list[list[Token]]:
         broken = False
         depth += (token.kind is opening) - (token.kind is closing)
         lines[-1].append(token)
-    for line in lines:
-        _check_numbering(source, line)
     return lines
-
-
-def _check_numbering(source: Source, line: list[Token]) -> None:
-    """Refuse the (2) that a paper prints beside a formula, which would read as a factor."""
-    for at in (i for i, token in enumerate(line) if token.text == "("):
-        if not (label := _LABEL.match(source.text, line[at].start)):
-            continue
-        end = at + 3 + label[0][-2].isalpha()
-        before, after = line[max(at - 1, 0) : at], line[end : end + 1]
-        if not before:
-            apart = bool(after) and after[0].kind in _STARTS and after[0].start > label.end()
-        else:
-            operand = before[0].kind in _ENDS and before[0].text.lower() not in FUNCTIONS
-            last = not after or after[0].kind is Kind.SEPARATOR
-            apart = operand and last and before[0].end < label.start()
-        if apart:
-            raise source.error(
-                label.start(),
-                f"'{label[0]}' may be the number of an equation or a factor",
-                "Remove it, or write the product with *.",
-            )
 
 
 def _without_alignment(tokens: list[Token], before: tuple[Kind, ...]) -> list[Token]:

@@ -10,3 +10,4 @@ MAX_DIGITS = 20_000
 # A short text such as 9^9999 makes a long number, so the total has a limit of its own.
 MAX_TOTAL_DIGITS = 20_000_000
 MAX_WORD_LENGTH = 1_000
+MAX_SUMMED_CHARACTERS = 500_000  # of what \sum stands for

@@ -8,17 +8,17 @@ from itertools import pairwise
 from sympy import Symbol
 
 from symopt.compiler.text.census import UNIT, count_words, key_of, stem_of
+from symopt.compiler.text.runs import is_lone_pair, may_be_product, plain_factors
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import spelling
 from symopt.compiler.text.vocabulary import (
     ELEMENTARY,
     FUNCTIONS,
-    GREEK,
     GREEK_NAMES,
     REFUSED,
     Kind,
     Token,
-    log_base,
+    is_function,
 )
 
 # For the loops over all tokens: looking up a member of an Enum is slow in Python 3.11.
@@ -28,7 +28,7 @@ _POWERS, _FACTORS = (Kind.POWER, Kind.SUPERSCRIPT), (Kind.OPEN, Kind.NAME)
 _LONGEST_FUNCTION = max(map(len, FUNCTIONS))
 # sinx, sin3x, ln2. The longest name comes first, so that sinhx is not sin with hx.
 _RUN_ON = re.compile(rf"({'|'.join(sorted(ELEMENTARY, key=len, reverse=True))})[0-9]*(.*)")
-_DECLARE = "list the variables (--variables, or variables= in Python)"
+DECLARE = "list the variables (--variables, or variables= in Python)"
 
 # Letters that often mean a number, with the neighbours that mark them as variables.
 _EULER, _IMAGINARY = "Euler's number", "the imaginary unit"
@@ -52,8 +52,8 @@ class _Doubt(Exception):
 class Names:
     """The variables of one call.
 
-    A run of letters is a product when each letter also stands alone, and one name when none
-    does. Declared names stand alone by definition, and are never split.
+    A run of letters is a product when each letter stands alone, or `runs` finds it to be a
+    factor. Declared names stand alone by definition, and are never split.
     """
 
     def __init__(
@@ -62,21 +62,23 @@ class Names:
         conditions: Sequence[Sequence[Token]],
         declared: Mapping[str, Symbol],
         over: Sequence[str] = (),
+        integers: Iterable[str] = (),
     ) -> None:
-        r"""`over` holds the names under \min, each of which is a variable or a vector."""
+        r"""`over` holds names, such as those under \min, that are variables or vectors."""
         texts = [*goals, *conditions]
         self._bounded = {name for tokens in conditions for name in _bounded_names(tokens)}
         self._declared = declared
+        self._integers = set(map(key_of, integers))
         self._declared_keys = {key_of(name): symbol for name, symbol in declared.items()}
         self._symbols: dict[str, Symbol] = {}
         self._readings: dict[str, list[tuple[Kind, str]]] = {}
-        self._in_goal = count_words(goals)
-        self._uses = self._in_goal + count_words(conditions)
+        in_goal = count_words(goals)
+        self.uses = in_goal + count_words(conditions)
         self._called: Counter[str] = Counter()
         self._raised: set[str] = set()
         self._exponentials = {name for tokens in texts for name in _exponential_bases(tokens)}
         self._functions = {
-            word for word in self._uses if _is_function(word) and not self._is_declared(word)
+            word for word in self.uses if is_function(word) and not self.is_declared(word)
         }
         for tokens in texts:
             for token, following in pairwise(tokens):
@@ -85,14 +87,40 @@ class Names:
                 elif token.kind is _NAME and following.kind in _POWERS:
                     self._raised.add(token.text)
         self._alone = set(self._declared_keys) | {
-            key_of(word) for word in self._uses if UNIT.fullmatch(word) or _is_greek_word(word)
+            key_of(word) for word in self.uses if self.is_letter(word)
         }
         indexed = {stem_of(key) for key in self._alone if stem_of(key) != key} if over else ()
         scalars = {key_of(name) for name in over if key_of(name) not in indexed}
         self._alone |= scalars
         self._bounded |= scalars
+        undeclared = (word for word in self.uses if not self.is_declared(word))
+        runs = (
+            w
+            for w in undeclared
+            if w != "pi" and not is_function(w) and key_of(w) not in self._alone
+        )
+        self._alone |= plain_factors(runs, self._alone)
         self._longest = max((len(UNIT.findall(key)) for key in self._alone), default=0)
+        self._in_goal_keys = {key_of(p) for word in (*in_goal, *declared) for p in self.parts(word)}
         self._stems = {key.rstrip("0123456789") for key in self._alone}
+
+    @property
+    def variables(self) -> list[str]:
+        """The names that are declared or were read."""
+        return [*self._declared, *(symbol.name for symbol in self._symbols.values())]
+
+    def find(self, name: str) -> Symbol | None:
+        """Return the symbol of a name, if that is declared or was read."""
+        return self.symbol(name) if self.is_declared(name) else self._symbols.get(key_of(name))
+
+    def is_letter(self, word: str) -> bool:
+        """Say whether this is one letter, Latin or Greek, with any subscript."""
+        return bool(UNIT.fullmatch(word)) or _is_greek_word(word)
+
+    def parts(self, word: str) -> list[str]:
+        """Return the factors of a word that is a product, and otherwise the word."""
+        whole = self.is_declared(word) or self.is_letter(word)
+        return [word] if whole else next(iter(self._products(UNIT.findall(word))), [word])
 
     def symbol(self, name: str) -> Symbol:
         """Return the symbol for the text of a name token that `resolve` gave."""
@@ -141,16 +169,16 @@ class Names:
         except _Doubt as doubt:
             raise source.error(start, *doubt.args) from None
 
-    def _is_declared(self, word: str) -> bool:
+    def is_declared(self, word: str) -> bool:
         return word in self._declared or key_of(word) in self._declared_keys
 
     def _read(self, word: str, following: Sequence[Token]) -> list[tuple[Kind, str]]:
-        if self._is_declared(word):
+        if self.is_declared(word):
             return [(Kind.NAME, word)]
         if word.lower() in REFUSED:
             cause, remedy = REFUSED[word.lower()]
             raise _Doubt(f"'{word}' {cause}", remedy)
-        if _is_function(word):
+        if is_function(word):
             return [(Kind.FUNCTION, word)]
         if pieces := self._peel(word, following):
             return pieces
@@ -160,7 +188,7 @@ class Names:
             name = bare[1]
             raise _Doubt(
                 f"'{word}' may be a name or the function {name}",
-                f"Write {name}({word[len(name) :]}), or {_DECLARE}.",
+                f"Write {name}({word[len(name) :]}), or {DECLARE}.",
             )
         # In xsin(y) the function is plain to see, whichever letters stand alone.
         if following and following[0].text == "(" and word[1:] in FUNCTIONS:
@@ -170,7 +198,7 @@ class Names:
     def _peel(self, word: str, following: Sequence[Token]) -> list[tuple[Kind, str]] | None:
         """Split xsin(x), xe^x and πx, if the rest of the word also stands alone."""
         head, last = word[:-1], word[-1]
-        euler = last in "eE" and not self._is_declared(last) and last not in self._bounded
+        euler = last in "eE" and not self.is_declared(last) and last not in self._bounded
         if euler and word in self._exponentials and key_of(head) in self._alone:
             return [self._admit(head), (Kind.CONSTANT, last)]
         for pi in ("π", "pi") if self._functions else ("π",):
@@ -179,11 +207,7 @@ class Names:
         if following and following[0].kind in (*_POWERS, *_FACTORS, _NUMBER):
             for cut in range(max(len(word) - _LONGEST_FUNCTION, 1), len(word)):
                 head, name = word[:cut], word[cut:]
-                if (
-                    name in FUNCTIONS
-                    and not self._is_declared(name)
-                    and key_of(head) in self._alone
-                ):
+                if name in FUNCTIONS and not self.is_declared(name) and key_of(head) in self._alone:
                     return [self._admit(head), (Kind.FUNCTION, name)]
         return None
 
@@ -191,7 +215,7 @@ class Names:
         units = UNIT.findall(word)
         if re.fullmatch(r"(?:[a-zA-Z]_[a-zA-Z]){2,}", word):  # x_iy_i
             raise _ambiguous(word, re.findall("...", word))
-        if len(units) == 1 or word == "pi":
+        if len(units) == 1 or word.lower() == "pi" or self._first_entry(word):
             return [word]
         products = self._products(units)
         if _is_greek_word(word) and not products:
@@ -200,8 +224,10 @@ class Names:
             return products[0]
         if not products and all(re.fullmatch(r"._[0-9_]+", spelling(unit)) for unit in units):
             return units
-        if not products and not self._hints_at_product(word, units):
-            return [word]
+        if not products and not may_be_product(word, self._alone, self._stems):
+            bounded = word in self._bounded and word not in self._raised
+            if bounded or not is_lone_pair(word, self.uses):
+                return [word]
         raise _ambiguous(word, products[0] if products else units)
 
     def _products(self, units: list[str]) -> list[list[str]]:
@@ -215,49 +241,48 @@ class Names:
             ways.append(found[:2])
         return ways[-1]
 
-    def _hints_at_product(self, word: str, units: list[str]) -> bool:
-        if re.search(r"[a-zA-Z]{2}_[a-zA-Z]{2}", word):  # unit_cost
-            return False
-        return (
-            any(key_of(unit) in self._alone for unit in units)
-            or all(key_of(unit[0]) in self._stems for unit in units)  # xy beside x4 and y4
-            or any(len(unit) > 1 for unit in units[:-1])  # x1x2
-            or any(unit[0] in GREEK and unit[0].islower() for unit in units)  # αx
-            or (word[-1] in "xyz" and word[:-1] in FUNCTIONS)  # sqrtx
-        )
+    def _first_entry(self, name: str) -> str | None:
+        """Return the x1 for which x, x_i or xi may stand."""
+        vector = re.fullmatch(r"(\D+?)(_?[ijkn])?", spelling(name))
+        if vector is None or (first := key_of(f"{vector[1]}1")) not in self._alone:
+            return None
+        indexed = bool(vector[2]) and vector[2][0] == "_"
+        related = name in self._bounded or first in self._in_goal_keys
+        return first if indexed or (related and key_of(name) not in self._in_goal_keys) else None
 
     def _admit(self, name: str) -> tuple[Kind, str]:
         """Make a symbol for a name, unless it is a constant or may mean something else."""
-        if self._is_declared(name):
+        if self.is_declared(name):
             return Kind.NAME, name
         key, spelt = key_of(name), spelling(name)
         if key == "pi":
             return Kind.CONSTANT, name
+        if name in ("Pi", "PI") and name not in self._bounded:
+            raise _Doubt(f"'{name}' may be a variable or the number π", f"Write pi, or {DECLARE}.")
         if key in _NUMBER_LIKE and not self._is_variable(key):
             if _NUMBER_LIKE[key][0] == _EULER and (self._functions or self._exponentials):
                 return Kind.CONSTANT, key
             raise _Doubt(
                 f"'{name}' may be a variable or {_NUMBER_LIKE[key][0]}",
-                f"{_SPELLED[_NUMBER_LIKE[key][0]]} If {name} is a variable, {_DECLARE}.",
+                f"{_SPELLED[_NUMBER_LIKE[key][0]]} If {name} is a variable, {DECLARE}.",
             )
         stem, index = spelt[0], spelt[1:]
         if index.isdecimal() and index not in ("0", "1") and key_of(stem) in self._alone:
             raise _Doubt(
                 f"'{name}' beside '{stem}' may be a name, a power or a product",
-                f"Write {stem}_{index}, {stem}^{index} or {index}*{stem}, or {_DECLARE}.",
+                f"Write {stem}_{index}, {stem}^{index} or {index}*{stem}, or {DECLARE}.",
             )
-        first = f"{re.sub('_[ijk]$', '', key)}1"
-        only_bounded = name in self._bounded and name not in self._in_goal
-        if only_bounded and not key[-1].isdigit() and first in self._alone:
+        if first := self._first_entry(name):
             raise _Doubt(
                 f"'{name}' may be a variable of its own or stand for {first} and the others",
-                f"List them, as in {first}, {first[:-1]}2 >= 0, or {_DECLARE}.",
+                f"List them, as in {first}, {first[:-1]}2 >= 0, or {DECLARE}.",
             )
-        symbol = self._symbols.setdefault(key, Symbol(spelt))
+        facts = {"integer": True} if key in self._integers else {}
+        symbol = self._symbols.setdefault(key, Symbol(spelt, **facts))
         if symbol.name != spelt:
             raise _Doubt(
                 f"'{name}' and '{symbol.name}' may be one variable or two",
-                f"Keep to one spelling, or {_DECLARE}.",
+                f"Keep to one spelling, or {DECLARE}.",
             )
         return Kind.NAME, name
 
@@ -274,7 +299,7 @@ class Names:
         if letter in "eE" and (self._exponentials or self._functions - {"sqrt", "cbrt"}):
             return False
         # Nobody squares the imaginary unit, but e^2 is a common coefficient.
-        return letter in self._raised and (letter != "e" or len(self._uses) == 1)
+        return letter in self._raised and (letter != "e" or len(self.uses) == 1)
 
     def _check_number(self, number: str) -> None:
         """Refuse 2e-3 where it could be 2*e - 3. Nobody writes a coefficient of 1."""
@@ -282,7 +307,12 @@ class Names:
         if not marked or mantissa == "1":
             return
         tail = number[len(mantissa) :]
-        if tail in self._alone or (exponent[0] in "+-" and self._is_variable(tail[0])):
+        # Among a, b, c, d and f, the letter e is a variable even if it is written nowhere else.
+        near = {letter.lower() for letter in "cdfCDF" if letter in self._alone}
+        is_variable = self._is_variable(tail[0]) or (
+            mantissa.isdecimal() and (near >= {"c", "d"} or (exponent[0] == "+" and "f" in near))
+        )
+        if tail in self._alone or (exponent[0] in "+-" and is_variable):
             raise _Doubt(
                 f"'{number[:40]}' may be one number or a multiple of a variable",
                 f"Write {mantissa[:40]}*10^({exponent[:40]}) or {mantissa[:40]}*{tail[:40]}.",
@@ -295,7 +325,7 @@ class Names:
         word, after = token.text, following[0]
         if after.kind is Kind.NAME:
             for name in (word, after.text):
-                if self._uses[name] == 1 and self._is_plain_word(name):
+                if self.uses[name] == 1 and self._is_plain_word(name):
                     raise _Doubt(
                         f"'{word} {after.text}' may be words or a product",
                         "Put * between factors, and start a comment with #.",
@@ -309,11 +339,11 @@ class Names:
                 f"'{word}({lone.text})' may be an indexed variable or a product",
                 f"Write {word}_{lone.text} or {word}*{lone.text}.",
             )
-        only_called = self._called[word] == self._uses[word] and not self._is_declared(word)
+        only_called = self._called[word] == self.uses[word] and not self.is_declared(word)
         if only_called and (lone is not None or word in "fg" or not UNIT.fullmatch(word)):
             raise _Doubt(
                 f"'{word}' is no known function",
-                f"For a product write {word}*(...), or {_DECLARE}.",
+                f"For a product write {word}*(...), or {DECLARE}.",
             )
 
     def _is_plain_word(self, word: str) -> bool:
@@ -323,11 +353,7 @@ class Names:
             return False
         if word in self._exponentials or (word[1:] in FUNCTIONS and word[0] in self._alone):
             return False
-        return not self._is_declared(word) and not self._products(list(word))
-
-
-def _is_function(word: str) -> bool:
-    return word.lower() in FUNCTIONS or (word.startswith("log") and bool(log_base(spelling(word))))
+        return not self.is_declared(word) and not self._products(list(word))
 
 
 def _exponential_bases(tokens: Sequence[Token]) -> Iterator[str]:
@@ -338,7 +364,7 @@ def _exponential_bases(tokens: Sequence[Token]) -> Iterator[str]:
         for j in range(i + 1, len(tokens)):
             token = tokens[j]
             if token.kind in _VARYING:
-                if not _is_function(base):  # sin^2 x
+                if not is_function(base):  # sin^2 x
                     yield base
                 break
             depth += (token.kind is Kind.OPEN) - (token.kind is Kind.CLOSE)
@@ -370,7 +396,7 @@ def _bounded_names(tokens: Sequence[Token]) -> Iterator[str]:
 def _ambiguous(word: str, factors: Sequence[str]) -> _Doubt:
     return _Doubt(
         f"'{word}' may be one name or a product",
-        f"Write a product with *, as in {'*'.join(factors)}, or {_DECLARE}.",
+        f"Write a product with *, as in {'*'.join(factors)}, or {DECLARE}.",
     )
 
 

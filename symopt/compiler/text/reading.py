@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Basic, Expr, Symbol
+from sympy import And, Basic, Eq, Expr, Symbol
 
+from symopt.compiler.rebuilding import replaced
 from symopt.compiler.symbols import read_variables
-from symopt.compiler.text import layout
+from symopt.compiler.text import layout, strays
 from symopt.compiler.text.arithmetic import Arithmetic
-from symopt.compiler.text.census import Census, count_words
+from symopt.compiler.text.census import Census, count_words, key_of
 from symopt.compiler.text.encoding import plain
 from symopt.compiler.text.grammar import Parser
 from symopt.compiler.text.limits import MAX_CHARACTERS, MAX_SIGNS
@@ -19,8 +20,9 @@ from symopt.compiler.text.relations import spell_out
 from symopt.compiler.text.sections import split_sections
 from symopt.compiler.text.sets import named_members, without_sets
 from symopt.compiler.text.source import Source
+from symopt.compiler.text.summation import without_sums
 from symopt.compiler.text.tokens import tokenize
-from symopt.compiler.text.vocabulary import Kind
+from symopt.compiler.text.vocabulary import Kind, Token
 from symopt.errors import InputError, ParseError
 
 
@@ -28,7 +30,7 @@ def parse_problem(
     objective: str | None,
     constraints: Sequence[str] = (),
     variables: Sequence[Symbol | str] | None = None,
-    known: Iterable[Symbol] = (),
+    known: Iterable[Symbol | str] = (),
     *,
     sense: str | None = None,
 ) -> tuple[Expr | None, list[Basic]]:
@@ -59,7 +61,7 @@ def parse_for_expansion(
     objective: str | None,
     constraints: Sequence[str] = (),
     variables: Sequence[Symbol | str] | None = None,
-    known: Iterable[Symbol] = (),
+    known: Iterable[Symbol | str] = (),
     *,
     sense: str | None = None,
 ) -> tuple[Expr | LongSum | None, list[Basic]]:
@@ -73,7 +75,7 @@ def parse_claim(
     claim: str,
     given: Sequence[str] = (),
     variables: Sequence[Symbol | str] | None = None,
-    known: Iterable[Symbol] = (),
+    known: Iterable[Symbol | str] = (),
 ) -> tuple[Basic, list[Basic]]:
     """Read a claim and its hypotheses. A claim of several relations is their `And`.
 
@@ -91,7 +93,7 @@ def parse_claim(
 def _read(
     goal: Source | None,
     conditions: list[Source],
-    declared: dict[str, Symbol],
+    declared: dict[str, Symbol | None],
     task: str | None,
     as_terms: bool = False,
 ) -> tuple[Any, list[Basic]]:
@@ -102,20 +104,44 @@ def _read(
     if goal and task:
         goal, sections, domain = split_sections(goal, task, declared)
         conditions = [*([domain] if domain else []), *sections, *conditions]
+    goal, conditions = (
+        goal and without_sums(goal),
+        [without_sums(c) if c is not domain else c for c in conditions],
+    )
     formula = None if task == "prove" else goal
     lists = [goal, *conditions] if goal and not formula else conditions
-    tokens = {formula: layout.formula(formula, tokenize(formula))} if formula else {}
+    heading, written = layout.formula(formula, tokenize(formula)) if formula else (None, [])
+    tokens = {formula: written} if formula else {}
     tokens |= {source: layout.relations(source, tokenize(source)) for source in lists}
-    mentioned = count_words([tokens[domain]] if domain else [])
+    mentioned = [
+        *count_words([tokens[domain]] if domain else []),
+        *([heading.text] if heading else []),
+    ]
     over = named_members(tokens[domain]) if domain else []
     if domain and over and all(t.kind is Kind.NAME or t.text in "(,;)" for t in tokens[domain]):
         tokens[domain] = []
-    census = Census(list(tokens.values()), declared)
+    for source in tokens:
+        strays.check_labels(source, tokens[source])
+    census = Census(list(tokens.values()), declared, written)
+    integers: dict[str, tuple[Source, Token]] = {}
     for source in lists:
-        spelt_out = without_sets(source, tokens[source], census)
+        spelt_out, whole = without_sets(source, tokens[source], census)
         tokens[source] = layout.without_headings(spelt_out, census)
+        integers |= {key_of(token.text): (source, token) for token in whole}
+        if whole and source is goal:
+            raise source.error(
+                whole[0].start,
+                "A claim cannot be that a number is whole",
+                "Give it as a hypothesis.",
+            )
     texts, goals = list(tokens.values()), 1 if goal else 0
-    names = Names(texts[:goals], texts[goals:], declared, [token.text for token in over])
+    symbols = {
+        name: symbol or (Symbol(name, integer=True) if key_of(name) in integers else Symbol(name))
+        for name, symbol in declared.items()
+    }
+    variables = [token.text for token in (*over, *(token for _, token in integers.values()))]
+    names = Names(texts[:goals], texts[goals:], symbols, variables, integers)
+    strays.check_last_factors(tokens, lists, names)
     arithmetic = Arithmetic()
 
     def parser(source: Source) -> Parser:
@@ -124,6 +150,7 @@ def _read(
     try:
         objective = None
         if formula:
+            as_terms = as_terms and not (heading and census.occurs(heading.text))
             long_sum = read_long_sum(formula, tokens[formula], names) if as_terms else None
             objective = long_sum or parser(formula).formula()
         read = {source: spell_out(source, parser(source).chains()) for source in lists}
@@ -136,8 +163,45 @@ def _read(
             f"'{name}' is not among these variables",
             f"Write a value in place of {name}, or list it here.",
         )
-    result = read[goal] if goal and not formula else objective
-    return result, [relation for source in conditions for relation in read[source]]
+    strays.check_twins(tokens, names, heading)
+    for source, token in integers.values():
+        _check_integer(source, token, names.find(token.text))
+    relations = [relation for source in conditions for relation in read[source]]
+    if formula and heading and isinstance(objective, Expr):
+        relations = _with_heading(formula, heading, objective, relations, names)
+    return (read[goal] if goal and not formula else objective), relations
+
+
+def _check_integer(source: Source, token: Token, symbol: Symbol | None) -> None:
+    if symbol is None:
+        raise source.error(
+            token.start,
+            f"'{token.text}' occurs nowhere else",
+            "Check the spelling. For the entries of a vector, write x in Z^n.",
+        )
+    if not symbol.is_integer:
+        raise source.error(
+            token.start,
+            f"'{token.text}' is given as a Symbol that is no integer",
+            f"Create it as Symbol('{symbol.name}', integer=True).",
+        )
+
+
+def _with_heading(
+    source: Source, heading: Token, objective: Expr, relations: list[Basic], names: Names
+) -> list[Basic]:
+    """In "z = x + y s.t. z >= 3", z is the objective. If declared, it stays a variable."""
+    if (symbol := names.find(heading.text)) is None:
+        return relations
+    if objective.has(symbol):
+        raise source.error(
+            heading.start,
+            "Expected a formula, but this is a relation",
+            "Give the function alone, and the constraints separately.",
+        )
+    if names.is_declared(heading.text) or symbol.is_integer:
+        return [*relations, Eq(symbol, objective, evaluate=False)]
+    return [replaced(relation, {symbol: objective}) for relation in relations]
 
 
 def _check_size(texts: Sequence[str]) -> None:
@@ -166,14 +230,15 @@ def _sources(texts: Sequence[str], role: str) -> list[Source]:
 
 
 def _declared(
-    variables: Sequence[Symbol | str] | None, known: Iterable[Symbol]
-) -> dict[str, Symbol]:
-    listed = read_variables(variables) or []
+    variables: Sequence[Symbol | str] | None, known: Iterable[Symbol | str]
+) -> dict[str, Symbol | None]:
+    """Map each name to its Symbol, or to None if only the name is given."""
+    entries = [*known, *(read_variables(variables) or [])]
     declared: dict[str, Symbol] = {}
-    for symbol in (*known, *(v for v in listed if not isinstance(v, str))):
+    for symbol in (entry for entry in entries if not isinstance(entry, str)):
         if declared.setdefault(symbol.name, symbol) != symbol:
             raise InputError(
                 f"Two different symbols are named '{symbol.name}', so text cannot tell them "
                 "apart. Create the symbol once, with its assumptions, and use it throughout."
             )
-    return {name: Symbol(name) for name in listed if isinstance(name, str)} | declared
+    return {**{name: None for name in entries if isinstance(name, str)}, **declared}

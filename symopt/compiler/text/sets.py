@@ -1,38 +1,108 @@
-r"""Membership, as in x, y \in [0, 1], rewritten as the relations that it stands for."""
+r"""Membership, as in x, y \in [0, 1] or x, y integer, rewritten as what it stands for."""
 
 import re
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, takewhile
 
-from symopt.compiler.text.census import Census
+from symopt.compiler.text.census import Census, count_words
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import spelling
-from symopt.compiler.text.vocabulary import Kind, Token
+from symopt.compiler.text.vocabulary import QUALITIES, Kind, Token, split_at
 from symopt.errors import ParseError
 
-_REMEDY = "Write x in [0, 1], x in {0, 1} or x in R, or use inequalities."
-# What may follow R: a dimension and a sign, in either order.
+_REMEDY = "Write x in [0, 1], x in {0, 1}, x in Z or x in R, or use inequalities."
+# What may follow R or Z: a dimension and a sign, in either order.
 _REALS = re.compile(r"(?P<power>\^(?:\w+|\{\w+\})|[²³ⁿ])|[_^]?\{?(?P<sign>\+\+?|\\geq?0|>0)\}?")
+_SAID = re.compile(rf"(?:(?:is|are) (?:an? )?)?(?:(?:{'|'.join(QUALITIES)}) )+(?:numbers? )?")
+_LONGEST_SAYING = 6  # words
+_ENDS = (Kind.NAME, Kind.NUMBER, Kind.CLOSE, Kind.SUPERSCRIPT, Kind.FRACTION)
 
 
-def without_sets(source: Source, tokens: list[Token], census: Census) -> list[Token]:
-    """Return a list of relations with each membership spelt out."""
-    if all(token.kind is not Kind.IN for token in tokens):
-        return tokens
+def without_sets(
+    source: Source, tokens: list[Token], census: Census
+) -> tuple[list[Token], list[Token]]:
+    """Return a list of relations with each membership spelt out, and the names of the integers."""
+    if all(token.kind is not Kind.IN and token.text.lower() not in QUALITIES for token in tokens):
+        return tokens, []
     result: list[Token] = []
+    integers: list[Token] = []
     listed: list[Token] = []  # the "x, y," of "x, y, z in R"
-    for item, separator in _items(tokens):
+    bounded: list[list[Token]] = []  # the names of each bound in this run, as in x >= 0, y >= 0
+    settled = False  # whether those have had words of their own
+    for whole, separator in _items(tokens):
+        item, words = _cut_words(whole, census)
+        if item and settled:
+            bounded = []
         at = next((i for i, token in enumerate(item) if token.kind is Kind.IN), None)
         if at is not None:
             members = _members(source, [*listed, *item[:at]], item[at])
-            result += _relations(source, members, item[at], item[at + 1 :], census)
+            members, relations, are_whole = _relations(
+                source, members, item[at], item[at + 1 :], census
+            )
+            result += relations
+            integers += members * are_whole
+            bounded.append(members)
+        elif words and len(item) <= 1:
+            if item or listed:
+                bounded = [[*listed, *item][::2]]
         elif len(item) == 1 and separator and separator[0].text == ",":
             listed += [*item, *separator]
             continue
         else:
-            result += [*listed, *item, *separator]
-        listed = []
-    return result + listed
+            result += [*listed, *item, *(separator or [Token(Kind.SEPARATOR, ";", 0, 0)])]
+            sides = [side for side in split_at(item, Kind.RELATION) if count_words([side])]
+            is_bound = [len(side) for side in sides] == [1]
+            bounded = [*bounded, [*listed[::2], *sides[0]]] if is_bound else []
+        if words:
+            described = _described(source, bounded, words)
+            for word in words:
+                quality = QUALITIES.get(word.text.lower(), "R")
+                integers += described * (quality == "Z")
+                result += [t for name in described for t in _having(name, quality)]
+        joined = separator and source.text[separator[0].start : separator[0].end] in (",", "and")
+        bounded, listed, settled = bounded if joined else [], [], bool(words)
+    return result + listed, integers
+
+
+def _cut_words(item: list[Token], census: Census) -> tuple[list[Token], list[Token]]:
+    """Cut the "are positive integers" off the end of an item."""
+    for at in range(max(len(item) - _LONGEST_SAYING, 0), len(item)):
+        words = item[at:]
+        if (
+            (at == 0 or item[at - 1].kind in _ENDS)
+            and _SAID.fullmatch("".join(f"{word.text.lower()} " for word in words))
+            and not any(w.text in QUALITIES and census.is_operand(w.text) for w in words)
+        ):
+            return item[:at], words
+    return item, []
+
+
+def _described(source: Source, bounded: list[list[Token]], words: list[Token]) -> list[Token]:
+    """Return the names that the words speak of."""
+    plural = any(word.text.lower() in ("integers", "reals", "numbers", "are") for word in words)
+    names = bounded[0] if len(bounded) == 1 else []
+    if len(names) <= plural or any(name.kind is not Kind.NAME for name in names):
+        written = " ".join(word.text for word in words)
+        raise source.error(
+            words[0].start,
+            f"It is unclear which variables '{written}' speaks of",
+            f"List them after a semicolon, as in: x + y <= 4; x, y {written}.",
+        )
+    return names
+
+
+def _having(name: Token, quality: str) -> list[Token]:
+    """Return the relation that a quality stands for, if any."""
+
+    def made(kind: Kind, text: str) -> Token:
+        return Token(kind, text, name.end, name.end)
+
+    zero, end = made(Kind.NUMBER, "0"), made(Kind.SEPARATOR, ";")
+    if quality == "{0,1}":
+        less_one = [name, made(Kind.SIGN, "-"), made(Kind.NUMBER, "1")]
+        factor = [made(Kind.TIMES, "*"), made(Kind.OPEN, "{"), *less_one, made(Kind.CLOSE, "}")]
+        return [name, *factor, made(Kind.RELATION, "="), zero, end]
+    return [] if quality in "RZ" else [name, made(Kind.RELATION, quality), zero, end]
 
 
 def named_members(tokens: list[Token]) -> list[Token]:
@@ -69,7 +139,9 @@ def _members(source: Source, tokens: list[Token], sign: Token) -> list[Token]:
 
 def _relations(
     source: Source, members: list[Token], sign: Token, tokens: list[Token], census: Census
-) -> Iterator[Token]:
+) -> tuple[list[Token], list[Token], bool]:
+    """Return the members or a vector's entries, their relations, and whether they are integers."""
+
     def made(kind: Kind, text: str) -> Token:
         return Token(kind, text, sign.start, sign.end)
 
@@ -78,7 +150,8 @@ def _relations(
     else:
         relation, is_power = _reals(source, sign, tokens)
         before, after = [], [made(Kind.RELATION, relation), made(Kind.NUMBER, "0")] * bool(relation)
-    if is_power and len(members) == 1 and (before or after):
+    are_whole = spelling(tokens[0].text) in ("Z", "N_0")
+    if is_power and len(members) == 1 and (before or after or are_whole):
         (vector,) = members
         members = [vector._replace(text=name) for name in census.components(vector.text)]
         if not members:
@@ -88,35 +161,34 @@ def _relations(
                 f"'{name}' is a vector here, but no entry of it occurs",
                 f"Name the entries {name}_1, {name}_2 and so on.",
             )
+    relations: list[Token] = []
     for member in members if before or after else ():
         if after and after[0].kind is Kind.OPEN:  # one of several values: their product is zero
             for token in after:
-                if token.kind is Kind.IN:
-                    yield from (member, made(Kind.SIGN, "-"))
-                else:
-                    yield token
+                relations += (member, made(Kind.SIGN, "-")) if token.kind is Kind.IN else (token,)
         else:
-            yield from (*before, member, *after)
-        yield made(Kind.SEPARATOR, ";")
+            relations += (*before, member, *after)
+        relations.append(made(Kind.SEPARATOR, ";"))
+    return members, relations, are_whole
 
 
 def _reals(source: Source, sign: Token, tokens: list[Token]) -> tuple[str, bool]:
-    """How the members of R, R_+ or R_{++} compare with 0, and whether the set has a dimension."""
+    """How the members of R, Z_+ or R_{++} compare with 0, and whether the set has a dimension."""
     name = spelling(tokens[0].text) if tokens else ""
-    if name[:1] in ("Z", "N"):
+    if name == "N" or (name == "Z" and re.match(r"\^\{?\+", source.text[tokens[0].end :][:3])):
         raise source.error(
             tokens[0].start,
-            "Integers cannot be declared in the text",
-            "Use --integer, or in Python Symbol('n', integer=True).",
+            "This set may begin at 0 or at 1",
+            "Write x >= 0 integer, or x >= 1 integer.",
         )
-    if not tokens or tokens[0].kind is not Kind.NAME or name != "R":
+    if name not in ("R", "Z", "N_0"):
         raise _unknown(source, sign)
     written = source.text[tokens[0].end : tokens[-1].end].replace(" ", "")
     parts = list(_REALS.finditer(written))
     signs = [part["sign"] for part in parts if part["sign"]]
     if "".join(part[0] for part in parts) != written or len(signs) > 1:
         raise _unknown(source, sign)
-    relation = "" if not signs else ">" if signs[0] in ("++", ">0") else ">="
+    relation = ">=" * (name == "N_0") if not signs else ">" if signs[0] in ("++", ">0") else ">="
     return relation, len(parts) > len(signs)
 
 

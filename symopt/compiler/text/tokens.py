@@ -56,7 +56,7 @@ _PATTERN = rf"""
   | (?P<row> \\\\ \[[0-9.]+[a-z]{{2}}\] )
   | (?P<number> (?:[0-9]+(?:\.(?!\.)[0-9]*)? | \.[0-9]+) (?:[eE][-+−]?[0-9]+)? )
   | (?P<sign> {_LONG_SIGNS} )
-  | (?P<word> {LETTER} (?:{LETTER}|{INDEX})*+ )
+  | (?P<word> [Nn]on-(?=negativ|positiv|zero)[a-z]+ | {LETTER} (?:{LETTER}|{INDEX})*+ )
   | (?P<infinity> ∞ | \\infty(?![a-zA-Z]) )
   | (?P<command> \\[a-zA-Z]+ (?:(?=_){INDEX})? )
   | (?P<superscript> [⁺⁻]?[⁰¹²³⁴-⁹]+ )
@@ -69,6 +69,10 @@ _TERM_OR_TOKEN = re.compile(rf"\ ?(?P<by>[-+])\ ?(?P<term>{MONOMIAL}) | {_PATTER
 _BRACKET_KINDS = (Kind.OPEN, Kind.CLOSE)
 _OPERAND_ENDS = (Kind.MONOMIAL, Kind.NAME, Kind.NUMBER, Kind.CLOSE)
 _DECIMAL_COMMA = re.compile(r"(?:,|\{,\})[0-9]")
+_BOUNDARY = re.compile(r"[,;&\n]|\band\b")
+_DIRECTION = re.compile(r"(?P<less>[<≤⩽]|\\le(?!ft))|[>≥⩾]|\\ge")
+_REACH = 200  # characters on either side of a comma that are searched for its relations
+_REPEATING = re.compile(r"\([0-9]+\)")
 _RAISED_POINT = re.compile(r"0[·⋅∙][0-9]")
 _NOTHING_MORE = re.compile(rf"(?:[\n&]|\\\\|{BLANK})*+\Z", re.VERBOSE)
 
@@ -105,6 +109,11 @@ def tokenize(source: Source) -> list[Token]:
             last.start, f"'{last.text}' is never closed", f"Add the '{BRACKETS[last.text]}'."
         )
     return tokens
+
+
+def lexemes(text: str, start: int) -> Iterator[re.Match[str]]:
+    """Yield the pieces of a text, blanks included, without judging them."""
+    return _TOKEN.finditer(text, start)
 
 
 def too_deep(source: Source, token: Token) -> ParseError:
@@ -163,8 +172,15 @@ def _token(source: Source, match: re.Match[str], in_set: bool) -> Token | None:
         kind, meaning = SIGNS[text]
         return Token(kind, meaning, start, end)
     if group == "number":
-        if (comma := _DECIMAL_COMMA.match(source.text, end)) and (comma[0][0] == "{" or not in_set):
+        comma = _DECIMAL_COMMA.match(source.text, end)
+        if comma and (comma[0][0] == "{" or not (in_set or _separates(source, end))):
             raise source.decimal_comma(end)
+        if "." in text and _REPEATING.match(source.text, end):
+            raise source.error(
+                end,
+                "These digits may repeat, or be an uncertainty or a factor",
+                "Write a fraction, such as 1/3, or use *.",
+            )
         if text == "0" and _RAISED_POINT.match(source.text, start):
             raise source.error(end, "This dot may be a decimal point", "Write 0.5, or use *.")
         return Token(Kind.NUMBER, text.replace("−", "-"), start, end)
@@ -194,6 +210,21 @@ def _token(source: Source, match: re.Match[str], in_set: bool) -> Token | None:
     if group == "blank" or (text == "." and _NOTHING_MORE.match(source.text, end, source.span[1])):
         return None  # a space, or a sentence's full stop
     raise source.error(start, *_objection(group, text))
+
+
+def _separates(source: Source, comma: int) -> bool:
+    """Say whether a comma between digits ends a relation, since a number there makes no sense."""
+    start, end = max(source.span[0], comma - _REACH), min(source.span[1], comma + _REACH)
+    before = _BOUNDARY.split(source.text[start:comma])[-1]
+    after = _BOUNDARY.split(source.text[comma + 1 : end])[0]
+    left, right = ([m.lastgroup for m in _DIRECTION.finditer(part)] for part in (before, after))
+    if not (left and right and re.search(LETTER, before)) or re.match(r"\d{3}|\d+ +\w", after):
+        return False
+    if left[-1] != right[0] or re.match(r"0\b|\d+\.", after):
+        return True
+    # Two ranges, unless the second would be empty, as in 0 <= x <= 0,5 <= y <= 1.
+    ends = re.fullmatch(r"(\d+) *(?:[<≤⩽]|\\le)[^-+]*?[=<≤⩽eq] *(\d+(?:\.\d+)?) *", after)
+    return len(left) == len(right) == 2 and ends is not None and float(ends[1]) < float(ends[2])
 
 
 def _command_name(command: str) -> str | None:

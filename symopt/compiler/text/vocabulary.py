@@ -1,6 +1,7 @@
 """The signs, words and LaTeX commands that have a fixed meaning."""
 
 import re
+from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -37,6 +38,18 @@ class Token(NamedTuple):
     text: str
     start: int
     end: int
+
+
+def split_at(tokens: Sequence[Token], kind: Kind) -> list[Sequence[Token]]:
+    """Cut at the tokens of this kind that are outside all brackets, and drop those."""
+    parts, start, depth = [], 0, 0
+    opening, closing = Kind.OPEN, Kind.CLOSE  # looking up a member of an Enum is slow
+    for i, token in enumerate(tokens):
+        depth += (token.kind is opening) - (token.kind is closing)
+        if token.kind is kind and depth == 0:
+            parts.append(tokens[start:i])
+            start = i + 1
+    return [*parts, tokens[start:]]
 
 
 BRACKETS = {"(": ")", "[": "]", "{": "}", "|": "|"}
@@ -112,6 +125,19 @@ def log_base(name: str) -> str | None:
     return match and (match[1] or match[2])
 
 
+def is_function(word: str) -> bool:
+    return word.lower() in FUNCTIONS or bool(re.fullmatch(r"log(?:_\{?[0-9]+\}?|[₀-₉]+)", word))
+
+
+# What may be said of variables in words, as the set that they are in or their relation to 0.
+QUALITIES = {
+    **dict.fromkeys(("integer", "integers", "integral", "int", "whole"), "Z"),
+    **dict.fromkeys(("real", "reals", "free", "unrestricted", "continuous"), "R"),
+    **dict.fromkeys(("nonnegative", "non-negative"), ">="),
+    **dict.fromkeys(("nonpositive", "non-positive"), "<="),
+    **{"positive": ">", "negative": "<", "nonzero": "!=", "non-zero": "!=", "binary": "{0,1}"},
+}
+
 _PROSE = (
     "is a word, not part of a formula",
     "Give the formula alone, and the constraints separately; start a comment with #.",
@@ -125,6 +151,10 @@ _REFUSALS = {
         "Give a number, or omit this part.",
     ): r"inf infinity oo zoo ∞",
     _PROSE: "minimize minimise maximize maximise subject s.t. where such if for with",
+    (
+        "must follow the variables that it describes",
+        "Write x, y integer, or x, y >= 0.",
+    ): "integer integers nonnegative non-negative nonpositive non-positive non-zero",
     ("stands for several relations", "Write each one out."): r"∀ \forall",
     _LOGIC: r"or not || ∨ ¬ \lor \vee",
     _ELLIPSIS: r"... … ⋯ \dots \ldots \cdots",

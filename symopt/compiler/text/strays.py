@@ -1,0 +1,146 @@
+"""Refusing what parses, but is probably no part of the formula: labels, units and misspellings.
+
+Each rule looks for a bracket or a name that the rest of the problem gives no reason for.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, pairwise
+
+from symopt.compiler.text.census import UNIT, count_words, key_of
+from symopt.compiler.text.names import DECLARE, Names
+from symopt.compiler.text.source import Source
+from symopt.compiler.text.vocabulary import FUNCTIONS, REFUSED, Kind, Token, is_function, split_at
+
+Texts = Mapping[Source, Sequence[Token]]
+
+_ENDS = (Kind.NAME, Kind.NUMBER, Kind.CLOSE, Kind.SUPERSCRIPT, Kind.FRACTION)
+_STARTS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.ROOT, Kind.FRACTION)
+_POWERS = (Kind.POWER, Kind.SUPERSCRIPT)
+_LABEL = re.compile(r"[(\[] ?(?:[0-9]{1,3}(?:\.[0-9]{1,3})?[a-d]?|[^\W\d][\w ]*) ?[)\]]")
+_UNITS = "ghklmsKLM"  # as in 10m or 5k
+_UNKNOWNS = "abcpqruvwxyz"  # no units, even after a space
+_LOOK_ALIKES = str.maketrans(  # Cyrillic, then Greek
+    "асеорхуіјѕАВСЕНКМОРТХУ" + "οΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "aceopxyijsABCEHKMOPTXY" + "oABEZHIKMNOPTYX"
+)
+
+
+def check_labels(source: Source, tokens: Sequence[Token]) -> None:
+    """Refuse the (2), [3] or (a) beside a formula: a factor would need no brackets."""
+    for item in split_at(tokens, Kind.SEPARATOR):
+        for at in (i for i, token in enumerate(item) if token.text in ("(", "[")):
+            if label := _LABEL.match(source.text, item[at].start):
+                end = next((i for i in range(at, len(item)) if item[i].kind is Kind.CLOSE), at)
+                before, after = item[max(at - 5, 0) : at], item[end + 1 : end + 3]
+                if _is_label(before, item[at : end + 1], after):
+                    raise source.error(
+                        label.start(),
+                        f"'{label[0]}' may be a label, the number of an equation or a factor",
+                        "Remove it, put # before a comment, or write the product with *.",
+                    )
+
+
+def _is_label(before: Sequence[Token], label: Sequence[Token], after: Sequence[Token]) -> bool:
+    if any(is_function(token.text) for token in label):
+        return False
+    if not before:
+        if not after or (after[0].start == label[-1].end and after[0].kind is Kind.OPEN):
+            return False
+        negative = after[0].text == "-" and after[-1].start == after[0].end > label[-1].end + 1
+        return negative or after[0].kind in _STARTS  # (1) -x <= 1, (a) x <= 1
+    last = before[-1]
+    called = is_function(last.text) or any(  # sin (x), sin^2 (x)
+        is_function(token.text) and following.kind in _POWERS
+        for token, following in pairwise(before)
+    )
+    apart = last.end < label[0].start or last.kind is Kind.NUMBER
+    return not after and last.kind in _ENDS and apart and not called
+
+
+def check_last_factors(texts: Texts, lists: Sequence[Source], names: Names) -> None:
+    """Refuse the kg of x <= 10 kg: a name that occurs only where a unit or a remark would."""
+    tails = [(source, *tail) for source in lists for tail in _tails(texts[source])]
+    if not tails:
+        return
+    elsewhere = names.uses - Counter(t.text for _, tail, _ in tails for t in tail)
+    attested = {key_of(part) for word in elsewhere for part in names.parts(word)}
+    for source, tail, bare in tails:
+        words = [token for token in tail if token.kind is Kind.NAME]
+        parts = [part for word in words for part in names.parts(word.text)]
+        if any(key_of(p) in attested or names.is_declared(p) or _is_fixed(p) for p in parts):
+            continue
+        apart = not source.text[tail[0].start - 1].isdigit()
+        for word in words:
+            if _is_remark(word.text, names) or (
+                tail[0].kind is Kind.NAME and _is_unit(word.text, apart, bare)
+            ):
+                raise source.error(
+                    word.start,
+                    f"'{word.text}' may be a unit or a remark, since it is no variable elsewhere",
+                    "Remove it, put # before a comment, or write the product with *.",
+                )
+
+
+def _tails(tokens: Sequence[Token]) -> Iterator[tuple[Sequence[Token], bool]]:
+    """Yield what ends a side without an operator, and whether only a number precedes it."""
+    for item in split_at(tokens, Kind.SEPARATOR):
+        sides = split_at(item, Kind.RELATION)
+        for side in sides:
+            *others, term = split_at(side, Kind.SIGN)
+            for at in range(1, len(term)):
+                token, previous = term[at], term[at - 1]
+                if previous.text.lower() in FUNCTIONS:
+                    break
+                starts = token.text in "([" or (token.kind is Kind.NAME and token.text not in "piπ")
+                if starts and previous.kind in _ENDS:
+                    bare = not any(others) and not count_words([term[:at]]).keys() - {"pi", "π"}
+                    if bare or side is sides[-1]:
+                        yield term[at:], bare
+                    break
+
+
+def _is_fixed(word: str) -> bool:
+    return is_function(word) or word.lower() in (*REFUSED, "e", "pi") or word[0] == "π"
+
+
+def _is_remark(word: str, names: Names) -> bool:
+    return not names.is_letter(word) and len(names.parts(word)) == 1
+
+
+def _is_unit(word: str, apart: bool, after_number: bool) -> bool:
+    if not (word.isascii() and word.isalnum() and UNIT.fullmatch(word)):
+        return word in ("nm", "mn", "Ω")
+    if not after_number:  # the s of x = 4 - 2 s is a slack
+        return apart and word in _UNITS and word != "s"
+    return word[0] not in _UNKNOWNS if apart else word[0] in _UNITS
+
+
+def check_twins(texts: Texts, names: Names, heading: Token | None) -> None:
+    """Refuse X beside x, or chair beside chairs, unless one relation shows that both are meant."""
+    alike: dict[str, list[str]] = {}
+    for name in dict.fromkeys([*names.variables, *([heading.text] if heading else [])]):
+        shape = key_of(name.translate(_LOOK_ALIKES)).casefold()
+        alike.setdefault(re.sub(r"(?<=\w{3})s\Z", "", shape), []).append(name)
+    twins = [pair for group in alike.values() for pair in combinations(group, 2)]
+    places: list[
+        tuple[Source, Sequence[Token], set[str]]
+    ] = []  # each formula or relation, with the names in it
+    for source, tokens in texts.items() if twins else ():
+        for item in filter(None, split_at(tokens, Kind.SEPARATOR)):
+            words = [*count_words([item]), *([heading.text] if heading and not places else [])]
+            places.append((source, item, {key_of(p) for word in words for p in names.parts(word)}))
+    for pair in twins:
+        keys = set(map(key_of, pair))
+        if len(keys) == 1 or all(map(names.is_declared, pair)):
+            continue
+        foreign = len({key_of(name.translate(_LOOK_ALIKES)) for name in pair}) == 1
+        if not foreign and any(keys <= found for _, _, found in places):
+            continue
+        source, item, _ = [place for place in places if keys & place[2]][-1]
+        raise source.error(
+            item[0].start,
+            f"'{pair[0]}' and '{pair[1]}' may be one variable or two"
+            + ", since they are in different alphabets" * foreign,
+            f"Keep to one spelling, or {DECLARE}.",
+        )
