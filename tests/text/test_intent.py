@@ -29,7 +29,7 @@ def statement(*parts, **options):
         ("x1x2 + x2x3", x1 * x2 + x2 * x3),
         ("2πr^2", 2 * pi * r**2),
         ("price - cost + alpha", Symbol("price") - Symbol("cost") + Symbol("alpha")),
-        ("rate*t + qty", Symbol("rate") * t + Symbol("qty")),
+        ("rate*t + fee", Symbol("rate") * t + Symbol("fee")),
         ("vx^2 + vy^2 + xA", Symbol("vx") ** 2 + Symbol("vy") ** 2 + Symbol("xA")),
         ("x^2_1 + x^{2}_{2} + x²₃", x_1**2 + x_2**2 + x_3**2),
         (r"\sum_{i=1}^3 x_i^2", x_1**2 + x_2**2 + x_3**2),

@@ -258,7 +258,11 @@ class Parser:
             Kind.TIMES,
         )
         spaced = self._source.text[sign.start - 1] in " \t"
-        if not before or before[-1].kind not in _ENDS or spaced or tolerance:
+        if sign.text == self._next.text:
+            doubtful = spaced and after[0].start > self._next.end
+        else:
+            doubtful = not before or before[-1].kind not in _ENDS or spaced or tolerance
+        if doubtful:
             raise self._error(
                 "Two signs in a row may stand for ± or a dash", "Choose + or -.", sign
             )
