@@ -1,292 +1,194 @@
-"""The critical points of an elementary function on an interval, by subdivision in balls.
+"""The critical points of an elementary function on an interval, read from its outline.
 
-A cell holds none if f' keeps one sign on it, and at most one if f'' does. Balls cannot show that
-a number is zero, so a degenerate point is found only where SymPy's exact evaluation shows it.
+They are the closed ends, the points at which a slope is zero, and those kinks and jumps that are
+local extrema.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import contextlib
+from dataclasses import dataclass, replace
 
 import sympy
-from flint import arb, fmpq
 
-from symopt.algebra.dyadics import power_of_two, simplest_between
-from symopt.budget import Budget, OutOfTime
-from symopt.checker.coverings import is_empty, is_inside
-from symopt.checker.enclosures import Ball, Cell, Singular, ball_arithmetic, rational_hull
+from symopt.budget import Budget, OutOfTime, undisturbed
+from symopt.checker.coverings import is_empty
+from symopt.checker.enclosures import ball_arithmetic
 from symopt.checker.formulas import Formula
-from symopt.checker.polynomials import Rational
 from symopt.compiler import Problem
 from symopt.compiler.elementary import formula_to_expr
 from symopt.results import CriticalPoint, CriticalPoints, Kind
-from symopt.results.critical_points import T
-from symopt.univariate.smooth.samples import Sampler, outward
+from symopt.results.critical_points import DIGITS, T
+from symopt.univariate.smooth.covers import Cover
+from symopt.univariate.smooth.outlines import ORDER, Joint, Outline, Side, Stretch, branch_at
+from symopt.univariate.smooth.places import Sign, Smooth
+from symopt.univariate.smooth.samples import Sampler
 
-_BITS = 256
-_ORDER = 12
-_SUSPECT_BITS, _FINEST_BITS = 12, 70  # of a cell's width, under the interval's
-_SIMPLE = 1000  # the largest denominator of a point that is tried exactly
-_GUESS_BITS = 40  # two such points are further apart than this many places
-_MAX_UNRESOLVED = 40
-_CUT = fmpq(509, 1024)  # off the middle, where a critical point often is
-
-
-def _sign(ball: Ball) -> int:
-    return int(ball > 0) - int(ball < 0)
+_BITS = 320
+_GRACE = 1.0  # seconds after the limit, to classify the places that were found
+_NAMED_PLACES = 8
+_CHANGES = {1: "higher", -1: "lower", 0: "level", None: "too flat or rough to tell"}
 
 
-def _slope_at(f: Formula, x: Rational) -> int:
-    series = Cell(x, x, 1).jet(f)[0]
-    return _sign(series[1]) if series.prec > 1 else 0
+@dataclass(frozen=True, repr=False)
+class _BranchPoint(CriticalPoint):
+    """A rounded place may lie across a jump, so values come from the branch that is taken."""
+
+    _branch: Formula = None
+    _smooth: Formula = None  # the function all around the point, if it has one formula there
+
+    def _derivative(self, *indices: int) -> sympy.Expr:
+        formula, x = self._smooth if indices else self._branch, self.problem.variables[0]
+        if formula is None:
+            return sympy.nan
+        real = sympy.Dummy(real=True)
+        with undisturbed():
+            f = formula_to_expr(formula, real).doit().diff((real, len(indices)))
+            if self._given is not None:
+                return f.subs(real, self._given[0])
+            value = f.xreplace({real: self._close[x]}).evalf(2 * DIGITS, chop=1e-100)
+        return sympy.Float(value, DIGITS) if value.is_real else value
 
 
-@dataclass(frozen=True)
-class _Constant:
-    at: Formula
-
-    def approximation(self, bits: int) -> tuple[Rational, ...]:
-        extra = 64
-        while True:
-            with ball_arithmetic(bits + extra, 0):
-                low, high = rational_hull(self.at, bits + extra)
-            if high - low < power_of_two(-bits):
-                return (low,)
-            extra *= 2
+def _slope(joint: Joint, side: Side) -> Sign:
+    """The sign of the one-sided derivative, where the function is continuous."""
+    branch = side.stretch.branch
+    return joint.place.sign_of(branch.question) if branch.smooth and side.jump == 0 else None
 
 
-@dataclass(frozen=True)
-class _SimpleZero:
-    """The one point between `low` and `high` at which f' is zero; f'' is not zero there."""
-
-    f: Formula
-    low: Rational
-    high: Rational
-
-    def approximation(self, bits: int) -> tuple[Rational, ...]:
-        low, high, extra = self.low, self.high, _BITS
-        while high - low >= power_of_two(-bits):
-            # Interval Newton, and bisection where that is slow.
-            with ball_arithmetic(bits + extra, 2):
-                middle, width = (low + high) / 2, high - low
-                at_middle, whole = Cell(low, high, 2).jet(self.f)
-                if whole.prec > 2 and _sign(whole[2]):
-                    left, right = outward(arb(middle) - at_middle[1] / (2 * whole[2]))
-                    low, high = max(low, left), min(high, right)
-                if 2 * (high - low) > width:
-                    cut = low + (high - low) * _CUT
-                    side = _slope_at(self.f, cut) * _slope_at(self.f, self.high)
-                    low, high = (cut if side < 0 else low), (cut if side > 0 else high)
-                    extra *= 1 if side else 2
-        return (low,)
+def _kind(changes: set[Sign]) -> tuple[Kind, bool | None]:
+    if {1, -1} <= changes:
+        return Kind.SADDLE, None
+    if None in changes:
+        return Kind.UNDECIDED, None
+    return Kind.LOCAL_MAX if -1 in changes else Kind.LOCAL_MIN, 0 not in changes
 
 
-def _coefficient_sign(f: Formula, low: Rational, high: Rational, k: int) -> int:
-    """The sign that the k-th derivative keeps on the cell, or 0; by Taylor forms of it."""
-    middle, whole = Cell(low, high, _ORDER).jet(f)
-    head, offset, weight, power = arb(0), arb(0, arb((high - low) / 2).upper()), 1, arb(1)
-    for j in range(k, min(middle.prec, whole.prec)):
-        if sign := _sign(head + whole[j] * weight * power):
-            return sign
-        head += middle[j] * weight * power
-        weight, power = weight * (j + 1) // (j + 1 - k), power * offset
-    return 0
+def _rule(joint: Joint) -> str:
+    sides = [
+        f"{'jumps to values that are' if side.jump else 'is'} {_CHANGES[side.change]} "
+        f"just to the {'right' if side.direction > 0 else 'left'}"
+        for side in joint.sides
+    ]
+    return f"f {', and '.join(sides)}" if sides else "it is the only feasible point"
 
 
-class _Search:
-    def __init__(self, problem: Problem, sampler: Sampler, budget: Budget) -> None:
-        self._problem, self._sampler, self._budget = problem, sampler, budget
-        self._f, self._x = sampler.formula, problem.variables[0]
-        self._real = sympy.Dummy(real=True)
-        self._derivatives = [formula_to_expr(self._f, self._real)]
-        # By the exact place, or else by the whole cell, whose lower end may be such a place.
-        self.found: dict[sympy.Expr | tuple[Rational, Rational], CriticalPoint] = {}
-        self.unresolved: list[tuple[Rational, Rational]] = []
+def _at_end(point: _BranchPoint, joint: Joint) -> _BranchPoint:
+    """With the active constraints and their multipliers."""
+    problem, (place,), (side,) = point.problem, point._given or (), joint.sides
+    x = problem.variables[0]
+    pairs = [
+        (c, c.lhs - c.rhs if c.rel_op == "==" else c.gts - c.lts)
+        for c in problem.constraints
+        if c.is_Relational
+    ]
+    tight = {c: g for c, g in pairs if sympy.expand(g.subs(x, place)) == 0}
+    slope = sympy.nan
+    if side.stretch.branch.smooth and side.jump == 0:
+        slope = formula_to_expr(side.stretch.branch.question.formula, x).doit().subs(x, place)
+    weights = {c: slope / g.diff(x) for c, g in list(tight.items())[:1]}
+    multipliers = tuple(weights.get(c, sympy.S.Zero) for c in problem.constraints)
+    has_slope = not slope.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+    return replace(point, active=tuple(tight), multipliers=multipliers if has_slope else None)
 
-    def _first_order(self, at: Formula) -> tuple[int, int] | None:
-        """The order and sign of the first derivative that is not zero at a constant."""
-        place, hull = formula_to_expr(at, self._real), rational_hull(at, _BITS)
-        if Cell(*hull, 1).jet(self._f)[1].prec < 2:
-            return None
-        for k in range(1, _ORDER):
-            self._budget.check()
-            if sign := _coefficient_sign(self._f, *hull, k):
-                return k, sign
-            if len(self._derivatives) == k:
-                self._derivatives.append(self._derivatives[-1].diff(self._real))
-            if sympy.expand(self._derivatives[k].subs(self._real, place)) != 0:
-                return None
-        return None
 
-    def _at_constant(self, at: Formula, order: int, sign: int, inward: int = 0) -> CriticalPoint:
-        problem, place = self._problem, formula_to_expr(at, self._x).doit()
-        right, left = sign, sign * (-1) ** order
-        sides = {1: {right}, -1: {left}, 0: {right, left}}[inward]
-        kind = Kind.SADDLE if len(sides) > 1 else Kind.LOCAL_MIN if sides == {1} else Kind.LOCAL_MAX
-        rule = (
-            f"the first derivative that is not zero has order {order}{', at an end' * bool(inward)}"
-        )
-        pairs = [
-            (c, c.lhs - c.rhs if c.rel_op == "==" else c.gts - c.lts)
-            for c in problem.constraints
-            if c.is_Relational
-        ]
-        tight = {c: g for c, g in pairs if inward and sympy.expand(g.subs(self._x, place)) == 0}
-        slope = self._derivatives[0].diff(self._real).subs(self._real, place)
-        weights = {c: slope / g.diff(self._x) for c, g in list(tight.items())[:1]}
-        rising, falling = ((right * T,), (-right * T,)) if kind is Kind.SADDLE else (None, None)
-        inertia = (
-            None
-            if inward
-            else (int(order == 2 and sign > 0), int(order == 2 and sign < 0), int(order > 2))
-        )
-        multipliers = tuple(weights.get(c, sympy.S.Zero) for c in problem.constraints)
-        strict = None if kind is Kind.SADDLE else True
-        return CriticalPoint(
-            kind,
-            strict,
-            rule,
-            problem,
-            _Constant(at),
-            inertia=inertia,
-            active=tuple(tight),
-            multipliers=multipliers,
-            _rising=rising,
-            _falling=falling,
-            _given=(place,),
-        )
+def _classified(problem: Problem, joint: Joint, is_stationary: bool) -> CriticalPoint:
+    place, sides, x = joint.place, joint.sides, problem.variables[0]
+    branches = [side.stretch.branch.smooth if side.jump == 0 else None for side in sides]
+    is_smooth = bool(sides) and all(
+        b and branches[0] and b.formula == branches[0].formula for b in branches
+    )
+    smooth: Smooth | None = branches[0] if is_smooth else None
+    kind, strict = _kind({side.change for side in sides})
+    moves = {side.change: (side.direction * T,) for side in sides if kind is Kind.SADDLE}
+    point = _BranchPoint(
+        kind,
+        strict,
+        _rule(joint),
+        problem,
+        place,
+        multipliers=(sympy.S.Zero,) * len(problem.constraints) if is_stationary else None,
+        _rising=moves.get(1),
+        _falling=moves.get(-1),
+        _given=None if place.exact is None else (formula_to_expr(place.exact, x).doit(),),
+        _branch=branch_at(joint.formula, place),
+        _smooth=smooth and smooth.formula,
+    )
+    if len(sides) == 1:
+        return _at_end(point, joint)
+    bend = place.sign_of(smooth.slope.slope) if smooth and is_stationary else None
+    if bend is not None:
+        point = replace(point, inertia=(int(bend > 0), int(bend < 0), int(bend == 0)))
+    if bend and kind is not Kind.UNDECIDED:
+        rule = f"the second derivative is {'positive' if bend > 0 else 'negative'}"
+        point = replace(point, rule=rule)
+    return point
 
-    def ends(self) -> None:
-        function, ends = self._sampler.function, self._sampler.ends
-        for end, inward in zip(ends, (1, -1)):
-            if not is_inside(function, end, _BITS):
-                continue
-            given = (formula_to_expr(end, self._x).doit(),)
-            if ends[0] == ends[1]:
-                point = CriticalPoint(
-                    Kind.LOCAL_MIN,
-                    True,
-                    "it is the only feasible point",
-                    self._problem,
-                    _Constant(end),
-                    _given=given,
-                )
-            elif (first := self._first_order(end)) is not None:
-                point = self._at_constant(end, *first, inward)
-            else:
-                rule = "f is not smooth at this end, or too flat"
-                point = CriticalPoint(
-                    Kind.UNDECIDED,
-                    None,
-                    rule,
-                    self._problem,
-                    _Constant(end),
-                    multipliers=None,
-                    _given=given,
-                )
-            self.found[given[0]] = point
 
-    def _simple_points(self, low: Rational, high: Rational) -> Iterator[Formula]:
-        for end in self._sampler.ends:
-            hull = rational_hull(end, _BITS)
-            if low <= hull[0] and hull[1] <= high:
-                yield end
-        if (near := simplest_between(low, high)).q <= _SIMPLE:
-            yield near
-        pi = rational_hull(("pi",), _BITS)[0]
-        turn = ("*", simplest_between(low / pi, high / pi), ("pi",))
-        hull = rational_hull(turn, _BITS)
-        if turn[1] and turn[1].q <= _SIMPLE and low <= hull[0] and hull[1] <= high:
-            yield turn
+class _Listing:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.points: list[CriticalPoint] = []
+        self.doubts: list[float] = []
 
-    def _by_exact_zero(self, low: Rational, high: Rational) -> bool:
-        """A zero of f' of order k - 1 is alone in a cell without zeros of the k-th derivative."""
-        for at in self._simple_points(low, high):
-            first = self._first_order(at)
-            if (
-                first is not None
-                and first[0] > 1
-                and _coefficient_sign(self._f, low, high, first[0])
-            ):
-                if is_inside(self._sampler.function, at, _BITS):
-                    self.found.setdefault(
-                        formula_to_expr(at, self._x).doit(), self._at_constant(at, *first)
-                    )
-                return True
-        return False
-
-    def _is_settled(self, low: Rational, high: Rational) -> bool:
-        f, sampler = self._f, self._sampler
-        if _coefficient_sign(f, low, high, 1):
-            return True
-        bend = _coefficient_sign(f, low, high, 2)
-        sides = _slope_at(f, low) * _slope_at(f, high) if bend else 0
-        is_narrow = high - low < (sampler.high - sampler.low) * power_of_two(-_SUSPECT_BITS)
-        if sides > 0 or ((bend or is_narrow) and self._by_exact_zero(low, high)):
-            return True
-        if sides < 0 and all(is_inside(sampler.function, end, _BITS) for end in (low, high)):
-            self._record(_SimpleZero(f, low, high), bend)
-            return True
-        return False
-
-    def _record(self, zero: _SimpleZero, bend: int) -> None:
-        """Exactly, if its digits suggest a simple number at which f' proves to be zero."""
-        (near,), error = zero.approximation(_GUESS_BITS), power_of_two(-_GUESS_BITS)
-        if self._by_exact_zero(max(zero.low, near - error), min(zero.high, near + error)):
+    def add(self, joint: Joint) -> None:
+        sides, changes = joint.sides, {side.change for side in joint.sides}
+        if joint.formula is None or (len(sides) == 2 and changes == {0}):
             return
-        self.found[zero.low, zero.high] = CriticalPoint(
-            Kind.LOCAL_MIN if bend > 0 else Kind.LOCAL_MAX,
-            True,
-            f"the second derivative is {'positive' if bend > 0 else 'negative'}",
-            self._problem,
-            zero,
-            inertia=(int(bend > 0), int(bend < 0), 0),
-            multipliers=(sympy.S.Zero,) * len(self._problem.constraints),
-        )
-
-    def interior(self) -> None:
-        sampler = self._sampler
-        finest = (sampler.high - sampler.low) * power_of_two(-_FINEST_BITS)
-        pending = [(sampler.low, sampler.high)] if sampler.ends[0] != sampler.ends[1] else []
-        while pending and len(self.unresolved) < _MAX_UNRESOLVED:
-            self._budget.check()
-            low, high = pending.pop()
-            try:
-                if self._is_settled(low, high):
-                    continue
-            except Singular as error:
-                if high - low <= finest:
-                    raise sampler.undefined(low, high, error.operation) from None
-            if high - low <= finest:
-                self.unresolved.append((low, high))
-            else:
-                cut = low + (high - low) * _CUT
-                pending += [(cut, high), (low, cut)]
+        slopes = [_slope(joint, side) for side in sides if not side.jump]
+        is_passed = changes == {1, -1}
+        if len(sides) == 2 and (is_passed or None in changes):
+            if any(side.jump for side in sides) and is_passed:
+                return
+            if 0 not in slopes:
+                if None in slopes and all(side.stretch.trend is not None for side in sides):
+                    self.doubts.append(float(joint.place.middle))
+                return
+        self.points.append(_classified(self._problem, joint, slopes == [0, 0]))
 
 
-def _doubt(cells: list[tuple[Rational, Rational]]) -> str:
-    """Names each run of adjoining cells once."""
-    ends = {high for _, high in cells}
-    places = dict.fromkeys(f"{float(low):.6g}" for low, _ in cells if low not in ends)
-    stop = ", where the search stopped" * (len(cells) >= _MAX_UNRESOLVED)
-    return f"f is not smooth, or is too flat, near {', '.join(places)}{stop}"
+def _starts(stretches: list[Stretch], trend: Sign) -> list[float]:
+    """Where each run of stretches with that trend begins."""
+    alike = [s for s in stretches if s.trend == trend]
+    stops = {id(s.stop) for s in alike}
+    return [float(s.start.middle) for s in alike if id(s.start) not in stops]
+
+
+def _named(places: list[float]) -> str:
+    names = list(dict.fromkeys(f"{x:.6g}" for x in sorted(places)))
+    return ", ".join(names[:_NAMED_PLACES]) + " and more" * (len(names) > _NAMED_PLACES)
 
 
 def elementary_points(problem: Problem, budget: Budget) -> CriticalPoints:
     function = problem.statement.elementary
     assert function is not None
-    with ball_arithmetic(_BITS, _ORDER):
+    listing, is_late = _Listing(problem), True
+    with ball_arithmetic(_BITS, ORDER):
         if is_empty(function, _BITS):
             return CriticalPoints(problem, (), True, message="the interval is empty")
         sampler = Sampler(function, 1, problem.variables[0].name, _BITS)
         for end in sampler.ends:
             sampler.at(end)  # which reports an end outside the domain
-        search, complete = _Search(problem, sampler, budget), False
-        try:
-            search.ends()
-            search.interior()
-            complete = not search.unresolved
-            message = "by exclusion in balls" if complete else _doubt(search.unresolved)
-        except OutOfTime:
-            message = "time ran out; raise time_limit"
-    points = sorted(search.found.values(), key=lambda c: c.box(40)[problem.variables[0]])
-    return CriticalPoints(problem, tuple(points), complete, message=message)
+        outline = Outline(sampler, budget)
+        first, last = outline.ends
+        with contextlib.suppress(OutOfTime):
+            Cover(sampler, ORDER, budget).bound()
+            outline.survey([(first, last)] * (first != last))
+            is_late = False
+        allowed = budget.extended(_GRACE)
+        for joint in outline.joints() if first != last else [outline.joint(first)]:
+            if allowed.remaining <= 0:
+                is_late = True
+                break
+            listing.add(joint)
+    doubts, levels = (
+        listing.doubts + _starts(outline.stretches, None),
+        _starts(outline.stretches, 0),
+    )
+    remarks = [f"f is constant on a stretch from {_named(levels)}"] * bool(levels)
+    if is_late:
+        remarks.append("time ran out; raise time_limit")
+    elif doubts:
+        remarks.append(f"f is too flat or too rough to tell near {_named(doubts)}")
+    message = "; ".join(remarks) or "by exclusion in balls"
+    return CriticalPoints(
+        problem, tuple(listing.points), not remarks, bool(levels), message=message
+    )

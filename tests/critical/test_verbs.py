@@ -141,9 +141,9 @@ def test_an_exact_multiple_of_pi():
     assert so.critical_points(sin(x) ** 3, bounds=[(2, 4)])[1].point == {x: pi}
 
 
-def test_a_kink_leaves_the_list_incomplete():
+def test_a_kink_is_listed():
     points = so.critical_points(abs(x - 1) + exp(x) / 100, [x >= 0, x <= 2])
-    assert not points.complete and "near 1" in points.message
+    assert points.complete and (points[1].point, points[1].kind) == ({x: 1}, "local_min")
 
 
 @pytest.mark.parametrize(
@@ -182,7 +182,7 @@ def test_simple_points_of_elementary_functions_are_exact(f, ends, inner):
 
 def test_a_flat_stretch_is_named_once():
     points = so.critical_points(sin(x) ** 2 + cos(x) ** 2, bounds=[(0, 1)])
-    assert not points.complete and points.message.endswith("near 0, where the search stopped")
+    assert not points.complete and points.continuum and points.message.endswith("from 0")
 
 
 def test_an_exact_coordinate_among_floats_never_hides_the_critical_point():

@@ -1,35 +1,42 @@
 """One minimization of an elementary function: propose, enclose, and locate the minimizers."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import sympy
 from flint import fmpq
 
-from symopt.algebra.dyadics import from_float, logarithm, simplest_between, to_float
-from symopt.checker.enclosures import rational_hull
+from symopt.algebra.dyadics import from_float, logarithm, to_float
 from symopt.checker.formulas import write_formula
 from symopt.checker.notation import write_number
 from symopt.checker.polynomials import Rational
-from symopt.compiler import to_sympy
+from symopt.compiler import to_rational, to_sympy
+from symopt.compiler.elementary import formula_to_expr
 from symopt.engine import Context
-from symopt.engine.localization import RADIUS
 from symopt.results import Evidence, agree
 from symopt.sos import decimal_below
 from symopt.univariate.interpolation import minimize_interpolant
 from symopt.univariate.interpolation.chebyshev import nodes, stretch
-from symopt.univariate.smooth.bisection import Cover, Piece
-from symopt.univariate.smooth.samples import Sample, Sampler
+from symopt.univariate.smooth.covers import Cover
+from symopt.univariate.smooth.minimizers import Minimizers, Role, find_minimizers
+from symopt.univariate.smooth.outlines import Outline
+from symopt.univariate.smooth.places import Place
+from symopt.univariate.smooth.samples import Sample, Sampler, outward
 
 # All empirical.
 _PROPOSAL_DEGREE = 32  # a proposal only saves cells: the cover finds what it misses
 SPARE_DIGITS = 10  # beyond those asked, sought with a few more cells to tell near ties apart
 SPARE_SPLITS = 1500
 ZERO_DIGITS = 60  # a value that many digits under the function's height is taken for zero
-_LOCATING_SPLITS = 600
-_MAX_POINTS = 1000
+_LOCATING_STEPS = 3000  # enough for a few hundred minimizers
 FLOAT_DIGITS = 15
 _HUGE = 1e100
+_UNKNOWN = (
+    "the value may not be attained: near a jump or an open end, the function is too flat or "
+    "changes too often to tell; try a shorter interval"
+)
 
 
 class Run:
@@ -40,8 +47,7 @@ class Run:
         self.ends = [sample for end in sampler.ends if (sample := sampler.at(end))]
         self.cover = Cover(sampler, order, context.budget)
         self.height = fmpq(1)
-        self.points: list[Sample] = []
-        self.converged = self.complete = self.attained = False
+        self.found = Minimizers()
 
     def propose(self, method: str, solver: str | None) -> None:
         sampler, samples = self.sampler, list(self.ends)
@@ -68,7 +74,6 @@ class Run:
             self.cover.offer(sample)
         sizes = (abs(sample.high) for sample in samples if sample.low * sample.high > 0)
         self.height = max(sizes, default=fmpq(1))
-        self.points = [self.cover.best] if self.cover.best else []
         self.context.record("interpolate", f"at degree {_PROPOSAL_DEGREE}")
 
     def needed_gap(self, best: Sample) -> Rational:
@@ -84,82 +89,77 @@ class Run:
         size = max(abs(best.high), min(1, self.height) / fmpq(10) ** ZERO_DIGITS)
         return size / fmpq(10) ** (self.context.digits + SPARE_DIGITS)
 
-    def _lowest_in(self, run: list[Piece], best: Sample) -> Sample | None:
-        """The minimizer in a run of cells: the simplest of its best points."""
-        sampler, low, high = self.sampler, run[0].low, run[-1].high
-        lowest = min(run)
-        middle = (lowest.low + lowest.high) / 2
-        found = [sample for sample in self.ends if low <= sample.x <= high]
-        others = [sampler.at(simplest_between(low, high)), sampler.polished(middle, low, high)]
-        found += filter(
-            None, [*others, best if low <= best.x <= high else None, sampler.at(middle)]
-        )
-        tie = best.high + self.wanted_gap(best)
-        if all(sample.low > tie for sample in found):
-            found += filter(None, [self.cover.descend(lowest, tie)])
-        ceiling = min((sample.high for sample in found), default=0)
-        return next((sample for sample in found if sample.low <= ceiling), None)
-
     def locate(self) -> None:
-        """List the minimizers, and see whether the cover shows that they are all."""
-        cover, sampler = self.cover, self.sampler
-        radius = min(sampler.high - sampler.low, 1) * RADIUS
-        runs = cover.low_runs(radius / 8, _LOCATING_SPLITS)
+        """Find the minimizers in those cells of the cover that may hold one."""
+        cover, sampler, budget = self.cover, self.sampler, self.context.budget
         assert cover.best is not None
-        found = [(run, self._lowest_in(run, cover.best)) for run in runs[:_MAX_POINTS]]
-        for _, sample in found:
-            cover.offer(sample)
-        best = cover.best
-        tied = [(run, s) for run, s in found if s and s.low <= best.high + self.wanted_gap(best)]
-        settled = [(run, s) for run, s in tied if self._is_settled(run, s, radius)]
-        self.converged = bool(settled)
-        self.points = [s for _, s in settled] or [best]
-        left = [
-            run
-            for run in runs
-            if min(run).may_reach(best.high) and all(run is not r for r, _ in settled)
+        outline, ceiling = Outline(sampler, budget), cover.best.high
+        first, last = outline.ends
+        cells = [
+            (
+                first if low <= first.high else Place.of(low),
+                last if high >= last.low else Place.of(high),
+            )
+            for low, high in cover.cells_under(ceiling)
+            if first != last
         ]
-        narrow = all(run[-1].high - run[0].low <= radius for run, _ in settled)
-        self.complete = self.converged and narrow and not left
-        self.attained = not any(self._is_open(run) for run in runs)
+        outline.survey(cells, focus=cover.best.x, ceiling=ceiling, steps=_LOCATING_STEPS)
+        radius = min(sampler.high - sampler.low, 1) / fmpq(10) ** self.context.digits
+        self.found = find_minimizers(outline, ceiling, radius, sampler.bits, budget)
+        for point in self.found.points[:1]:
+            exact = point.place.exact
+            cover.offer(sampler.at(point.place.middle if exact is None else exact))
 
-    def _is_open(self, run: list[Piece]) -> bool:
-        """Whether the run may hold a jump or an end that is left out, and so no least value."""
-        return any(p.is_broken for p in run) or self._has_open_end(run)
+    def _digits(self, x: Rational, spacing: Rational) -> int:
+        """Rounding must not move a point far, even among others that are close for their size."""
+        spread = int(logarithm(1 + abs(x) / (min(spacing, 1) or 1)) / 3)
+        return self.context.digits + SPARE_DIGITS + spread
 
-    def _has_open_end(self, run: list[Piece]) -> bool:
-        sampler, function = self.sampler, self.sampler.function
-        hulls = [
-            rational_hull(end, sampler.bits)
-            for inmost, side in zip(sampler.ends, (function.lows, function.highs))
-            if all(s.at != inmost for s in self.ends)
-            for end, strict in side
-            if strict
-        ]
-        return any(low <= run[-1].high and run[0].low <= high for low, high in hulls)
+    def _coordinates(self) -> Iterator[sympy.Expr]:
+        """Rationals are exact, and Floats have only digits that are right."""
+        points, width = self.found.points, self.sampler.high - self.sampler.low
+        gaps = (b.place.middle - a.place.middle for a, b in pairwise(points))
+        spacing = min([width, *filter(None, gaps)])
+        for point in points:
+            place, x = point.place, point.place.middle
+            if isinstance(place.exact, fmpq):
+                yield to_sympy(place.exact)
+            elif place.low <= 0 <= place.high:
+                yield sympy.Float(0)
+            else:
+                known = int(logarithm(x / (place.high - place.low)) * math.log10(2)) - 1
+                yield sympy.Float(to_sympy(x), max(1, min(known, self._digits(x, spacing))))
 
-    def _is_settled(self, run: list[Piece], sample: Sample, radius: Rational) -> bool:
-        """At a jump or an open end, a point is a minimizer only if it is no mere approach."""
-        if not self._is_open(run) or sample in self.ends:
-            return True
-        low, high = run[0].low, run[-1].high
-        is_simplest = sample.at == simplest_between(low, high)
-        if is_simplest or high - low > radius:
-            # A plateau is level. A slope, however flat, has a lower side or runs off the end.
-            step = radius**4 if is_simplest else radius
-            sides = [self.sampler.at(sample.x + offset) for offset in (-step, step)]
-            if all(s.high >= sample.low if s else is_simplest for s in sides):
-                return True
-        tie = sample.high + self.wanted_gap(sample)
-        return not self._has_open_end(run) and self.cover.branches_meet(run, sample.high, tie)
+    def _rounded(self, best: Sample) -> sympy.Expr:
+        """The best sample, with enough digits to stay on its side of a jump or an open end."""
+        digits = self._digits(best.x, self.sampler.high - self.sampler.low)
+        if best.low == best.high == self.cover.floor and not isinstance(best.at, tuple):
+            return to_sympy(best.x)
+        while digits < self.sampler.bits:
+            for share in (0, 1, -1):
+                x = sympy.Float(to_sympy(best.x * (1 + fmpq(share, 10 ** (digits - 1)))), digits)
+                near = self.sampler.at(to_rational(x))
+                if near and near.high <= best.high + self.needed_gap(best):
+                    return x
+            digits *= 2
+        return sympy.Float(to_sympy(best.x), digits)
 
-    def _coordinate(self, sample: Sample) -> sympy.Expr:
-        is_simple = not isinstance(sample.at, tuple) and (sample in self.ends or sample.x.q < 10**5)
-        # Rounding must not move a point far, even in an interval that is tiny for its place.
-        unit = min(self.sampler.high - self.sampler.low, 1) or 1
-        spread = int(logarithm(1 + abs(sample.x) / unit) / 3)
-        digits = self.context.digits + SPARE_DIGITS + spread
-        return to_sympy(sample.x) if is_simple else sympy.Float(to_sympy(sample.x), digits)
+    def obstacle(self) -> str:
+        """Why no minimizer is proved to exist, or "" if one is."""
+        limit = self.found.approach
+        if limit is None:
+            return "" if self.found.attained else _UNKNOWN
+        exact = limit.place.exact
+        x = f"≈ {to_sympy(limit.place.middle).evalf(FLOAT_DIGITS)}"
+        if exact is not None:
+            x = f"= {formula_to_expr(exact, sympy.Dummy()).doit()}"
+        where = f"{self.sampler.name} {x}"
+        if limit.role is Role.DOUBT:
+            return f"the function may jump at {where}, so the value may not be attained"
+        where = f"the open end {where}" if limit.role is Role.OPEN_END else f"the jump at {where}"
+        if self.found.is_known:
+            return f"the value is not attained: it is only approached, at {where}"
+        return f"the value may not be attained: it may only be approached, at {where}"
 
     def evidence(self) -> Evidence:
         cover, bits, best = self.cover, self.sampler.bits, self.cover.best
@@ -174,14 +174,17 @@ class Run:
                 min(level, 0), max(reached, 0), digits, 1
             ):
                 level, reached = min(level, fmpq(0)), max(reached, fmpq(0))  # all but zero
+        values = [v for point in self.found.points[:1] if (v := point.value()).is_finite()]
         evidence = Evidence(
             witness={"rule": "value", "bits": bits, "at": write_formula(best.at)},
             reached=reached,
-            points=tuple((self._coordinate(sample),) for sample in self.points or [best]),
-            value=sympy.Float(to_sympy(best.high), FLOAT_DIGITS),
-            converged=self.converged,
-            attained=self.attained,
-            complete=self.complete,
+            points=tuple((x,) for x in list(self._coordinates()) or [self._rounded(best)]),
+            value=sympy.Float(
+                to_sympy(outward(values[0])[1] if values else best.high), FLOAT_DIGITS
+            ),
+            converged=self.found.attained,
+            attained=self.found.attained,
+            complete=self.found.complete,
         )
         if level is None:
             return evidence

@@ -17,6 +17,7 @@ from symopt.engine import Context
 from symopt.errors import InputError
 from symopt.results import Evidence, Result, judge, numerical_result
 from symopt.univariate.interpolation import minimize_interpolant
+from symopt.univariate.smooth.outlines import ORDER
 from symopt.univariate.smooth.runs import FLOAT_DIGITS, SPARE_DIGITS, SPARE_SPLITS, ZERO_DIGITS, Run
 from symopt.univariate.smooth.samples import Sampler
 
@@ -42,7 +43,7 @@ def _search(
 ) -> Evidence:
     function = problem.statement.elementary
     assert function is not None
-    bits, order = _precision(function, context.digits), min(8 + context.digits // 3, 40)
+    bits, order = _precision(function, context.digits), min(ORDER + context.digits // 3, 40)
     with ball_arithmetic(bits, order):
         if is_empty(function, bits):
             return Evidence("infeasible", refutation={"rule": "ends", "bits": bits})
@@ -54,8 +55,9 @@ def _search(
             run.propose(method, solver)
             if run.cover.tighten(run.needed_gap, math.inf if certify else SPARE_SPLITS):
                 run.cover.tighten(run.wanted_gap, SPARE_SPLITS)
+            if run.cover.best is not None and run.cover.floor is not None:
                 run.locate()
-            obstacle = _NO_PRECISION
+            obstacle = run.obstacle() or _NO_PRECISION
         context.record("enclose", f"{len(run.cover.pieces)} cells, to order {order}")
         return replace(run.evidence(), obstacle=obstacle, trace=context.trace)
 

@@ -1,6 +1,5 @@
 """A cover of the interval by cells on which the function provably stays near or above its best."""
 
-import contextlib
 import heapq
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,10 +23,6 @@ class Piece:
     floor: Rational
     low: Rational
     high: Rational
-    is_broken: bool = True  # unless its enclosure showed that no condition changes in it
-
-    def may_reach(self, level: Rational) -> bool:
-        return not self.is_bounded or bool(self.floor <= level)
 
 
 class Cover:
@@ -51,8 +46,8 @@ class Cover:
             if self.best is not None and ball > arb(
                 ceiling := self.best.high + abs(self.best.high) + 1
             ):
-                return Piece(True, ceiling, low, high, cell.is_broken)
-            return Piece(True, outward(ball)[0], low, high, cell.is_broken)
+                return Piece(True, ceiling, low, high)
+            return Piece(True, outward(ball)[0], low, high)
         except Singular as error:
             if high - low <= (sampler.high - sampler.low) * power_of_two(-_POLE_BITS):
                 raise sampler.undefined(low, high, error.operation) from None
@@ -83,54 +78,24 @@ class Cover:
             splits -= 1
             if splits < 0 or not self.can_split(self.pieces[0]):
                 return False
-            left, right = self.halves(self.pieces[0])
-            heapq.heapreplace(self.pieces, left)
-            heapq.heappush(self.pieces, right)
+            self._split_lowest()
         return True
 
-    def descend(self, piece: Piece, ceiling: Rational) -> Sample | None:
-        """A sample under `ceiling`, by following the lower half: kinks stop Newton's method."""
-        while piece.floor <= ceiling and self.can_split(piece):
-            sample = self.sampler.at((piece.low + piece.high) / 2)
-            if sample is not None and sample.low <= ceiling:
-                return sample
-            piece = min(self.halves(piece))
-        return None
+    def bound(self) -> None:
+        """Split until every piece has a floor, which shows that there is no pole."""
+        while self.floor is None:
+            self._split_lowest()
 
-    def branches_meet(self, run: list[Piece], level: Rational, ceiling: Rational) -> bool:
-        """Whether, at each change of branch that may reach `level`, both are under `ceiling`."""
-        pending = list(run)
-        for _ in range(len(run) + 4 * self.sampler.bits):
-            if not pending:
-                return True
-            piece = pending.pop()
-            if not (piece.is_broken and piece.may_reach(level)):
-                continue
-            with contextlib.suppress(Singular):
-                if Cell(piece.low, piece.high, 0).enclose(self.sampler.formula) <= arb(ceiling):
-                    continue
-            if not self.can_split(piece):
-                break
-            pending += self.halves(piece)
-        return False
+    def _split_lowest(self) -> None:
+        left, right = self.halves(self.pieces[0])
+        heapq.heapreplace(self.pieces, left)
+        heapq.heappush(self.pieces, right)
 
-    def low_runs(self, radius: Rational, splits: int) -> list[list[Piece]]:
-        """The runs of adjacent pieces that may hold a minimizer, cut to `radius` if `splits` do."""
-        assert self.best is not None
-        pending, low = [p for p in self.pieces if p.may_reach(self.best.high)], []
-        while pending:
-            piece = pending.pop()
-            if not piece.may_reach(self.best.high):
-                continue
-            if splits > 0 and piece.high - piece.low > radius and self.can_split(piece):
-                pending += self.halves(piece)
-                splits -= 1
-            else:
-                low.append(piece)
-        runs: list[list[Piece]] = []
-        for piece in sorted(low, key=lambda piece: piece.low):
-            if runs and piece.low - runs[-1][-1].high <= radius:
-                runs[-1].append(piece)
-            else:
-                runs.append([piece])
-        return runs
+    def cells_under(self, level: Rational) -> list[tuple[Rational, Rational]]:
+        """Closed cells, apart from each other, outside which the function is above `level`."""
+        cells: list[tuple[Rational, Rational]] = []
+        for piece in sorted(self.pieces, key=lambda piece: piece.low):
+            if not piece.is_bounded or piece.floor <= level:
+                is_next = cells and cells[-1][1] == piece.low
+                cells.append((cells.pop()[0] if is_next else piece.low, piece.high))
+        return cells
