@@ -239,3 +239,35 @@ def test_bad_derivative_bounds(bound, order):
     found = minimize_interpolant(sympy.sin(x), (0, 1), degree=5, kind="hermite")
     with pytest.raises(InputError):
         found.enclosure(bound, order=order)
+
+
+@both_methods
+@pytest.mark.parametrize(
+    ("f", "interval", "value", "points"),
+    [
+        ("exp(x) - 3x", (0, 50), 3 - 3 * math.log(3), [math.log(3)]),
+        ("exp(x) - 3x", (0, 25), 3 - 3 * math.log(3), [math.log(3)]),
+        (lambda t: math.exp(t) - 3 * t, (-5, 600), 3 - 3 * math.log(3), [math.log(3)]),
+        ("x^4 - 2x^2", (-1e6, 2e6), -1, [-1, 1]),
+        ("(cosh(x) - 2)^2", (-30, 40), 0, [-math.acosh(2), math.acosh(2)]),
+        ("exp(x)", (-3, 60), math.exp(-3), [-3]),
+    ],
+    ids=str,
+)
+def test_large_values_elsewhere_do_not_swamp_the_minimum(f, interval, value, points, method):
+    found = minimize_interpolant(f, interval, method=method)
+    assert found.converged and found.value == pytest.approx(value, abs=1e-10)
+    assert found.points == pytest.approx(points, abs=1e-8)
+    assert found.interpolant.interval == interval
+
+
+def test_a_callable_is_subdivided_too():
+    result = so.maximize(lambda t: 3 * t - math.exp(t), bounds=[(0, 50)])
+    assert float(result.value) == pytest.approx(3 * math.log(3) - 3, abs=1e-10)
+
+
+def test_subdividing_stops_at_noise_and_reports_a_hidden_kink():
+    noisy = minimize_interpolant(lambda t: 1e9 * (1 - np.cos(t)), (-1, 2))
+    assert noisy.converged and abs(noisy.value) <= noisy.tolerance < 1e-4
+    kinked = minimize_interpolant(lambda t: np.exp(t) + 9 * np.abs(t - 1), (0, 50))
+    assert not kinked.converged and kinked.value == pytest.approx(math.e, abs=1e-2)

@@ -3,10 +3,11 @@
 from typing import Any
 
 import sympy
+from flint import fmpq
 from sympy.logic.boolalg import BooleanFunction
 
 from symopt.budget import Budget
-from symopt.checker.formulas import Formula
+from symopt.checker.formulas import Formula, is_constant
 from symopt.compiler.elementary.identities import IDENTITIES
 from symopt.compiler.elementary.operations import (
     ONE,
@@ -25,6 +26,7 @@ from symopt.compiler.scalars import is_long, refuse_special, to_rational
 from symopt.errors import InputError
 
 _NO_VALUES = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+_CLEARANCE = fmpq(1, 2**40)  # from a pole, since no cell that touches one has an enclosure
 _REPEATED_NODES = 100  # And and Or repeat a branch, which is plainest while the branch is small
 
 
@@ -98,18 +100,52 @@ class FormulaReader:
             every = isinstance(condition, sympy.And)
             if self._size(otherwise if every else then) > _REPEATED_NODES:
                 return choice(self._branch(condition, ONE, -ONE), then, otherwise)
-            for part in reversed(condition.args):
-                if every:
-                    then = self._branch(part, then, otherwise)
-                else:
-                    otherwise = self._branch(part, then, otherwise)
-            return then if every else otherwise
+            return self._joined(condition.args, every, then, otherwise)
         if isinstance(condition, BooleanFunction):
             return self._branch(condition.to_nnf(simplify=False), then, otherwise)
         raise InputError(
             f"the condition {describe(condition)} of a Piecewise is no relation; "
             "write it with <, <=, Eq and the like, joined by &, | and ~"
         )
+
+    def _joined(self, parts: Any, every: bool, then: Formula, otherwise: Formula) -> Formula:
+        """And, or Or. A part that settles it does so even where another part is undefined."""
+        margins = {part: _margins(self._branch(part, ONE, -ONE)) for part in parts}
+        partial = [part for part in parts if margins[part]]
+        unsettled, settled = (then, otherwise) if every else (otherwise, then)
+
+        def test(part: Any, onward: Formula, stop: Formula) -> Formula:
+            return self._branch(part, *((onward, stop) if every else (stop, onward)))
+
+        for part in reversed(partial):
+            unsettled = test(part, unsettled, settled)
+        for k, part in enumerate(partial):
+            if any(g not in margins[part] for earlier in partial[:k] for g in margins[earlier]):
+                goes_on = test(part, ONE, -ONE)
+                for margin in reversed(margins[part]):
+                    goes_on = choice(margin, goes_on, ONE)
+                unsettled = choice(goes_on, unsettled, settled)
+        for part in reversed([part for part in parts if not margins[part]]):
+            unsettled = test(part, unsettled, settled)
+        return unsettled
+
+
+def _margins(f: Formula) -> list[Formula]:
+    """f is defined where all of these are >= 0, and each is defined where those before it are."""
+    if not isinstance(f, tuple) or (is_constant(f) and f != UNDEFINED):
+        return []
+    name, own = f[0], []
+    if name == "undefined":
+        own = [-ONE]
+    elif name in ("asin", "acos"):
+        own = [minus(ONE, absolute(f[1]))]
+    elif name == "tan":
+        own = [minus(absolute(("cos", f[1])), _CLEARANCE)]
+    elif name == "log" or (name == "^" and f[2] < 0):
+        own = [minus(absolute(f[1]) if name == "^" and f[2].q == 1 else f[1], _CLEARANCE)]
+    elif name == "^" and f[2].q > 1:
+        own = [f[1]]
+    return list(dict.fromkeys([*(g for part in f[1:] for g in _margins(part)), *own]))
 
 
 def _unsupported(expr: Any) -> InputError:

@@ -55,7 +55,8 @@ class Interpolant:
     def __call__(self, x: Any) -> Any:
         a, b = self.interval
         t = (np.asarray(x, dtype=float) - (a / 2 + b / 2)) / (b / 2 - a / 2 or 1.0)
-        values = chebyshev.evaluate(self.coefficients, np.asarray(t))
+        with np.errstate(under="ignore"):
+            values = chebyshev.evaluate(self.coefficients, np.asarray(t))
         return values if values.ndim else float(values)
 
 

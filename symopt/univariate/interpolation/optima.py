@@ -11,7 +11,7 @@ from symopt.compiler.options import read_choice, read_whole
 from symopt.conic import solver_name
 from symopt.errors import InputError
 from symopt.univariate.interpolation import chebyshev, methods
-from symopt.univariate.interpolation.functions import read_function
+from symopt.univariate.interpolation.functions import Function, Interval, read_function
 from symopt.univariate.interpolation.interpolants import (
     Interpolant,
     interpolate,
@@ -20,6 +20,7 @@ from symopt.univariate.interpolation.interpolants import (
 from symopt.univariate.interpolation.options import read_interval
 from symopt.univariate.interpolation.outcome import InterpolantOptimum
 from symopt.univariate.interpolation.programs import program_fits
+from symopt.univariate.interpolation.subdivision import subdivided
 
 _MAX_DEGREE = {"roots": 100_000, "sdp": 100_000, "monomial": 500}  # T_n has coefficients near 2.4^n
 _MAX_ADAPTIVE_DEGREE = {"roots": 60_000, "sdp": 750, "monomial": 250}
@@ -52,7 +53,8 @@ def minimize_interpolant(
     interval
         The finite ends (a, b), which may be SymPy numbers or text.
     degree
-        Of the interpolant. By default, the least that resolves f to rounding.
+        Of the interpolant. By default, the least that resolves f to rounding; and where that
+        rounding swamps the optimum, f is interpolated again on the parts that can hold it.
     kind
         "lagrange" samples f at degree + 1 nodes. "hermite" samples f and f' at half as many,
         and has an odd degree.
@@ -137,17 +139,36 @@ def _optimize(
             )
     if derivative is not None and not hermite:
         raise InputError('only kind="hermite" uses a derivative; pass that too, or leave it out')
-    try:
-        function = read_function(f, derivative, variables, ends, hermite, budget.extended(_GRACE))
-        if degree is None:
-            limit = _adaptive_limit(method, solver, budget)
-            interpolant, resolved = interpolate_adaptively(function, ends, limit)
-        else:
-            interpolant, resolved = interpolate(function, ends, degree), True
-    except OutOfTime:
-        raise InputError(
-            f"f could not be sampled within time_limit={time_limit}; raise it, or give a low degree"
-        ) from None
+
+    def solve(part: Interval) -> InterpolantOptimum:
+        function = read_function(f, derivative, variables, part, hermite, budget.extended(_GRACE))
+        return _solve(sign, function, part, degree, method, solver, budget)
+
+    with np.errstate(all="ignore"):
+        try:
+            found = solve(ends)
+        except OutOfTime:
+            raise InputError(
+                f"f could not be sampled within time_limit={time_limit}; raise it, or give a low "
+                "degree"
+            ) from None
+        return subdivided(found, sign, solve, budget) if degree is None else found
+
+
+def _solve(
+    sign: int,
+    function: Function,
+    ends: Interval,
+    degree: int | None,
+    method: str,
+    solver: str | None,
+    budget: Budget,
+) -> InterpolantOptimum:
+    if degree is None:
+        limit = _adaptive_limit(method, solver, budget)
+        interpolant, resolved = interpolate_adaptively(function, ends, limit)
+    else:
+        interpolant, resolved = interpolate(function, ends, degree), True
     troubles = []
     if not resolved:
         cause = "time ran out" if budget.remaining <= 0 else "f may be noisy or not smooth"

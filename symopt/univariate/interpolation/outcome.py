@@ -35,7 +35,9 @@ class InterpolantOptimum(Summarized, Drawn):
     level
         The semidefinite program's own optimal value τ, unpolished; None for "roots".
     tolerance
-        How close two values of the interpolant must be to count as equal.
+        How close two values must be to count as equal.
+    interpolant
+        That of the whole interval, even if the optimum was then refined on a part.
     """
 
     _picture = "interpolant"

@@ -15,7 +15,7 @@ from symopt.checker.formulas import Formula, is_constant
 from symopt.checker.polynomials import Rational
 from symopt.compiler.elementary import calculus
 from symopt.compiler.elementary.operations import ZERO, minus, plus
-from symopt.univariate.smooth.outlines import Joint, Outline, Stretch, branch_at, has_branches
+from symopt.univariate.smooth.outlines import Joint, Outline, Stretch, branch_at
 from symopt.univariate.smooth.places import Place
 
 _FEW_TIES = 8  # so many are compared at the highest precision, and more at `_TIE_FACTOR`
@@ -168,9 +168,9 @@ def find_minimizers(
         outer = [sides.get(key) for key in ((id(start), -1), (id(stop), 1))]
         is_well = all(side is None or side.change == 1 for side in outer)
         formula = run[0].branch.formula
-        if is_closed and is_well and stop.high - start.low <= radius:
-            if all(s.branch.formula == formula for s in run) and not has_branches(formula):
-                candidates.append(Candidate(Role.CLUSTER, Place(start.low, stop.high), formula))
+        is_one = all(s.branch.formula == formula for s in run)
+        if is_closed and is_well and is_one and stop.high - start.low <= radius:
+            candidates.append(Candidate(Role.CLUSTER, Place(start.low, stop.high), formula))
 
     lowest = _lowest(candidates, arb(ceiling).upper(), bits, budget)
     top = min([arb(ceiling).upper(), *(v.upper() for c in lowest if (v := c.value()).is_finite())])
