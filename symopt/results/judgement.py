@@ -49,6 +49,7 @@ class Evidence:
     attained: bool = False
     complete: bool = False
     obstacle: str = ""  # why the method stopped short, and what to try
+    unattained: str = ""  # what is known of a value that no point is proved to take
     trace: Trace = field(default_factory=Trace)
 
 
@@ -226,7 +227,7 @@ def judge(problem: Problem, evidence: Evidence, digits: int, budget: Budget) -> 
                 attained=attained,
                 complete=evidence.complete,
             )
-        obstacle = (
+        obstacle = evidence.unattained or (
             "the bounds agree, but no optimizer is proved to exist: the value may not be attained"
         )
     return result(Status.UNDECIDED, low, high, evidence.value, obstacle, attained=evidence.attained)

@@ -150,7 +150,8 @@ def find_minimizers(
     the least of the candidates, unless it lies in a stretch of unknown trend. Such a stretch
     counts as a point if it is no wider than `radius`.
     """
-    joints, candidates = [], []
+    joints: list[Joint] = []
+    candidates: list[Candidate] = []
     for joint in outline.joints() if outline.stretches else [outline.joint(outline.ends[0])]:
         budget.check()
         joints.append(joint)

@@ -144,7 +144,7 @@ class Run:
             digits *= 2
         return sympy.Float(to_sympy(best.x), digits)
 
-    def obstacle(self) -> str:
+    def unattained(self) -> str:
         """Why no minimizer is proved to exist, or "" if one is."""
         limit = self.found.approach
         if limit is None:
@@ -182,7 +182,7 @@ class Run:
             value=sympy.Float(
                 to_sympy(outward(values[0])[1] if values else best.high), FLOAT_DIGITS
             ),
-            converged=self.found.attained,
+            converged=self.found.attained and bool(self.found.points),
             attained=self.found.attained,
             complete=self.found.complete,
         )

@@ -50,16 +50,19 @@ def _search(
         sampler = Sampler(function, _sign(problem), problem.variables[0].name, bits)
         # Checking a cover takes about half as long as finding it.
         budget = context.budget.extended(-max(0.0, min(context.budget.remaining, 1e9) / 3 - 1))
-        run, obstacle = Run(sampler, order, replace(context, budget=budget)), _OUT_OF_TIME
+        run = Run(sampler, order, replace(context, budget=budget))
+        obstacle = unattained = _OUT_OF_TIME
         with contextlib.suppress(OutOfTime):
             run.propose(method, solver)
             if run.cover.tighten(run.needed_gap, math.inf if certify else SPARE_SPLITS):
                 run.cover.tighten(run.wanted_gap, SPARE_SPLITS)
             if run.cover.best is not None and run.cover.floor is not None:
                 run.locate()
-            obstacle = run.obstacle() or _NO_PRECISION
+            obstacle, unattained = _NO_PRECISION, run.unattained()
         context.record("enclose", f"{len(run.cover.pieces)} cells, to order {order}")
-        return replace(run.evidence(), obstacle=obstacle, trace=context.trace)
+        return replace(
+            run.evidence(), obstacle=obstacle, unattained=unattained, trace=context.trace
+        )
 
 
 def solve_elementary(
