@@ -7,6 +7,7 @@ import pickle
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -150,9 +151,9 @@ def test_the_product_of_the_equations_is_made_in_slabs_that_read_the_clock(monke
 
 
 def test_the_theorems_run_without_flint_as_the_ground_type():
-    page = os.path.join(os.path.dirname(__file__), "..", "..", "docs", "theorems.md")
+    pages = [Path(__file__).parents[2] / "docs" / name for name in ("theorems.md", "errata.md")]
     environment = os.environ | {"SYMPY_GROUND_TYPES": "python"}
     run = subprocess.run(
-        [sys.executable, "-m", "doctest", page], env=environment, capture_output=True, text=True
+        [sys.executable, "-m", "doctest", *pages], env=environment, capture_output=True, text=True
     )
     assert run.returncode == 0, run.stdout

@@ -52,7 +52,7 @@ class Segment:
     def best(self, g: sp.Poly, v: Vector) -> Vector:
         p = polynomial(g)
         best = max([*v, *(u for u, _ in peaks(p, self.low, self.high))], key=p.eval)
-        if not nonnegative(-p.sub_ground(p.eval(best)), self.low, self.high):
+        if not nonnegative(p.eval(best) - p, self.low, self.high):
             raise UndecidedError("the run leaves the rational numbers")
         return (best,)
 

@@ -64,7 +64,7 @@ def _stickelberger(points: Sequence[Any]) -> Finding:
 
 def _excess(f: Any, points: Sequence[Any]) -> sp.Poly:
     p = polynomial(f)
-    return p.sub_ground(p.eval(rationals(points, "points")[0]))
+    return p - p.eval(rationals(points, "points")[0])
 
 
 def _optimal(f: Any, points: Sequence[Any], a: Any = -1, b: Any = 1) -> Iterator[Finding]:

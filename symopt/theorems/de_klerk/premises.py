@@ -40,7 +40,7 @@ def bounded(error: sp.Poly, a: Any, b: Any, bound: Enclosure) -> Finding:
     """Whether |error| stays below a number that is known to lie in `bound`."""
 
     def under(level: Any) -> bool:
-        return all(nonnegative(side.add_ground(level), a, b) for side in (error, -error))
+        return all(nonnegative(side + level, a, b) for side in (error, -error))
 
     holds = True if under(bound[0]) else None if under(bound[1]) else False
     quantities = {"greatest error": shown(norm(error, a, b)), "bound": shown(bound)}

@@ -52,7 +52,7 @@ def _remainder(
     if (p := as_polynomial(f)) is not None:
         error = (p - p.rem(w)).eval(point)
         formula = exact.derivative(p, w.degree()).mul_ground(weight)
-        gap = formula.sub_ground(error)
+        gap = formula - error
         found = bool(gap.is_zero or gap.count_roots(rational(a), rational(b)) > 0)
         at_zeta = formula.as_expr().subs(X, sp.Symbol("zeta"))
         return Finding(text, found, {"error": error, "formula": at_zeta})
