@@ -29,7 +29,7 @@ from symopt.compiler import build_problem, to_rational
 from symopt.critical.census import BoxPoint, ProductPoint
 from symopt.critical.settings import Setting
 from symopt.errors import InputError
-from symopt.local import Frame
+from symopt.local import AffineScaling
 
 _MAX_DEGREE = 128  # of the field that all the coordinates could generate together
 _EFFORT = 10**8
@@ -130,6 +130,10 @@ def isolated_near(
     ):
         return None
     point = BoxPoint(
-        tuple(gradient), tuple(centre), radius, tuple(map(tuple, inverse)), Frame.identity(count)
+        tuple(gradient),
+        tuple(centre),
+        radius,
+        tuple(map(tuple, inverse)),
+        AffineScaling.identity(count),
     )
     return point.as_rational() or point

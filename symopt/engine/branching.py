@@ -11,13 +11,13 @@ from symopt.checker.polynomials import Rational, Terms, add, constant, scale, va
 from symopt.checker.refutations import Condition
 from symopt.engine.candidates import Candidates
 from symopt.engine.cases import PLACEHOLDER, Fork, Leaf, leaves, write_tree
-from symopt.engine.curves import Escape, Hints, find_escape
-from symopt.engine.escapes import limit_of, look_for_escape
+from symopt.engine.curves import Hints, WitnessCurve, find_curve
+from symopt.engine.escapes import limit_of, look_for_curve
 from symopt.engine.feasibility import Witness, point_rule
 from symopt.engine.findings import Findings
 from symopt.engine.loop import Run
 from symopt.engine.optimizers import Optimizer
-from symopt.engine.refuting import Refuter, at_sight, by_inequalities
+from symopt.engine.refuting import Refuter, by_inequalities, refute_trivially
 from symopt.engine.tasks import Context, Task
 from symopt.local import Minimizer, feasible_ranges
 from symopt.sos import decimal_below
@@ -83,10 +83,10 @@ class Branching:
                 # A ray meets an equality in integers only if it starts from such a solution.
                 hints = Hints(feasible=(leaf.witness.point,))
                 self._stop_if_unbounded(
-                    find_escape(self.task, hints, self.context.budget, thorough=False)
+                    find_curve(self.task, hints, self.context.budget, thorough=False)
                 )
 
-    def _stop_if_unbounded(self, escape: Escape | None) -> None:
+    def _stop_if_unbounded(self, escape: WitnessCurve | None) -> None:
         if escape is not None and escape.limit is None:
             self.findings.kind, self.findings.escape = "unbounded", escape
             raise _Stop
@@ -126,11 +126,11 @@ class Branching:
         candidates = Candidates(task, self._quiet)
         if case.near is None:
             candidates.search(first=True)
-            self._height = candidates.landscape.height
+            self._height = candidates.scaled.height
         else:
             candidates.offer([case.near])
         if case.near is None and math.inf in map(case.width, case.ranges):
-            self._stop_if_unbounded(look_for_escape(candidates, self._quiet, thorough=False))
+            self._stop_if_unbounded(look_for_curve(candidates, self._quiet, thorough=False))
         best, level, system = candidates.best, None, task.system
         if witness is not None:
             step = min(self._height, abs(witness.level) or self._height) * _CLEARANCE
@@ -138,8 +138,8 @@ class Branching:
             system = system.assuming(task.objective.below(level))
         if best is None or (level is not None and best.value > level):
             refuter = Refuter(system, task.free, self._quiet, "")
-            del refuter.shapes[_PRUNING_SHAPES:]
-            entries = max(_PRUNING_ENTRIES, *(shape.entries() for shape in refuter.shapes[:1]), 0)
+            del refuter.orders[_PRUNING_SHAPES:]
+            entries = max(_PRUNING_ENTRIES, *(order.entries() for order in refuter.orders[:1]), 0)
             if proof := refuter.attempt(entries):
                 return Findings("infeasible" if level is None else "bounds", level, proof)
         return replace(case, near=best.point) if best else case
@@ -152,7 +152,7 @@ class Branching:
         is_small = self._is_pure and 0 < math.prod(map(case.width, pending)) <= _WORTH_A_RELAXATION
         empty = by_inequalities(task.system, budget)
         if empty is None and not (is_small and pending):
-            empty = at_sight(task.system, task.free, budget)
+            empty = refute_trivially(task.system, task.free, budget)
         if empty is not None:
             return Leaf(task.system, Findings("infeasible", refutation=empty))
         is_forced = bool(pending) and case.width(pending[0]) == 1

@@ -16,14 +16,14 @@ from symopt.local import (
     FAR,
     NOISE_BITS,
     SAME_POINT,
-    Landscape,
     Minimizer,
     Refiner,
+    ScaledProblem,
     descend,
     feasible_ranges,
     polish,
     scatter,
-    search_frames,
+    search_scalings,
 )
 from symopt.sos import SignSymmetry
 
@@ -31,60 +31,64 @@ MAX_POINTS = 256
 _MAX_DEGENERATE = 40  # a continuum gives a new point for every start
 NEAR_TIE = 1e-5  # of the objective's height: a shallower well within it defeats a float Gram matrix
 _GAP_BITS = 80  # under the height at least, so that a proof pins the minimizers down
-_TIE_BITS = 60  # of the gap under a near tie, so that a proof tells the wells apart
+_TIE_BITS = 60  # of the gap under a near tie, so that a proof tells the minima apart
 _GUARD_BITS = 70  # of the points beyond the gap
 
 
 class Candidates:
-    """`wells` are the best local minimizers, lowest first; `strays` the best unsettled points."""
+    """The best `local_minima`, lowest first, and the best ends of `unconverged` searches."""
 
     def __init__(self, task: Task, context: Context) -> None:
         self.task, self._context = task, context
         budget, system = context.budget, task.system
         self.ranges = feasible_ranges(system, budget)
         with polling(budget):
-            frames = search_frames(system, task.objective, self.ranges, budget)
-            self.landscapes = [Landscape.of(system, task.objective, frame) for frame in frames]
-        self.landscape = self.landscapes[0]
+            scalings = search_scalings(system, task.objective, self.ranges, budget)
+            self.scaled_problems = [
+                ScaledProblem.of(system, task.objective, scaling) for scaling in scalings
+            ]
+        self.scaled = self.scaled_problems[0]
         self._bits = _GUARD_BITS + 2 + max(_GAP_BITS, 4 * (context.digits + 4))
         self._refiners: dict[tuple[int, int], Refiner] = {}
-        self.wells: list[Minimizer] = []
-        self.strays: list[Minimizer] = []
+        self.local_minima: list[Minimizer] = []
+        self.unconverged: list[Minimizer] = []
         self._inside_only = False
-        self.verified = Verifier(task, self.landscapes, budget)
+        self.verified = Verifier(task, self.scaled_problems, budget)
 
     def refiner(self, k: int = 0) -> Refiner:
         if (k, self._bits) not in self._refiners:
             self._refiners[k, self._bits] = Refiner(
-                self.landscapes[k], self._bits, self._context.budget
+                self.scaled_problems[k], self._bits, self._context.budget
             )
         return self._refiners[k, self._bits]
 
     @property
     def ties(self) -> list[Minimizer]:
-        """The wells that no digit known tells from the deepest, exact ones first."""
-        best = self.wells[:1]
-        tied = [m for b in best for m in self.wells if m.value - m.error <= b.value + b.error]
+        """The minima that no digit known tells from the deepest, exact ones first."""
+        best = self.local_minima[:1]
+        tied = [
+            m for b in best for m in self.local_minima if m.value - m.error <= b.value + b.error
+        ]
         return sorted(tied, key=lambda m: not m.is_exact)
 
     @property
     def best(self) -> Minimizer | None:
         """The deepest well, unless a search that did not settle has been lower."""
         best = next(iter(self.ties), None)
-        if best is None or not self.strays:
-            return best or next(iter(self.strays), None)
+        if best is None or not self.unconverged:
+            return best or next(iter(self.unconverged), None)
         return (
-            self.strays[0]
-            if self.strays[0].value < best.value - self._height(best) / 10**9
+            self.unconverged[0]
+            if self.unconverged[0].value < best.value - self._height(best) / 10**9
             else best
         )
 
     def is_feasible(self, m: Minimizer) -> bool:
         """Whether the point keeps clear of the boundary that strict inequalities leave out."""
-        land = self.landscape
-        y = land.frame.inward(m.point)
+        scaled = self.scaled
+        y = scaled.scaling.inward(m.point)
         clearance = power_of_two(NOISE_BITS - m.bits) if m.bits else 0
-        strict = (p for p, relation in zip(land.conditions, land.relations) if relation == ">")
+        strict = (p for p, relation in zip(scaled.conditions, scaled.relations) if relation == ">")
         return all(evaluate(p, y) > clearance for p in strict)
 
     @property
@@ -98,14 +102,14 @@ class Candidates:
 
         Weakening x > 0 to x >= 0 can add points that no feasible point is near.
         """
-        if self._inside_only or all(map(self.is_feasible, [*self.wells, *self.strays])):
+        if self._inside_only or all(map(self.is_feasible, [*self.local_minima, *self.unconverged])):
             return False
-        self._inside_only, self.wells, self.strays = True, [], []
+        self._inside_only, self.local_minima, self.unconverged = True, [], []
         self.search()
         return True
 
     def _height(self, m: Minimizer) -> Rational:
-        return self.landscape.height + abs(m.value - self.landscape.offset)
+        return self.scaled.height + abs(m.value - self.scaled.offset)
 
     @property
     def widest_gap(self) -> Rational:
@@ -117,9 +121,9 @@ class Candidates:
     def gap(self) -> Rational:
         """How far under the best value a lower bound should aim."""
         ties = self.ties
-        depths = [m.value - ties[0].value for m in self.wells if m not in ties]
+        depths = [m.value - ties[0].value for m in self.local_minima if m not in ties]
         gaps = [depth * power_of_two(-_TIE_BITS) for depth in depths if depth > 0]
-        return min(self.widest_gap, self.landscape.height * power_of_two(-_GAP_BITS), *gaps)
+        return min(self.widest_gap, self.scaled.height * power_of_two(-_GAP_BITS), *gaps)
 
     @property
     def rational_value(self) -> Rational | None:
@@ -156,16 +160,18 @@ class Candidates:
         return orbit
 
     def _floats(self, points: Iterable[Sequence[Rational]], k: int = 0) -> np.ndarray:
-        rows = [[to_float(c) for c in self.landscapes[k].frame.inward(point)] for point in points]
+        rows = [
+            [to_float(c) for c in self.scaled_problems[k].scaling.inward(point)] for point in points
+        ]
         return np.array(rows).reshape(len(rows), self.task.system.count)
 
     def _keep(self, found: Sequence[Minimizer]) -> None:
-        self.strays = sorted(
-            [*self.strays, *(m for m in found if not m.is_converged)], key=lambda m: m.value
+        self.unconverged = sorted(
+            [*self.unconverged, *(m for m in found if not m.is_converged)], key=lambda m: m.value
         )
-        del self.strays[_MAX_DEGENERATE:]
+        del self.unconverged[_MAX_DEGENERATE:]
         new = [o for m in found if m.is_converged for o in self._with_mirror_images(m)]
-        pool = sorted([*self.wells, *new], key=lambda m: m.value + m.error)
+        pool = sorted([*self.local_minima, *new], key=lambda m: m.value + m.error)
         if not pool:
             return
         ceiling = pool[0].value + self._height(pool[0]) * from_float(NEAR_TIE)
@@ -179,33 +185,34 @@ class Candidates:
                 and not (np.abs(places[kept] - places[k]).max(axis=1, initial=0) < radius).any()
             ):
                 kept.append(k)
-        self.wells = [pool[k] for k in kept]
+        self.local_minima = [pool[k] for k in kept]
 
-    def supersede_strays(self, exact: Minimizer) -> None:
+    def supersede_unconverged(self, exact: Minimizer) -> None:
         """Take an exact point for the searches that could only get near the feasible set."""
-        self.strays = []
+        self.unconverged = []
         self._keep([exact])
 
     def _absorb(self, ends: np.ndarray, k: int) -> None:
         """Refine the ends of searches, lowest first, for as long as they could tie."""
-        land, found = self.landscapes[k], []
-        known = self._floats((m.point for m in self.wells), k)
+        scaled, found = self.scaled_problems[k], []
+        known = self._floats((m.point for m in self.local_minima), k)
         ceiling = min(
-            (to_float((m.value - land.offset) / land.height) for m in self.wells), default=np.inf
+            (to_float((m.value - scaled.offset) / scaled.height) for m in self.local_minima),
+            default=np.inf,
         )
-        strays = degenerate = 0
-        for end, value in zip(ends, land.value(ends)):
+        unconverged = degenerate = 0
+        for end, value in zip(ends, scaled.value(ends)):
             if value > ceiling + NEAR_TIE * (1 + abs(ceiling)) or degenerate >= _MAX_DEGENERATE:
                 break
             is_known = (np.abs(known - end).max(axis=1, initial=0) < SAME_POINT / 100).any()
-            if is_known or (strays > 5 and np.abs(end).max(initial=0) >= FAR):
+            if is_known or (unconverged > 5 and np.abs(end).max(initial=0) >= FAR):
                 continue
             m = polish(self.refiner(k), end)
             if m is None or (self._inside_only and not self.is_feasible(m)):
                 continue
             found.append(m)
-            strays, degenerate = (
-                strays + (not m.is_converged),
+            unconverged, degenerate = (
+                unconverged + (not m.is_converged),
                 degenerate + (m.is_degenerate or not m.is_converged),
             )
             if m.is_converged:
@@ -213,26 +220,27 @@ class Candidates:
                 known = np.vstack(
                     [known, self._floats((o.point for o in self._with_mirror_images(m)), k)]
                 )
-            if len(self.wells) + len(self.strays) == 0:
+            if len(self.local_minima) + len(self.unconverged) == 0:
                 self._keep(found)  # so that a run out of time has a point to show
         self._keep(found)
         self._sharpen()
 
     def _sharpen(self) -> None:
-        """Refine the wells further if a small value or a near tie calls for more digits."""
+        """Refine the minima further if a small value or a near tie calls for more digits."""
         for _ in range(3):
-            needed = exponent(self.landscape.height / self.gap) + _GUARD_BITS
+            needed = exponent(self.scaled.height / self.gap) + _GUARD_BITS
             if needed <= self._bits:
                 return
-            self._bits, frame = needed + 16, self.landscape.frame
+            self._bits, scaling = needed + 16, self.scaled.scaling
             finer = [
-                m if m.is_exact else polish(self.refiner(), frame.inward(m.point))
-                for m in self.wells
+                m if m.is_exact else polish(self.refiner(), scaling.inward(m.point))
+                for m in self.local_minima
             ]
             finer = [
-                new if new and new.is_converged else old for new, old in zip(finer, self.wells)
+                new if new and new.is_converged else old
+                for new, old in zip(finer, self.local_minima)
             ]
-            self.wells = []
+            self.local_minima = []
             self._keep([m for m in finer if m])
 
     def _state(self) -> tuple[Rational | None, int]:
@@ -250,20 +258,20 @@ class Candidates:
         context, count, before = self._context, self.task.system.count, self._state()
         if first and context.hints:
             self.offer(context.hints)
-        for k, land in enumerate(self.landscapes):
+        for k, scaled in enumerate(self.scaled_problems):
             if first and context.search is not None:
-                ends = context.search(land.top, count, context.rng, context.budget)
+                ends = context.search(scaled.top, count, context.rng, context.budget)
                 if len(ends):
                     self._absorb(ends, k)
                     continue
             size = min(16 + 8 * count, 64) if count <= 40 else 4
             starts = scatter(
                 count,
-                size if land.is_unconstrained else size // (5 if first else 2) + 1,
+                size if scaled.is_unconstrained else size // (5 if first else 2) + 1,
                 context.rng,
                 plain=first,
             )
-            self._absorb(descend(land, starts, context.budget), k)
+            self._absorb(descend(scaled, starts, context.budget), k)
         best = self.best
         context.record(
             "search",
@@ -276,5 +284,5 @@ class Candidates:
         """Search from the given points. Returns whether that found a better or another best one."""
         before = self._state()
         starts = self._floats(points)
-        self._absorb(descend(self.landscape, starts, self._context.budget), 0)
+        self._absorb(descend(self.scaled, starts, self._context.budget), 0)
         return self._changed_since(before)

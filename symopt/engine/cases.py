@@ -14,7 +14,7 @@ from symopt.checker.notation import write_number, write_polynomial
 from symopt.checker.polynomials import Rational, constant, scale
 from symopt.checker.refutations import Condition, System
 from symopt.engine.findings import Findings
-from symopt.engine.refuting import at_sight
+from symopt.engine.refuting import refute_trivially
 from symopt.engine.tasks import Task
 from symopt.sos import Proof, multiple, write_identity
 
@@ -55,7 +55,7 @@ def _leaf_proof(leaf: Leaf, task: Task, final: Rational | None, budget: Budget) 
     if found.refutation is None:
         conditions = list(system.conditions)
         conditions[place] = task.objective.below(final)
-        return at_sight(replace(system, conditions=tuple(conditions)), task.free, budget)
+        return refute_trivially(replace(system, conditions=tuple(conditions)), task.free, budget)
     # Split at the case's own bound: it refutes one side, and the other contradicts the final one.
     terms = [multiple((i,), fmpq(1)) for i in (place, len(system.conditions))]
     terms += [multiple(task.divisors, found.floor - final)] if found.floor > final else []

@@ -29,7 +29,7 @@ from symopt.checker.squares import SumOfSquares
 from symopt.compiler import dense_tensor
 from symopt.engine.lower_bounds import Floor
 from symopt.engine.tasks import Task
-from symopt.local import Frame
+from symopt.local import AffineScaling
 from symopt.sos import Bound, multiple, write_identity
 from symopt.sos.tidy import Squares, completed_squares
 
@@ -126,4 +126,4 @@ def within_a_ball(task: Task, budget: Budget) -> Floor | None:
             terms.append(((k,), SumOfSquares.plain([(weight * a, p) for a, p in halves])))
     proof = {**write_identity(task.system, terms), "cofactors": cofactors}
     bound = Bound(f.get((), 0) - most * (offset + size) ** half, proof, terms)
-    return Floor(bound, Frame.identity(count), task.system, task.objective)
+    return Floor(bound, AffineScaling.identity(count), task.system, task.objective)

@@ -11,7 +11,7 @@ from symopt.checker.polynomials import Rational
 from symopt.checker.refutations import System
 from symopt.checker.witnesses import Point
 from symopt.engine.candidates import Candidates
-from symopt.engine.curves import Escape
+from symopt.engine.curves import WitnessCurve
 from symopt.engine.exact_points import algebraic_point_near
 from symopt.engine.feasibility import satisfies, witness_near
 
@@ -46,7 +46,7 @@ def among_candidates(
 ) -> AlgebraicPoint | None:
     """A solution of `system` near the lowest points of a search for its last condition."""
     task, strict = candidates.task, system.conditions[-1][1] == ">"
-    found = sorted([*candidates.wells, *candidates.strays], key=lambda m: m.value)
+    found = sorted([*candidates.local_minima, *candidates.unconverged], key=lambda m: m.value)
     low = [m for m in found if (m.value < -m.error if strict else m.value <= m.error)]
     # The nearest make the plainest counterexamples.
     low = sorted(low, key=lambda m: max(map(abs, m.point), default=0))[:_POINTS_TRIED]
@@ -55,9 +55,7 @@ def among_candidates(
         if point := simplified(system, m.point, rescale=rescale):
             return point
     for m in low[:3]:
-        inside = witness_near(
-            task, candidates.landscape, m, candidates.refiner().bits, candidates.gap
-        )
+        inside = witness_near(task, candidates.scaled, m, candidates.refiner().bits, candidates.gap)
         if inside and (point := simplified(system, inside.point, rescale=rescale)):
             return point
         tight = [] if m.value < -m.error else [task.objective.numerator]
@@ -67,7 +65,7 @@ def among_candidates(
     return None
 
 
-def along_curve(system: System, escape: Escape, budget: Budget) -> AlgebraicPoint | None:
+def along_curve(system: System, escape: WitnessCurve, budget: Budget) -> AlgebraicPoint | None:
     """A solution of `system` on a curve that ends among its solutions."""
     for t in (fmpq(10) ** k for k in (0, 1, 2, 3, 4, 6, 10, 20, 40, 100, 300)):
         budget.check()

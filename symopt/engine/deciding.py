@@ -15,10 +15,10 @@ from symopt.compiler import Problem
 from symopt.engine.branching import Branching
 from symopt.engine.counterexamples import along_curve, among_candidates, simplified
 from symopt.engine.divisors import reduce_to_task
-from symopt.engine.escapes import limit_of, look_for_escape
+from symopt.engine.escapes import limit_of, look_for_curve
 from symopt.engine.exact_points import algebraic_point_near
 from symopt.engine.loop import Run
-from symopt.engine.refuting import Refuter, at_sight, by_visible_squares
+from symopt.engine.refuting import Refuter, by_visible_squares, refute_trivially
 from symopt.engine.solving import OUT_OF_METHODS, OUT_OF_TIME
 from symopt.engine.tasks import Context, Task
 from symopt.results import Evidence, Verdict, judge_claim
@@ -55,7 +55,7 @@ class _Hunt:
                 failing, run.candidates, context.budget, rescale=self._forms
             ):
                 return point
-            escape = look_for_escape(run.candidates, context, thorough=thorough)
+            escape = look_for_curve(run.candidates, context, thorough=thorough)
             falls = escape is not None and (escape.limit is None or limit_of(escape) < 0)
             if escape and falls and (point := along_curve(failing, escape, context.budget)):
                 return point
@@ -66,7 +66,7 @@ def _over_the_reals(task: Task, relation: str, context: Context) -> Proof | Alge
     goal, budget = negation(task.objective.numerator, relation), context.budget
     system = task.system.assuming(goal)
     visible = None if relation == "=" else by_visible_squares(task, 0, goal, budget)
-    if proof := visible or at_sight(system, task.free, budget):
+    if proof := visible or refute_trivially(system, task.free, budget):
         return proof
     for guess in (0, 1):
         if point := simplified(system, [fmpq(guess)] * system.count):
@@ -78,18 +78,18 @@ def _over_the_reals(task: Task, relation: str, context: Context) -> Proof | Alge
     if point := hunt.counterexample(thorough=False):
         return point
     first = True
-    while refuter.shapes:
-        shape = refuter.shapes[0]
+    while refuter.orders:
+        order = refuter.orders[0]
         zeros = [m for m in hunt.runs[0].candidates.ties if abs(m.value) <= m.error]
-        if proof := refuter.attempt(shape.entries(), zeros):
+        if proof := refuter.attempt(order.entries(), zeros):
             return proof
         changed = False
         for run in hunt.runs:
             changed |= run.candidates.search()
-            if shape.entries() <= _RELAXED_ENTRIES and shape.degree >= shape.degree_of(
+            if order.entries() <= _RELAXED_ENTRIES and order.degree >= order.degree_of(
                 run.task.objective.above(1)
             ):
-                changed |= run.relax(shape)[0]
+                changed |= run.relax(order)[0]
         if (first or changed) and (point := hunt.counterexample(thorough=first)):
             return point
         first = False
@@ -101,10 +101,10 @@ def _over_the_integers(
 ) -> Proof | AlgebraicPoint | None:
     failing = task.system.assuming(negation(task.objective.numerator, relation))
     # Branching never ends on a claim that is tight at infinitely many integer points.
-    if proof := at_sight(failing, task.free, context.budget):
+    if proof := refute_trivially(failing, task.free, context.budget):
         return proof
     refuter = Refuter(failing, task.free, context, "over the reals")
-    del refuter.shapes[2:]
+    del refuter.orders[2:]
     if proof := refuter.attempt(_RELAXED_ENTRIES // 10):
         return proof
     method = Branching(

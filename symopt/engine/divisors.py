@@ -25,7 +25,7 @@ class Reduction:
 
 def _quick_refutation(system: System, free: int, context: Context) -> Proof | None:
     refuter = Refuter(system, free, context, "of a denominator's sign")
-    del refuter.shapes[_SIGN_SHAPES:]
+    del refuter.orders[_SIGN_SHAPES:]
     return refuter.attempt(_SIGN_ENTRIES)
 
 

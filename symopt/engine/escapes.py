@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from flint import fmpq
 
+from symopt.algebra.fields import BITS
 from symopt.checker.polynomials import Rational, Terms, add, constant, multiply, scale, variable
 from symopt.checker.systems import with_root
 from symopt.engine.candidates import Candidates
-from symopt.engine.curves import Escape, Hints, find_escape
-from symopt.engine.curves.fields import BITS
+from symopt.engine.curves import Hints, WitnessCurve, find_curve
 from symopt.engine.feasibility import Witness
 from symopt.engine.refuting import Refuter, by_visible_squares
 from symopt.engine.tasks import Context
@@ -16,16 +16,18 @@ from symopt.results import signed_root
 from symopt.sos import Proof, decimal_below
 
 
-def look_for_escape(candidates: Candidates, context: Context, *, thorough: bool) -> Escape | None:
+def look_for_curve(
+    candidates: Candidates, context: Context, *, thorough: bool
+) -> WitnessCurve | None:
     """A curve along which the objective falls under every value found at a feasible point."""
-    settled = [m for m in candidates.wells if candidates.is_feasible(m)]
+    settled = [m for m in candidates.local_minima if candidates.is_feasible(m)]
     hints = Hints(
-        tuple(m.point for m in (*settled, *candidates.strays)),
-        tuple(m.point for m in candidates.strays),
-        tuple(m.point for m in candidates.wells if m not in settled),
+        tuple(m.point for m in (*settled, *candidates.unconverged)),
+        tuple(m.point for m in candidates.unconverged),
+        tuple(m.point for m in candidates.local_minima if m not in settled),
         settled[0].value if settled else None,
     )
-    escape = find_escape(candidates.task, hints, context.budget, thorough=thorough)
+    escape = find_curve(candidates.task, hints, context.budget, thorough=thorough)
     if escape is None or (
         settled
         and escape.limit is not None
@@ -36,13 +38,13 @@ def look_for_escape(candidates: Candidates, context: Context, *, thorough: bool)
     return escape
 
 
-def limit_of(escape: Escape) -> Rational:
+def limit_of(escape: WitnessCurve) -> Rational:
     """The finite limit, exactly if it is rational, and otherwise just above it."""
     assert escape.limit is not None
     return escape.limit.refine(BITS).high
 
 
-def witness_along(escape: Escape, gap: Rational) -> Witness:
+def witness_along(escape: WitnessCurve, gap: Rational) -> Witness:
     """The curve as the witness of an upper bound just over its limit."""
     return Witness(escape.rule(), -decimal_below(-limit_of(escape), gap), ())
 
@@ -50,7 +52,7 @@ def witness_along(escape: Escape, gap: Rational) -> Witness:
 class StrictBound:
     """Attempts to prove that the objective stays above the limit of a curve."""
 
-    def __init__(self, candidates: Candidates, escape: Escape, context: Context) -> None:
+    def __init__(self, candidates: Candidates, escape: WitnessCurve, context: Context) -> None:
         assert escape.limit is not None
         task, limit = candidates.task, limit_of(escape)
         self._task, self._context, system = task, context, task.system

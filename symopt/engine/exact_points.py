@@ -36,7 +36,7 @@ def all_minimizers(
     if points is None:
         return None
     defined = [point for point in points if point.sign_of(floor.objective.denominator)]
-    return in_order([point.mapped(floor.frame.old) for point in defined])
+    return in_order([point.mapped(floor.scaling.old) for point in defined])
 
 
 def algebraic_point_near(

@@ -16,7 +16,7 @@ from symopt.checker.refutations import System
 from symopt.checker.statement import ALLOWED_SIGNS
 from symopt.checker.witnesses import Box, Curve, Point, encloses_solution
 from symopt.engine.tasks import Task
-from symopt.local import NOISE_BITS, Landscape, Minimizer
+from symopt.local import NOISE_BITS, Minimizer, ScaledProblem
 from symopt.sos import Proof, decimal_below
 from symopt.sos.zeros import independent
 
@@ -49,9 +49,11 @@ def point_rule(point: Sequence[Rational]) -> Proof:
     return {"rule": "point", "coordinates": [write_number(c) for c in point]}
 
 
-def inward_direction(land: Landscape, y: np.ndarray, touched: np.ndarray) -> np.ndarray | None:
+def inward_direction(
+    scaled: ScaledProblem, y: np.ndarray, touched: np.ndarray
+) -> np.ndarray | None:
     """A direction along the equalities in which all the `touched` inequalities grow."""
-    jacobian, equal = land.constraints.jacobian(y), land.is_equality
+    jacobian, equal = scaled.constraints.jacobian(y), scaled.is_equality
     rising = touched & ~equal
     if not rising.any():
         return np.zeros(len(y))
@@ -85,17 +87,17 @@ def _on_linear_equalities(system: System, point: list[Rational]) -> list[Rationa
 
 def _box(
     task: Task,
-    land: Landscape,
+    scaled: ScaledProblem,
     centre: list[Rational],
     held: np.ndarray,
     size: Rational,
     gap: Rational,
 ) -> Witness | None:
     """A box about `centre` that holds a solution of the `held` conditions as equations."""
-    y = np.array(land.frame.inward(centre), dtype=float)
+    y = np.array(scaled.scaling.inward(centre), dtype=float)
     fixed = fixed_variables(task.system)
     centre = [fixed.get(i, c) for i, c in enumerate(centre)]
-    jacobian = land.constraints.jacobian(y)[held]
+    jacobian = scaled.constraints.jacobian(y)[held]
     jacobian[:, list(fixed)] = 0
     rows = independent(jacobian.T)
     unknowns = independent(jacobian[rows]) if rows else []
@@ -105,12 +107,12 @@ def _box(
     slopes = [[to_float(evaluate(derivative(p, j), centre)) for j in unknowns] for p in equations]
     try:
         floats = np.linalg.inv(slopes)
-    except np.linalg.LinAlgError:  # the landscape's conditions have lost their repeated factors
+    except np.linalg.LinAlgError:  # the scaled conditions have lost their repeated factors
         return None
     if not np.isfinite(floats).all():
         return None
     inverse = [[from_float(x) for x in row] for row in floats]
-    radius = size * min(land.frame.scales[j] for j in unknowns)
+    radius = size * min(scaled.scaling.scales[j] for j in unknowns)
     radii = [radius if i in unknowns else fmpq(0) for i in range(len(centre))]
     inside = encloses_solution(equations, unknowns, centre, radii, inverse)
     if not (inside and satisfies(task.system, Box(centre, radii, equations))):
@@ -133,7 +135,7 @@ def _box(
 
 
 def witness_near(
-    task: Task, land: Landscape, m: Minimizer, bits: int, gap: Rational
+    task: Task, scaled: ScaledProblem, m: Minimizer, bits: int, gap: Rational
 ) -> Witness | None:
     """A rational point or a box at `m`, moved just inside the inequalities that it touches."""
     if satisfies(task.system, Point(list(m.point))):
@@ -142,15 +144,15 @@ def witness_near(
         )
     bits = bits if m.is_exact else m.bits or _FLOAT_BITS
     push = power_of_two(min(_PUSH_BITS - bits, -bits // 3))
-    exact = land.frame.inward(m.point)
+    exact = scaled.scaling.inward(m.point)
     y = np.array([to_float(c) for c in exact])
-    if not np.isfinite(land.constraints.jacobian(y)).all():
+    if not np.isfinite(scaled.constraints.jacobian(y)).all():
         return None
-    touched = np.array([evaluate(p, exact) < push for p in land.conditions]) | land.is_equality
-    direction = inward_direction(land, y, touched)
+    touched = np.array([evaluate(p, exact) < push for p in scaled.conditions]) | scaled.is_equality
+    direction = inward_direction(scaled, y, touched)
     if direction is not None:
         step = power_of_two(-bits - 8)
-        centre = land.frame.outward(
+        centre = scaled.scaling.outward(
             [round_to(c + push * from_float(d), step) for c, d in zip(exact, direction)]
         )
         centre = _on_linear_equalities(task.system, centre)
@@ -158,8 +160,8 @@ def witness_near(
             return Witness(
                 point_rule(centre), -decimal_below(-task.objective.at(centre), gap), tuple(centre)
             )
-        if land.is_equality.any() and (
-            box := _box(task, land, centre, land.is_equality, push / 1024, gap)
+        if scaled.is_equality.any() and (
+            box := _box(task, scaled, centre, scaled.is_equality, push / 1024, gap)
         ):
             return box
-    return _box(task, land, list(m.point), touched, push / 1024, gap)
+    return _box(task, scaled, list(m.point), touched, push / 1024, gap)

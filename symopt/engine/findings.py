@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from symopt.checker.polynomials import Rational
-from symopt.engine.curves import Escape
+from symopt.engine.curves import WitnessCurve
 from symopt.engine.feasibility import Witness
 from symopt.engine.optimizers import Optimizer
 from symopt.local import Minimizer
@@ -22,7 +22,7 @@ class Findings:
     floor: Rational | None = None
     refutation: Proof | None = None
     witness: Witness | None = None
-    escape: Escape | None = None
+    escape: WitnessCurve | None = None
     points: list[Minimizer] = field(default_factory=list)
     optimizers: list[Optimizer] = field(default_factory=list)  # the proved ones among the points
     converged: bool = False

@@ -34,8 +34,8 @@ def form_lower_bound(form: Terms, count: int, budget: Budget) -> Rational | None
         System(count, (negation(add(form, multiply(square, square), -d), ">="),)) for d in bounds
     ]
     refuters = [Refuter(system, count, context, "") for system in systems]
-    for shape in refuters[0].shapes[:_SHAPES]:
+    for order in refuters[0].orders[:_SHAPES]:
         for bound, system, refuter in zip(bounds, systems, refuters):
-            if is_accepted(system, refuter.attempt(shape.entries())):
+            if is_accepted(system, refuter.attempt(order.entries())):
                 return bound
     return None

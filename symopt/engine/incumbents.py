@@ -15,12 +15,12 @@ from symopt.engine.feasibility import Witness, witness_near
 from symopt.engine.findings import Findings
 from symopt.engine.optimizers import Optimizer
 from symopt.engine.tasks import Context
-from symopt.local import NOISE_BITS, Landscape, Minimizer, descend, scatter
+from symopt.local import NOISE_BITS, Minimizer, ScaledProblem, descend, scatter
 from symopt.sos import decimal_below
 
 _TRIES = 6
 _ROUGH_BITS = 15  # to which a search finds a point where the constraints are singular
-_NEAR = 100  # in a frame: an exact point so near is no stage of an escape to infinity
+_NEAR = 100  # in a scaling: an exact point so near is no stage of an escape to infinity
 _ZEROS = 4  # starts for the zeros of squares, and the most of those that are made exact
 _QUICK_DEGREE = 4  # empirical: up to it, refining degenerate points is quick enough
 
@@ -28,14 +28,14 @@ _QUICK_DEGREE = 4  # empirical: up to it, refining degenerate points is quick en
 def as_minimizer(
     candidates: Candidates, point: AlgebraicPoint, *, optimal: bool = False
 ) -> Minimizer:
-    objective, land = candidates.task.objective, candidates.landscape
+    objective, scaled = candidates.task.objective, candidates.scaled
     if (exact := point.rational) is not None:
         return Minimizer(
             exact, objective.at(exact), None, fmpq(0), algebraic=point, is_optimal=optimal
         )
     bits = candidates.refiner().bits
     near = point.approximation(2 * bits)
-    error = land.height * power_of_two(NOISE_BITS - bits)
+    error = scaled.height * power_of_two(NOISE_BITS - bits)
     return Minimizer(near, objective.at(near), bits, error, algebraic=point, is_optimal=optimal)
 
 
@@ -61,22 +61,22 @@ def find_zeros_of_squares(candidates: Candidates, context: Context) -> bool:
     With too few squares such minimizers are degenerate, and slow to refine. As solutions of
     equations they are regular.
     """
-    task, frame, budget = candidates.task, candidates.landscape.frame, context.budget
+    task, scaling, budget = candidates.task, candidates.scaled.scaling, context.budget
     bases = [base for _, base in task.squares]
     equations = len(bases) + sum(relation == "=" for _, relation in task.system.conditions)
     if equations >= task.system.count or degree(task.objective.numerator) <= _QUICK_DEGREE:
         return False
     level_set = task.system.assuming(*((base, "=") for base in bases))
-    land = Landscape.of(level_set, Objective({}, constant(1)), frame)
-    ends = descend(land, scatter(land.count, _ZEROS, context.rng, plain=True), budget)
+    scaled = ScaledProblem.of(level_set, Objective({}, constant(1)), scaling)
+    ends = descend(scaled, scatter(scaled.count, _ZEROS, context.rng, plain=True), budget)
     found = False
     for end in ends[:_ZEROS]:
-        near = frame.outward(list(map(from_float, end)))
+        near = scaling.outward(list(map(from_float, end)))
         point = algebraic_point_near(task.system, near, bases, budget, bits=_ROUGH_BITS)
         if point is None:
             break
         found = True
-        candidates.supersede_strays(as_minimizer(candidates, point, optimal=True))
+        candidates.supersede_unconverged(as_minimizer(candidates, point, optimal=True))
     return found
 
 
@@ -93,15 +93,15 @@ def reach_exactly(
 
 
 def _witness_at(candidates: Candidates, m: Minimizer, budget: Budget) -> Witness | None:
-    land, bits = candidates.landscape, candidates.refiner().bits
-    if witness := witness_near(candidates.task, land, m, bits, candidates.gap):
+    scaled, bits = candidates.scaled, candidates.refiner().bits
+    if witness := witness_near(candidates.task, scaled, m, bits, candidates.gap):
         return witness
     # Interval Newton fails where the constraints are singular, as the refinement may have.
     if (point := exact_point_at(candidates, m, [], budget)) is None:
         return None
     exact = as_minimizer(candidates, point)
-    if not m.is_converged and all(abs(c) < _NEAR for c in land.frame.inward(exact.point)):
-        candidates.supersede_strays(exact)
+    if not m.is_converged and all(abs(c) < _NEAR for c in scaled.scaling.inward(exact.point)):
+        candidates.supersede_unconverged(exact)
     return algebraic_witness(candidates, point)
 
 
@@ -112,8 +112,8 @@ def adopt_best_points(candidates: Candidates, findings: Findings, budget: Budget
     order = [
         *candidates.minimizers[:2],
         *([best] if best else []),
-        *candidates.wells,
-        *candidates.strays,
+        *candidates.local_minima,
+        *candidates.unconverged,
     ]
     for m in list(dict.fromkeys(order))[:_TRIES]:
         budget.check()

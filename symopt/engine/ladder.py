@@ -4,15 +4,15 @@ from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, degree
 from symopt.checker.refutations import System
 from symopt.engine.feasibility import fixed_variables
-from symopt.sos import Shape, chordal_cliques, merged_cliques
+from symopt.sos import RelaxationOrder, chordal_cliques, merged_cliques
 
 _EXTRA_DEGREES = 10
 _SMALL = 500  # Gram entries under which sparsity saves nothing, and could only lose
 _MERGES = 3
 
 
-def shapes(system: System, goal: Terms, free: int, budget: Budget) -> list[Shape]:
-    """The shapes that fit the budget, for an identity among `system` and the polynomial `goal`."""
+def orders(system: System, goal: Terms, free: int, budget: Budget) -> list[RelaxationOrder]:
+    """The orders that fit the budget, for an identity among `system` and the polynomial `goal`."""
     # Variables that an equality sets outright leave every term, and add to no degree.
     fixed = fixed_variables(system)
     goal = {tuple(i for i in m if i not in fixed): c for m, c in goal.items()} if fixed else goal
@@ -26,7 +26,7 @@ def shapes(system: System, goal: Terms, free: int, budget: Budget) -> list[Shape
         widths.append(chordal_cliques([*groups, *monomials], free))
         for _ in range(_MERGES):
             widths.append(merged_cliques(widths[-1]))
-    measure = Shape(0, whole, free)
+    measure = RelaxationOrder(0, whole, free)
     least = max(measure.degree_of(p) for p in (goal, *(p for p, _ in system.conditions)))
     # Without inequalities every term has an even degree.
     even = all(relation == "=" or not degree(p) for p, relation in system.conditions)
@@ -34,12 +34,14 @@ def shapes(system: System, goal: Terms, free: int, budget: Budget) -> list[Shape
     degrees = range(least, least + _EXTRA_DEGREES + 1, 2 if even else 1)
     ladder = []
     for top in degrees:
-        dense = Shape(top, whole, free)
+        dense = RelaxationOrder(top, whole, free)
         sparse = [
-            Shape(top, cliques, free) for cliques in dict.fromkeys(widths) if cliques != whole
+            RelaxationOrder(top, cliques, free)
+            for cliques in dict.fromkeys(widths)
+            if cliques != whole
         ]
         ladder += [dense, *(s for s in sparse if dense.entries() > max(_SMALL, 2 * s.entries()))]
-    fitting = [shape for shape in ladder if shape.fits(budget)]
+    fitting = [order for order in ladder if order.fits(budget)]
     return sorted(
-        fitting, key=lambda shape: (shape.entries() * (1 + shape.degree % 2), shape.degree)
+        fitting, key=lambda order: (order.entries() * (1 + order.degree % 2), order.degree)
     )

@@ -36,7 +36,7 @@ from symopt.engine.optimizers import Optimizer
 from symopt.sos.tidy import completed_squares
 from symopt.sos.zeros import independent
 
-RADIUS = fmpq(1, 10**6)  # "by a point", in units of the proof's frame
+RADIUS = fmpq(1, 10**6)  # "by a point", in units of the proof's scaling
 _MAX_MONOMIALS = 700
 _MAX_MULTIPLES = 6000
 _EXTRA_DEGREES = 2
@@ -218,7 +218,7 @@ def localize(
     if not count:
         return True, True
     inner = [
-        [round_to(c, power_of_two(-70)) for c in floor.frame.inward(o.box.centre)]
+        [round_to(c, power_of_two(-70)) for c in floor.scaling.inward(o.box.centre)]
         for o in optimizers
     ]
     smalls = small_polynomials(floor, reached)
@@ -232,7 +232,7 @@ def localize(
             strict = [p for p, relation in floor.system.conditions if relation == ">"]
             enclosures = (enclose(p, y, [radius] * count) for p in strict for y in inner)
             attained = all(value > error for value, error in enclosures)
-            radii = [(radius + power_of_two(-69)) * s for s in floor.frame.scales]
+            radii = [(radius + power_of_two(-69)) * s for s in floor.scaling.scales]
             return is_single or all(o.is_alone(radii) for o in optimizers), attained
     return False, False
 

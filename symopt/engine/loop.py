@@ -10,8 +10,8 @@ from symopt.algebra.dyadics import from_float, to_float
 from symopt.engine import lower_bounds
 from symopt.engine.candidates import MAX_POINTS, Candidates
 from symopt.engine.cheap_bounds import within_a_ball
-from symopt.engine.curves import Escape
-from symopt.engine.escapes import StrictBound, limit_of, look_for_escape, witness_along
+from symopt.engine.curves import WitnessCurve
+from symopt.engine.escapes import StrictBound, limit_of, look_for_curve, witness_along
 from symopt.engine.exact_points import all_minimizers
 from symopt.engine.findings import Findings
 from symopt.engine.incumbents import (
@@ -21,22 +21,22 @@ from symopt.engine.incumbents import (
     find_zeros_of_squares,
     reach_exactly,
 )
-from symopt.engine.ladder import shapes
+from symopt.engine.ladder import orders
 from symopt.engine.localization import is_compact, localize
 from symopt.engine.lower_bounds import Floor
 from symopt.engine.optimizers import Optimizer
-from symopt.engine.refuting import Refuter, at_sight
+from symopt.engine.refuting import Refuter, refute_trivially
 from symopt.engine.tasks import Context, Task
-from symopt.local import Frame
+from symopt.local import AffineScaling
 from symopt.progress import announce
 from symopt.results import agree
-from symopt.sos import GENERIC_LEVEL, Relaxation, Shape, decimal_below, relax
+from symopt.sos import GENERIC_LEVEL, Relaxation, RelaxationOrder, decimal_below, relax
 
 # Gram entries, all empirical.
 _PRINTABLE = 1300  # up to which the exact proof, which is the more legible, is tried first
-_CHEAP = 8000  # up to which a shape is tried only to improve a result that is settled
+_CHEAP = 8000  # up to which an order is tried only to improve a result that is settled
 _SPARE_SHAPES = 2
-_MAX_ROUNDS = 4  # of finding better points within one shape
+_MAX_ROUNDS = 4  # of finding better points within one order
 
 
 class Run:
@@ -74,7 +74,7 @@ class Run:
     def _is_degenerate(self) -> bool:
         return any(m.is_degenerate for m in self.findings.points)
 
-    def _follow(self, escape: Escape) -> None:
+    def _follow(self, escape: WitnessCurve) -> None:
         """Take the upper bound from a curve, whose points are no minimizers."""
         self.findings.witness = witness_along(escape, self.candidates.widest_gap)
         self.findings.converged, self.findings.optimizers = False, []
@@ -99,80 +99,84 @@ class Run:
             return self._adopt(True)
         return self._adopt(self.candidates.search(first=first))
 
-    def relax(self, shape: Shape) -> tuple[bool, list[tuple[Frame, Relaxation]]]:
+    def relax(self, order: RelaxationOrder) -> tuple[bool, list[tuple[AffineScaling, Relaxation]]]:
         """Whether the relaxations' moments led to new points, and the relaxations."""
         candidates, context, changed, solved = self.candidates, self.context, False, []
-        frame, best = lower_bounds.proof_frames(candidates)[0], candidates.best
-        reference = fmpq(best.value if best and best.is_converged else candidates.landscape.offset)
-        for setting in lower_bounds.settings(candidates, frame, shape, context.budget):
-            announce(f"solving the relaxation at {shape}")
-            relaxation = relax(setting, reference, context.solver, context.budget)
+        scaling, best = lower_bounds.proof_scalings(candidates)[0], candidates.best
+        reference = fmpq(best.value if best and best.is_converged else candidates.scaled.offset)
+        for family in lower_bounds.families(candidates, scaling, order, context.budget):
+            announce(f"solving the relaxation at {order}")
+            relaxation = relax(family, reference, context.solver, context.budget)
             if relaxation is None:
-                context.record("relax", f"no bound at {shape}")
+                context.record("relax", f"no bound at {order}")
                 continue
-            context.record("relax", f"{context.solver} at {shape}", to_float(relaxation.value))
-            solved.append((frame, relaxation))
+            context.record("relax", f"{context.solver} at {order}", to_float(relaxation.value))
+            solved.append((scaling, relaxation))
             points = relaxation.points(context.rng)
-            changed |= candidates.offer([frame.outward(list(map(from_float, y))) for y in points])
+            changed |= candidates.offer([scaling.outward(list(map(from_float, y))) for y in points])
         return self._adopt(changed), solved
 
-    def _raise_floor(self, floor: Floor | None, how: str, shape: Shape | None = None) -> bool:
-        how += f" at {shape}" if shape else ""
+    def _raise_floor(
+        self, floor: Floor | None, how: str, order: RelaxationOrder | None = None
+    ) -> bool:
+        how += f" at {order}" if order else ""
         if floor is None:
             self.context.record("certify", f"no proof {how}")
             return False
         self.context.record("certify", f"a bound {how}", to_float(floor.level))
         if self.floor is None or floor.level > self.floor.level:
-            if shape:
-                shape.leave_time_to_check(self.context.budget)
+            if order:
+                order.leave_time_to_check(self.context.budget)
             # These must follow from the proof that the checker will see.
             self.findings.complete = self.findings.attained = False
             self.floor = floor
             self.findings.floor, self.findings.refutation = floor.level, floor.proof
         return True
 
-    def _certify_level(self, level: fmpq, how: str, shape: Shape) -> None:
-        for frame in lower_bounds.proof_frames(self.candidates):
-            frame = Frame.identity(self.task.system.count) if frame.is_mild else frame
-            floor = lower_bounds.at_level(self.candidates, level, frame, shape, self.context.budget)
-            if self._raise_floor(floor, how, shape):
+    def _certify_level(self, level: fmpq, how: str, order: RelaxationOrder) -> None:
+        for scaling in lower_bounds.proof_scalings(self.candidates):
+            scaling = AffineScaling.identity(self.task.system.count) if scaling.is_mild else scaling
+            floor = lower_bounds.at_level(
+                self.candidates, level, scaling, order, self.context.budget
+            )
+            if self._raise_floor(floor, how, order):
                 return
 
-    def _certify_exactly(self, shape: Shape) -> None:
+    def _certify_exactly(self, order: RelaxationOrder) -> None:
         level = self.candidates.rational_value
         if level is not None and level != self.findings.floor:
-            self._certify_level(level, "at the exact value", shape)
+            self._certify_level(level, "at the exact value", order)
 
-    def _certify_around_one(self, shape: Shape) -> None:
+    def _certify_around_one(self, order: RelaxationOrder) -> None:
         if not self.is_settled and (
-            floor := lower_bounds.around_one_minimizer(self.candidates, shape, self.context.budget)
+            floor := lower_bounds.around_one_minimizer(self.candidates, order, self.context.budget)
         ):
-            self._raise_floor(floor, "around the minimizer", shape)
+            self._raise_floor(floor, "around the minimizer", order)
 
-    def _floors_around_all(self, shape: Shape) -> Iterator[Floor]:
+    def _floors_around_all(self, order: RelaxationOrder) -> Iterator[Floor]:
         candidates, budget = self.candidates, self.context.budget
-        for frame in lower_bounds.proof_frames(candidates):
-            for setting in lower_bounds.settings(candidates, frame, shape, budget):
-                yield from lower_bounds.around_minimizers(candidates, frame, setting, budget)
+        for scaling in lower_bounds.proof_scalings(candidates):
+            for family in lower_bounds.families(candidates, scaling, order, budget):
+                yield from lower_bounds.around_minimizers(candidates, scaling, family, budget)
 
-    def _certify_around_all(self, shape: Shape) -> None:
-        floors = self._floors_around_all(shape)
+    def _certify_around_all(self, order: RelaxationOrder) -> None:
+        floors = self._floors_around_all(order)
         while not self.is_settled:
-            if not self._raise_floor(next(floors, None), "around the minimizers", shape):
+            if not self._raise_floor(next(floors, None), "around the minimizers", order):
                 return
 
-    def _certify_closely(self, shape: Shape) -> None:
+    def _certify_closely(self, order: RelaxationOrder) -> None:
         """For constraints without interior or multipliers, which leave the other ways nothing."""
         if not self.is_settled:
             level = decimal_below(self.candidates.ties[0].value, self.candidates.widest_gap)
-            self._certify_level(level, "just under the value", shape)
+            self._certify_level(level, "just under the value", order)
 
-    def _find_curve(self, _: Shape | None = None, *, thorough: bool = False) -> None:
+    def _find_curve(self, _: RelaxationOrder | None = None, *, thorough: bool = False) -> None:
         if self.is_settled or thorough in self._searched_for_curves:
             return
         self._searched_for_curves.add(thorough)
         found = self.findings
-        escape = look_for_escape(self.candidates, self.context, thorough=thorough)
+        escape = look_for_curve(self.candidates, self.context, thorough=thorough)
         if escape is not None and escape.limit is None:
             found.kind, found.escape = "unbounded", escape
         elif escape is not None and (
@@ -194,9 +198,9 @@ class Run:
         ):
             found.kind, found.refutation = "infeasible", proof
 
-    def _certify(self, shape: Shape) -> None:
-        attempts: list[Callable[[Shape], None]]
-        if shape.entries() <= _PRINTABLE:
+    def _certify(self, order: RelaxationOrder) -> None:
+        attempts: list[Callable[[RelaxationOrder], None]]
+        if order.entries() <= _PRINTABLE:
             attempts = [self._certify_exactly, self._certify_around_one, self._find_curve]
             attempts += [self._certify_around_all, self._certify_closely]
         else:
@@ -205,9 +209,9 @@ class Run:
         for attempt in attempts:
             best, found = self.candidates.best, self.findings
             if attempt == self._find_curve or (best and best.is_converged and found.escape is None):
-                announce(f"looking for a certificate at {shape}")
-                attempt(shape)
-        self._prove_no_optimum(shape.entries())
+                announce(f"looking for a certificate at {order}")
+                attempt(order)
+        self._prove_no_optimum(order.entries())
 
     def _identify_minimizers(self) -> None:
         """Make the bounds meet where they can, and show that no minimizer is missing."""
@@ -232,48 +236,48 @@ class Run:
             found.complete = found.converged = True
         found.attained = found.attained or self._is_compact
 
-    def _climb(self, shape: Shape) -> None:
+    def _climb(self, order: RelaxationOrder) -> None:
         found = self.findings
-        solved: list[tuple[Frame, Relaxation]] = []
+        solved: list[tuple[AffineScaling, Relaxation]] = []
         for _ in range(_MAX_ROUNDS):
             if not self.is_settled:
-                self._certify(shape)
+                self._certify(order)
             if self.is_settled:
                 self._identify_minimizers()
-                more = found.kind == "bounds" and not found.complete and shape.entries() <= _CHEAP
+                more = found.kind == "bounds" and not found.complete and order.entries() <= _CHEAP
                 if not more or self._is_degenerate:
                     return
             if self.search():
                 continue
-            changed, solved = self.relax(shape)
+            changed, solved = self.relax(order)
             if not changed:
                 break
         self._find_curve(thorough=True)
-        self._prove_no_optimum(shape.entries())
-        for frame, relaxation in [] if self.is_settled else solved:
+        self._prove_no_optimum(order.entries())
+        for scaling, relaxation in [] if self.is_settled else solved:
             if found.floor is None or relaxation.value > found.floor:
-                bound, setting = relaxation.bound(self.context.budget), relaxation.setting
+                bound, family = relaxation.bound(self.context.budget), relaxation.family
                 floor = (
                     None
                     if bound is None
-                    else Floor(bound, frame, setting.system, setting.objective)
+                    else Floor(bound, scaling, family.system, family.objective)
                 )
-                self._raise_floor(floor, "from the relaxation", shape)
+                self._raise_floor(floor, "from the relaxation", order)
 
-    def _improve(self, shape: Shape) -> None:
+    def _improve(self, order: RelaxationOrder) -> None:
         """Bounds that agree may yet meet, or come close enough to show all the minimizers."""
         candidates, found, before = self.candidates, self.findings, self.floor
         if candidates.rational_value is not None:
-            if shape.entries() <= _CHEAP:
-                self._certify_exactly(shape)
-        elif shape.entries() <= _PRINTABLE and not (found.complete or self._is_degenerate):
-            for floor in self._floors_around_all(shape):
-                self._raise_floor(floor, "around the minimizers", shape)
+            if order.entries() <= _CHEAP:
+                self._certify_exactly(order)
+        elif order.entries() <= _PRINTABLE and not (found.complete or self._is_degenerate):
+            for floor in self._floors_around_all(order):
+                self._raise_floor(floor, "around the minimizers", order)
                 break
         if self.floor is not before:
             self._identify_minimizers()
 
-    def _bound_roughly(self, ladder: list[Shape]) -> None:
+    def _bound_roughly(self, ladder: list[RelaxationOrder]) -> None:
         """In case that no relaxation is left that ends in time."""
         if self.floor or self.is_settled or (ladder and ladder[0].entries() <= _CHEAP):
             return
@@ -283,12 +287,12 @@ class Run:
     def solve(self) -> None:
         """Go up the ladder until the outcome is proved; a little further to improve it."""
         task, found, budget = self.task, self.findings, self.context.budget
-        if task.system.conditions and (proof := at_sight(task.system, task.free, budget)):
+        if task.system.conditions and (proof := refute_trivially(task.system, task.free, budget)):
             found.kind, found.refutation = "infeasible", proof
             return
         if self.candidates.best is None:
             self.search(first=True)
-        ladder = shapes(task.system, task.objective.above(GENERIC_LEVEL), task.free, budget)
+        ladder = orders(task.system, task.objective.above(GENERIC_LEVEL), task.free, budget)
         self._bound_roughly(ladder)
         if self.is_settled:
             self._identify_minimizers()
@@ -298,5 +302,5 @@ class Run:
         self._find_curve(thorough=True)
         self._prove_no_optimum(math.inf)
         found.attained = found.attained or (self._is_compact and found.witness is not None)
-        for shape in ladder[:_SPARE_SHAPES] if found.kind == "bounds" else ():
-            self._improve(shape)
+        for order in ladder[:_SPARE_SHAPES] if found.kind == "bounds" else ():
+            self._improve(order)

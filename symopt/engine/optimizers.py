@@ -15,7 +15,7 @@ from symopt.algebra.stationary import FritzJohn
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational, Terms, evaluate
 from symopt.engine.tasks import Task
-from symopt.local import Landscape, Minimizer, StationaryPoint
+from symopt.local import Minimizer, ScaledProblem, StationaryPoint
 
 _MAX_DEGENERATE = 8  # points that are made exact by algebra, which a continuum would never end
 _REACH = fmpq(1, 32)  # relative: a degenerate point can be this far from its refinement
@@ -45,8 +45,10 @@ class Optimizer:
 class Verifier:
     """Remembers its answers, since a search offers the same points again and again."""
 
-    def __init__(self, task: Task, landscapes: Sequence[Landscape], budget: Budget) -> None:
-        self._task, self._landscapes, self._budget = task, landscapes, budget
+    def __init__(
+        self, task: Task, scaled_problems: Sequence[ScaledProblem], budget: Budget
+    ) -> None:
+        self._task, self._scaled_problems, self._budget = task, scaled_problems, budget
         self._known: dict[tuple[Rational, ...], Optimizer | None] = {}
         self._algebra_left = _MAX_DEGENERATE
 
@@ -57,15 +59,15 @@ class Verifier:
         )
 
     def _by_algebra(self, m: Minimizer) -> AlgebraicPoint | None:
-        system, land = self._task.system, self._landscapes[0]
-        effort, y = Effort(DEFAULT_EFFORT / 2, self._budget), land.frame.inward(m.point)
+        system, scaled = self._task.system, self._scaled_problems[0]
+        effort, y = Effort(DEFAULT_EFFORT / 2, self._budget), scaled.scaling.inward(m.point)
         weak = [k for k, (_, relation) in enumerate(system.conditions) if relation == ">="]
         with suppress(TooHard):
             if (point := m.algebraic) is not None:
                 active = [k for k in weak if not point.sign_of(system.conditions[k][0])]
                 if not any(map(point.sign_of, self._first_order(active, effort))):
                     return point
-            active = [k for k in weak if abs(evaluate(land.conditions[k], y)) < _ACTIVE]
+            active = [k for k in weak if abs(evaluate(scaled.conditions[k], y)) < _ACTIVE]
             wanted = system.assuming(*((p, "=") for p in self._first_order(active, effort)))
             return solution_near(wanted, m.point, m.bits or _CENTRE_BITS, _REACH, effort)
         return None
@@ -73,8 +75,8 @@ class Verifier:
     def _verify(self, m: Minimizer) -> Optimizer | None:
         if m.is_optimal and m.algebraic is not None and m.algebraic.rational is None:
             return Optimizer(m.algebraic)
-        for land in self._landscapes:
-            if point := StationaryPoint.verify(land, m, self._budget):
+        for scaled in self._scaled_problems:
+            if point := StationaryPoint.verify(scaled, m, self._budget):
                 return Optimizer(point)
         if m.is_optimal and m.algebraic is not None:
             return Optimizer(m.algebraic)

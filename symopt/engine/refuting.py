@@ -12,26 +12,32 @@ from symopt.checker.notation import Rejected, write_polynomial
 from symopt.checker.polynomials import Rational, add, constant, degree
 from symopt.checker.refutations import Condition, System, Term, refute
 from symopt.checker.squares import SumOfSquares
-from symopt.engine.ladder import shapes
+from symopt.engine.ladder import orders
 from symopt.engine.tasks import Context, Task
-from symopt.local import Frame, Minimizer, feasible_ranges, fitted_to_ranges, natural_frame
+from symopt.local import (
+    AffineScaling,
+    Minimizer,
+    feasible_ranges,
+    fitted_to_ranges,
+    natural_scaling,
+)
 from symopt.progress import announce
 from symopt.sos import (
     Proof,
-    Shape,
+    RelaxationOrder,
     Zero,
     conclude,
     equalities_ideal,
     find_refutation,
     multiple,
-    refute_at_sight,
+    refute_directly,
 )
 
 
-def in_old_variables(frame: Frame, proof: Proof) -> Proof:
-    if frame.is_identity:
+def in_old_variables(scaling: AffineScaling, proof: Proof) -> Proof:
+    if scaling.is_identity:
         return proof
-    old, new = ([write_polynomial(p) for p in side] for side in (frame.old, frame.new))
+    old, new = ([write_polynomial(p) for p in side] for side in (scaling.old, scaling.new))
     return {"rule": "substitute", "old": old, "new": new, "then": proof}
 
 
@@ -44,29 +50,29 @@ def is_accepted(system: System, proof: Proof | None) -> bool:
     return True
 
 
-def zeros_in(frame: Frame, minimizers: Sequence[Minimizer]) -> list[Zero]:
+def zeros_in(scaling: AffineScaling, minimizers: Sequence[Minimizer]) -> list[Zero]:
     zeros = []
     for m in minimizers:
-        y = frame.inward(m.point)
-        moved = [frame.inward([c + d for c, d in zip(m.point, u)]) for u in m.flat]
+        y = scaling.inward(m.point)
+        moved = [scaling.inward([c + d for c, d in zip(m.point, u)]) for u in m.flat]
         directions = [[a - b for a, b in zip(end, y)] for end in moved]
         zeros.append(Zero(y, m.bits, [[c / max(map(abs, u)) for c in u] for u in directions]))
     return zeros
 
 
-def _bare_shape(system: System, free: int) -> Shape:
-    return Shape(max((degree(p) for p, _ in system.conditions), default=0), ((),), free)
+def _bare_shape(system: System, free: int) -> RelaxationOrder:
+    return RelaxationOrder(max((degree(p) for p, _ in system.conditions), default=0), ((),), free)
 
 
 def by_inequalities(system: System, budget: Budget) -> Proof | None:
     """A proof, if an inequality in the same monomials contradicts the last condition."""
     support = system.conditions[-1][0].keys() | {()}
     alike = (c if c[0].keys() <= support else ({}, "=") for c in system.conditions)
-    return refute_at_sight(System(system.count, tuple(alike)), Ideal({}, 0, budget))
+    return refute_directly(System(system.count, tuple(alike)), Ideal({}, 0, budget))
 
 
-def at_sight(system: System, free: int, budget: Budget) -> Proof | None:
-    return refute_at_sight(system, equalities_ideal(system, _bare_shape(system, free), budget))
+def refute_trivially(system: System, free: int, budget: Budget) -> Proof | None:
+    return refute_directly(system, equalities_ideal(system, _bare_shape(system, free), budget))
 
 
 def visible_terms(task: Task) -> tuple[Rational, list[Term]] | None:
@@ -88,46 +94,46 @@ def by_visible_squares(
         return None
     system = task.system.assuming(goal)
     terms += [multiple((), least - level)] if least > level else []
-    shape = _bare_shape(system, task.free)
-    return conclude(system, terms, equalities_ideal(system, shape, budget), shape, budget, 0)
+    order = _bare_shape(system, task.free)
+    return conclude(system, terms, equalities_ideal(system, order, budget), order, budget, 0)
 
 
 class Refuter:
-    """Tries ever larger shapes on one system, whose last condition may span all cliques."""
+    """Tries ever larger orders on one system, whose last condition may span all cliques."""
 
     def __init__(self, system: System, free: int, context: Context, what: str) -> None:
         self._system, self._free, self._context, self._what = system, free, context, what
 
     @cached_property
-    def shapes(self) -> list[Shape]:
+    def orders(self) -> list[RelaxationOrder]:
         """Those not yet tried."""
         *others, (goal, relation) = self._system.conditions
         if relation == "=":
             others, goal = list(self._system.conditions), constant(1)
-        return shapes(
+        return orders(
             System(self._system.count, tuple(others)), goal, self._free, self._context.budget
         )
 
     @cached_property
-    def _frame(self) -> Frame:
+    def _scaling(self) -> AffineScaling:
         system, budget = self._system, self._context.budget
-        frame = natural_frame(system, Objective({}, constant(1)), budget)
+        scaling = natural_scaling(system, Objective({}, constant(1)), budget)
         others = System(system.count, system.conditions[:-1])
-        frame = fitted_to_ranges(frame, feasible_ranges(others, budget), always=False)
-        return Frame.identity(system.count) if frame.is_mild else frame
+        scaling = fitted_to_ranges(scaling, feasible_ranges(others, budget), always=False)
+        return AffineScaling.identity(system.count) if scaling.is_mild else scaling
 
     def attempt(self, max_entries: float, zeros: Sequence[Minimizer] = ()) -> Proof | None:
-        """Try the shapes of up to `max_entries`. At the `zeros` the last condition is tight."""
-        while self.shapes and self.shapes[0].entries() <= max_entries:
-            shape, frame = self.shapes.pop(0), self._frame
-            announce(f"looking for a certificate at {shape}")
+        """Try the orders of up to `max_entries`. At the `zeros` the last condition is tight."""
+        while self.orders and self.orders[0].entries() <= max_entries:
+            order, scaling = self.orders.pop(0), self._scaling
+            announce(f"looking for a certificate at {order}")
             proof = find_refutation(
-                frame.system(self._system), shape, self._context.budget, zeros_in(frame, zeros)
+                scaling.system(self._system), order, self._context.budget, zeros_in(scaling, zeros)
             )
             self._context.record(
-                "refute", f"{'a' if proof else 'no'} proof {self._what} at {shape}"
+                "refute", f"{'a' if proof else 'no'} proof {self._what} at {order}"
             )
             if proof is not None:
-                shape.leave_time_to_check(self._context.budget)
-                return in_old_variables(frame, proof)
+                order.leave_time_to_check(self._context.budget)
+                return in_old_variables(scaling, proof)
         return None

@@ -12,9 +12,9 @@ from scipy.optimize import nnls
 from symopt.algebra.dyadics import from_float, nearest_fraction, power_of_two, simplest_between
 from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.polynomials import Rational, evaluate
-from symopt.local.landscapes import Array, Landscape
 from symopt.local.multistart import FAR
 from symopt.local.refinement import Refiner, Stationary
+from symopt.local.scaled_problem import Array, ScaledProblem
 
 _ACTIVE = (1e-6, 1e-10, 1e-3)  # a search's end is taken to touch the conditions this near zero
 _SIMPLE_DENOMINATORS = (1, 2, 4, 12, 100)
@@ -27,7 +27,7 @@ NOISE_BITS = 20  # of a refined point or value that rounding and conditioning ma
 class Minimizer:
     """A point, in the problem's own variables, of the feasible set's closure or very near it.
 
-    `bits` says to how many binary places of a frame it is stationary: None if exactly, and
+    `bits` says to how many binary places of a scaling it is stationary: None if exactly, and
     0 for a point at which a search merely stopped. `error` estimates that of the value.
     A degenerate point has directions without curvature; `flat` holds them if they are simple.
     The coordinates numbered `rational` look exact. A point from exact algebra has its `algebraic`
@@ -53,7 +53,7 @@ class Minimizer:
         return self.bits is None
 
 
-def _simple_directions(land: Landscape, flat: Array) -> tuple[tuple[Rational, ...], ...]:
+def _simple_directions(scaled: ScaledProblem, flat: Array) -> tuple[tuple[Rational, ...], ...]:
     pivots = linalg.qr(flat, mode="r", pivoting=True)[1][: len(flat)]
     echelon = np.linalg.solve(flat[:, pivots], flat)
     rows = [
@@ -61,66 +61,67 @@ def _simple_directions(land: Landscape, flat: Array) -> tuple[tuple[Rational, ..
     ]
     if np.abs(np.array(rows, dtype=float) - echelon).max() > _SAME_DIRECTION:
         return ()
-    return tuple(tuple(x * s for x, s in zip(row, land.frame.scales)) for row in rows)
+    return tuple(tuple(x * s for x, s in zip(row, scaled.scaling.scales)) for row in rows)
 
 
 def _minimizer(
     refiner: Refiner, y: Sequence[Rational], bits: int | None, at: Stationary | None
 ) -> Minimizer | None:
-    land = refiner.landscape
-    below = evaluate(land.bottom, y)
+    scaled = refiner.scaled
+    below = evaluate(scaled.bottom, y)
     if below <= 0:
         return None
-    ratio = evaluate(land.top, y) / below
+    ratio = evaluate(scaled.top, y) / below
     error = fmpq(0)
     if bits and at is not None:  # a stationary value is right to twice the digits of its point
         places = bits if at.active else min(3 * bits + NOISE_BITS, refiner.bits)
-        error = land.height * (1 + abs(ratio).ceil()) * power_of_two(NOISE_BITS - places)
-    flat = () if at is None or not len(at.flat) else (True, _simple_directions(land, at.flat))
+        error = scaled.height * (1 + abs(ratio).ceil()) * power_of_two(NOISE_BITS - places)
+    flat = () if at is None or not len(at.flat) else (True, _simple_directions(scaled, at.flat))
     return Minimizer(
-        tuple(land.frame.outward(y)), land.offset + land.height * ratio, bits, error, *flat
+        tuple(scaled.scaling.outward(y)), scaled.offset + scaled.height * ratio, bits, error, *flat
     )
 
 
-def _in_closure(land: Landscape, y: Sequence[Rational], slack: Rational = 0) -> bool:
-    values = (evaluate(p, y) for p in land.conditions)
-    return all(v >= -slack and (r != "=" or v <= slack) for v, r in zip(values, land.relations))
+def _in_closure(scaled: ScaledProblem, y: Sequence[Rational], slack: Rational = 0) -> bool:
+    values = (evaluate(p, y) for p in scaled.conditions)
+    return all(v >= -slack and (r != "=" or v <= slack) for v, r in zip(values, scaled.relations))
 
 
-def _pulls_inward(land: Landscape, found: Stationary) -> bool:
+def _pulls_inward(scaled: ScaledProblem, found: Stationary) -> bool:
     """Whether no multipliers have the right signs: an inequality is held that should let go."""
-    signed = ~land.is_equality[list(found.active)]
+    signed = ~scaled.is_equality[list(found.active)]
     if not (found.multipliers[signed] < -1e-13).any():
         return False
     y = np.array(found.point, dtype=float)
-    rows = land.constraints.jacobian(y)[list(found.active)]
-    return bool(nnls(np.vstack([rows, -rows[~signed]]).T, land.gradient(y))[1] > 1e-12)
+    rows = scaled.constraints.jacobian(y)[list(found.active)]
+    return bool(nnls(np.vstack([rows, -rows[~signed]]).T, scaled.gradient(y))[1] > 1e-12)
 
 
 def _stationary(refiner: Refiner, start: Sequence[Rational]) -> Stationary | None:
-    land = refiner.landscape
-    values = land.constraints.value(np.array(start, dtype=float))
-    varying = np.array([bool(p.keys() - {()}) for p in land.conditions], dtype=bool)
+    scaled = refiner.scaled
+    values = scaled.constraints.value(np.array(start, dtype=float))
+    varying = np.array([bool(p.keys() - {()}) for p in scaled.conditions], dtype=bool)
     guesses = [
-        tuple(np.flatnonzero(varying & (land.is_equality | (values < t))).tolist()) for t in _ACTIVE
+        tuple(np.flatnonzero(varying & (scaled.is_equality | (values < t))).tolist())
+        for t in _ACTIVE
     ]
     for active in dict.fromkeys(guesses):
         found = refiner.refine(start, active)
-        if found is not None and _pulls_inward(land, found):
-            kept = [k for k, w in zip(active, found.multipliers) if w >= 0 or land.is_equality[k]]
+        if found is not None and _pulls_inward(scaled, found):
+            kept = [k for k, w in zip(active, found.multipliers) if w >= 0 or scaled.is_equality[k]]
             found = refiner.refine(start, kept)
         if found is not None and _in_closure(
-            land, found.point, power_of_two(NOISE_BITS - found.bits)
+            scaled, found.point, power_of_two(NOISE_BITS - found.bits)
         ):
             return found
     return None
 
 
-def _simple_points(land: Landscape, y: Sequence[Rational]) -> Iterator[list[Rational]]:
-    """Points of the frame near `y` whose coordinates are simple in the user's variables."""
-    x, seen = land.frame.outward(y), []
+def _simple_points(scaled: ScaledProblem, y: Sequence[Rational]) -> Iterator[list[Rational]]:
+    """Points of the scaling near `y` whose coordinates are simple in the user's variables."""
+    x, seen = scaled.scaling.outward(y), []
     for denominator in _SIMPLE_DENOMINATORS:
-        near = land.frame.inward([nearest_fraction(c, denominator) for c in x])
+        near = scaled.scaling.inward([nearest_fraction(c, denominator) for c in x])
         if near not in seen:
             seen.append(near)
             yield near
@@ -131,32 +132,32 @@ def _pinned(refiner: Refiner, found: Stationary) -> Stationary:
 
     That picks a plain point from a continuum, and finds a degenerate one exactly.
     """
-    land, size = refiner.landscape, len(found.flat)
+    scaled, size = refiner.scaled, len(found.flat)
     pivots = linalg.qr(found.flat, mode="r", pivoting=True)[1][:size].tolist()
 
     def height(y: Sequence[Rational]) -> Rational:
-        return evaluate(land.top, y) / evaluate(land.bottom, y)
+        return evaluate(scaled.top, y) / evaluate(scaled.bottom, y)
 
     slack = power_of_two(NOISE_BITS - refiner.bits)
-    for near in _simple_points(land, found.point):
+    for near in _simple_points(scaled, found.point):
         start = [near[i] if i in pivots else c for i, c in enumerate(found.point)]
         other = refiner.refine(start, found.active, pivots)
-        if other and other.bits >= found.bits and _in_closure(land, other.point, slack):
+        if other and other.bits >= found.bits and _in_closure(scaled, other.point, slack):
             allowance = power_of_two(NOISE_BITS - found.bits) if found.active else slack
             if height(other.point) <= height(found.point) + allowance:
                 return other
     return found
 
 
-def _recognized(land: Landscape, found: Stationary) -> tuple[list[Rational], tuple[int, ...]]:
+def _recognized(scaled: ScaledProblem, found: Stationary) -> tuple[list[Rational], tuple[int, ...]]:
     """The point with each coordinate whose digits spell a fraction made exact; and which did."""
     error, point, exact = power_of_two(NOISE_BITS - found.bits), [], []
-    for x, size in zip(land.frame.outward(found.point), land.frame.scales):
+    for x, size in zip(scaled.scaling.outward(found.point), scaled.scaling.scales):
         near = simplest_between(x - size * error, x + size * error)
         # Every number is this near some fraction whose squared denominator is about 1 / error.
         exact.append(near.q**2 * size * error <= power_of_two(-NOISE_BITS))
         point.append(near if exact[-1] else x)
-    return land.frame.inward(point), tuple(i for i, is_exact in enumerate(exact) if is_exact)
+    return scaled.scaling.inward(point), tuple(i for i, is_exact in enumerate(exact) if is_exact)
 
 
 def _is_near(a: Sequence[Rational], b: Sequence[Rational]) -> bool:
@@ -165,7 +166,7 @@ def _is_near(a: Sequence[Rational], b: Sequence[Rational]) -> bool:
 
 def polish(refiner: Refiner, end: Array | Sequence[Rational]) -> Minimizer | None:
     """The minimizer at the `end` of a search. None if no feasible point is to be had there."""
-    land = refiner.landscape
+    scaled = refiner.scaled
     start = [c if isinstance(c, fmpq) else from_float(c) for c in end]
     near = all(abs(c) < FAR for c in start)
     found = None
@@ -173,25 +174,27 @@ def polish(refiner: Refiner, end: Array | Sequence[Rational]) -> Minimizer | Non
         found = _stationary(refiner, start) if near else None
         if found is not None and len(found.flat):
             found = _pinned(refiner, found)
-    point, rational = (start, ()) if found is None else _recognized(land, found)
+    point, rational = (start, ()) if found is None else _recognized(scaled, found)
     rough = None if found is None else _minimizer(refiner, point, found.bits, found)
     if found is None or rough is None:
         # Where the constraints have a cusp there are no multipliers, but often a simple point.
-        for y in _simple_points(land, start) if near and land.conditions else ():
+        for y in _simple_points(scaled, start) if near and scaled.conditions else ():
             if (
                 _is_near(y, start)
-                and _in_closure(land, y)
-                and not all(evaluate(p, y) for p in land.conditions)
+                and _in_closure(scaled, y)
+                and not all(evaluate(p, y) for p in scaled.conditions)
             ):
                 return _minimizer(refiner, y, None, None)
         return _minimizer(refiner, start, 0, None)
-    noise = (land.height + abs(rough.value - land.offset)) * power_of_two(NOISE_BITS - refiner.bits)
-    if len(rational) == len(point) and _in_closure(land, point):
+    noise = (scaled.height + abs(rough.value - scaled.offset)) * power_of_two(
+        NOISE_BITS - refiner.bits
+    )
+    if len(rational) == len(point) and _in_closure(scaled, point):
         return replace(rough, bits=None, error=fmpq(0))
-    for y in _simple_points(land, found.point) if len(found.flat) else ():
+    for y in _simple_points(scaled, found.point) if len(found.flat) else ():
         if not _is_near(y, found.point):
             continue
-        exact = _minimizer(refiner, y, None, found) if _in_closure(land, y) else None
+        exact = _minimizer(refiner, y, None, found) if _in_closure(scaled, y) else None
         if exact and exact.value <= rough.value + (rough.error if found.active else 0) + noise:
             return exact
     return replace(rough, rational=rational)

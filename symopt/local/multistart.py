@@ -5,9 +5,9 @@ from scipy import linalg
 from scipy.optimize import minimize
 
 from symopt.budget import Budget
-from symopt.local.landscapes import Array, Landscape
+from symopt.local.scaled_problem import Array, ScaledProblem
 
-# All empirical, and relative to a frame.
+# All empirical, and relative to a scaling.
 FAR = 100_000  # a search that gets this far is taken to be leaving for infinity
 SAME_POINT = 1e-4
 _FEASIBLE, _RESTORED = 1e-7, 1e-14
@@ -27,12 +27,12 @@ def scatter(count: int, size: int, rng: np.random.Generator, *, plain: bool = Fa
     return np.vstack([*simple, starts]) if plain else starts
 
 
-def _newton_batch(landscape: Landscape, x: Array, budget: Budget) -> Array:
+def _newton_batch(scaled: ScaledProblem, x: Array, budget: Budget) -> Array:
     """Newton's method with the Hessian's eigenvalues made positive, and a line search."""
-    f, x = landscape.numerator, x.copy()
+    f, x = scaled.numerator, x.copy()
     moving = np.arange(len(x))
     for _ in range(_NEWTON_STEPS):
-        budget.before_call(_EIGEN_FLOPS * len(moving) * landscape.count**3)
+        budget.before_call(_EIGEN_FLOPS * len(moving) * scaled.count**3)
         value, gradient, hessian = f.derivatives(x[moving])
         finite = np.isfinite(hessian).all(axis=(1, 2)) & np.isfinite(value)
         moving, value, gradient = moving[finite], value[finite], gradient[finite]
@@ -55,9 +55,9 @@ def _newton_batch(landscape: Landscape, x: Array, budget: Budget) -> Array:
     return x
 
 
-def _sequential_quadratic(landscape: Landscape, start: Array, budget: Budget) -> Array:
-    g, equal = landscape.constraints, landscape.is_equality
-    varying = np.array([bool(p.keys() - {()}) for p in landscape.conditions])
+def _sequential_quadratic(scaled: ScaledProblem, start: Array, budget: Budget) -> Array:
+    g, equal = scaled.constraints, scaled.is_equality
+    varying = np.array([bool(p.keys() - {()}) for p in scaled.conditions])
     needed = equal & varying
     if needed.sum() > 1 and np.isfinite(normals := g.jacobian(start)[needed]).all():
         # SLSQP gives up on dependent equalities.
@@ -74,13 +74,13 @@ def _sequential_quadratic(landscape: Landscape, start: Array, budget: Budget) ->
 
     def value(y: Array) -> float:
         budget.before_call(_SLSQP_FLOPS * len(y) ** 2 * (2 * len(y) + len(varying)))
-        return float(landscape.value(y))
+        return float(scaled.value(y))
 
     with np.errstate(all="ignore"):
         found = minimize(
             value,
             start,
-            jac=landscape.gradient,
+            jac=scaled.gradient,
             method="SLSQP",
             constraints=constraints,
             bounds=[(-2 * FAR, 2 * FAR)] * len(start),
@@ -89,18 +89,18 @@ def _sequential_quadratic(landscape: Landscape, start: Array, budget: Budget) ->
     return np.asarray(found.x)
 
 
-def _restored(landscape: Landscape, y: Array, budget: Budget) -> Array:
+def _restored(scaled: ScaledProblem, y: Array, budget: Budget) -> Array:
     """A nearby point of the feasible set, by Gauss-Newton steps on the violated conditions."""
     least, idle = np.inf, 0
     for _ in range(_RESTORING_STEPS):
         budget.check()
-        values = landscape.constraints.value(y)
-        violated = landscape.is_equality | (values < 0)
+        values = scaled.constraints.value(y)
+        violated = scaled.is_equality | (values < 0)
         miss = np.abs(values[violated]).max(initial=0)
         least, idle = (miss, 0) if miss < 0.9 * least else (least, idle + 1)
         if not _RESTORED < miss < np.inf or idle > 4:
             break
-        jacobian = landscape.constraints.jacobian(y)[violated]
+        jacobian = scaled.constraints.jacobian(y)[violated]
         if not np.isfinite(jacobian).all():
             break
         budget.before_svd(*jacobian.shape)
@@ -109,33 +109,33 @@ def _restored(landscape: Landscape, y: Array, budget: Budget) -> Array:
     return y
 
 
-def _constrained(landscape: Landscape, starts: Array, budget: Budget) -> Array:
+def _constrained(scaled: ScaledProblem, starts: Array, budget: Budget) -> Array:
     ends, failures = [], 0
     for start in starts:
-        start = _restored(landscape, start, budget)
-        is_feasible = landscape.violation(start) <= _FEASIBLE
+        start = _restored(scaled, start, budget)
+        is_feasible = scaled.violation(start) <= _FEASIBLE
         if is_feasible or failures < _PATIENCE:  # on an empty set, every search runs its course
-            end = _restored(landscape, _sequential_quadratic(landscape, start, budget), budget)
-            arrived = landscape.violation(end) <= _FEASIBLE
+            end = _restored(scaled, _sequential_quadratic(scaled, start, budget), budget)
+            arrived = scaled.violation(end) <= _FEASIBLE
             ends.append(end if arrived else start)  # SLSQP can stray for good
             failures += not (arrived or is_feasible)
     return np.array(ends)
 
 
-def descend(landscape: Landscape, starts: Array, budget: Budget) -> Array:
+def descend(scaled: ScaledProblem, starts: Array, budget: Budget) -> Array:
     """The distinct, nearly feasible ends of local searches, lowest first."""
     with np.errstate(all="ignore"):
-        if not landscape.count:
+        if not scaled.count:
             ends = starts[:1]
-        elif landscape.is_unconstrained:
-            size = max(1, _MAX_HESSIAN_ENTRIES // landscape.count**2)
+        elif scaled.is_unconstrained:
+            size = max(1, _MAX_HESSIAN_ENTRIES // scaled.count**2)
             batches = [starts[at : at + size] for at in range(0, len(starts), size)]
-            ends = np.vstack([_newton_batch(landscape, batch, budget) for batch in batches])
+            ends = np.vstack([_newton_batch(scaled, batch, budget) for batch in batches])
         else:
-            ends = _constrained(landscape, starts, budget)
-        values = landscape.value(ends)
-        usable = np.isfinite(values) & (landscape.violation(ends) <= _FEASIBLE)
-    kept = np.empty((0, landscape.count))
+            ends = _constrained(scaled, starts, budget)
+        values = scaled.value(ends)
+        usable = np.isfinite(values) & (scaled.violation(ends) <= _FEASIBLE)
+    kept = np.empty((0, scaled.count))
     for y in ends[usable][np.argsort(values[usable], kind="stable")]:
         if not (np.abs(kept - y).max(axis=1, initial=0) < SAME_POINT).any():
             kept = np.vstack([kept, y])

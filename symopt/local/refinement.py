@@ -12,7 +12,7 @@ from symopt.algebra.dyadics import from_float
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational
 from symopt.local.fixed_point import FixedPointMap, from_fixed, to_fixed
-from symopt.local.landscapes import Array, Landscape
+from symopt.local.scaled_problem import Array, ScaledProblem
 
 _GUARD_BITS = 24
 _SINGULAR = 1e-13  # of the largest singular value: floats know nothing below it
@@ -26,7 +26,7 @@ Integers = np.ndarray  # of Python's, in fixed point
 
 @dataclass(frozen=True)
 class Stationary:
-    """A point of a frame that satisfies the conditions on `active` to `bits` binary places."""
+    """A point of a scaling that satisfies the conditions on `active` to `bits` binary places."""
 
     point: list[Rational]
     bits: int
@@ -36,27 +36,27 @@ class Stationary:
 
 
 class Refiner:
-    """Refines points of one landscape to `bits` binary places."""
+    """Refines points of one scaled problem to `bits` binary places."""
 
-    def __init__(self, landscape: Landscape, bits: int, budget: Budget) -> None:
-        self.landscape, self.bits, self._budget = landscape, bits, budget
+    def __init__(self, scaled: ScaledProblem, bits: int, budget: Budget) -> None:
+        self.scaled, self.bits, self._budget = scaled, bits, budget
         self._places = bits + _GUARD_BITS
-        polynomials = [landscape.top, landscape.bottom, *landscape.conditions]
-        self._map = FixedPointMap(polynomials, landscape.count, self._places)
+        polynomials = [scaled.top, scaled.bottom, *scaled.conditions]
+        self._map = FixedPointMap(polynomials, scaled.count, self._places)
         self._last: tuple[Integers, tuple[Integers, Integers]] | None = None
 
     def _matrix(self, y: Array, active: list[int], multipliers: Array) -> Array:
-        land = self.landscape
-        hessian = land.numerator.hessian(y)
-        if land.bottom != {(): 1}:
-            hessian = hessian - land.value(y) * land.denominator.hessian(y)
+        scaled = self.scaled
+        hessian = scaled.numerator.hessian(y)
+        if scaled.bottom != {(): 1}:
+            hessian = hessian - scaled.value(y) * scaled.denominator.hessian(y)
         for k, weight in zip(active, multipliers):
-            hessian = hessian - weight * land.each_constraint[k].hessian(y)
-        jacobian = land.constraints.jacobian(y)[active]
+            hessian = hessian - weight * scaled.each_constraint[k].hessian(y)
+        jacobian = scaled.constraints.jacobian(y)[active]
         return np.block([[hessian, -jacobian.T], [-jacobian, np.zeros((len(active),) * 2)]])
 
     def _residual(self, z: np.ndarray, active: list[int]) -> np.ndarray | None:
-        count, places = self.landscape.count, self._places
+        count, places = self.scaled.count, self._places
         if self._last is None or self._last[0] is not z:  # a step and its judge both ask
             self._last = z, self._map(z[:count])
         values, jacobian = self._last[1]
@@ -70,7 +70,7 @@ class Refiner:
 
     def _float_steps(self, z: Integers, active: list[int], free: list[int]) -> Iterator[Integers]:
         """Steps that gain the digits of a float each, while the Jacobian is far from singular."""
-        count, last, inverse = self.landscape.count, 0, None
+        count, last, inverse = self.scaled.count, 0, None
         while (residual := self._residual(z, active)) is not None and _size(residual) > _GUARD_BITS:
             size = _size(residual)
             if inverse is None or size > last - 20:
@@ -109,7 +109,7 @@ class Refiner:
         self, steps: Iterator[Integers], z: Integers, active: list[int], limit: int
     ) -> tuple[Integers, int] | None:
         """The best iterate and its residual's bit length, or None if the steps lead away."""
-        count, origin = self.landscape.count, z
+        count, origin = self.scaled.count, z
         reach = ((1 << self._places) + max(map(abs, z[:count]), default=0)) // _DRIFT_SHARE
         best, least, idle = z, _size(self._residual(z, active)), 0
         for z in islice(steps, limit):
@@ -135,9 +135,12 @@ class Refiner:
 
         At a degenerate point the result has fewer bits than asked. None if it does not settle.
         """
-        land, places, active = self.landscape, self._places, list(active)
-        count, y = land.count, np.array(start, dtype=float)
-        slope, normals = land.gradient(y) * land.denominator.value(y), land.constraints.jacobian(y)
+        scaled, places, active = self.scaled, self._places, list(active)
+        count, y = scaled.count, np.array(start, dtype=float)
+        slope, normals = (
+            scaled.gradient(y) * scaled.denominator.value(y),
+            scaled.constraints.jacobian(y),
+        )
         if not np.isfinite(slope).all():
             return None
         self._budget.before_svd(count, len(active))

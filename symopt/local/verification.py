@@ -27,8 +27,8 @@ from symopt.checker.polynomials import (
 from symopt.checker.statement import ALLOWED_SIGNS
 from symopt.compiler import FloatMap
 from symopt.local.krawczyk import RegularZero, enclose_zero
-from symopt.local.landscapes import Landscape
 from symopt.local.minimizers import NOISE_BITS, Minimizer
+from symopt.local.scaled_problem import ScaledProblem
 
 _DEPENDENT = 1e-9  # the share of a gradient that lies outside the span of the earlier ones
 _EXACT_BITS = 128  # to which a point with rational coordinates is enclosed, for its multipliers
@@ -65,11 +65,11 @@ class _Face:
 
     @classmethod
     def of(
-        cls, land: Landscape, y: Sequence[Rational], active: Sequence[int], held: set[int]
+        cls, scaled: ScaledProblem, y: Sequence[Rational], active: Sequence[int], held: set[int]
     ) -> "_Face":
         values, moving = {i: y[i] for i in held}, [i for i in range(len(y)) if i not in held]
         top, bottom, *conditions = (
-            with_values(p, values, moving) for p in (land.top, land.bottom, *land.conditions)
+            with_values(p, values, moving) for p in (scaled.top, scaled.bottom, *scaled.conditions)
         )
         start, size = [y[i] for i in moving], len(moving)
         distinct = {frozenset(normalized(conditions[k]).items()): k for k in reversed(active)}
@@ -94,13 +94,13 @@ class _Face:
         return cls(values, moving, conditions, binding, spare, equations, start)
 
     def keeps_active_set(
-        self, land: Landscape, zero: RegularZero, radius: Rational, budget: Budget
+        self, scaled: ScaledProblem, zero: RegularZero, radius: Rational, budget: Budget
     ) -> bool:
         """Whether each solution of the binding conditions this near the zero is feasible."""
         centre = zero.centre[: len(self.moving)]
         radii, rows = [radius] * len(centre), [self.conditions[k] for k in self.binding]
         equal = [normalized(p) for p in rows]
-        for k, (p, relation) in enumerate(zip(self.conditions, land.relations)):
+        for k, (p, relation) in enumerate(zip(self.conditions, scaled.relations)):
             budget.check()
             if k in self.spare or (p and normalized(p) in equal):
                 holds = relation != ">" and (
@@ -114,18 +114,22 @@ class _Face:
         return True
 
 
-def _is_stationary_exactly(land: Landscape, y: Sequence[Rational], active: Sequence[int]) -> bool:
+def _is_stationary_exactly(
+    scaled: ScaledProblem, y: Sequence[Rational], active: Sequence[int]
+) -> bool:
     """Whether multipliers exist at a rational point, or the active conditions are singular."""
 
     def slopes(p: Terms) -> list[Rational]:
         return [evaluate(q, y) for q in gradient(p, len(y))]
 
-    slope = slopes(add(land.top, land.bottom, -evaluate(land.top, y) / evaluate(land.bottom, y)))
+    slope = slopes(
+        add(scaled.top, scaled.bottom, -evaluate(scaled.top, y) / evaluate(scaled.bottom, y))
+    )
     if not any(slope):
         return True
     # Dependent linear conditions make no singular point.
-    curved = any(degree(land.conditions[k]) > 1 for k in active)
-    distinct = {frozenset(land.conditions[k].items()): land.conditions[k] for k in active}
+    curved = any(degree(scaled.conditions[k]) > 1 for k in active)
+    distinct = {frozenset(scaled.conditions[k].items()): scaled.conditions[k] for k in active}
     normals = [slopes(p) for p in distinct.values() if p]
     rank = fmpq_mat(normals).rank() if normals else 0
     return bool((curved and rank < len(normals)) or fmpq_mat([*normals, slope]).rank() == rank)
@@ -134,43 +138,45 @@ def _is_stationary_exactly(land: Landscape, y: Sequence[Rational], active: Seque
 class StationaryPoint:
     """A feasible point that meets the first-order conditions on its face. Made by `verify`."""
 
-    def __init__(self, land: Landscape, m: Minimizer, budget: Budget) -> None:
-        self._land, self._budget, self._bits = land, budget, m.bits or _EXACT_BITS
-        self._y = land.frame.inward(m.point)
+    def __init__(self, scaled: ScaledProblem, m: Minimizer, budget: Budget) -> None:
+        self._scaled, self._budget, self._bits = scaled, budget, m.bits or _EXACT_BITS
+        self._y = scaled.scaling.inward(m.point)
         noise = power_of_two(NOISE_BITS - m.bits) if m.bits else 0
         self._active = [
-            k for k, p in enumerate(land.conditions) if abs(evaluate(p, self._y)) <= noise
+            k for k, p in enumerate(scaled.conditions) if abs(evaluate(p, self._y)) <= noise
         ]
-        self._rational = set(range(land.count)) if m.is_exact else set(m.rational)
+        self._rational = set(range(scaled.count)) if m.is_exact else set(m.rational)
         self._face: _Face | None = None
         self._zero: RegularZero | None = None
 
     @classmethod
-    def verify(cls, land: Landscape, m: Minimizer, budget: Budget) -> "StationaryPoint | None":
+    def verify(
+        cls, scaled: ScaledProblem, m: Minimizer, budget: Budget
+    ) -> "StationaryPoint | None":
         """None if no such point is proved to lie at `m`, as happens where that is degenerate."""
-        point = cls(land, m, budget)
+        point = cls(scaled, m, budget)
         return point if point._prove() else None
 
     def _prove(self) -> bool:
-        land, y = self._land, self._y
-        if len(self._rational) == land.count:
-            pairs = zip(land.conditions, land.relations)
+        scaled, y = self._scaled, self._y
+        if len(self._rational) == scaled.count:
+            pairs = zip(scaled.conditions, scaled.relations)
             if all(sign(evaluate(p, y)) in ALLOWED_SIGNS[r] for p, r in pairs) and (
-                evaluate(land.bottom, y) > 0 and _is_stationary_exactly(land, y, self._active)
+                evaluate(scaled.bottom, y) > 0 and _is_stationary_exactly(scaled, y, self._active)
             ):
                 return True
-        if len(held := self._exact_coordinates()) == land.count:
+        if len(held := self._exact_coordinates()) == scaled.count:
             return False
-        face = _Face.of(land, y, self._active, held)
+        face = _Face.of(scaled, y, self._active, held)
         zero = enclose_zero(face.equations, face.start, self._bits, self._budget)
-        if zero is None or not face.keeps_active_set(land, zero, zero.radius, self._budget):
+        if zero is None or not face.keeps_active_set(scaled, zero, zero.radius, self._budget):
             return False
         self._face, self._zero = face, zero
         return True
 
     def _pinned(self, most: int | None = None) -> set[int]:
         """The variables that an active condition on one variable, of degree `most`, holds."""
-        conditions = (self._land.conditions[k] for k in self._active)
+        conditions = (self._scaled.conditions[k] for k in self._active)
         return {
             min(used)
             for p in conditions
@@ -182,11 +188,11 @@ class StationaryPoint:
 
     def _exact_coordinates(self) -> set[int]:
         """Rational coordinates whose own equations hold whatever the others are."""
-        land, pinned, held = self._land, self._pinned(), set(self._rational)
+        scaled, pinned, held = self._scaled, self._pinned(), set(self._rational)
         if held == pinned:
             return held
-        parts = (land.top, land.bottom, *(land.conditions[k] for k in self._active))
-        slopes = [gradient(p, land.count) for p in parts if not support(p) <= pinned]
+        parts = (scaled.top, scaled.bottom, *(scaled.conditions[k] for k in self._active))
+        slopes = [gradient(p, scaled.count) for p in parts if not support(p) <= pinned]
         while True:
             values = {i: self._y[i] for i in held}
             loose = {i for i in held - pinned if any(with_values(g[i], values) for g in slopes)}
@@ -196,9 +202,9 @@ class StationaryPoint:
 
     def enclosure(self, bits: int) -> Enclosure:
         """In the problem's own variables."""
-        face, zero, frame = self._face, self._zero, self._land.frame
+        face, zero, scaling = self._face, self._zero, self._scaled.scaling
         if face is None or zero is None:
-            return Enclosure.exactly(frame.outward(self._y))
+            return Enclosure.exactly(scaling.outward(self._y))
         if bits > self._bits and (
             finer := enclose_zero(face.equations, zero.centre, bits, self._budget)
         ):
@@ -206,21 +212,23 @@ class StationaryPoint:
             if moved + finer.radius <= zero.reach:
                 self._zero, self._bits, zero = finer, bits, finer
         y = {**face.held, **dict(zip(face.moving, zero.centre))}
-        radii = (fmpq(0) if i in face.held else zero.radius * s for i, s in enumerate(frame.scales))
-        return Enclosure(tuple(frame.outward([y[i] for i in range(len(y))])), tuple(radii))
+        radii = (
+            fmpq(0) if i in face.held else zero.radius * s for i, s in enumerate(scaling.scales)
+        )
+        return Enclosure(tuple(scaling.outward([y[i] for i in range(len(y))])), tuple(radii))
 
     @cached_property
     def _whole(self) -> tuple[_Face, RegularZero | None]:
         """The equations with no variable held but by a linear equality."""
-        land = self._land
-        pairs = zip(land.conditions, land.relations)
+        scaled = self._scaled
+        pairs = zip(scaled.conditions, scaled.relations)
         fixed = {
             i for p, r in pairs if r == "=" and len(support(p)) == degree(p) for i in support(p)
         }
         held = self._pinned(1) & fixed
         if self._face is not None and self._face.held.keys() == held:
             return self._face, self._zero
-        face = _Face.of(land, self._y, self._active, held)
+        face = _Face.of(scaled, self._y, self._active, held)
         if not face.moving:
             return face, None
         return face, enclose_zero(face.equations, face.start, self._bits, self._budget)
@@ -231,13 +239,13 @@ class StationaryPoint:
         The equations are linear in the multipliers, so those of any minimizer in the box are near
         the zero's. If none of them can be 0, it has the same active set, and is the zero.
         """
-        land, (face, zero) = self._land, self._whole
+        scaled, (face, zero) = self._scaled, self._whole
         if zero is None:
             return not face.moving
         size = len(face.moving)
         moved = max(abs(self._y[i] - c) for i, c in zip(face.moving, zero.centre))
-        radius = max(r / s for r, s in zip(radii, land.frame.scales)) + moved + 2 * zero.radius
-        equalities = [face.conditions[k] for k, r in enumerate(land.relations) if r == "="]
+        radius = max(r / s for r, s in zip(radii, scaled.scaling.scales)) + moved + 2 * zero.radius
+        equalities = [face.conditions[k] for k, r in enumerate(scaled.relations) if r == "="]
         weights = [
             abs(weight)
             for k, weight in zip(face.binding, zero.centre[size:])
@@ -246,6 +254,8 @@ class StationaryPoint:
         return (
             radius <= zero.reach
             and all(weight > 4 * zero.sensitivity * radius + zero.radius for weight in weights)
-            and face.keeps_active_set(land, zero, radius, self._budget)
-            and (not weights or not face.spare or all(land.relations[k] == "=" for k in face.spare))
+            and face.keeps_active_set(scaled, zero, radius, self._budget)
+            and (
+                not weights or not face.spare or all(scaled.relations[k] == "=" for k in face.spare)
+            )
         )

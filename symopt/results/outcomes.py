@@ -1,6 +1,5 @@
 """What the verbs return."""
 
-from copy import deepcopy
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -17,6 +16,7 @@ from symopt.results.certificates import Certificate
 from symopt.results.drawn import Drawn
 from symopt.results.exactness import ExactOptimum, exact_optimum, limit_polynomial
 from symopt.results.explained import Explained
+from symopt.results.frozen import Frozen
 from symopt.results.phrases import assignments, notes, question
 from symopt.results.reports import Point, bounds_text, number_text, point_text, table
 from symopt.results.trace import Trace
@@ -178,27 +178,8 @@ class Result(Explained, Drawn):
         return f"<Result: {self.status}{value}, {len(self._points)} point(s)>"
 
 
-class _Copied:
-    """A field that holds a dict and hands out copies, so that what was proved cannot be changed."""
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = f"_{name}"
-
-    def __get__(self, instance: object, owner: type | None = None) -> Point | None:
-        return None if instance is None else self._copy(vars(instance)[self._name])
-
-    def __set__(self, instance: object, point: Point | None) -> None:
-        vars(instance)[self._name] = self._copy(point)
-
-    @staticmethod
-    def _copy(point: Point | None) -> Point | None:
-        if point is None:
-            return None
-        return {k: v if isinstance(v, sympy.Basic) else deepcopy(v) for k, v in point.items()}
-
-
 @dataclass(frozen=True, repr=False)
-class Verdict(Explained):
+class Verdict(Frozen, Explained):
     """Whether a claim `holds`: True, False, or None for undecided. Truthy only when True.
 
     A false claim has an exact `counterexample`, a dict for ``subs``.
@@ -208,7 +189,7 @@ class Verdict(Explained):
     message: str = ""
     problem: Problem | None = None
     certificate: Certificate | None = None
-    counterexample: _Copied = _Copied()
+    counterexample: Point | None = None
     trace: Trace = field(default_factory=Trace)
 
     def __bool__(self) -> bool:

@@ -21,7 +21,7 @@ _FLOPS_PER_ENTRY = 5e5  # the same steps in time, as they run in the interpreter
 
 
 @dataclass(frozen=True)
-class Shape:
+class RelaxationOrder:
     """Terms have at most `degree`, and each keeps to one clique of variables.
 
     The variables from `free` on are algebraic constants: they join every clique and count
@@ -59,34 +59,34 @@ def is_form(p: Terms, free: int) -> bool:
     return len({sum(i < free for i in m) for m in p}) <= 1
 
 
-def equalities_ideal(system: System, shape: Shape, budget: Budget) -> Ideal:
+def equalities_ideal(system: System, order: RelaxationOrder, budget: Budget) -> Ideal:
     equalities = {i: p for i, (p, relation) in enumerate(system.conditions) if relation == "="}
-    top = max([shape.degree, *(degree(p) for p, _ in system.conditions)]) if equalities else 0
-    spare = sum(3 * degree(p) for p in equalities.values() if not shape.degree_of(p))
+    top = max([order.degree, *(degree(p) for p, _ in system.conditions)]) if equalities else 0
+    spare = sum(3 * degree(p) for p in equalities.values() if not order.degree_of(p))
     return Ideal(equalities, top + spare, budget)
 
 
-def _variables(p: Terms, shape: Shape) -> frozenset[int]:
-    return frozenset(i for m in p for i in m if i < shape.free)
+def _variables(p: Terms, order: RelaxationOrder) -> frozenset[int]:
+    return frozenset(i for m in p for i in m if i < order.free)
 
 
 def _products(
-    inequalities: dict[int, Terms], shape: Shape
+    inequalities: dict[int, Terms], order: RelaxationOrder
 ) -> Iterator[tuple[tuple[int, ...], list[Clique]]]:
     """Sets of inequalities to multiply, each with the cliques that hold all its variables."""
-    degrees = {i: shape.degree_of(p) for i, p in inequalities.items()}
-    support = {i: _variables(p, shape) for i, p in inequalities.items()}
+    degrees = {i: order.degree_of(p) for i, p in inequalities.items()}
+    support = {i: _variables(p, order) for i, p in inequalities.items()}
 
     def homes(factors: tuple[int, ...]) -> list[Clique]:
         used = frozenset().union(*(support[i] for i in factors))
-        fitting = sum(degrees[i] for i in factors) <= shape.degree
-        return [c for c in shape.cliques if used.issubset(c)] if fitting else []
+        fitting = sum(degrees[i] for i in factors) <= order.degree
+        return [c for c in order.cliques if used.issubset(c)] if fitting else []
 
     def extended(level: Sequence[tuple[int, ...]]) -> Iterator[tuple[int, ...]]:
         return (s for f in level for i in inequalities if i > f[-1] and homes(s := (*f, i)))
 
-    singles = [(i,) for i in inequalities if degrees[i] <= shape.degree]
-    yield (), list(shape.cliques)
+    singles = [(i,) for i in inequalities if degrees[i] <= order.degree]
+    yield (), list(order.cliques)
     # One that spans several cliques gets a constant multiplier.
     yield from ((f, homes(f) or [()]) for f in singles)
     level: list[tuple[int, ...]] = list(islice(extended(singles), _MAX_PAIRS + 1))
@@ -101,9 +101,9 @@ def _products(
         level = level if len(level) <= room else []
 
 
-def _constant_monomials(system: System, shape: Shape, ideal: Ideal) -> list[Monomial]:
+def _constant_monomials(system: System, order: RelaxationOrder, ideal: Ideal) -> list[Monomial]:
     monomials: list[Monomial] = [()]
-    for i in range(shape.free, system.count):
+    for i in range(order.free, system.count):
         size = min(
             degree(p)
             for p, relation in system.conditions
@@ -114,7 +114,7 @@ def _constant_monomials(system: System, shape: Shape, ideal: Ideal) -> list[Mono
 
 
 def lay_out(
-    system: System, shape: Shape, ideal: Ideal, *, target: Terms | None = None
+    system: System, order: RelaxationOrder, ideal: Ideal, *, target: Terms | None = None
 ) -> list[Block]:
     """The blocks of an identity among the conditions, which is to equal `target` if given."""
     reduced = {
@@ -126,12 +126,12 @@ def lay_out(
     everything = [*system.conditions, *([] if target is None else [(target, ">=")])]
     symmetry = SignSymmetry(everything, system.count)
     # Forms need only the terms of one degree.
-    forms = target is None and all(is_form(p, shape.free) for p, _ in everything)
-    constants = _constant_monomials(system, shape, ideal)
+    forms = target is None and all(is_form(p, order.free) for p, _ in everything)
+    constants = _constant_monomials(system, order, ideal)
     one, blocks = rational(1), []
-    for factors, cliques in _products(inequalities, shape):
+    for factors, cliques in _products(inequalities, order):
         multiplier = ideal.normal_form(product(inequalities[i] for i in factors))
-        room = shape.degree - sum(shape.degree_of(inequalities[i]) for i in factors)
+        room = order.degree - sum(order.degree_of(inequalities[i]) for i in factors)
         if not multiplier or (forms and room % 2):
             continue
         for clique in cliques[: 1 if room < 2 else None]:

@@ -30,7 +30,7 @@ from symopt.checker.squares import SumOfSquares
 from symopt.conic import Depth
 from symopt.sos.faces import Interior, find_interior, solve_program
 from symopt.sos.identities import write_identity
-from symopt.sos.layout import Shape, equalities_ideal, lay_out
+from symopt.sos.layout import RelaxationOrder, equalities_ideal, lay_out
 from symopt.sos.levels import GENERIC_LEVEL, Bound, decimal_below
 from symopt.sos.program import Block, Program
 from symopt.sos.rounding import Rounding, residual_of, round_exactly, semidefinite_part
@@ -42,24 +42,29 @@ _GUARD_BITS = 40  # by which the errors should stay under the gap, for an ill-co
 
 
 @dataclass(frozen=True)
-class Setting:
+class IdentityFamily:
     """The identities ``denominator * (objective - level) = sum of terms``, for any level."""
 
     system: System
     objective: Objective
-    shape: Shape
+    order: RelaxationOrder
     ideal: Ideal
     denominator: SumOfSquares
 
     @classmethod
     def of(
-        cls, system: System, objective: Objective, shape: Shape, power: int, budget: Budget
-    ) -> "Setting":
+        cls,
+        system: System,
+        objective: Objective,
+        order: RelaxationOrder,
+        power: int,
+        budget: Budget,
+    ) -> "IdentityFamily":
         """With the denominator ``(1 + |x|**2) ** power``."""
-        sphere = add(constant(1), squared_norm(shape.free))
+        sphere = add(constant(1), squared_norm(order.free))
         squares = [(c, {m[::2]: fmpq(1)}) for m, c in product([sphere] * power).items()]
-        ideal = equalities_ideal(system.assuming(objective.below(GENERIC_LEVEL)), shape, budget)
-        return cls(system, objective, shape, ideal, SumOfSquares.plain(squares))
+        ideal = equalities_ideal(system.assuming(objective.below(GENERIC_LEVEL)), order, budget)
+        return cls(system, objective, order, ideal, SumOfSquares.plain(squares))
 
     def target(self, level: Rational) -> Terms:
         return self.ideal.normal_form(
@@ -72,7 +77,7 @@ class Setting:
     def program(self, level: Rational, budget: Budget) -> Program:
         """Its last block is the target's negative."""
         target = self.target(level)
-        blocks = lay_out(self.system, self.shape, self.ideal, target=target)
+        blocks = lay_out(self.system, self.order, self.ideal, target=target)
         return Program.build([*blocks, self.target_block(target)], self.ideal, budget)
 
     def bound(self, level: Rational, terms: Sequence[Term]) -> Bound:
@@ -88,7 +93,7 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Cushion:
+class InteriorCertificate:
     """A positive definite certificate of the safe bound `level`."""
 
     level: Rational
@@ -96,21 +101,23 @@ class Cushion:
     unit: Rational
 
 
-def find_cushion(setting: Setting, value: Rational, budget: Budget) -> Cushion | None:
-    height = setting.height(value)
+def find_interior_certificate(
+    family: IdentityFamily, value: Rational, budget: Budget
+) -> InteriorCertificate | None:
+    height = family.height(value)
     level = round_to(value, height / 4) - height
-    program = setting.program(level, budget)
+    program = family.program(level, budget)
     target = program.blocks[-1]
     interior = find_interior(program, budget, target=target)
     if interior is None or len(interior.program.blocks) < 2:
         return None
     free = Interior(interior.program.without_last_block(), interior.x[:-1] / interior.x[-1])
-    return Cushion(level, free, 1 / target.weight)
+    return InteriorCertificate(level, free, 1 / target.weight)
 
 
 def mix(
-    setting: Setting,
-    cushion: Cushion,
+    family: IdentityFamily,
+    safe_bound: InteriorCertificate,
     value: Rational,
     terms: Sequence[Term],
     residual: Terms,
@@ -118,21 +125,21 @@ def mix(
     budget: Budget,
 ) -> Bound | None:
     """A bound just under `value`, from `terms` that make its target but for `residual`."""
-    span, program = value - cushion.level, cushion.interior.program
+    span, program = value - safe_bound.level, safe_bound.interior.program
     if residual:
-        gap = max(gap, magnitude(residual) / cushion.unit * span * _RETREAT)
-    safe = setting.target(cushion.level)
+        gap = max(gap, magnitude(residual) / safe_bound.unit * span * _RETREAT)
+    safe = family.target(safe_bound.level)
     while True:
-        level = max(decimal_below(value, gap), cushion.level) if gap < span else cushion.level
+        level = max(decimal_below(value, gap), safe_bound.level) if gap < span else safe_bound.level
         share = (value - level) / span
         wanted = add(safe, residual, (1 - share) / share)
-        if sums := round_exactly(program, cushion.interior.x, wanted, cushion.unit, budget):
+        if sums := round_exactly(program, safe_bound.interior.x, wanted, safe_bound.unit, budget):
             mixed = [(f, replace(s, weight=s.weight * (1 - share))) for f, s in terms if share < 1]
             mixed += [
                 (b.factors, replace(s, weight=s.weight * share))
                 for b, s in zip(program.blocks, sums)
             ]
-            return setting.bound(level, mixed)
+            return family.bound(level, mixed)
         if share == 1:
             return None
         gap *= _RETREAT
@@ -162,17 +169,21 @@ def _bump(blocks: Sequence[Block], zeros: Sequence[Zero], top: Zero, bits: int) 
 
 
 def bound_by_zooming(
-    setting: Setting, cushion: Cushion, value: Rational, gap: Rational, budget: Budget
+    family: IdentityFamily,
+    safe_bound: InteriorCertificate,
+    value: Rational,
+    gap: Rational,
+    budget: Budget,
 ) -> Bound | None:
     """Prove a bound `gap` under `value` without knowing the minimizers, for a small program."""
-    level, free = decimal_below(value, gap), cushion.interior.program
-    last = setting.target_block(setting.target(level))
+    level, free = decimal_below(value, gap), safe_bound.interior.program
+    last = family.target_block(family.target(level))
     if not Zoom.fits(free):
         return None
-    program = Program.build([*free.blocks, last], setting.ideal, budget)
+    program = Program.build([*free.blocks, last], family.ideal, budget)
     zoom = Zoom(
         program,
-        2 + 3 * max(0, exponent(setting.height(value) / gap)) // (2 * BITS_PER_STEP),
+        2 + 3 * max(0, exponent(family.height(value) / gap)) // (2 * BITS_PER_STEP),
         budget,
     )
     depth = zoom.towards_interior(program.cone.identity())
@@ -183,12 +194,12 @@ def bound_by_zooming(
     terms = [
         (block.factors, replace(s, weight=s.weight / weight)) for block, s in zip(free.blocks, sums)
     ]
-    return setting.bound(level, terms)
+    return family.bound(level, terms)
 
 
 def bound_at_minimizers(
-    setting: Setting,
-    cushion: Cushion,
+    family: IdentityFamily,
+    safe_bound: InteriorCertificate,
     value: Rational,
     zeros: Sequence[Zero],
     gap: Rational,
@@ -196,21 +207,21 @@ def bound_at_minimizers(
 ) -> Bound | None:
     """Prove a bound `gap` under `value`, which the best of the `zeros` attains.
 
-    The others may be wells that are only nearly as deep: a small square ties each first.
+    The others may be local minima that are only nearly as deep: a small square ties each first.
     A degenerate minimizer can leave the bound at the accuracy of floats.
     """
-    bits = _GUARD_BITS + exponent(setting.height(value) / gap)
-    tolerance, blocks = cushion.unit * power_of_two(-bits), cushion.interior.program.blocks
-    target, ties = setting.target(value), []
+    bits = _GUARD_BITS + exponent(family.height(value) / gap)
+    tolerance, blocks = safe_bound.unit * power_of_two(-bits), safe_bound.interior.program.blocks
+    target, ties = family.target(value), []
     for zero in zeros:
         depth = evaluate(target, zero.point)
         if depth > tolerance and (bump := _bump(blocks, zeros, zero, bits)):
             ties.append((round_to(depth, tolerance), bump))
     tied = SumOfSquares.plain(ties)
-    target = setting.ideal.normal_form(add(target, tied.expand(), -1))
-    last = setting.target_block({m: c for m, c in target.items() if abs(c) > tolerance})
+    target = family.ideal.normal_form(add(target, tied.expand(), -1))
+    last = family.target_block({m: c for m, c in target.items() if abs(c) > tolerance})
     singular = [vanishing_closely(block, zeros, bits, budget) for block in blocks]
-    program = Program.build([*singular, last], setting.ideal, budget).trimmed()
+    program = Program.build([*singular, last], family.ideal, budget).trimmed()
     if len(program.blocks) < 2 or program.blocks[-1].factors != last.factors:
         return None
     found = solve_program(program, budget)
@@ -226,4 +237,4 @@ def bound_at_minimizers(
         sums = semidefinite_part(program, x, 1 / last.weight)
         residual = residual_of(program, sums, target)
     terms = [((), tied), *((block.factors, s) for block, s in zip(program.blocks, sums))]
-    return mix(setting, cushion, value, terms, residual, gap, budget)
+    return mix(family, safe_bound, value, terms, residual, gap, budget)

@@ -20,7 +20,7 @@ from symopt.checker.squares import SumOfSquares
 from symopt.conic import Depth
 from symopt.sos.faces import solve_program
 from symopt.sos.identities import multiple, write_identity
-from symopt.sos.layout import Shape, lay_out
+from symopt.sos.layout import RelaxationOrder, lay_out
 from symopt.sos.levels import Bound, decimal_below
 from symopt.sos.program import Block, Program
 from symopt.sos.rounding import round_exactly
@@ -37,9 +37,9 @@ def _diagonal_logarithms(h: Terms, count: int, top: int) -> np.ndarray:
     return table
 
 
-def _scaled_blocks(h: Terms, system: System, shape: Shape, ideal: Ideal) -> list[Block]:
+def _scaled_blocks(h: Terms, system: System, order: RelaxationOrder, ideal: Ideal) -> list[Block]:
     """Monomials without the constant, scaled for a Gram matrix with a diagonal near 1."""
-    table = _diagonal_logarithms(h, system.count, shape.degree // 2).tolist()
+    table = _diagonal_logarithms(h, system.count, order.degree // 2).tolist()
 
     def scaled(m: Monomial) -> Terms:
         size = sum(table[i][len(m)] for i in m) / len(m)
@@ -48,12 +48,12 @@ def _scaled_blocks(h: Terms, system: System, shape: Shape, ideal: Ideal) -> list
         whole = math.floor(size / 2)
         return {m: fmpq(round(2 ** (size / 2 - whole + 2)), 4) * power_of_two(whole)}
 
-    blocks = lay_out(system, shape, ideal, target=h)
+    blocks = lay_out(system, order, ideal, target=h)
     return [replace(block, basis=[scaled(m) for (m,) in block.basis if m]) for block in blocks]
 
 
 def bound_at_origin(
-    f: Terms, count: int, shape: Shape, gap: Rational, budget: Budget
+    f: Terms, count: int, order: RelaxationOrder, gap: Rational, budget: Budget
 ) -> Bound | None:
     """Prove f >= f(0) - gap or so, and f >= f(0) itself if the gradient at 0 is zero."""
     system, ideal, goal = System(count), Ideal({}, 0, budget), 0
@@ -61,7 +61,7 @@ def bound_at_origin(
     unit = magnitude(higher)
     h = scale(higher, 1 / unit)
     target = Block((goal,), scale(h, -1), [constant(1)], fmpq(1))
-    blocks = _scaled_blocks(h, system, shape, ideal)
+    blocks = _scaled_blocks(h, system, order, ideal)
     program = Program.build([*blocks, target], ideal, budget).trimmed()
     if len(program.blocks) < 2 or program.blocks[-1].factors != target.factors:
         return None

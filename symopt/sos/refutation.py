@@ -9,7 +9,7 @@ from symopt.checker.refutations import System, Term, is_contradictory, vanishing
 from symopt.checker.squares import SumOfSquares
 from symopt.sos.faces import Interior, find_interior, find_thin_interior
 from symopt.sos.identities import Proof, multiple, write_identity
-from symopt.sos.layout import Shape, equalities_ideal, lay_out
+from symopt.sos.layout import RelaxationOrder, equalities_ideal, lay_out
 from symopt.sos.program import Program
 from symopt.sos.rounding import round_exactly
 from symopt.sos.tidy import tidy_identities
@@ -36,7 +36,7 @@ def _opposite_pair(reduced: dict[int, Terms], system: System) -> list[Term] | No
     return None
 
 
-def refute_at_sight(system: System, ideal: Ideal) -> Proof | None:
+def refute_directly(system: System, ideal: Ideal) -> Proof | None:
     """A proof, if modulo the equalities one condition is false or two are opposed."""
     if not ideal.is_standard(()):
         return write_identity(system, [multiple((), rational(1))], ideal)
@@ -70,7 +70,12 @@ def _identities(interior: Interior, system: System, budget: Budget) -> Iterator[
 
 
 def conclude(
-    system: System, terms: list[Term], ideal: Ideal, shape: Shape, budget: Budget, deductions: int
+    system: System,
+    terms: list[Term],
+    ideal: Ideal,
+    order: RelaxationOrder,
+    budget: Budget,
+    deductions: int,
 ) -> Proof | None:
     """Finish a refutation from an identity, if need be by refuting what it makes vanish."""
     zeros = vanishing(system, terms)
@@ -79,25 +84,25 @@ def conclude(
     if not any(map(ideal.normal_form, zeros)):
         return None
     narrowed = system.assuming(*((p, "=") for p in zeros))
-    rest = find_refutation(narrowed, shape, budget, deductions=deductions - 1)
+    rest = find_refutation(narrowed, order, budget, deductions=deductions - 1)
     return rest and {**write_identity(system, terms, ideal), "then": rest}
 
 
 def find_refutation(
     system: System,
-    shape: Shape,
+    order: RelaxationOrder,
     budget: Budget,
     zeros: Sequence[Zero] = (),
     deductions: int = _MAX_DEDUCTIONS,
 ) -> Proof | None:
-    """A refutation within `shape`, whose last condition is the one assumed for contradiction.
+    """A refutation within `order`, whose last condition is the one assumed for contradiction.
 
     `zeros` are points that would be solutions if no inequality were strict.
     """
-    ideal = equalities_ideal(system, shape, budget)
-    if (proof := refute_at_sight(system, ideal)) or deductions < 0:
+    ideal = equalities_ideal(system, order, budget)
+    if (proof := refute_directly(system, ideal)) or deductions < 0:
         return proof
-    program = Program.build(lay_out(system, shape, ideal), ideal, budget).trimmed()
+    program = Program.build(lay_out(system, order, ideal), ideal, budget).trimmed()
     if zeros:
         blocks = [vanishing_exactly(block, zeros, budget) for block in program.blocks]
         program = Program.build(blocks, ideal, budget)
@@ -108,11 +113,11 @@ def find_refutation(
         # A sparse identity deduces less than the widest, so only that one is followed far.
         widest = None
         for terms in _identities(interior, system, budget):
-            if proof := conclude(system, terms, ideal, shape, budget, 0):
+            if proof := conclude(system, terms, ideal, order, budget, 0):
                 return proof
             widest = terms
         if widest is not None:
             return (
-                conclude(system, widest, ideal, shape, budget, deductions) if deductions else None
+                conclude(system, widest, ideal, order, budget, deductions) if deductions else None
             )
     return None

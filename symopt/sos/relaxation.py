@@ -19,7 +19,7 @@ from symopt.conic import (
 )
 from symopt.sos.faces import Interior
 from symopt.sos.levels import GENERIC_LEVEL, Bound
-from symopt.sos.near_optimum import Setting, find_cushion, mix
+from symopt.sos.near_optimum import IdentityFamily, find_interior_certificate, mix
 from symopt.sos.program import Program
 from symopt.sos.rounding import residual_of, semidefinite_part
 
@@ -33,7 +33,7 @@ _FEW_ITERATIONS = 500  # of SCS, if the interior-point method can take over
 class Relaxation:
     """The best `value` that a solver sees, with its Gram matrices and moments."""
 
-    setting: Setting
+    family: IdentityFamily
     value: Rational
     grams: Interior
     unit: Rational
@@ -41,19 +41,19 @@ class Relaxation:
 
     def _moment(self, m: Monomial) -> float:
         rows = self.grams.program.rows
-        reduced = self.setting.ideal.normal_form({tuple(sorted(m)): fmpq(1)})
+        reduced = self.family.ideal.normal_form({tuple(sorted(m)): fmpq(1)})
         return sum(float(c) * self.moments[rows[k]] for k, c in reduced.items() if k in rows)
 
     def _atoms(self, rng: np.random.Generator) -> list[Array]:
         """The points of a measure with these moments: joint eigenvalues of multiplication."""
-        count, shape = self.setting.system.count, self.setting.shape
+        count, order = self.family.system.count, self.family.order
         top = max(map(len, self.grams.program.rows))
         basis: list[Monomial] = []
         for k in range((top - 1) // 2 + 1):
             more = list(combinations_with_replacement(range(count), k))
-            if len(basis) + len(more) > _MAX_MOMENT_MATRIX or len(shape.cliques) > 1:
+            if len(basis) + len(more) > _MAX_MOMENT_MATRIX or len(order.cliques) > 1:
                 break
-            basis += filter(self.setting.ideal.is_standard, more)
+            basis += filter(self.family.ideal.is_standard, more)
         if not basis:
             return []
         shifts: list[Monomial] = [(), *((i,) for i in range(count))]
@@ -73,11 +73,11 @@ class Relaxation:
 
     def points(self, rng: np.random.Generator) -> Array:
         """Starts for a local search: the extracted points, the mean, and samples about it."""
-        count, mass = self.setting.system.count, self._moment(()) or 1.0
+        count, mass = self.family.system.count, self._moment(()) or 1.0
         mean = np.array([self._moment((i,)) for i in range(count)]) / mass
         second = np.diag([self._moment((i, i)) / mass for i in range(count)])
         covariance = second - np.diag(mean**2)
-        for clique in self.setting.shape.cliques:
+        for clique in self.family.order.cliques:
             for i, j in combinations_with_replacement(clique, 2):
                 covariance[i, j] = covariance[j, i] = (
                     self._moment((i, j)) / mass - mean[i] * mean[j]
@@ -88,35 +88,37 @@ class Relaxation:
 
     def bound(self, budget: Budget) -> Bound | None:
         """A proved bound, as near to `value` as the solver's accuracy allows."""
-        cushion = find_cushion(self.setting, self.value, budget)
-        if cushion is None:
+        safe_bound = find_interior_certificate(self.family, self.value, budget)
+        if safe_bound is None:
             return None
         program = self.grams.program
-        gap = self.setting.height(self.value) * power_of_two(-40)
-        if cushion.interior.program.cone.sizes != program.cone.sizes:
+        gap = self.family.height(self.value) * power_of_two(-40)
+        if safe_bound.interior.program.cone.sizes != program.cone.sizes:
             # The solver's matrices stray from the face that holds all certificates.
             return mix(
-                self.setting, cushion, self.value, [], self.setting.target(self.value), gap, budget
+                self.family, safe_bound, self.value, [], self.family.target(self.value), gap, budget
             )
         sums = semidefinite_part(program, self.grams.x, self.unit)
-        residual = residual_of(program, sums, self.setting.target(self.value))
+        residual = residual_of(program, sums, self.family.target(self.value))
         terms = [(block.factors, s) for block, s in zip(program.blocks, sums)]
-        return mix(self.setting, cushion, self.value, terms, residual, gap, budget)
+        return mix(self.family, safe_bound, self.value, terms, residual, gap, budget)
 
 
-def relax(setting: Setting, reference: Rational, solver: str, budget: Budget) -> Relaxation | None:
+def relax(
+    family: IdentityFamily, reference: Rational, solver: str, budget: Budget
+) -> Relaxation | None:
     """Maximize the level; `reference` is one of about the right size. None if it has no bound."""
-    height = setting.height(reference)
-    whole = setting.program(reference - height * GENERIC_LEVEL, budget)
+    height = family.height(reference)
+    whole = family.program(reference - height * GENERIC_LEVEL, budget)
     program: Program = whole.trimmed()
     if len(program.blocks) < 2 or program.blocks[-1].factors != whole.blocks[-1].factors:
         return None
     program = program.without_last_block()
     if not solver_fits(program.cone.sizes, solver, budget):
         return None
-    target = setting.target(reference)
+    target = family.target(reference)
     unit = magnitude(target)
-    direction = add(target, setting.target(reference + height), -1)
+    direction = add(target, family.target(reference + height), -1)
     b, step = (program.vector(scale(p, 1 / unit)) for p in (target, direction))
     data = program.matrix, b, step, program.cone
     can_finish = interior_point_fits(len(b), program.cone.sizes, budget)
@@ -127,4 +129,4 @@ def relax(setting: Setting, reference: Rational, solver: str, budget: Budget) ->
     if optimum is None:
         return None
     value = reference + from_float(optimum.value) * height
-    return Relaxation(setting, value, Interior(program, optimum.x), unit, optimum.y)
+    return Relaxation(family, value, Interior(program, optimum.x), unit, optimum.y)

@@ -15,7 +15,7 @@ from symopt.checker.squares import SumOfSquares
 from symopt.checker.witnesses import read_witness
 from symopt.engine.exact_points import algebraic_point_near, all_minimizers
 from symopt.engine.lower_bounds import Floor
-from symopt.local import Frame
+from symopt.local import AffineScaling
 from symopt.sos import Bound, multiple, write_identity
 
 x, y, z = VARIABLES = sp.symbols("x y z")
@@ -37,12 +37,12 @@ def rounded(point, bits, seed=0):
     return [fmpq(int(sp.floor(c * 2**bits)) + rng.choice([-1, 1]), 2**bits) for c in point]
 
 
-def floor_of_squares(bases, system, frame=None):
+def floor_of_squares(bases, system, scaling=None):
     squares = SumOfSquares.plain([(fmpq(1), terms(base)) for base in bases])
     parts = [((), squares), multiple((len(system.conditions),), fmpq(1))]
     bound = Bound(fmpq(0), write_identity(system, parts), parts)
     objective = Objective(squares.expand(), constant(1))
-    return Floor(bound, frame or Frame.identity(system.count), system, objective)
+    return Floor(bound, scaling or AffineScaling.identity(system.count), system, objective)
 
 
 @pytest.mark.parametrize(
@@ -63,8 +63,8 @@ def test_all_minimizers_of_visible_squares(bases, conditions, wanted):
 
 
 def test_minimizers_come_in_the_problems_own_variables():
-    frame = Frame.diagonal([fmpq(5), fmpq(1)], [fmpq(2), fmpq(1, 2)])
-    points = all_minimizers(floor_of_squares([x**2 - 2, y], System(2), frame), Budget.start())
+    scaling = AffineScaling.diagonal([fmpq(5), fmpq(1)], [fmpq(2), fmpq(1, 2)])
+    points = all_minimizers(floor_of_squares([x**2 - 2, y], System(2), scaling), Budget.start())
     assert [point.as_exprs() for point in points] == [(5 - 2 * R2, 1), (5 + 2 * R2, 1)]
 
 

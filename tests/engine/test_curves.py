@@ -16,7 +16,7 @@ from symopt.checker.polynomials import constant, product, scale, variable
 from symopt.checker.refutations import System
 from symopt.checker.systems import excess, feasible_system
 from symopt.compiler import build_problem
-from symopt.engine.curves import Hints, find_escape
+from symopt.engine.curves import Hints, find_curve
 from symopt.engine.tasks import Task
 
 x, y, z, w = sp.symbols("x y z w")
@@ -40,7 +40,7 @@ def hint(*point):
 
 def search(f, constraints=(), *, thorough=True, **hints):
     problem = build_problem(f, list(constraints))
-    return problem, find_escape(
+    return problem, find_curve(
         task_of(problem), Hints(**hints), Budget.start(None), thorough=thorough
     )
 
@@ -249,11 +249,11 @@ def test_an_open_simplex_in_many_variables():
     cost = {(i,): fmpq(i + 2) for i in range(count)}
     vertex = hint(1, *[0] * (count - 1))
     task = Task(System(count, tuple(conditions)), Objective(cost, constant(1)), count)
-    escape = find_escape(task, Hints(boundary=[vertex]), Budget.start(None), thorough=False)
+    escape = find_curve(task, Hints(boundary=[vertex]), Budget.start(None), thorough=False)
     assert escape.limit.as_expr() == 2
 
 
 def test_the_budget_stops_the_search():
     task = task_of(build_problem((x * y - 1) ** 2, []))
     with pytest.raises(OutOfTime):
-        find_escape(task, Hints(), Budget.start(0), thorough=True)
+        find_curve(task, Hints(), Budget.start(0), thorough=True)

@@ -83,8 +83,8 @@ def test_no_failure_of_a_float_routine_reaches_the_user(objective, constraints, 
 def test_a_counterexample_cannot_be_changed_in_place():
     for verdict in (so.prove(x**2 >= x), so.prove(x * y >= 0)):
         before = str(verdict), verdict.counterexample
-        verdict.counterexample[x] = 77
-        verdict.counterexample.clear()
+        with pytest.raises(TypeError, match="cannot be changed"):
+            verdict.counterexample[x] = 77
         assert (str(verdict), verdict.counterexample) == before
         assert pickle.loads(pickle.dumps(verdict)).counterexample == before[1]
 

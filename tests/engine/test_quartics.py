@@ -106,7 +106,7 @@ def test_the_relaxation_corrects_a_search_that_is_misled(solver, monkeypatch, so
 
     def misled(self, *, first=False):
         if first:
-            start = self.landscape.frame.inward(
+            start = self.scaled.scaling.inward(
                 [fmpq(7528, 10**4), fmpq(2874, 10**4), fmpq(-8229, 10**4)]
             )
             self._keep([polish(self.refiner(), start)])

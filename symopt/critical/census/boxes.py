@@ -17,7 +17,7 @@ from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import Rational, Terms, derivative, evaluate
 from symopt.critical.census.tables import Complex, Table
-from symopt.local import Frame
+from symopt.local import AffineScaling
 
 _TEST_BITS = 128
 _LEAST_RADIUS = 2.0**-44  # relative; it keeps the rounding of distances harmless
@@ -79,10 +79,10 @@ class BoxPoint:
     centre: tuple[Rational, ...]
     radius: Rational
     inverse: tuple[tuple[Rational, ...], ...]
-    frame: Frame
+    frame: AffineScaling
 
     @classmethod
-    def of(cls, disc: Polydisc, equations: list[Terms], frame: Frame) -> "BoxPoint":
+    def of(cls, disc: Polydisc, equations: list[Terms], frame: AffineScaling) -> "BoxPoint":
         """From a polydisc with a real centre. The real part of its Y passes the test too."""
         centre, *rows = (tuple(map(from_float, row.real)) for row in (disc.centre, *disc.inverse))
         return cls(tuple(equations), centre, from_float(disc.radius), tuple(rows), frame)

@@ -19,7 +19,7 @@ from symopt.critical.census.boxes import BoxPoint, Krawczyk
 from symopt.critical.census.homotopy import newton_limits, path_ends
 from symopt.critical.census.record import OUT_OF_TIME, Census
 from symopt.critical.census.tables import Complex, Table
-from symopt.local import Frame, natural_frame
+from symopt.local import AffineScaling, natural_scaling
 
 _MOST_PATHS = 7000
 _CARES = (1.0, 30.0, 1000.0)  # one for each run of the homotopy
@@ -33,7 +33,7 @@ _SAME_CANDIDATE = 1e-11  # relative; the test is not repeated
 class _Tally:
     """Distinct proved solutions of a system, each known to be real or known not to be."""
 
-    def __init__(self, equations: list[Terms], frame: Frame, budget: Budget) -> None:
+    def __init__(self, equations: list[Terms], frame: AffineScaling, budget: Budget) -> None:
         self._equations, self._frame = equations, frame
         self.table = Table(equations, len(equations))
         entries = len(self.table.rows) * len(self.table.monomials)
@@ -125,7 +125,7 @@ def census_by_counting(f: Terms, count: int, budget: Budget, rng: np.random.Gene
         return Census(complete=True, how="A partial derivative is a nonzero constant.")
     try:
         with polling(budget):
-            frame = natural_frame(System(count), Objective(f, constant(1)), budget)
+            frame = natural_scaling(System(count), Objective(f, constant(1)), budget)
             scaled = frame.polynomial(f)
             tally = _Tally([normalized(derivative(scaled, i)) for i in range(count)], frame, budget)
         complete, how = _search(tally, gradient, budget, rng)

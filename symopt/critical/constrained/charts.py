@@ -5,9 +5,9 @@ from math import comb, prod
 
 from flint import fmpq_mpoly
 
+from symopt.algebra.fields import coefficients_in, degree_in_unknowns
 from symopt.critical.constrained.linear import negated
 from symopt.critical.constrained.sites import Polynomials, Site
-from symopt.engine.curves.fields import coefficients_in, degree_in_unknowns
 
 _MAX_INEQUALITIES = 6  # from which on no more are split, as each doubles the work
 _MAX_TERMS = 20_000  # of a dense polynomial of the degree that a chart leads to

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from flint import fmpq_mpoly
 
+from symopt.algebra.fields import Field
 from symopt.budget import Budget
 from symopt.critical.germs.linear import Vector, to_squares
-from symopt.engine.curves.fields import Field
 
 Matrix = Sequence[Vector]
 

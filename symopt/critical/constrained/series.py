@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from flint import fmpq_mpoly
 
+from symopt.algebra.fields import FIRST_UNKNOWN, coefficients_in
 from symopt.critical.constrained.sites import Site
-from symopt.engine.curves.fields import FIRST_UNKNOWN, coefficients_in
 
 
 def _truncated(site: Site, p: fmpq_mpoly, order: int) -> fmpq_mpoly:

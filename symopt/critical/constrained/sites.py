@@ -6,6 +6,7 @@ from functools import cached_property
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from symopt.algebra.fields import FIRST_UNKNOWN, SMALL, Field, numbers_of
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.rings import from_terms, renumbered, ring_of
@@ -14,7 +15,6 @@ from symopt.checker.polynomials import Terms
 from symopt.checker.refutations import Condition
 from symopt.critical.constrained.linear import Space
 from symopt.critical.germs.linear import Vector
-from symopt.engine.curves.fields import FIRST_UNKNOWN, SMALL, Field, numbers_of
 
 Polynomials = tuple[fmpq_mpoly, ...]
 

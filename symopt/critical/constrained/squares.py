@@ -6,7 +6,7 @@ from symopt.checker.refutations import System
 from symopt.checker.systems import with_root
 from symopt.critical.constrained.sites import Site
 from symopt.critical.constrained.trends import Trend
-from symopt.engine.refuting import Refuter, at_sight, is_accepted
+from symopt.engine.refuting import Refuter, is_accepted, refute_trivially
 from symopt.engine.tasks import Context
 
 _RADII = (fmpq(1, 2), fmpq(1, 32))
@@ -35,7 +35,7 @@ def _is_refuted(site: Site, weak: list[fmpq_mpoly], goal: fmpq_mpoly) -> bool:
         system = _system(site, radius, weak, goal)
         refuter = Refuter(system, free, Context(site.budget), "of a local extremum")
         if is_accepted(
-            system, at_sight(system, free, site.budget) or refuter.attempt(_MAX_ENTRIES)
+            system, refute_trivially(system, free, site.budget) or refuter.attempt(_MAX_ENTRIES)
         ):
             return True
     return False

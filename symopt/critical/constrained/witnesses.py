@@ -6,6 +6,7 @@ from itertools import chain, combinations, islice, product
 import sympy as sp
 from flint import fmpq_mpoly
 
+from symopt.algebra.fields import SMALL
 from symopt.compiler import to_sympy
 from symopt.critical.behaviours import Displacement, T
 from symopt.critical.constrained.charts import simplified
@@ -14,7 +15,6 @@ from symopt.critical.constrained.linear import negated
 from symopt.critical.constrained.sites import Site
 from symopt.critical.germs.linear import Vector
 from symopt.critical.germs.series import sign_after_zero
-from symopt.engine.curves.fields import SMALL
 
 _MAX_FACES = 16
 _MAX_CURVES = 200  # on each face

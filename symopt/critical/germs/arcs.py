@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
+from symopt.algebra.fields import SMALL, Field, as_real_root
 from symopt.budget import Budget
 from symopt.critical.behaviours import Displacement, T
 from symopt.critical.germs.jets import Jet, composed, field_of
 from symopt.critical.germs.series import lowest_term, truncated
-from symopt.engine.curves.fields import SMALL, Field, as_real_root
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from itertools import count
 
 from flint import fmpq_mpoly
 
+from symopt.algebra.fields import Field, coefficients_in
 from symopt.algebra.real_roots import isolate
 from symopt.algebra.rings import univariate
 from symopt.budget import Budget
-from symopt.engine.curves.fields import Field, coefficients_in
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from symopt.algebra.dyadics import from_float, nearest_fraction, to_float
+from symopt.algebra.fields import BITS, FIRST_UNKNOWN
 from symopt.algebra.rings import Exponents
 from symopt.budget import Budget, undisturbed
 from symopt.checker.polynomials import Terms, add
@@ -20,7 +21,6 @@ from symopt.critical.germs.findings import Finding
 from symopt.critical.germs.jets import Jet
 from symopt.critical.germs.series import lowest_term
 from symopt.critical.germs.squares import is_nonnegative
-from symopt.engine.curves.fields import BITS, FIRST_UNKNOWN
 from symopt.engine.curves.weights import candidate_weights
 
 _SAMPLES, _STARTS = 200, 4

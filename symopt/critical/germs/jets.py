@@ -10,13 +10,13 @@ from functools import cached_property
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from symopt.algebra.fields import FIRST_UNKNOWN, Field, degree_in_unknowns, numbers_of
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot
 from symopt.algebra.rings import Exponents
 from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, degree
-from symopt.engine.curves.fields import FIRST_UNKNOWN, Field, degree_in_unknowns, numbers_of
 
 
 def field_of(root: RealRoot, count: int) -> Field:

@@ -5,10 +5,10 @@ from itertools import combinations
 
 from flint import fmpq_mpoly
 
+from symopt.algebra.fields import FIRST_UNKNOWN, Field
 from symopt.algebra.rings import Exponents
 from symopt.budget import Budget
 from symopt.critical.germs.jets import Jet, coefficients_of, composed, field_of, unknowns
-from symopt.engine.curves.fields import FIRST_UNKNOWN, Field
 
 Vector = list[fmpq_mpoly]
 

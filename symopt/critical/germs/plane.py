@@ -18,13 +18,13 @@ from math import prod
 
 from flint import fmpq_mpoly
 
+from symopt.algebra.fields import FIRST_UNKNOWN, SMALL, Field
 from symopt.budget import Budget
 from symopt.critical.germs.arcs import Arc
 from symopt.critical.germs.extensions import Extension, multiple_roots, norm
 from symopt.critical.germs.findings import Finding
 from symopt.critical.germs.jets import Jet, composed
 from symopt.critical.germs.series import lowest_term
-from symopt.engine.curves.fields import FIRST_UNKNOWN, SMALL, Field
 
 _W = FIRST_UNKNOWN
 _PATIENCE = 3  # sectors in one another before the square-free part, which may be dear, is asked

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from flint import fmpq_mpoly
 
+from symopt.algebra.fields import SMALL, Field
 from symopt.algebra.rings import Exponents
 from symopt.budget import Budget
 from symopt.critical.germs.jets import coefficients_of
-from symopt.engine.curves.fields import SMALL, Field
 
 
 def truncated(p: fmpq_mpoly, field: Field, order: int) -> fmpq_mpoly:

@@ -10,10 +10,10 @@ from math import prod
 
 from flint import fmpq_mpoly
 
+from symopt.algebra.fields import FIRST_UNKNOWN, SMALL, Field, degree_in_unknowns
 from symopt.budget import Budget
 from symopt.critical.germs.jets import Jet, composed, field_of, unknowns
 from symopt.critical.germs.series import Substitution, truncated
-from symopt.engine.curves.fields import FIRST_UNKNOWN, SMALL, Field, degree_in_unknowns
 
 Matrix = list[list[fmpq_mpoly]]
 

@@ -6,6 +6,7 @@ from itertools import combinations, product
 from flint import fmpq
 
 from symopt.algebra.dyadics import power_of_two
+from symopt.algebra.fields import FIRST_UNKNOWN
 from symopt.algebra.objectives import squared_norm
 from symopt.algebra.rings import renumbered, terms_in
 from symopt.budget import Budget
@@ -14,7 +15,6 @@ from symopt.checker.refutations import Condition, System
 from symopt.critical.germs.arcs import Arc
 from symopt.critical.germs.findings import Finding
 from symopt.critical.germs.jets import Jet
-from symopt.engine.curves.fields import FIRST_UNKNOWN
 from symopt.engine.refuting import Refuter, is_accepted
 from symopt.engine.tasks import Context
 

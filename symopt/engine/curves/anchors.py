@@ -7,6 +7,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from symopt.algebra.dyadics import normalized, power_of_two, to_float
+from symopt.algebra.fields import MAX_FIELD_DEGREE
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.solutions import real_solutions
 from symopt.budget import Budget
@@ -22,8 +23,7 @@ from symopt.checker.polynomials import (
 from symopt.checker.refutations import System
 from symopt.checker.witnesses import Point
 from symopt.engine.curves.descents import roundings
-from symopt.engine.curves.fields import MAX_FIELD_DEGREE
-from symopt.engine.curves.quests import Vector
+from symopt.engine.curves.state import Vector
 from symopt.engine.exact_points import algebraic_point_near
 from symopt.engine.feasibility import satisfies
 from symopt.engine.tasks import Task

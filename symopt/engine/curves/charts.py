@@ -7,10 +7,10 @@ from functools import cached_property, reduce
 import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
+from symopt.algebra.fields import FIRST_UNKNOWN, SMALL, Field, coefficients_in, unknowns_of
 from symopt.algebra.real_roots import RealRoot
 from symopt.algebra.rings import from_terms
 from symopt.checker.polynomials import Terms
-from symopt.engine.curves.fields import FIRST_UNKNOWN, SMALL, Field, coefficients_in, unknowns_of
 from symopt.engine.feasibility import SIGNS
 from symopt.engine.tasks import Task
 

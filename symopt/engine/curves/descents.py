@@ -8,8 +8,8 @@ from flint import fmpq
 from symopt.algebra.dyadics import from_float, nearest_fraction
 from symopt.algebra.objectives import Objective
 from symopt.checker.refutations import System
-from symopt.engine.curves.quests import Quest, Vector
-from symopt.local import Frame, Landscape, descend, scatter
+from symopt.engine.curves.state import CurveSearch, Vector
+from symopt.local import AffineScaling, ScaledProblem, descend, scatter
 
 _DENOMINATORS = (1, 4, 30, 1000, 10**6, 10**12)
 
@@ -25,9 +25,9 @@ def roundings(point: Sequence[fmpq]) -> Iterator[Vector]:
         yield tuple(point)
 
 
-def low_points(system: System, objective: Objective, quest: Quest) -> list[Vector]:
+def low_points(system: System, objective: Objective, search: CurveSearch) -> list[Vector]:
     """Ends of a few local searches, lowest first."""
-    land = Landscape.of(system, objective, Frame.identity(system.count))
+    scaled = ScaledProblem.of(system, objective, AffineScaling.identity(system.count))
     size = 2 if system.count > 40 else 4 if system.conditions else 12
-    ends = descend(land, scatter(system.count, size, quest.rng), quest.budget)
+    ends = descend(scaled, scatter(system.count, size, search.rng), search.budget)
     return [tuple(map(from_float, end)) for end in ends if np.isfinite(end).all()]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly
 
+from symopt.algebra.fields import as_real_root, quotient
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot
 from symopt.checker.notation import Rejected, write_polynomial
@@ -20,7 +21,6 @@ from symopt.checker.polynomials import (
 )
 from symopt.checker.roots import Root
 from symopt.checker.witnesses import Curve
-from symopt.engine.curves.fields import as_real_root, quotient
 from symopt.engine.feasibility import satisfies
 from symopt.engine.tasks import Task
 from symopt.sos import Proof
@@ -45,7 +45,7 @@ def _curve(root: RealRoot, coordinates: Sequence[Terms], denominator: Terms) -> 
 
 
 @dataclass(frozen=True)
-class Escape:
+class WitnessCurve:
     """The points ``coordinates / denominator``, which are feasible for all large t.
 
     These are polynomials in `root` (variable 0) and t (variable 1). The objective falls to
@@ -105,8 +105,8 @@ def _ends_inside(task: Task, curve: Curve, root: RealRoot) -> bool:
 
 def verified(
     task: Task, root: RealRoot, coordinates: Sequence[Terms], denominator: Terms
-) -> Escape | None:
-    """The curve as an `Escape`, if it is feasible and the objective falls along it."""
+) -> WitnessCurve | None:
+    """The curve as an `WitnessCurve`, if it is feasible and the objective falls along it."""
     below = _by_power(denominator, root)
     if not below:
         return None
@@ -124,7 +124,7 @@ def verified(
         if side <= 0 or not sign or (sign > 0 and power > rate):
             return None
         if power > rate:
-            return Escape(None, {}, root, tuple(above), denominator)
+            return WitnessCurve(None, {}, root, tuple(above), denominator)
         if _ends_inside(task, curve, root):
             return None
         level = fmpq_poly()
@@ -140,4 +140,4 @@ def verified(
         return None
     if sign <= 0 or power >= rate:
         return None
-    return Escape(as_real_root(level, root), as_terms(level), root, tuple(above), denominator)
+    return WitnessCurve(as_real_root(level, root), as_terms(level), root, tuple(above), denominator)

@@ -11,12 +11,12 @@ from itertools import chain, combinations, islice, product
 
 from flint import fmpq, fmpq_mpoly
 
+from symopt.algebra.fields import Field, Place, unknowns_of
 from symopt.algebra.objectives import Objective
 from symopt.checker.polynomials import constant, degree, scale
 from symopt.checker.refutations import System
 from symopt.engine.curves.descents import low_points, roundings
-from symopt.engine.curves.fields import Field, Place, unknowns_of
-from symopt.engine.curves.quests import Quest
+from symopt.engine.curves.state import CurveSearch
 from symopt.engine.feasibility import SIGNS
 
 _TRIAL_VALUES = (1, -1, 0)
@@ -81,7 +81,7 @@ class InitialForms:
     def _slope(self, top: fmpq_mpoly, bottom: fmpq_mpoly, j: int) -> fmpq_mpoly:
         return self.field.reduced(top.derivative(j) * bottom - top * bottom.derivative(j))
 
-    def _on_line(self, base: dict[int, fmpq], j: int, quest: Quest) -> Iterator[Place]:
+    def _on_line(self, base: dict[int, fmpq], j: int, search: CurveSearch) -> Iterator[Place]:
         """A point of each cell that the forms cut out of a line parallel to axis `j`."""
         fixed = {i: c for i, c in base.items() if i != j}
         top, bottom, *rest = (p.subs(fixed) for p in self.polynomials)
@@ -89,15 +89,15 @@ class InitialForms:
         cuts = equations[:1] or [bottom, *rest]
         if not equations and self.order <= 0:
             cuts.append(top if self.order else self._slope(top, bottom, j))
-        quest.spend(4 + 4 * len(cuts))
+        search.spend(4 + 4 * len(cuts))
         if not equations:
-            for value in self.field.samples(cuts, j, quest.budget):
+            for value in self.field.samples(cuts, j, search.budget):
                 yield self.field.place({**fixed, j: value})
         for p in cuts:
-            quest.spend(0 if self.field.root.is_rational else 40)
-            yield from self.field.zeros([p], [j], fixed, quest.budget)
+            search.spend(0 if self.field.root.is_rational else 40)
+            yield from self.field.zeros([p], [j], fixed, search.budget)
 
-    def _descended(self, free: list[int], quest: Quest) -> Iterator[dict[int, fmpq]]:
+    def _descended(self, free: list[int], search: CurveSearch) -> Iterator[dict[int, fmpq]]:
         top, bottom, *rest = (self.field.rounded_terms(p, free) for p in self.polynomials)
         conditions = tuple(
             (p, "=" if relation == "=" else ">=")
@@ -108,63 +108,72 @@ class InitialForms:
             top, bottom = scale(top, 1 / bottom[()]), constant(1)
         if bottom:
             system, objective = System(len(free), conditions), Objective(top, bottom)
-            for end in low_points(system, objective, quest)[:2]:
+            for end in low_points(system, objective, search)[:2]:
                 # A long fraction can reach into a thin cone, but only misses an irrational limit.
                 points = islice(roundings(end), None if self.order < 0 else _SHORT_ROUNDINGS)
                 yield from (dict(zip(free, point)) for point in points)
 
-    def _stationary(self, free: list[int], base: dict[int, fmpq], quest: Quest) -> Iterator[Place]:
+    def _stationary(
+        self, free: list[int], base: dict[int, fmpq], search: CurveSearch
+    ) -> Iterator[Place]:
         """Critical points of the ratio, and those on the zeros of one condition."""
         field, moved = self.field, unknowns_of([self.top, self.bottom])
         slopes = {j: self._slope(self.top, self.bottom, j) for j in free}
         if 1 < len(moved) <= _MAX_SOLVED:
-            quest.spend(_SOLVING_STEPS)
-            yield from field.zeros([slopes[j] for j in moved], moved, base, quest.budget)
+            search.spend(_SOLVING_STEPS)
+            yield from field.zeros([slopes[j] for j in moved], moved, base, search.budget)
         for p, _ in self.conditions[:_MAX_SOLVED] if moved and not self.order else ():
             if len(p) > 1 and 1 < len(axes := unknowns_of([p, *slopes.values()])) <= _MAX_SOLVED:
-                quest.spend(_SOLVING_STEPS)
+                search.spend(_SOLVING_STEPS)
                 minors = (
                     field.reduced(slopes[i] * p.derivative(j) - slopes[j] * p.derivative(i))
                     for i, j in combinations(axes, 2)
                 )
-                yield from field.zeros([p, *filter(None, minors)], axes, base, quest.budget)
+                yield from field.zeros([p, *filter(None, minors)], axes, base, search.budget)
 
-    def _places(self, free: list[int], quest: Quest) -> Iterator[Place]:
+    def _places(self, free: list[int], search: CurveSearch) -> Iterator[Place]:
         field, size = self.field, len(free)
         trials: Iterator[Sequence[int]] = product(_TRIAL_VALUES, repeat=size)
         if size > 3:
-            drawn = quest.rng.choice(_TRIAL_VALUES, (24, size)).tolist()
+            drawn = search.rng.choice(_TRIAL_VALUES, (24, size)).tolist()
             trials = chain(([c] * size for c in _TRIAL_VALUES), drawn)
-        bases = [dict(zip(free, map(fmpq, c))) for c in islice(trials, 27 if quest.thorough else 9)]
+        bases = [
+            dict(zip(free, map(fmpq, c))) for c in islice(trials, 27 if search.thorough else 9)
+        ]
         yield from map(field.place, bases)
         lines = {
             (j, *(c for i, c in base.items() if i != j)): (base, j) for base in bases for j in free
         }
-        for base, j in islice(lines.values(), 12 if quest.thorough else 4):
-            yield from self._on_line(base, j, quest)
-        if size < 2 or self.order > 0 or not quest.thorough or len(self.top) + len(self.bottom) < 3:
+        for base, j in islice(lines.values(), 12 if search.thorough else 4):
+            yield from self._on_line(base, j, search)
+        if (
+            size < 2
+            or self.order > 0
+            or not search.thorough
+            or len(self.top) + len(self.bottom) < 3
+        ):
             return
         # A semidefinite form's zeros, and a limit's minimizers, can miss every line tried.
         moved = unknowns_of([self.top, self.bottom])
-        yield from self._stationary(free, bases[0], quest)
-        if quest.descents and moved and (size > _MAX_SOLVED or self.conditions):
-            quest.descents -= 1
-            quest.spend(_DESCENT_STEPS)
-            for base in self._descended(free, quest):
+        yield from self._stationary(free, bases[0], search)
+        if search.descents and moved and (size > _MAX_SOLVED or self.conditions):
+            search.descents -= 1
+            search.spend(_DESCENT_STEPS)
+            for base in self._descended(free, search):
                 yield field.place(base)
                 if self.conditions:
-                    yield from self._on_line(base, free[-1], quest)
+                    yield from self._on_line(base, free[-1], search)
 
-    def choices(self, quest: Quest) -> list[Choice]:
+    def choices(self, search: CurveSearch) -> list[Choice]:
         """The coefficients worth following, the most promising first."""
         found, seen = [], set()
-        for place in self._places(unknowns_of(self.polynomials), quest):
+        for place in self._places(unknowns_of(self.polynomials), search):
             if (key := place.key) in seen:
                 continue
             seen.add(key)
-            quest.spend(len(self.polynomials))
+            search.spend(len(self.polynomials))
             choice = self.judged(place)
-            if choice is not None and (choice.limit is None or quest.wants(choice.limit)):
+            if choice is not None and (choice.limit is None or search.wants(choice.limit)):
                 found.append(choice)
                 if choice.is_settled and choice.limit is None and place.field.root.is_rational:
                     break

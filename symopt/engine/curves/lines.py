@@ -9,6 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from symopt.algebra.dyadics import from_float, normalized, to_float
+from symopt.algebra.fields import BITS, numbers_of
 from symopt.algebra.objectives import Objective, squared_norm
 from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.polynomials import (
@@ -25,11 +26,10 @@ from symopt.checker.refutations import System
 from symopt.compiler import FloatMap, dense_tensor
 from symopt.engine.curves.descents import low_points
 from symopt.engine.curves.escapes import as_terms
-from symopt.engine.curves.fields import BITS, numbers_of
 from symopt.engine.curves.polyhedra import Polyhedron
-from symopt.engine.curves.quests import Quest, Vector
+from symopt.engine.curves.state import CurveSearch, Vector
 from symopt.engine.feasibility import inward_direction
-from symopt.local import FAR, Frame, Landscape
+from symopt.local import FAR, AffineScaling, ScaledProblem
 
 _T = variable(1)
 _MAX_SCREENED = 4_000_000  # directions times terms
@@ -49,9 +49,9 @@ def _holds(conditions: Sequence[tuple[Terms, str]], point: Sequence[fmpq]) -> bo
 class Lines:
     """The problem in its free variables, with the `constants` rounded. It only proposes."""
 
-    def __init__(self, quest: Quest, constants: AlgebraicPoint) -> None:
-        self._quest, self._constants = quest, constants
-        task, near = quest.task, constants.approximation(BITS)
+    def __init__(self, search: CurveSearch, constants: AlgebraicPoint) -> None:
+        self._quest, self._constants = search, constants
+        task, near = search.task, constants.approximation(BITS)
         self._count = count = task.free
 
         def rounded(p: Terms) -> Terms:
@@ -83,16 +83,16 @@ class Lines:
                 near = self._polyhedron.points_near(point[: self._count])
                 bases.extend(islice((p for p in near if _holds(self._conditions, p)), 1))
 
-        collect([*hints.feasible[:2], *hints.strays[:1]])
+        collect([*hints.feasible[:2], *hints.unconverged[:1]])
         if len(bases) == 1 and self._quest.thorough and (inner := self._polyhedron.inner_point()):
             collect([inner])
         return list(dict.fromkeys(bases))
 
     def _screened(self, base: Vector) -> list[Vector]:
         """Plain directions, along which floats see a feasible ray and a steep fall."""
-        count, quest = self._count, self._quest
-        plain = np.vstack([np.eye(count), np.ones(count), quest.rng.integers(-2, 3, (6, count))])
-        plain = plain[-max(7, _MAX_SCREENED // quest.terms) :]
+        count, search = self._count, self._quest
+        plain = np.vstack([np.eye(count), np.ones(count), search.rng.integers(-2, 3, (6, count))])
+        plain = plain[-max(7, _MAX_SCREENED // search.terms) :]
         trials = np.stack([plain, -plain], axis=1).reshape(-1, count)
         start = np.array([to_float(c) for c in base])
         with np.errstate(all="ignore"):
@@ -108,20 +108,20 @@ class Lines:
 
     def _lowest_of_form(self) -> Iterator[Vector]:
         """Where the leading form is least on the recession cone. A thin dip is found too."""
-        count, quest, one = self._count, self._quest, constant(1)
+        count, search, one = self._count, self._quest, constant(1)
         if self._cone:
             sphere = add(squared_norm(count), one, -1), "="
             system = System(count, (*self._cone, sphere))
-            yield from low_points(system, Objective(self._form, one), quest)[:2]
+            yield from low_points(system, Objective(self._form, one), search)[:2]
             return
         for j in range(min(count, 3 if count <= 20 else 1)):
             piece = {tuple(i - (i > j) for i in m if i != j): c for m, c in self._form.items()}
-            for end in low_points(System(count - 1), Objective(piece, one), quest)[:1]:
+            for end in low_points(System(count - 1), Objective(piece, one), search)[:1]:
                 yield (*end[:j], fmpq(1), *end[j:])
 
     def _directions(self) -> Iterator[Vector]:
-        quest, polyhedron = self._quest, self._polyhedron
-        for stray in quest.hints.strays[: 3 if quest.thorough else 1]:
+        search, polyhedron = self._quest, self._polyhedron
+        for stray in search.hints.unconverged[: 3 if search.thorough else 1]:
             yield from polyhedron.directions_near(stray[: self._count])
         if degree(self._form) == 2:
             matrix = dense_tensor(normalized(self._form), self._count, 2)
@@ -130,8 +130,8 @@ class Lines:
                 yield from polyhedron.directions_near([from_float(side * c) for c in axes[:, 0]])
         curved = [p for p, _ in self._conditions if degree(p) > 1]
         yield from polyhedron.recession(self._top, [*curved, self._bottom])
-        is_affordable = quest.terms * self._count <= _MAX_DESCENT_SIZE
-        if quest.thorough and self._count > 1 and is_affordable and degree(self._form):
+        is_affordable = search.terms * self._count <= _MAX_DESCENT_SIZE
+        if search.thorough and self._count > 1 and is_affordable and degree(self._form):
             for end in self._lowest_of_form():
                 yield from polyhedron.directions_near(end)
 
@@ -150,41 +150,41 @@ class Lines:
                     return
 
     def offer_rays(self) -> None:
-        quest = self._quest
-        stop = quest.spent + 12 * quest.terms + (5000 if quest.thorough else 300)
+        search = self._quest
+        stop = search.spent + 12 * search.terms + (5000 if search.thorough else 300)
         for direction in self._directions():
-            quest.spend()
+            search.spend()
             if evaluate(self._form, direction) <= 0 and _holds(self._cone, direction):
                 for base in self._bases:
                     self._offer_ray(base, direction)
-                    if quest.is_over or quest.spent > stop:
+                    if search.is_over or search.spent > stop:
                         return
 
     def offer_segments(self, end: AlgebraicPoint) -> None:
         """Curves ``end + direction / t``, for a point on the boundary of the feasible set."""
-        quest, count = self._quest, self._count
+        search, count = self._quest, self._count
         near, numbers = end.approximation(BITS)[:count], numbers_of(end, self._quest.budget)
         touched = [
             end.sign_of(p) == 0
-            for p, _ in quest.task.system.conditions
+            for p, _ in search.task.system.conditions
             if any(i < count for m in p for i in m)
         ]
         system = System(count, tuple(self._conditions))
-        land = Landscape.of(system, Objective({}, constant(1)), Frame.identity(count))
+        scaled = ScaledProblem.of(system, Objective({}, constant(1)), AffineScaling.identity(count))
         y, inward = np.array([to_float(c) for c in near]), None
         with np.errstate(all="ignore"):
             if (
-                len(touched) == len(land.conditions)
-                and np.isfinite(land.constraints.jacobian(y)).all()
+                len(touched) == len(scaled.conditions)
+                and np.isfinite(scaled.constraints.jacobian(y)).all()
             ):
-                inward = inward_direction(land, y, np.array(touched, dtype=bool))
+                inward = inward_direction(scaled, y, np.array(touched, dtype=bool))
         normals = [] if inward is None else [[from_float(c) for c in inward]]
-        chords = ([q - p for p, q in zip(near, point)] for point in quest.hints.feasible[:2])
+        chords = ([q - p for p, q in zip(near, point)] for point in search.hints.feasible[:2])
         for rough in chain(normals, chords):
             for direction in islice(self._polyhedron.directions_near(rough), 4):
                 steps = [*direction, *[fmpq(0)] * (len(numbers) - count)]
                 coordinates = [
                     add(multiply(as_terms(p), _T), constant(d)) for p, d in zip(numbers, steps)
                 ]
-                if quest.offer(end.root, coordinates, _T):
+                if search.offer(end.root, coordinates, _T):
                     return

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from symopt.algebra.dyadics import from_float, normalized, null_space
 from symopt.checker.polynomials import Monomial, Terms, degree
 from symopt.engine.curves.descents import roundings
-from symopt.engine.curves.quests import Vector
+from symopt.engine.curves.state import Vector
 
 _TIGHT = 1e-9  # a row of the order of 1 is taken to vanish under this
 _MAX_ENTRIES = 100_000  # of a matrix that is reduced exactly

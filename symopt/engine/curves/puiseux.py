@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq_mpoly
 
+from symopt.algebra.fields import FIRST_UNKNOWN, SMALL, unknowns_of
 from symopt.engine.curves.charts import Chart, exponents
-from symopt.engine.curves.fields import FIRST_UNKNOWN, SMALL, unknowns_of
 from symopt.engine.curves.initial_forms import Choice, InitialForms
-from symopt.engine.curves.quests import Quest
+from symopt.engine.curves.state import CurveSearch
 from symopt.engine.curves.weights import candidate_weights
 from symopt.engine.feasibility import SIGNS
 
@@ -119,7 +119,9 @@ def _faces(
             yield weights[k], InitialForms(chart.field, above, below, int(growth[k]), conditions)
 
 
-def _steps(germ: _Germ, weight: np.ndarray, forms: InitialForms, quest: Quest) -> Iterator[_Step]:
+def _steps(
+    germ: _Germ, weight: np.ndarray, forms: InitialForms, search: CurveSearch
+) -> Iterator[_Step]:
     present = unknowns_of(forms.polynomials)
     absent = frozenset(germ.chart.unknowns) - set(present)
     pivots: list[tuple[int, int] | None] = [None]
@@ -128,18 +130,18 @@ def _steps(germ: _Germ, weight: np.ndarray, forms: InitialForms, quest: Quest) -
         j = min(able, key=lambda i: (i in absent, abs(weight[i])))
         pivots = [(j, 1), (j, -1)]
     for pivot in pivots:
-        choices = (forms.with_value(*pivot) if pivot else forms).choices(quest)
+        choices = (forms.with_value(*pivot) if pivot else forms).choices(search)
         if not weight.any():
             choices = [choice for choice in choices if choice.is_outside]
         elif germ.has_s:
             choices = [choice for choice in choices if any(choice.place.images[FIRST_UNKNOWN:])]
-        for choice in choices[: 6 if quest.thorough else 2]:
+        for choice in choices[: 6 if search.thorough else 2]:
             yield _Step(germ, weight, pivot, absent, choice)
 
 
-def _offer_centre(chart: Chart, quest: Quest) -> None:
+def _offer_centre(chart: Chart, search: CurveSearch) -> None:
     """Offer the curve on which the unknowns vanish, unless its lowest terms speak against it."""
-    quest.spend(10 + chart.size // 4)
+    search.spend(10 + chart.size // 4)
     curve = chart.centre()
     if curve.is_void or not curve.top or not curve.denominator:
         return
@@ -153,50 +155,55 @@ def _offer_centre(chart: Chart, quest: Quest) -> None:
         return
     (above, top), (below, bottom) = lowest(curve.top), lowest(curve.bottom)
     ratio = field.rounded(top) / field.rounded(bottom)
-    if ratio < 0 if above < below else quest.wants(ratio * int(above == below)):
-        quest.offer(field.root, *curve.as_curve())
+    if ratio < 0 if above < below else search.wants(ratio * int(above == below)):
+        search.offer(field.root, *curve.as_curve())
 
 
 def expand(
-    chart: Chart, quest: Quest, effort: int, *, local: bool, orders: Sequence[Sequence[int]] = ()
+    chart: Chart,
+    search: CurveSearch,
+    effort: int,
+    *,
+    local: bool,
+    orders: Sequence[Sequence[int]] = (),
 ) -> None:
     """Offer curves in the chart; if `local`, only those that tend to its origin.
 
     `orders` are further weights to try in the first step.
     """
-    stop = quest.spent + effort
+    stop = search.spent + effort
     pending: deque[_Step] = deque()
 
     def branch(germ: _Germ, extra: Sequence[Sequence[int]] = ()) -> None:
         chart = germ.chart
         if chart.is_void or not (chart.unknowns and chart.top) or chart.size > _MAX_TERMS:
             return
-        quest.spend(60 + chart.size)
-        share = quest.spent + (stop - quest.spent) // (4 if germ.depth else 2)
+        search.spend(60 + chart.size)
+        share = search.spent + (stop - search.spent) // (4 if germ.depth else 2)
         for weight, forms in _faces(germ, extra):
-            for step in _steps(germ, weight, forms, quest):
+            for step in _steps(germ, weight, forms, search):
                 limit = step.choice.limit
                 if not step.choice.is_settled:
                     pending.append(step)
-                elif not quest.is_over and (limit is None or quest.wants(limit)):
-                    _offer_centre(step.taken().chart, quest)
-            if quest.is_over or quest.spent > (share if pending else stop):
+                elif not search.is_over and (limit is None or search.wants(limit)):
+                    _offer_centre(step.taken().chart, search)
+            if search.is_over or search.spent > (share if pending else stop):
                 return
 
     branch(_Germ(chart, frozenset(() if local else chart.unknowns)), orders)
-    while pending and not quest.is_over and quest.spent < stop:
+    while pending and not search.is_over and search.spent < stop:
         # Dropping the unknowns is cheap, so a whole generation tries that before any branches.
         generation = []
-        while pending and not quest.is_over and quest.spent < stop:
+        while pending and not search.is_over and search.spent < stop:
             step = pending.popleft()
-            if step.choice.limit is None or quest.wants(step.choice.limit):
+            if step.choice.limit is None or search.wants(step.choice.limit):
                 germ = step.taken()
-                quest.spend(10 + germ.chart.size // 2)
+                search.spend(10 + germ.chart.size // 2)
                 if germ.has_s:
-                    _offer_centre(germ.chart, quest)
+                    _offer_centre(germ.chart, search)
                 generation.append((step.choice, germ))
         for choice, germ in sorted(generation, key=lambda pair: pair[0].rank):
-            if quest.is_over or quest.spent > stop:
+            if search.is_over or search.spent > stop:
                 return
-            if germ.depth < _MAX_DEPTH and (choice.limit is None or quest.wants(choice.limit)):
+            if germ.depth < _MAX_DEPTH and (choice.limit is None or search.wants(choice.limit)):
                 branch(germ)

@@ -8,14 +8,14 @@ from itertools import chain, combinations_with_replacement, islice, product
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
-from symopt.engine.curves.charts import Chart
-from symopt.engine.curves.fields import (
+from symopt.algebra.fields import (
     FIRST_UNKNOWN,
     coefficients_in,
     degree_in_unknowns,
     unknowns_of,
 )
-from symopt.engine.curves.quests import Quest
+from symopt.engine.curves.charts import Chart
+from symopt.engine.curves.state import CurveSearch
 
 _MAX_GROWTH = 20_000  # estimated terms of a chart after a substitution
 _MAX_MONOID = 6  # degree plus unknowns of an equality searched for a singular point
@@ -55,14 +55,14 @@ def _projected(chart: Chart, quadric: fmpq_mpoly) -> Iterator[Chart]:
             return
 
 
-def _parametrised(chart: Chart, quadric: fmpq_mpoly, quest: Quest) -> Iterator[Chart]:
+def _parametrised(chart: Chart, quadric: fmpq_mpoly, search: CurveSearch) -> Iterator[Chart]:
     """A quadric, from a rational point if a small one turns up, or else a quadratic one."""
     field, unknowns, places = chart.field, unknowns_of([quadric]), []
     trials = islice(product(_SMALL_VALUES, repeat=len(unknowns) - 1), 12)
     for values, j in product(trials, unknowns[:3]):
-        quest.spend(5)
+        search.spend(5)
         fixed = dict(zip((i for i in unknowns if i != j), map(fmpq, values)))
-        found = field.zeros([quadric.subs(fixed)], [j], fixed, quest.budget)
+        found = field.zeros([quadric.subs(fixed)], [j], fixed, search.budget)
         places += [place for place in found if place.value(quadric.derivative(j))]
         if any(place.field.root.degree == field.root.degree for place in places):
             break
@@ -74,16 +74,16 @@ def _parametrised(chart: Chart, quadric: fmpq_mpoly, quest: Quest) -> Iterator[C
         yield from _projected(moved, place.field.reduced(quadric.compose(*images)))
 
 
-def _from_singular_point(chart: Chart, p: fmpq_mpoly, quest: Quest) -> Iterator[Chart]:
+def _from_singular_point(chart: Chart, p: fmpq_mpoly, search: CurveSearch) -> Iterator[Chart]:
     """A line through a point of multiplicity one less than the degree meets the surface once
     more. That parametrises nodal cubics, among others."""
     unknowns, size, vanishing = unknowns_of([p]), degree_in_unknowns(p), [p]
     for order in range(1, size - 1):
         for axes in combinations_with_replacement(unknowns, order):
             vanishing.append(reduce(fmpq_mpoly.derivative, axes, p))
-    quest.spend(100)
+    search.spend(100)
     equations = [q for q in vanishing if q][::-1]
-    for place in chart.field.zeros(equations, unknowns, {}, quest.budget)[:1]:
+    for place in chart.field.zeros(equations, unknowns, {}, search.budget)[:1]:
         j, gens = unknowns[0], place.field.ring.gens()
         images = [place.images[0], *gens[1:]]
         for i in unknowns:
@@ -95,7 +95,7 @@ def _from_singular_point(chart: Chart, p: fmpq_mpoly, quest: Quest) -> Iterator[
             yield from _solved(_with_equation(moved, lines, secant), secant, j)
 
 
-def _on_equalities(chart: Chart, quest: Quest, *, local: bool) -> Iterator[Chart]:
+def _on_equalities(chart: Chart, search: CurveSearch, *, local: bool) -> Iterator[Chart]:
     """Charts for the simplest equality that has any: one for each of its components."""
     equations = sorted((p for p, r in chart.conditions if r == "="), key=degree_in_unknowns)
     for p in equations:
@@ -115,15 +115,15 @@ def _on_equalities(chart: Chart, quest: Quest, *, local: bool) -> Iterator[Chart
             return
         if len(unknowns) == 1:
             (j,) = unknowns
-            for place in chart.field.zeros([p], [j], {}, quest.budget):
+            for place in chart.field.zeros([p], [j], {}, search.budget):
                 if not (local and place.images[j]):
                     yield chart.composed({0: place.images[0], j: place.images[j]}, place.field)
             return
         charts = []
         if degree_in_unknowns(p) == 2:
-            charts = list(_projected(chart, p) if local else _parametrised(chart, p, quest))
-        elif quest.thorough and not local and degree_in_unknowns(p) + len(unknowns) <= _MAX_MONOID:
-            charts = list(_from_singular_point(chart, p, quest))
+            charts = list(_projected(chart, p) if local else _parametrised(chart, p, search))
+        elif search.thorough and not local and degree_in_unknowns(p) + len(unknowns) <= _MAX_MONOID:
+            charts = list(_from_singular_point(chart, p, search))
         if charts:
             yield from charts
             return
@@ -171,7 +171,7 @@ def _walls(chart: Chart) -> Iterator[Chart]:
             yield replace(chart, conditions=(*rest, (p, "=")))
 
 
-def restrictions(chart: Chart, quest: Quest, *, local: bool) -> Iterator[Chart]:
+def restrictions(chart: Chart, search: CurveSearch, *, local: bool) -> Iterator[Chart]:
     """The charts to search. Equalities are solved first where they can be, as curves need them
     to hold exactly. A `local` chart keeps its origin."""
     pending: deque[Iterator[Chart]] = deque([iter([chart])])
@@ -180,16 +180,16 @@ def restrictions(chart: Chart, quest: Quest, *, local: bool) -> Iterator[Chart]:
         if (current := next(pending[0], None)) is None:
             pending.popleft()
             continue
-        quest.spend(20 + current.size)
+        search.spend(20 + current.size)
         key = str((current.field.root.low, current.coordinates, current.conditions))
         if current.is_void or key in seen or current.size > _MAX_GROWTH:
             continue
         seen.add(key)
-        if solved := list(_on_equalities(current, quest, local=local)):
+        if solved := list(_on_equalities(current, search, local=local)):
             pending.appendleft(iter(solved))
             replaced.append(current)
             continue
-        if quest.thorough and (straight := _straightened(current)):
+        if search.thorough and (straight := _straightened(current)):
             pending.appendleft(iter([straight]))
             replaced.append(current)
             continue

@@ -7,18 +7,18 @@ from itertools import islice
 from flint import fmpq, fmpq_poly
 
 from symopt.algebra.dyadics import logarithm
+from symopt.algebra.fields import BITS, numbers_of
 from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import Budget
 from symopt.checker.polynomials import degree
 from symopt.engine.curves.anchors import boundary_point, constants_of
 from symopt.engine.curves.boundedness import is_visibly_bounded
 from symopt.engine.curves.charts import Chart
-from symopt.engine.curves.escapes import Escape
-from symopt.engine.curves.fields import BITS, numbers_of
+from symopt.engine.curves.escapes import WitnessCurve
 from symopt.engine.curves.lines import Lines
 from symopt.engine.curves.puiseux import expand
-from symopt.engine.curves.quests import Hints, Quest
 from symopt.engine.curves.restrictions import restrictions
+from symopt.engine.curves.state import CurveSearch, Hints
 from symopt.engine.tasks import Task
 from symopt.local import FAR
 
@@ -40,10 +40,10 @@ _QUICK = _Effort(unknowns=4, terms=60, charts=2, steps=300, points=1)
 _THOROUGH = _Effort(unknowns=12, terms=1500, charts=16, steps=8000, points=3)
 
 
-def _stray_orders(quest: Quest, moving: list[int]) -> list[list[int]]:
+def _unconverged_orders(search: CurveSearch, moving: list[int]) -> list[list[int]]:
     """The orders in s that the logarithms of far points suggest."""
     orders = []
-    for stray in quest.hints.strays[:3]:
+    for stray in search.hints.unconverged[:3]:
         logarithms = [logarithm(stray[i]) if stray[i] else 0.0 for i in moving]
         if (reach := max(logarithms)) > logarithm(fmpq(FAR)) / 3:
             orders += [[-round(k * max(x / reach, -4)) for x in logarithms] for k in range(1, 7)]
@@ -51,14 +51,14 @@ def _stray_orders(quest: Quest, moving: list[int]) -> list[list[int]]:
 
 
 def _origins(
-    quest: Quest, constants: AlgebraicPoint
+    search: CurveSearch, constants: AlgebraicPoint
 ) -> Iterator[tuple[list[fmpq_poly], list[int]]]:
     """Origins, and the variables that move. Integers are also tried where they were seen."""
-    task, still = quest.task, numbers_of(constants, quest.budget)
+    task, still = search.task, numbers_of(constants, search.budget)
     integers = set(task.system.integers)
     seen = {
         tuple((point[i] + fmpq(1, 2)).floor() if i in integers else 0 for i in range(task.free)): 0
-        for point in (*quest.hints.strays, *quest.hints.feasible)
+        for point in (*search.hints.unconverged, *search.hints.feasible)
         if integers
     }
     for origin in islice(seen, 3):
@@ -67,19 +67,19 @@ def _origins(
     yield [*[fmpq_poly()] * task.free, *still], list(range(task.free))
 
 
-def _search_chart(chart: Chart, quest: Quest, effort: _Effort, *, local: bool) -> None:
-    stop = quest.spent + 5 * effort.steps
-    moving = list(range(quest.task.free))
-    for part in islice(restrictions(chart, quest, local=local), effort.charts):
+def _search_chart(chart: Chart, search: CurveSearch, effort: _Effort, *, local: bool) -> None:
+    stop = search.spent + 5 * effort.steps
+    moving = list(range(search.task.free))
+    for part in islice(restrictions(chart, search, local=local), effort.charts):
         is_whole = part is chart and not local and len(part.unknowns) == len(moving)
-        orders = _stray_orders(quest, moving) if is_whole else []
-        steps = min(effort.steps, max(effort.steps // 8, (stop - quest.spent) // 4))
-        expand(part, quest, steps, local=local, orders=orders)
-        if quest.is_over or quest.spent > stop:
+        orders = _unconverged_orders(search, moving) if is_whole else []
+        steps = min(effort.steps, max(effort.steps // 8, (stop - search.spent) // 4))
+        expand(part, search, steps, local=local, orders=orders)
+        if search.is_over or search.spent > stop:
             return
 
 
-def find_escape(task: Task, hints: Hints, budget: Budget, *, thorough: bool) -> Escape | None:
+def find_curve(task: Task, hints: Hints, budget: Budget, *, thorough: bool) -> WitnessCurve | None:
     """A feasible curve along which the objective falls without end, or else to the lowest limit
     found that no feasible end of the curve attains. None proves nothing."""
     budget.check()
@@ -90,27 +90,30 @@ def find_escape(task: Task, hints: Hints, budget: Budget, *, thorough: bool) -> 
         return None
     if (constants := constants_of(task, budget)) is None:
         return None
-    quest, effort = Quest(task, hints, budget, thorough=thorough), _THOROUGH if thorough else _QUICK
-    lines = Lines(quest, constants)
+    search, effort = (
+        CurveSearch(task, hints, budget, thorough=thorough),
+        _THOROUGH if thorough else _QUICK,
+    )
+    lines = Lines(search, constants)
     size = max(map(degree, [task.objective.numerator, *(p for p, _ in conditions)]))
-    is_small = free <= effort.unknowns and quest.terms <= effort.terms and size <= _MAX_DEGREE
+    is_small = free <= effort.unknowns and search.terms <= effort.terms and size <= _MAX_DEGREE
     if not is_bounded:
         lines.offer_plain_rays()
-        if not quest.is_over:
+        if not search.is_over:
             lines.offer_rays()
     for point in hints.boundary[: effort.points]:
-        if quest.is_over or (end := boundary_point(task, point, budget)) is None:
+        if search.is_over or (end := boundary_point(task, point, budget)) is None:
             continue
-        near, before = end.approximation(BITS), quest.best
+        near, before = end.approximation(BITS), search.best
         is_pole = not end.sign_of(task.objective.denominator)
-        if is_pole or quest.wants(task.objective.at(near)):
+        if is_pole or search.wants(task.objective.at(near)):
             lines.offer_segments(end)
-            if is_small and (is_pole or quest.best is before) and not quest.is_over:
+            if is_small and (is_pole or search.best is before) and not search.is_over:
                 moving = [i for i in range(free) if i not in task.system.integers]
                 chart = Chart.around(task, end.root, numbers_of(end, budget), moving)
-                _search_chart(chart, quest, effort, local=True)
-    for origin, moving in _origins(quest, constants) if is_small else ():
-        if not quest.is_over:
+                _search_chart(chart, search, effort, local=True)
+    for origin, moving in _origins(search, constants) if is_small else ():
+        if not search.is_over:
             chart = Chart.around(task, constants.root, origin, moving)
-            _search_chart(chart, quest, effort, local=False)
-    return quest.best
+            _search_chart(chart, search, effort, local=False)
+    return search.best

@@ -26,7 +26,7 @@ from symopt.engine.feasibility import Witness, point_rule, witness_near
 from symopt.engine.findings import Findings
 from symopt.engine.localization import RADIUS
 from symopt.engine.optimizers import Optimizer, Verifier
-from symopt.local import NOISE_BITS, Frame, Landscape, Minimizer
+from symopt.local import NOISE_BITS, AffineScaling, Minimizer, ScaledProblem
 from symopt.results import Result, unit_of
 from symopt.sos import decimal_below, multiple, write_identity
 from symopt.trust_region.proofs.multipliers import Duality, as_floats, close_the_gap, scales
@@ -135,14 +135,16 @@ def _find(task: Task, data: OnEllipsoid, context: Context, found: Findings) -> b
     value = found.points[0].value
     # The work was done for the smallest value there could be; a larger needs no such digits.
     wide = max(gap, min(abs(value), height) / fmpq(10) ** (context.digits + _SPARE_DIGITS // 2))
-    land = Landscape.of(
-        task.system, task.objective, Frame.diagonal([fmpq(0)] * len(centre), [radius] * len(centre))
+    scaled = ScaledProblem.of(
+        task.system,
+        task.objective,
+        AffineScaling.diagonal([fmpq(0)] * len(centre), [radius] * len(centre)),
     )
-    found.witness = witness_near(task, land, replace(found.points[0], bits=2 * places), 0, wide)
+    found.witness = witness_near(task, scaled, replace(found.points[0], bits=2 * places), 0, wide)
     margin = _lower_bound(task, data, duality, wide if len(points) == 1 else gap, found, budget)
     if margin is None or found.witness is None:
         return False
-    found.converged, found.optimizers = True, Verifier(task, [land], budget)(found.points)
+    found.converged, found.optimizers = True, Verifier(task, [scaled], budget)(found.points)
     away = sum((x - y) ** 2 for x, y in zip(duality.steps[0], duality.dual))
     reach = (radius * RADIUS / 2) ** 2
     distance = max(away, (found.witness.level - found.floor) / margin if margin > 0 else 2 * reach)

@@ -41,26 +41,26 @@ _FEW_STEPS, _LEAST_SQUARES_FLOPS = 4, 6  # times the cube of the number of varia
 
 
 @dataclass(frozen=True)
-class Frame:
+class AffineScaling:
     """The old variables as polynomials in the new, and the new as polynomials in the old."""
 
     old: list[Terms]
     new: list[Terms]
 
     @classmethod
-    def diagonal(cls, centre: Sequence[Rational], scales: Sequence[Rational]) -> "Frame":
+    def diagonal(cls, centre: Sequence[Rational], scales: Sequence[Rational]) -> "AffineScaling":
         """``x = centre + scales * y``."""
         pairs = list(enumerate(zip(centre, scales)))
         old = [add(constant(c), variable(i), s) for i, (c, s) in pairs]
         return cls(old, [add(constant(-c / s), variable(i), 1 / s) for i, (c, s) in pairs])
 
     @classmethod
-    def identity(cls, count: int) -> "Frame":
+    def identity(cls, count: int) -> "AffineScaling":
         return cls.diagonal([fmpq(0)] * count, [fmpq(1)] * count)
 
     @cached_property
     def _factors(self) -> list[Rational] | None:
-        """Those of the variables, if the frame does nothing else."""
+        """Those of the variables, if the scaling does nothing else."""
         is_scaling = all(q.keys() == {(i,)} for i, q in enumerate(self.old))
         return [q[(i,)] for i, q in enumerate(self.old)] if is_scaling else None
 
@@ -196,11 +196,11 @@ def _depression(tables: Sequence[_Table], logs: np.ndarray) -> np.ndarray | None
     return shift if removed > 0.9 * gram[-1, -1] > 0 else None
 
 
-def _shapes(system: System, objective: Objective, frame: Frame) -> list[_Table]:
-    top = frame.polynomial(objective.numerator)
+def _shapes(system: System, objective: Objective, scaling: AffineScaling) -> list[_Table]:
+    top = scaling.polynomial(objective.numerator)
     if objective.is_polynomial:  # its constant term says nothing about the variables
         top = {m: c for m, c in top.items() if m} if degree(top) > 1 else {}
-    polynomials = [top, *(frame.polynomial(p) for p, _ in system.conditions)]
+    polynomials = [top, *(scaling.polynomial(p) for p, _ in system.conditions)]
     return [_Table.of(p, system.count) for p in polynomials if degree(p)]
 
 
@@ -208,11 +208,11 @@ def _scales(logs: np.ndarray) -> list[Rational]:
     return [power_of_two(round(u)) for u in logs]
 
 
-def natural_frame(system: System, objective: Objective, budget: Budget) -> Frame:
+def natural_scaling(system: System, objective: Objective, budget: Budget) -> AffineScaling:
     """The centre and scales that the coefficients suggest."""
     count = system.count
     centre, ones = [fmpq(0)] * count, [fmpq(1)] * count
-    tables = _shapes(system, objective, Frame.identity(count))
+    tables = _shapes(system, objective, AffineScaling.identity(count))
     logs = _balance(tables, count, budget)
     for _ in range(4):  # each round gains at most the digits of a float
         shift = _depression(tables, logs)
@@ -222,61 +222,65 @@ def natural_frame(system: System, objective: Objective, budget: Budget) -> Frame
             simplest_between(c + s * from_float(d - 1e-9), c + s * from_float(d + 1e-9))
             for c, s, d in zip(centre, _scales(logs), shift * np.exp2(logs - np.round(logs)))
         ]
-        shifted = _shapes(system, objective, Frame.diagonal(moved, ones))
+        shifted = _shapes(system, objective, AffineScaling.diagonal(moved, ones))
         finer = _balance(shifted, count, budget)
         if (logs - finer).max() < 3:
             break
         centre, tables, logs = moved, shifted, finer
     scales = _scales(logs)
-    return Frame.diagonal(
+    return AffineScaling.diagonal(
         [round_to(c, s / 1024) if c.q > 1000 else c for c, s in zip(centre, scales)], scales
     )
 
 
-def fitted_to_ranges(frame: Frame, ranges: Sequence[Range], *, always: bool) -> Frame:
-    """A diagonal frame in which the finite ranges, unless they are loose, span about -1 to 1."""
-    centre, scales = frame.outward([fmpq(0)] * len(ranges)), frame.scales
+def fitted_to_ranges(
+    scaling: AffineScaling, ranges: Sequence[Range], *, always: bool
+) -> AffineScaling:
+    """A diagonal scaling in which the finite ranges, unless they are loose, span about -1 to 1."""
+    centre, scales = scaling.outward([fmpq(0)] * len(ranges)), scaling.scales
     for i, (low, high) in enumerate(ranges):
         if low is not None and high is not None and low < high:
             radius = power_of_two(exponent((high - low) * fmpq(3, 4)))
             if always or radius <= _LOOSE_RANGE * scales[i]:
                 centre[i], scales[i] = round_to((low + high) / 2, radius / 4), radius
-    return Frame.diagonal(centre, scales)
+    return AffineScaling.diagonal(centre, scales)
 
 
-def fitted_to_points(frame: Frame, points: Sequence[Sequence[Rational]]) -> Frame:
-    """A diagonal frame, moved or widened until the points are within about 2 of its centre."""
-    centre, scales = frame.outward([fmpq(0)] * len(frame.old)), frame.scales
+def fitted_to_points(scaling: AffineScaling, points: Sequence[Sequence[Rational]]) -> AffineScaling:
+    """A diagonal scaling, moved or widened until the points are within about 2 of its centre."""
+    centre, scales = scaling.outward([fmpq(0)] * len(scaling.old)), scaling.scales
     for i, values in enumerate(zip(*points)):
         low, high = min(values), max(values)
         if max(high - centre[i], centre[i] - low) > 2 * scales[i]:
             scales[i] = power_of_two(exponent(max(scales[i], (high - low) * fmpq(3, 4))))
             centre[i] = round_to((low + high) / 2, scales[i] / 2)
-    return Frame.diagonal(centre, scales)
+    return AffineScaling.diagonal(centre, scales)
 
 
-def shrunk_to_points(frame: Frame, points: Sequence[Sequence[Rational]]) -> Frame | None:
-    """A diagonal frame about points that huddle together in this one; None if they do not."""
+def shrunk_to_points(
+    scaling: AffineScaling, points: Sequence[Sequence[Rational]]
+) -> AffineScaling | None:
+    """A diagonal scaling about points that huddle together in this one; None if they do not."""
     ends = [(min(values), max(values)) for values in zip(*points)]
-    share = max(((high - low) / s for (low, high), s in zip(ends, frame.scales)), default=0)
+    share = max(((high - low) / s for (low, high), s in zip(ends, scaling.scales)), default=0)
     if not 0 < share * _MILD <= 2:
         return None
-    scales = [s * power_of_two(exponent(share * fmpq(3, 4))) for s in frame.scales]
+    scales = [s * power_of_two(exponent(share * fmpq(3, 4))) for s in scaling.scales]
     centre = [round_to((low + high) / 2, s / 2) for (low, high), s in zip(ends, scales)]
-    return Frame.diagonal(centre, scales)
+    return AffineScaling.diagonal(centre, scales)
 
 
-def search_frames(
+def search_scalings(
     system: System, objective: Objective, ranges: Sequence[Range], budget: Budget
-) -> list[Frame]:
-    """Usually one frame; more if the objective's features and the constraints differ in scale."""
-    natural = natural_frame(system, objective, budget)
-    frames = [fitted_to_ranges(natural, ranges, always=always) for always in (False, True)]
+) -> list[AffineScaling]:
+    """Usually one scaling; more if the objective's features and the constraints differ in scale."""
+    natural = natural_scaling(system, objective, budget)
+    scalings = [fitted_to_ranges(natural, ranges, always=always) for always in (False, True)]
     if system.conditions and degree(objective.numerator) > 1:
-        own = natural_frame(System(system.count), objective, budget)
-        centre = frames[0].inward(own.outward([fmpq(0)] * system.count))
-        finer = any(_LOOSE_RANGE * s <= t for s, t in zip(own.scales, frames[0].scales))
+        own = natural_scaling(System(system.count), objective, budget)
+        centre = scalings[0].inward(own.outward([fmpq(0)] * system.count))
+        finer = any(_LOOSE_RANGE * s <= t for s, t in zip(own.scales, scalings[0].scales))
         if finer and all(abs(c) <= _MILD for c in centre):
-            scales = list(map(min, own.scales, frames[0].scales))
-            frames.append(Frame.diagonal(frames[0].outward(centre), scales))
-    return [frame for k, frame in enumerate(frames) if frame not in frames[:k]]
+            scales = list(map(min, own.scales, scalings[0].scales))
+            scalings.append(AffineScaling.diagonal(scalings[0].outward(centre), scales))
+    return [scaling for k, scaling in enumerate(scalings) if scaling not in scalings[:k]]

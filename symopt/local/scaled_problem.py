@@ -1,4 +1,4 @@
-"""A problem in a frame and in floats, ready for local search."""
+"""A problem in a scaling and in floats, ready for local search."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +12,7 @@ from symopt.algebra.rings import from_terms, ring_of, to_terms
 from symopt.checker.polynomials import Rational, Terms, degree, product, scale
 from symopt.checker.refutations import System
 from symopt.compiler import FloatMap, FloatPolynomial
-from symopt.local.frames import Frame
+from symopt.local.scaling import AffineScaling
 
 Array = NDArray[np.float64]
 
@@ -32,13 +32,13 @@ def _simplified(p: Terms, relation: str, count: int) -> Terms:
 
 
 @dataclass(frozen=True)
-class Landscape:
-    """The objective is ``offset + height * top / bottom`` in the frame's variables.
+class ScaledProblem:
+    """The objective is ``offset + height * top / bottom`` in the scaling's variables.
 
     All polynomials have a largest coefficient near 1. `conditions` keep their numbers.
     """
 
-    frame: Frame
+    scaling: AffineScaling
     top: Terms
     bottom: Terms
     offset: Rational
@@ -47,19 +47,19 @@ class Landscape:
     relations: list[str]
 
     @classmethod
-    def of(cls, system: System, objective: Objective, frame: Frame) -> "Landscape":
-        moved = frame.objective(objective)
+    def of(cls, system: System, objective: Objective, scaling: AffineScaling) -> "ScaledProblem":
+        moved = scaling.objective(objective)
         offset = moved.numerator.get((), 0) if moved.is_polynomial else 0
         top = moved.above(offset)
         size = magnitude(top)
         return cls(
-            frame,
+            scaling,
             scale(top, 1 / size),
             normalized(moved.denominator),
             offset,
             size / magnitude(moved.denominator),
             [
-                normalized(frame.polynomial(_simplified(*c, system.count)))
+                normalized(scaling.polynomial(_simplified(*c, system.count)))
                 for c in system.conditions
             ],
             [relation for _, relation in system.conditions],
@@ -67,7 +67,7 @@ class Landscape:
 
     @property
     def count(self) -> int:
-        return len(self.frame.old)
+        return len(self.scaling.old)
 
     @property
     def is_unconstrained(self) -> bool:

@@ -7,11 +7,11 @@ import numpy as np
 from flint import fmpq
 
 from symopt.algebra.dyadics import power_of_two
+from symopt.algebra.fields import BITS, approximation
 from symopt.algebra.real_roots import RealRoot
 from symopt.budget import Budget
 from symopt.checker.polynomials import Terms
-from symopt.engine.curves.escapes import Escape, verified
-from symopt.engine.curves.fields import BITS, approximation
+from symopt.engine.curves.escapes import WitnessCurve, verified
 from symopt.engine.tasks import Task
 
 Vector = tuple[fmpq, ...]
@@ -23,24 +23,24 @@ _SAME_LIMIT = power_of_two(-BITS // 2)  # relative; it only prunes, and decides 
 class Hints:
     """What local search has seen, in the problem's own variables.
 
-    `feasible` are nearly or exactly so. `strays` are ends of searches that did not settle, and
-    `boundary` are minimizers over the closure that violate a strict inequality, both lowest
-    first. Limits above `ceiling` are of no interest.
+    `feasible` are nearly or exactly so. `unconverged` are ends of searches that did not
+    settle, and `boundary` are minimizers over the closure that violate a strict inequality, both
+    lowest first. Limits above `ceiling` are of no interest.
     """
 
     feasible: Sequence[Vector] = ()
-    strays: Sequence[Vector] = ()
+    unconverged: Sequence[Vector] = ()
     boundary: Sequence[Vector] = ()
     ceiling: fmpq | None = None
 
 
-class Quest:
+class CurveSearch:
     """Keeps the best escape offered. Of equal ones the first, which is the simplest, stays."""
 
     def __init__(self, task: Task, hints: Hints, budget: Budget, *, thorough: bool) -> None:
         self.task, self.hints, self.budget, self.thorough = task, hints, budget, thorough
         self.rng = np.random.default_rng(0)
-        self.best: Escape | None = None
+        self.best: WitnessCurve | None = None
         self.spent = 0
         self.descents = 8 if thorough else 0  # local searches on initial forms still allowed
         ceiling = hints.ceiling
