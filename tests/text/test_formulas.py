@@ -88,7 +88,7 @@ def test_reading(text, expected):
         ("dx + x", r"\*.*--variables"),
         ("x_iy_i", "one name or a product"),
         ("s1d2", "one name or a product"),
-        ("x4 + y4 - 4xy", "one name or a product"),
+        ("x4 + y4 - 4xy", "pasted power"),
         ("x2 + x", "a name, a power or a product"),
         ("x1 + x_1", "one variable or two"),
         ("x(1)^2", "indexed variable"),

@@ -3,10 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.vocabulary import FUNCTIONS, Kind, Token
-
-_ENDS = (Kind.NAME, Kind.NUMBER, Kind.CLOSE, Kind.SUPERSCRIPT, Kind.FRACTION)
-_STARTS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.ROOT, Kind.FRACTION)
+from symopt.compiler.text.vocabulary import ENDS, FUNCTIONS, STARTS, Kind, Token
 
 
 def pair_bars(source: Source, tokens: Iterable[Token]) -> Iterator[Token]:
@@ -16,11 +13,11 @@ def pair_bars(source: Source, tokens: Iterable[Token]) -> Iterator[Token]:
     previous = Token(Kind.END, "", 0, 0)
     just_closed = False
     for token in tokens:
-        if just_closed and token.kind in _STARTS:
+        if just_closed and token.kind in STARTS:
             doubtful[len(bare)] = previous
         just_closed = False
         if token.kind is Kind.BAR:
-            after_operand = previous.kind in _ENDS and previous.text not in FUNCTIONS
+            after_operand = previous.kind in ENDS and previous.text not in FUNCTIONS
             just_closed = after_operand and bare[-1]
             earlier = doubtful.pop(len(bare), None)
             if earlier and after_operand and not just_closed:

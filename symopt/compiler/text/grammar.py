@@ -20,7 +20,7 @@ from symopt.compiler.text.limits import MAX_DEPTH
 from symopt.compiler.text.names import Names
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import spelling, too_deep
-from symopt.compiler.text.vocabulary import Kind, Token
+from symopt.compiler.text.vocabulary import ENDS, Kind, Token
 from symopt.errors import ParseError
 
 _P = ParamSpec("_P")
@@ -30,15 +30,7 @@ _ATOMS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.CONSTANT, Kind.FUNCTION, Kind.
 _LEAVES = (Kind.NAME, Kind.NUMBER)
 _POWERS = (Kind.POWER, Kind.SUPERSCRIPT)
 _MONOMIAL = Kind.MONOMIAL  # looking up a member of an Enum is slow in Python 3.11
-_ENDS = (
-    Kind.NAME,
-    Kind.NUMBER,
-    Kind.CLOSE,
-    Kind.CONSTANT,
-    Kind.SUPERSCRIPT,
-    Kind.FRACTION,
-    _MONOMIAL,
-)
+_ENDS = (*ENDS, Kind.CONSTANT, _MONOMIAL)
 _WIDE = re.compile(r"\t|\s\s|quad|hspace|\$|\\[ ;]")
 _COLUMN = re.compile(r"\t|\s{3}|quad")
 _CONSTANTS = {"e": S.Exp1, "E": S.Exp1}
@@ -233,7 +225,7 @@ class Parser:
                     "This may be a mixed number or a product", "Put + or * before the fraction."
                 )
         gap = self._source.text[previous.end : token.start]
-        if previous.kind is not Kind.NUMBER and _COLUMN.search(gap) and "\n" not in gap:
+        if _COLUMN.search(gap) and "\n" not in gap:
             raise self._error(
                 "This wide space may set off a label or a new relation, or stand for a product",
                 "Put # before a comment, a comma between relations, or * between factors.",

@@ -8,7 +8,7 @@ from itertools import pairwise
 from sympy import Symbol
 
 from symopt.compiler.text.census import UNIT, count_words, key_of, stem_of
-from symopt.compiler.text.runs import is_lone_pair, may_be_product, plain_factors
+from symopt.compiler.text.runs import is_lone_pair, may_be_powers, may_be_product, plain_factors
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import spelling
 from symopt.compiler.text.vocabulary import (
@@ -100,6 +100,11 @@ class Names:
             if w != "pi" and not is_function(w) and key_of(w) not in self._alone
         )
         self._alone |= plain_factors(runs, self._alone)
+        self._powers_lost = may_be_powers(self.uses) and not any(
+            token.kind in _POWERS or "^" in token.text or "*" in token.text
+            for tokens in texts
+            for token in tokens
+        )
         self._longest = max((len(UNIT.findall(key)) for key in self._alone), default=0)
         self._in_goal_keys = {key_of(p) for word in (*in_goal, *declared) for p in self.parts(word)}
         self._stems = {key.rstrip("0123456789") for key in self._alone}
@@ -272,6 +277,13 @@ class Names:
                 f"'{name}' beside '{stem}' may be a name, a power or a product",
                 f"Write {stem}_{index}, {stem}^{index} or {index}*{stem}, or {DECLARE}.",
             )
+        if index.isdecimal() and self._powers_lost:
+            raise _Doubt(
+                f"'{name}' may be a name or a pasted power",
+                f"Write {stem}_{index} or {stem}^{index}, or {DECLARE}.",
+            )
+        if name in "Oo" and name not in self._bounded and name not in self._in_goal_keys:
+            raise _Doubt(f"The letter {name} may be meant as a zero", f"Write 0, or {DECLARE}.")
         if first := self._first_entry(name):
             raise _Doubt(
                 f"'{name}' may be a variable of its own or stand for {first} and the others",

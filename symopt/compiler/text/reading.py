@@ -141,7 +141,7 @@ def _read(
     }
     variables = [token.text for token in (*over, *(token for _, token in integers.values()))]
     names = Names(texts[:goals], texts[goals:], symbols, variables, integers)
-    strays.check_last_factors(tokens, lists, names)
+    strays.check_factors(tokens, lists, names)
     arithmetic = Arithmetic()
 
     def parser(source: Source) -> Parser:

@@ -44,6 +44,12 @@ def plain_factors(words: Iterable[str], alone: Collection[str]) -> set[str]:
     return found
 
 
+def may_be_powers(words: Iterable[str]) -> bool:
+    """Say whether the numbered names look like a pasted x⁴ + x²y², which has no 0 and no 1."""
+    numbered = {unit for word in words for unit in UNIT.findall(word) if len(unit) > 1}
+    return len(numbered) > 1 and all(re.fullmatch("[a-z][2-9]", unit) for unit in numbered)
+
+
 def may_be_product(word: str, alone: Collection[str], stems: Collection[str]) -> bool:
     """Say whether anything speaks against reading as one name a run that does not split."""
     if re.search(r"[a-zA-Z]{2}_[a-zA-Z]{2}", word):  # unit_cost

@@ -7,7 +7,7 @@ from itertools import accumulate, takewhile
 from symopt.compiler.text.census import Census, count_words
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import spelling
-from symopt.compiler.text.vocabulary import QUALITIES, Kind, Token, split_at
+from symopt.compiler.text.vocabulary import ENDS, QUALITIES, Kind, Token, split_at
 from symopt.errors import ParseError
 
 _REMEDY = "Write x in [0, 1], x in {0, 1}, x in Z or x in R, or use inequalities."
@@ -15,7 +15,6 @@ _REMEDY = "Write x in [0, 1], x in {0, 1}, x in Z or x in R, or use inequalities
 _REALS = re.compile(r"(?P<power>\^(?:\w+|\{\w+\})|[²³ⁿ])|[_^]?\{?(?P<sign>\+\+?|\\geq?0|>0)\}?")
 _SAID = re.compile(rf"(?:(?:is|are) (?:an? )?)?(?:(?:{'|'.join(QUALITIES)}) )+(?:numbers? )?")
 _LONGEST_SAYING = 6  # words
-_ENDS = (Kind.NAME, Kind.NUMBER, Kind.CLOSE, Kind.SUPERSCRIPT, Kind.FRACTION)
 
 
 def without_sets(
@@ -69,7 +68,7 @@ def _cut_words(item: list[Token], census: Census) -> tuple[list[Token], list[Tok
     for at in range(max(len(item) - _LONGEST_SAYING, 0), len(item)):
         words = item[at:]
         if (
-            (at == 0 or item[at - 1].kind in _ENDS)
+            (at == 0 or item[at - 1].kind in ENDS)
             and _SAID.fullmatch("".join(f"{word.text.lower()} " for word in words))
             and not any(w.text in QUALITIES and census.is_operand(w.text) for w in words)
         ):

@@ -11,14 +11,23 @@ from itertools import combinations, pairwise
 from symopt.compiler.text.census import UNIT, count_words, key_of
 from symopt.compiler.text.names import DECLARE, Names
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.vocabulary import FUNCTIONS, REFUSED, Kind, Token, is_function, split_at
+from symopt.compiler.text.vocabulary import (
+    ENDS,
+    FUNCTIONS,
+    REFUSED,
+    STARTS,
+    Kind,
+    Token,
+    is_function,
+    split_at,
+)
+from symopt.errors import ParseError
 
 Texts = Mapping[Source, Sequence[Token]]
 
-_ENDS = (Kind.NAME, Kind.NUMBER, Kind.CLOSE, Kind.SUPERSCRIPT, Kind.FRACTION)
-_STARTS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.ROOT, Kind.FRACTION)
 _POWERS = (Kind.POWER, Kind.SUPERSCRIPT)
-_LABEL = re.compile(r"[(\[] ?(?:[0-9]{1,3}(?:\.[0-9]{1,3})?[a-d]?|[^\W\d][\w ]*) ?[)\]]")
+_LABEL = re.compile(r"[(\[] ?(?:[0-9]{1,3}(?:[-.][0-9]{1,3})?[a-d]?|[^\W\d][\w ]*) ?[)\]]")
+_ROW = re.compile(r"[cCR][0-9]+(?= +[^\W\dcCR])")  # R1 x + y <= 4
 _UNITS = "ghklmsKLM"  # as in 10m or 5k
 _UNKNOWNS = "abcpqruvwxyz"  # no units, even after a space
 _LOOK_ALIKES = str.maketrans(  # Cyrillic, then Greek
@@ -45,41 +54,61 @@ def _is_label(before: Sequence[Token], label: Sequence[Token], after: Sequence[T
     if any(is_function(token.text) for token in label):
         return False
     if not before:
-        if not after or (after[0].start == label[-1].end and after[0].kind is Kind.OPEN):
+        if not after:
+            return False
+        if after[0].start == label[-1].end and (after[0].kind is Kind.OPEN or len(label) > 4):
             return False
         negative = after[0].text == "-" and after[-1].start == after[0].end > label[-1].end + 1
-        return negative or after[0].kind in _STARTS  # (1) -x <= 1, (a) x <= 1
+        return negative or after[0].kind in STARTS  # (1) -x <= 1, (a) x <= 1
     last = before[-1]
     called = is_function(last.text) or any(  # sin (x), sin^2 (x)
         is_function(token.text) and following.kind in _POWERS
         for token, following in pairwise(before)
     )
     apart = last.end < label[0].start or last.kind is Kind.NUMBER
-    return not after and last.kind in _ENDS and apart and not called
+    return not after and last.kind in ENDS and apart and not called
 
 
-def check_last_factors(texts: Texts, lists: Sequence[Source], names: Names) -> None:
+def check_factors(texts: Texts, lists: Sequence[Source], names: Names) -> None:
     """Refuse the kg of x <= 10 kg: a name that occurs only where a unit or a remark would."""
     tails = [(source, *tail) for source in lists for tail in _tails(texts[source])]
+    for source in lists:
+        for first, *_ in filter(None, split_at(texts[source], Kind.SEPARATOR)):
+            row = _ROW.match(source.text, first.start)
+            if row and names.uses[row[0]] == 1 and not names.is_declared(row[0]):
+                raise _stray(source, first, "a label")
     if not tails:
         return
-    elsewhere = names.uses - Counter(t.text for _, tail, _ in tails for t in tail)
+    marginal = {(source, token) for source, tail, _ in tails for token in tail}
+    marginal |= {  # the first hours of 2x hours + y <= 10 hours
+        (source, token)
+        for source in lists
+        for previous, token in pairwise(texts[source])
+        if previous.kind in ENDS and token.kind is Kind.NAME and _is_remark(token.text, names)
+    }
+    elsewhere = names.uses - Counter(token.text for _, token in marginal)
     attested = {key_of(part) for word in elsewhere for part in names.parts(word)}
+
+    def is_new(word: Token) -> bool:
+        parts = names.parts(word.text)
+        return not any(key_of(p) in attested or names.is_declared(p) or _is_fixed(p) for p in parts)
+
     for source, tail, bare in tails:
         words = [token for token in tail if token.kind is Kind.NAME]
-        parts = [part for word in words for part in names.parts(word.text)]
-        if any(key_of(p) in attested or names.is_declared(p) or _is_fixed(p) for p in parts):
-            continue
-        apart = not source.text[tail[0].start - 1].isdigit()
-        for word in words:
-            if _is_remark(word.text, names) or (
-                tail[0].kind is Kind.NAME and _is_unit(word.text, apart, bare)
-            ):
-                raise source.error(
-                    word.start,
-                    f"'{word.text}' may be a unit or a remark, since it is no variable elsewhere",
-                    "Remove it, put # before a comment, or write the product with *.",
-                )
+        apart, bracketed = not source.text[tail[0].start - 1].isdigit(), tail[0].kind is Kind.OPEN
+        for word in (
+            filter(is_new, words) if all(map(is_new, words)) or (apart and bracketed) else ()
+        ):
+            if _is_remark(word.text, names) or (not bracketed and _is_unit(word.text, apart, bare)):
+                raise _stray(source, word, "a unit or a remark")
+
+
+def _stray(source: Source, word: Token, what: str) -> ParseError:
+    return source.error(
+        word.start,
+        f"'{word.text}' may be {what}, since it is no variable elsewhere",
+        "Remove it, put # before a comment, or write the product with *.",
+    )
 
 
 def _tails(tokens: Sequence[Token]) -> Iterator[tuple[Sequence[Token], bool]]:
@@ -92,8 +121,13 @@ def _tails(tokens: Sequence[Token]) -> Iterator[tuple[Sequence[Token], bool]]:
                 token, previous = term[at], term[at - 1]
                 if previous.text.lower() in FUNCTIONS:
                     break
-                starts = token.text in "([" or (token.kind is Kind.NAME and token.text not in "piπ")
-                if starts and previous.kind in _ENDS:
+                if token.kind is Kind.NAME:
+                    starts = token.text not in ("pi", "π")
+                else:  # but not the braces of a \frac
+                    starts = token.text in "([" or (
+                        token.text == "{" and previous.text not in ("frac", "}")
+                    )
+                if starts and previous.kind in ENDS:
                     bare = not any(others) and not count_words([term[:at]]).keys() - {"pi", "π"}
                     if bare or side is sides[-1]:
                         yield term[at:], bare

@@ -31,6 +31,11 @@ class Kind(Enum):
     END = auto()
 
 
+# The kinds with which an operand ends and begins, before names are resolved.
+ENDS = (Kind.NAME, Kind.NUMBER, Kind.CLOSE, Kind.SUPERSCRIPT, Kind.FRACTION)
+STARTS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.ROOT, Kind.FRACTION)
+
+
 class Token(NamedTuple):
     """A token's meaning, and the span of the text that spells it."""
 
