@@ -30,7 +30,7 @@ def linear_constraints(A: Any, b: Any, variables: Any, relation: str = "<=") -> 
     ----------
     A
         A NumPy array, nested lists, a SymPy matrix or a SciPy sparse matrix. A flat sequence is
-        one row. A float means the shortest decimal that prints it.
+        one row. A float means what it does in a formula.
     b
         One number for each row, or one for all. An infinity leaves its row without a bound.
     variables

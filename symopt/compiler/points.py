@@ -64,7 +64,7 @@ def read_point(point: Any, variables: Sequence[sympy.Symbol]) -> list[sympy.Expr
     ----------
     point
         A dict keyed by Symbols or names, or a sequence, array or SymPy vector.
-        In one variable a bare number will do. A float means its shortest decimal.
+        In one variable a bare number will do. A float means what it does in a formula.
 
     Examples
     --------

@@ -257,7 +257,7 @@ def compile(
     ----------
     f
         A SymPy expression, expanded or not, a `Poly`, a 1×1 matrix, a number, or text.
-        A float means the shortest decimal that prints it.
+        A float means the shortest decimal that prints it, or the simple fraction that it rounds.
     variables
         Symbols or names, in order; the other symbols are parameters. By default, the
         generators of a `Poly`, and otherwise all symbols in natural name order.

@@ -18,7 +18,7 @@ from symopt.results.exactness import ExactOptimum
 
 
 def number(value: Any, name: str = "the example") -> Any:
-    """A real algebraic number in SymPy, from text too. A float means its shortest decimal."""
+    """A real algebraic number in SymPy, from text too. A float is read as in a formula."""
     if value is None:
         raise InputError(f"None cannot stand in {name}; give a number")
     exact = value if isinstance(value, sympy.Rational) else read_value(value)

@@ -70,7 +70,9 @@ def exact_matrix(data: Any, shape: tuple[int, int], name: str) -> fmpq_mat:
     if isinstance(data, np.ndarray) and data.dtype.kind in "iuf":
         return fmpq_mat(*shape, [to_rational(entry) for entry in np.asarray(data).flat])
     entries = data if isinstance(data, np.ndarray) else np.array(data, dtype=object)
-    values = [read_value(entry) for entry in np.asarray(entries).ravel()]
+    # A float in a list means what it does in an array.
+    flat = np.asarray(entries).ravel()
+    values = [read_value(to_rational(e) if isinstance(e, float) else e) for e in flat]
     if not all(value.is_Rational for value in values):
         raise InputError(
             f"exact answers need rational numbers in {name}; use symopt.minimize for others"

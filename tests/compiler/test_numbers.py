@@ -18,6 +18,7 @@ from symopt.compiler import (
     to_sympy,
 )
 from symopt.errors import InputError
+from symopt.trust_region.subproblems import exact_matrix
 
 x, y = sp.symbols("x y")
 
@@ -146,3 +147,8 @@ def test_lows_and_highs_are_not_taken_for_pairs(bounds):
 def test_plain_pairs_are_read(bounds):
     expected = build_problem(x + y, bounds=dict(zip((x, y), bounds)))
     assert build_problem(x + y, bounds=bounds) == expected
+
+
+def test_a_float_in_a_matrix_is_its_decimal_however_the_matrix_is_given():
+    listed, array = (exact_matrix(data, (1, 1), "H") for data in ([[1 / 3]], np.array([[1 / 3]])))
+    assert listed[0, 0] == array[0, 0] == to_rational(Decimal("0.3333333333333333"))
