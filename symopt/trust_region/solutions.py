@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 import sympy
 
-from symopt.compiler.arrays import Array
+from symopt.compiler.arrays import Array, quiet_floats
 from symopt.results import Certificate, Trace
 from symopt.results.summaries import Certifiable
 
@@ -59,6 +59,7 @@ class Solution(Certifiable):
     certificate: Certificate | None = None
 
     @property
+    @quiet_floats
     def points(self) -> Array:
         """As rows, `x` first: all solutions if there are one or two, and else the axes' ends."""
         if self.centre is None or not self.directions.size:

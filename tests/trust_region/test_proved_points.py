@@ -1,8 +1,13 @@
 """Under certify=True the floats are the proof's: near ties, whose winner is known by symmetry."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from sympy import Integer
 
+from symopt import Status, minimize
+from symopt.engine.witnessed import proved_points
 from symopt.trust_region import solve, two_ball
 
 TILTS = [1e-11, -1e-13, 1e-13, 1e-15, -1e-17, 1e-19]
@@ -75,3 +80,9 @@ def test_few_digits_of_proof_leave_the_point_as_accurate_as_floats(seed):
         plain = verb(half + half.T, gradient, 1, *rest)
         assert found.x == pytest.approx(plain.x, abs=1e-12)
         assert found.value == pytest.approx(plain.value, abs=1e-12)
+
+
+def test_short_of_a_proof_a_value_out_of_bounds_gives_way_to_the_witness():
+    undecided = replace(minimize("(x - 1)^2 + y^2 + 3"), status=Status.UNDECIDED, lower=Integer(2))
+    assert proved_points(undecided, 2.5) == []
+    assert proved_points(undecided, 3.5) == proved_points(undecided, 1.5) == [[1, 0]]
