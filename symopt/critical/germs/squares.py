@@ -19,7 +19,7 @@ from symopt.engine.refuting import Refuter, is_accepted
 from symopt.engine.tasks import Context
 
 _MAX_ENTRIES = 6000
-_SHAPES = 3
+_ORDERS = 3
 _RADIUS = fmpq(1, 8)
 _MARGIN_BITS = 10
 _DIAGONAL = 3  # the most variables that move along a line that is tried
@@ -27,9 +27,9 @@ _DIAGONAL = 3  # the most variables that move along a line that is tried
 
 def _is_empty(system: System, free: int, budget: Budget) -> bool:
     refuter = Refuter(system, free, Context(budget), "")
-    # A shape's size leaves out the powers of a constant, whose equation is the only equality.
+    # An order's size leaves out the powers of a constant, whose equation is the only equality.
     powers = max((degree(p) for p, relation in system.conditions if relation == "="), default=1)
-    sizes = [min(shape.entries(), _MAX_ENTRIES / powers**2) for shape in refuter.shapes[:_SHAPES]]
+    sizes = [min(order.entries(), _MAX_ENTRIES / powers**2) for order in refuter.orders[:_ORDERS]]
     return any(is_accepted(system, refuter.attempt(size)) for size in sizes)
 
 
