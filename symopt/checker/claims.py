@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
 
-from .formulas import Elementary
+from .formulas import Elementary, Formula, is_constant, read_formula
 from .notation import (
     Rejected,
     Unreadable,
@@ -29,7 +29,7 @@ from .systems import (
 from .witnesses import Box, Curve, Point, read_witness
 
 FORMAT = "symopt-certificate"
-VERSION = 1
+VERSION = 2  # the latest
 _OUTCOMES = ("bounds", "infeasible", "unbounded", "not_attained")
 _VERDICTS = ("holds", "fails")
 
@@ -41,7 +41,7 @@ class Claim:
     kind: str
     lower: Rational | None = None
     upper: Rational | None = None
-    limit: Rational | Root | None = None
+    limit: Rational | Root | Formula = None
 
     @classmethod
     def read(cls, data: Any, task: str) -> "Claim":
@@ -49,7 +49,7 @@ class Claim:
         kind = read_choice(kind, "the claim", _VERDICTS if "prove" in task else _OUTCOMES)
         if kind == "not_attained":
             limit = read_fields(data, "the claim", "kind limit")["limit"]
-            read = Root.read if isinstance(limit, dict) else read_number
+            read = Root.read if isinstance(limit, dict) else read_formula
             return cls(kind, limit=read(limit))
         read_fields(data, "the claim", "kind", "lower upper" if kind == "bounds" else "")
         return cls(kind, *(read_number(data[k]) if k in data else None for k in ("lower", "upper")))
@@ -145,6 +145,7 @@ def _check_bounds(statement: Statement, claim: Claim, proof: Any) -> None:
 
 def _check_not_attained(statement: Statement, claim: Claim, proof: Any) -> None:
     proof = read_fields(proof, "the proof", "refutation witness", "signs")
+    require(not isinstance(claim.limit, tuple), "the limit must be a number or a root")
     extended = statement
     if isinstance(claim.limit, Root):
         require(claim.limit.is_unique(), "the limit's interval holds several roots")
@@ -157,18 +158,33 @@ def _check_not_attained(statement: Statement, claim: Claim, proof: Any) -> None:
 def _check_elementary(function: Elementary, task: str, claim: Claim, proof: Any) -> None:
     if rational.__module__ == "fractions":
         raise Unreadable("checking a function that is no polynomial needs python-flint; install it")
-    from .coverings import check_cover, check_empty, check_value
+    from .coverings import check_cover, check_empty, check_limit, check_open_cover, check_value
 
     if claim.kind == "infeasible":
         check_empty(function, read_fields(proof, "the proof", "refutation")["refutation"])
         return
+    sign = -1 if task == "maximize" else 1
+    if claim.kind == "not_attained":
+        proof, limit = read_fields(proof, "the proof", "refutation witness"), claim.limit
+        require(not isinstance(limit, Root) and is_constant(limit), "the limit must be a constant")
+        check_limit(function, limit, proof["witness"])
+        check_open_cover(function, sign, limit, True, proof["refutation"])
+        return
     require(claim.kind == "bounds", "this claim cannot be made of an elementary function")
     never_beaten, reached, proof = _sides(task, claim, proof, "")
-    sign = -1 if task == "maximize" else 1
     if reached is not None:
         check_value(function, sign, reached, proof["witness"])
-    if never_beaten is not None:
+    if never_beaten is not None and least_version(proof) > 1:
+        check_open_cover(function, sign, never_beaten, False, proof["refutation"])
+    elif never_beaten is not None:
         check_cover(function, sign, never_beaten, proof["refutation"])
+
+
+def least_version(proof: Any) -> int:
+    """The first version of the format that has the proof's rules."""
+    rule = proof.get("refutation") if isinstance(proof, dict) else None
+    name = rule.get("rule") if isinstance(rule, dict) else None
+    return 2 if isinstance(name, str) and name == "open_cover" else 1
 
 
 def check(data: Any) -> tuple[Statement, Claim]:
@@ -177,8 +193,9 @@ def check(data: Any) -> tuple[Statement, Claim]:
     require(isinstance(data.get("padding", ""), str), "the padding must be a string")
     is_ours = isinstance(data["format"], str) and data["format"] == FORMAT
     require(is_ours, "this is not a symopt certificate")
-    known = type(data["version"]) is int and data["version"] == VERSION
-    require(known, f"the version is not the integer {VERSION}; upgrade symopt to read a later one")
+    known = type(data["version"]) is int and 1 <= data["version"] <= VERSION
+    require(known, f"the version is no integer from 1 to {VERSION}; upgrade symopt for a later one")
+    require(least_version(data["proof"]) <= data["version"], "a rule is newer than the version")
     statement = Statement.read(data["problem"])
     claim, proof = Claim.read(data["claim"], statement.task), data["proof"]
     relation = statement.task.removeprefix("prove ")

@@ -1,14 +1,17 @@
 """Claims about an elementary function on an interval. This file needs python-flint."""
 
+from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from flint import arb
 
-from .enclosures import Cell, ball_arithmetic, rational_hull, steps_per_cell
-from .formulas import Elementary, is_constant, read_formula, signed
-from .notation import read_fields, read_index, read_list, read_number, require
+from .enclosures import Ball, Cell, Singular, ball_arithmetic, rational_hull, steps_per_cell
+from .formulas import Elementary, Formula, is_constant, read_formula, signed
+from .notation import Rejected, read_fields, read_index, read_list, read_number, require
 from .polynomials import Rational
+from .segments import Segment, cancels
 from .work import announce
 
 MAX_BITS = 20_000
@@ -20,6 +23,12 @@ def _bits(rule: dict[str, Any], name: str) -> int:
         isinstance(rule["rule"], str) and rule["rule"] == name, f"this proof needs the rule {name}"
     )
     return max(read_index(rule["bits"], MAX_BITS + 1, "the precision"), 30)
+
+
+def _read_constant(data: Any, what: str) -> Formula:
+    constant = read_formula(data)
+    require(is_constant(constant), f"{what} must be a constant")
+    return constant
 
 
 def is_empty(function: Elementary, bits: int) -> bool:
@@ -69,14 +78,72 @@ def is_inside(function: Elementary, point: Any, bits: int) -> bool:
     )
 
 
+def value_at(f: Formula, point: Formula, bits: int) -> Ball | None:
+    """A ball that holds the value at a constant, or None if f may be undefined there."""
+    cell = Cell(*rational_hull(point, bits), 0)
+    with suppress(Singular):
+        ball = cell.enclose(f)
+        if not (cell.is_broken or cell.is_partial):
+            return ball
+    segment = Segment(point, point, bits, 0)
+    ball = segment.cell.enclose(segment.branch(f))
+    return ball if segment.is_regular or not segment.cell.is_partial else None
+
+
 def check_value(function: Elementary, sign: int, level: Rational, rule: Any) -> None:
     """At one point of the interval f is defined, and ``sign * f <= sign * level``."""
     rule = read_fields(rule, "a value", "rule bits at")
-    bits, point = _bits(rule, "value"), read_formula(rule["at"])
-    require(is_constant(point), "the witness must be a constant")
+    bits, point = _bits(rule, "value"), _read_constant(rule["at"], "the witness")
     with ball_arithmetic(bits, 0):
         require(is_inside(function, point, bits), "the witness may lie outside the interval")
-        cell = Cell(*rational_hull(point, bits), 0)
-        ball = cell.enclose(signed(function.formula, sign))
-        require(not cell.is_partial, "the function may be undefined at the witness")
+        ball = value_at(signed(function.formula, sign), point, bits)
+        if ball is None:
+            raise Rejected("the function may be undefined at the witness")
         require(ball.upper() <= arb(sign * level), "the witness does not reach the claimed bound")
+
+
+def is_left_out(function: Elementary, point: Formula) -> bool:
+    return (point, True) in function.lows + function.highs
+
+
+def check_open_cover(
+    function: Elementary, sign: int, level: Formula, strictly: bool, rule: Any
+) -> None:
+    """``sign * f`` exceeds ``sign * level`` at each of a row of constants, and between them."""
+    rule = read_fields(rule, "an open cover", "rule bits order cuts")
+    bits = _bits(rule, "open_cover")
+    order = read_index(rule["order"], MAX_ORDER + 1, "the order")
+    cuts = [_read_constant(cut, "a cut") for cut in read_list(rule["cuts"], "a cover's cuts")]
+    starts = any(cuts[:1] == [end] for end, _ in function.lows)
+    stops = any(cuts[-1:] == [end] for end, _ in function.highs)
+    require(starts and stops, "the cells do not cover the interval")
+    points = [(cut, cut) for cut in cuts if not is_left_out(function, cut)]
+    with ball_arithmetic(bits, order):
+        announce(2 * len(cuts) * steps_per_cell(function.formula, order))
+        rational_hull(level, bits)  # which shows that it is defined
+        for start, stop in [*points, *pairwise(cuts)]:
+            holds = Segment(start, stop, bits, order).exceeds(
+                function.formula, level, sign, strictly
+            )
+            require(holds, "the function may reach or pass the bound in a cell")
+
+
+def check_limit(function: Elementary, limit: Formula, rule: Any) -> None:
+    """f tends to `limit` along feasible points, on the way from one constant to another."""
+    rule = read_fields(rule, "a limit", "rule bits order at from")
+    bits, order = _bits(rule, "limit"), read_index(rule["order"], MAX_ORDER + 1, "the order")
+    at, start = (_read_constant(rule[part], "an end of a segment") for part in ("at", "from"))
+    lows, highs = (
+        tuple((end, False) for end, _ in side) for side in (function.lows, function.highs)
+    )
+    with ball_arithmetic(bits, order):
+        is_near = is_inside(replace(function, lows=lows, highs=highs), at, bits)
+        is_feasible = is_near and at != start and is_inside(function, start, bits)
+        require(is_feasible, "the segment may leave the interval")
+        low, high = sorted((at, start), key=lambda end: rational_hull(end, bits))
+        segment = Segment(low, high, bits, order)
+        branch = segment.branch(function.formula)
+        segment.cell.enclose(branch)  # which shows that it has no pole
+        rational_hull(limit, bits)
+        require(segment.is_regular, "the function may jump, or be undefined, on the segment")
+        require(cancels(("+", branch, signed(limit, -1)), at), "the limit may be another number")

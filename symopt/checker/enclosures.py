@@ -20,7 +20,6 @@ from .precision import working_precision
 from .work import length, spend, spend_on_numbers
 
 _MAX_CHOICES = 4
-_MAX_EXACT_BITS = 10_000
 _PRODUCTS_PER_FUNCTION = 8
 _HUGE, _STEPS_IF_HUGE = arb(2**1000), 3000  # to reduce such an angle, FLINT may use 80,000 bits
 Ball = Any
@@ -76,26 +75,6 @@ def _affine(f: Formula) -> tuple[Rational, Rational] | None:
     return at_zero, prod(a + b for a, b in parts) - at_zero
 
 
-def _exact(f: Formula, x: Rational) -> Rational | None:
-    """The value at a rational, if sums, products, `abs` and small whole powers give it."""
-    spend(4)
-    if not isinstance(f, tuple) or f[0] == "x":
-        return x if isinstance(f, tuple) else f
-    if f[0] not in ("+", "*", "abs", "^"):
-        return None
-    parts = [part for part in (_exact(g, x) for g in f[1:]) if part is not None]
-    if len(parts) < len(f) - 1:
-        return None
-    spend_on_numbers(parts, len(parts))
-    if f[0] != "^":
-        return sum(parts) if f[0] == "+" else prod(parts) if f[0] == "*" else abs(parts[0])
-    base, exponent = parts
-    is_short = (base.height_bits() + 1) * abs(exponent) <= _MAX_EXACT_BITS
-    return (
-        base ** int(exponent.p) if exponent.q == 1 and is_short and (base or exponent > 0) else None
-    )
-
-
 def _power(series: Any, exponent: int) -> Any:
     spend(_steps(series.prec) + exponent.bit_length())  # the balls' own exponents grow long too
     half = _power(series * series, exponent // 2) if exponent > 1 else series * 0 + 1
@@ -139,6 +118,10 @@ class Cell:
                 plans.append([*self._plan[:k], False, *self._plan[k + 1 :]])
         self._plan = []
         return min(bounds)
+
+    def is_smooth(self, f: Formula) -> bool:
+        """Whether f has derivatives on the whole cell. It takes an order of at least 1 to tell."""
+        return bool(self.jet(f)[1].prec > 1)
 
     def _range(self, jet: Jet) -> Ball:
         """The meet of the Taylor forms of all orders, each with Lagrange's remainder."""
@@ -189,9 +172,6 @@ class Cell:
         line = _affine(test)  # decided exactly, since it may change sign at the cell's very end
         spend_on_numbers((*line, *self._ends) if line else ())
         values = [line[0] + line[1] * x for x in self._ends] if line else [self.enclose(test)]
-        if not line and values[0].contains(0) and self._ends[0] == self._ends[1]:
-            exact = _exact(test, self._ends[0])  # a ball cannot show that it is zero
-            values = values if exact is None else [exact]
         if all(value >= 0 for value in values):
             return self.jet(then)
         if all(value < 0 for value in values):

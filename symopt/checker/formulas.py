@@ -59,6 +59,13 @@ def is_constant(f: Formula) -> bool:
     return not isinstance(f, tuple) or (f[0] != "x" and all(map(is_constant, f[1:])))
 
 
+def substitute(f: Formula, value: Formula) -> Formula:
+    """f with `value` for x."""
+    if not isinstance(f, tuple):
+        return f
+    return value if f[0] == "x" else (f[0], *(substitute(part, value) for part in f[1:]))
+
+
 def signed(f: Formula, sign: int) -> Formula:
     return f if sign > 0 else ("*", rational(-1), f)
 

@@ -68,6 +68,10 @@ def _formula_text(f: Formula, name: str) -> str:
     return f"{f[0]}({parts[0]})" if parts else name if f[0] == "x" else f"[{f[0]}]"
 
 
+def _constant_text(f: Formula) -> str:
+    return _formula_text(f, "") if isinstance(f, tuple) else write_number(f)
+
+
 def _name_text(name: str) -> str:
     """Quotes keep a name from passing for a formula or for another name."""
     if _PLAIN_NAME.fullmatch(name):
@@ -118,7 +122,7 @@ def _claim_text(statement: Statement, claim: Claim, names: list[str]) -> str:
         return f"{best} is {'+' if statement.task == 'maximize' else '-'}infinity"
     if claim.kind == "not_attained":
         limit = claim.limit
-        value = _root_text(limit) if isinstance(limit, Root) else write_number(limit)
+        value = _root_text(limit) if isinstance(limit, Root) else _constant_text(limit)
         return f"{best} is {value}, and is not attained"
     digits = shared_digits(claim.lower, claim.upper)
     low = "-oo" if claim.lower is None else bound_text(claim.lower, upward=False, digits=digits)

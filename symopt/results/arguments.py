@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 
 from symopt.checker.claims import Claim, denial
+from symopt.checker.formulas import read_formula
 from symopt.checker.notation import read_number, read_polynomial, write_number
 from symopt.checker.polynomials import Rational
 from symopt.checker.roots import Root
@@ -16,7 +17,15 @@ from symopt.compiler import Problem, to_sympy
 from symopt.display.documents import Paragraph, Piece, say
 from symopt.display.formulas import typeset
 from symopt.errors import CertificateError
-from symopt.results.contradictions import Rule, contradiction, covering, displayed, is_long, square
+from symopt.results.contradictions import (
+    Rule,
+    contradiction,
+    covering,
+    displayed,
+    is_long,
+    roughly,
+    square,
+)
 from symopt.results.expansions import Expansion, stated_signs
 from symopt.results.phrases import assignments, question
 
@@ -96,6 +105,10 @@ def _witness(problem: Problem, rule: Rule, outcome: str) -> Paragraph:
         start = ["Take a box around ", *at("centre"), test]
     elif rule["rule"] == "curve":
         start = _curve(problem, rule)
+    elif rule["rule"] == "limit":
+        at_place, origin = (roughly(read_formula(rule[k]), rule["bits"]) for k in ("at", "from"))
+        way = f"Go from about {origin} towards about {at_place}"
+        start = [f"{way}. Ball arithmetic shows that one continuous branch holds on the way"]
     else:
         start = ["The certificate names a point. Ball arithmetic shows that it is feasible"]
     return say(*start, f", and that {outcome}.")
@@ -155,7 +168,11 @@ def argument(problem: Problem, data: Rule, expand: Callable[[], Expansion]) -> l
         outcome = f"the objective tends to {end}infinity along the curve"
         steps.append(_witness(problem, proof["witness"], outcome))
         return [*steps, say(f"So the {best} is {end}infinity.")]
-    steps.append(say("Consider the level ", *_level(problem, claim.limit), "."))
+    if isinstance(claim.limit, tuple):
+        size = roughly(claim.limit, proof["witness"]["bits"])
+        steps.append(say(f"Consider the level that the claim states, which is about {size}."))
+    else:
+        steps.append(say("Consider the level ", *_level(problem, claim.limit), "."))
     supposed = "a feasible point reaches or passes the level"
     steps += _refutation(problem, claim, proof, expand, supposed)
     steps.append(say(f"Hence the objective is strictly {worse} the level at every feasible point."))

@@ -8,7 +8,9 @@ from typing import Any
 
 import sympy
 
-from symopt.checker.notation import read_number, read_polynomial, read_polynomials
+from symopt.checker.enclosures import ball_arithmetic, rational_hull
+from symopt.checker.formulas import read_formula
+from symopt.checker.notation import read_polynomial, read_polynomials
 from symopt.checker.polynomials import Terms, compose, variable
 from symopt.checker.refutations import Condition, System, branches, read_terms, vanishing
 from symopt.compiler import to_sympy
@@ -163,11 +165,22 @@ def contradiction(symbols: tuple[sympy.Expr, ...], system: System, rule: Rule) -
     return [say("Then that point satisfies ", *conditions, "."), *steps]
 
 
+def roughly(constant: Any, bits: int) -> str:
+    """Six digits of an elementary constant that the checker enclosed at that precision."""
+    with ball_arithmetic(bits := max(bits, 30), 0):
+        low, high = rational_hull(constant, bits)
+    return number_text(sympy.Float(0 if low <= 0 <= high else to_sympy(low), 6))
+
+
 def covering(rule: Rule) -> list[Paragraph]:
     """The same for an elementary function."""
     if rule["rule"] == "ends":
         return [say("The ends of the interval leave no room for it.")]
-    cuts = ([number_text(sympy.Float(to_sympy(read_number(cut)), 6))] for cut in rule["cuts"])
+    cuts = ([roughly(read_formula(cut), rule["bits"])] for cut in rule["cuts"])
+    apart = (
+        "Each cut is taken on its own. Where a condition or the excess cancels exactly at a cut, "
+        "the sign of its slope gives its sign in the cell. "
+    ) * (rule["rule"] == "open_cover")
     cells = len(rule["cuts"]) - 1
     return [
         say(
@@ -179,6 +192,6 @@ def covering(rule: Rule) -> list[Paragraph]:
         say(
             f"On all cells, Taylor's theorem up to order {rule['order']} encloses the function. ",
             f"The arithmetic is in balls of {rule['bits']} bits, which take in every rounding. ",
-            "No enclosure leaves room for such a point.",
+            f"{apart}No enclosure leaves room for such a point.",
         ),
     ]

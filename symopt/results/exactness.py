@@ -39,8 +39,8 @@ _EFFORT = 10**12  # only the clock limits an answer that the user asked for
 class ExactOptimum:
     """Unpacks as ``value, points``. Numbers are in radicals where short, else `CRootOf`.
 
-    `minimal_polynomial` is that of `value`, or None if it is infinite. Where the optimizers
-    form a continuum, `points` holds some of them.
+    `minimal_polynomial` is that of `value`, or None if it is infinite or the irrational limit of
+    an elementary function. Where the optimizers form a continuum, `points` holds some of them.
     """
 
     value: sympy.Expr
@@ -66,9 +66,11 @@ def as_polynomial(root: RealRoot) -> sympy.Poly:
     return sympy.Poly(root.coefficients[::-1], sympy.Symbol("x"))
 
 
-def limit_polynomial(certificate: Certificate) -> sympy.Poly:
+def limit_polynomial(certificate: Certificate) -> sympy.Poly | None:
     """The minimal polynomial of the limit that a certificate shows not to be attained."""
     limit = Claim.read(data_of(certificate)["claim"], certificate.problem.statement.task).limit
+    if isinstance(limit, tuple):  # an elementary constant, which need not be algebraic
+        return None
     if not isinstance(limit, Root):
         return as_polynomial(RealRoot.from_rational(limit))
     coefficients = {(len(m),): to_sympy(c) for m, c in limit.polynomial.items()}

@@ -9,16 +9,20 @@ import sympy
 from symopt.algebra.dyadics import logarithm
 from symopt.algebra.locations import FeasiblePoint
 from symopt.budget import Budget
+from symopt.checker.enclosures import ball_arithmetic, rational_hull
+from symopt.checker.formulas import write_formula
 from symopt.checker.notation import write_number
 from symopt.checker.polynomials import Rational, rational
 from symopt.checker.roots import Root
 from symopt.compiler import Problem, to_sympy
+from symopt.compiler.elementary.operations import times
 from symopt.results.certificates import Certificate, certify
 from symopt.results.contradictions import Rule
 from symopt.results.optimizers import list_points
 from symopt.results.outcomes import Result, Status, Verdict
 from symopt.results.reports import Point
 from symopt.results.trace import Step, Trace
+from symopt.sos import decimal_below
 
 # Seconds past the time limit: for the whole proof, and then for a witness alone.
 _CHECKING_GRACE, _WITNESS_GRACE = 1.4, 0.4
@@ -81,7 +85,7 @@ def _claim(evidence: Evidence, sign: int) -> Rule:
         stated = (
             signed_root(limit, sign).write()
             if isinstance(limit, Root)
-            else write_number(sign * limit)
+            else write_formula(times(rational(sign), limit))
         )
         return {"kind": "not_attained", "limit": stated}
     ends = zip(("lower", "upper")[::sign], (evidence.floor, evidence.reached))
@@ -103,7 +107,13 @@ def _proved_float(low: Rational, high: Rational) -> tuple[sympy.Expr, str]:
     return value, f"proved to {digits} digits"
 
 
-def _limit_bounds(limit: Rational | Root, digits: int) -> tuple[Rational, Rational]:
+def _limit_bounds(evidence: Evidence, digits: int) -> tuple[Rational, Rational]:
+    limit = evidence.limit
+    if isinstance(limit, tuple) and evidence.witness:  # an elementary constant
+        with ball_arithmetic(bits := evidence.witness["bits"], 0):
+            low, high = rational_hull(limit, bits)
+        slack = max(abs(low) / 10 ** (2 * digits), high - low)
+        return (decimal_below(low, slack), -decimal_below(-high, slack)) if slack else (low, high)
     if not isinstance(limit, Root):
         return limit, limit
     low, high = limit.low, limit.high
@@ -189,9 +199,11 @@ def judge(problem: Problem, evidence: Evidence, digits: int, budget: Budget) -> 
             Status.UNBOUNDED, -oo, -oo, -oo, "it improves without end along a feasible curve"
         )
     if evidence.kind == "not_attained":
-        low, high = map(to_sympy, _limit_bounds(evidence.limit, digits))
+        low, high = map(to_sympy, _limit_bounds(evidence, digits))
         message = "a feasible curve approaches the value, and no point reaches it"
-        return result(Status.NOT_ATTAINED, low, high, evidence.value, message)
+        return result(
+            Status.NOT_ATTAINED, low, high, evidence.value, evidence.unattained or message
+        )
     floor, reached = evidence.floor, evidence.reached
     low, high = (
         -oo if floor is None else to_sympy(floor),

@@ -368,7 +368,7 @@ def test_malformed_polynomial(terms):
     )
 
 
-@pytest.mark.parametrize("version", [0, 2, True, 1.0, "1"])
+@pytest.mark.parametrize("version", [0, 3, True, 1.0, "1"])
 def test_other_version(version):
     assert "version" in verify_data(VALID["minimum"] | {"version": version}).reason
 

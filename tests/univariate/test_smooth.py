@@ -58,7 +58,7 @@ def test_a_spike_that_the_nodes_miss(solved):
 def test_a_value_that_is_only_approached_is_not_optimal():
     jump = so.minimize(Piecewise((-exp(x), x < 1), (x, True)), between(0, 2))
     for result, value in ((jump, -sp.E), (so.minimize(exp(x), [x > 0, x < 1]), 1)):
-        assert result.status == "undecided" and not result.attained
+        assert result.status == "not_attained" and result.value == value
         assert result.lower <= value <= result.upper < result.lower + 1e-7
 
 

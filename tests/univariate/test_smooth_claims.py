@@ -1,5 +1,6 @@
 """Statuses, points and kinds for elementary and piecewise functions, beyond the certificate."""
 
+import json
 import pickle
 
 import numpy as np
@@ -25,19 +26,38 @@ def closed(a, b):
         (Piecewise((7, Eq(x, 0.1)), ((x - 0.1) ** 2, True)), closed(0, 1), 0, "jump at x = 1/10"),
         (Piecewise((7, Eq(x, pi)), (cos(x), True)), closed(0, 4), -1, "jump at x = pi"),
         ("-tanh(x)", "0 < x < 200", -sp.tanh(200), "open end x = 200"),
-        (1 + exp(-(x**2)), [x >= -99, x < 100], 1 + exp(-10000), "open end x = 100"),
+        (-exp(-(x**2)), [x > 0, x < 1], -1, "open end x = 0"),
+        (cos(x), [x > 0, x < pi], -1, "open end x = pi"),
+        (sqrt(x), [x > 0, x < 1], 0, "open end x = 0"),
         (Piecewise((exp(x), x > 0), (1 + 1e-8 - x, True)), closed(-1, 1), 1, "jump at x = 0"),
         (1 + sin(x) ** 20, [x > 0, x <= 1], 1, "open end x = 0"),
         (Piecewise((1 + sin(x) ** 20, x > 0), (2, True)), closed(-1, 1), 1, "jump at x = 0"),
-        (cos(x) + x / 10**40, [x > pi, x < 10], -1, "open end x = pi"),
+        (cos(x) + x / 10**40, [x > pi, x < 10], pi / 10**40 - 1, "open end x = pi"),
     ],
     ids=str,
 )
 def test_a_value_that_is_only_approached(f, constraints, limit, where):
     result = so.minimize(f, constraints)
+    assert result.status == "not_attained" and not result.points and where in result.message
+    assert sp.simplify(result.value - limit) == 0 and result.exact().value == result.value
+    assert result.lower <= limit <= result.upper < result.lower + 1e-8
+    assert so.verify(json.loads(result.certificate.to_json()), result.problem)
+    assert "is not attained" in str(result.explain())
+
+
+@pytest.mark.parametrize(
+    ("f", "constraints", "limit", "where"),
+    [
+        (1 + exp(-(x**2)), [x >= -99, x < 100], 1, "open end x = 100"),
+        (Piecewise((x, x > cos(x)), (3, True)), closed(0, 1), 0.7390851332, "jump at x ≈ 0.73908"),
+    ],
+    ids=str,
+)
+def test_an_approach_without_a_certificate_has_tight_bounds(f, constraints, limit, where):
+    result = so.minimize(f, constraints)
     assert result.status == "undecided" and not result.attained and not result.complete
-    assert "is not attained" in result.message and result.message.endswith(where)
-    assert result.lower <= sp.N(limit, 100) <= result.upper < result.lower + 1e-8
+    assert "no point takes it" in result.message and where in result.message
+    assert result.lower - 1e-9 <= limit <= result.upper + 1e-9 < result.lower + 1e-8
     at = Rational(str(result.point[x]))
     assert abs(sp.N(result.problem.objective.subs(x, at) - limit, 30)) < 1e-8
     assert all(c.subs(x, at) for c in result.problem.constraints)
@@ -65,6 +85,9 @@ def test_a_value_that_is_only_approached(f, constraints, limit, where):
         (sp.expand((exp(x) - 2) ** 4), closed(0, 1), [log(2)]),
         (sp.cosh(x - THIRD) + x / 10**12, closed(0, 1), [THIRD - sp.asinh(Rational(1, 10**12))]),
         (sqrt(x) - x, closed(0, 1), [0, 1]),
+        (Piecewise((-5, Eq(x, pi / 4)), (x, True)), closed(0, 1), [pi / 4]),
+        (Piecewise((-5, x <= 0), ((x - THIRD) ** 2, True)), [x > 0, x <= 1], [THIRD]),
+        (sp.Heaviside(x) + sp.Heaviside(-x) + x**2, closed(-1, 1), [0]),
     ],
     ids=str,
 )

@@ -113,9 +113,10 @@ def check_minimum(case):
     least = min([taken, *limits])
     assert number(result.lower) - TIE <= least <= number(result.upper) + TIE
     if taken > least + TIE:
-        assert result.status == "undecided" and not result.attained and not result.complete
+        assert result.status in ("undecided", "not_attained") and not result.attained
+        assert result.status == "undecided" or abs(number(result.value) - least) < TIE
         return result
-    assert "is not attained" not in result.message
+    assert result.status != "not_attained" and "no point takes it" not in result.message
     if result.status != "optimal":
         return result
     places = [at for at, value, _ in rows if value < least + TIE]

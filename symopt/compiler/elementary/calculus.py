@@ -1,28 +1,16 @@
-"""Collecting, differentiating and factoring formulas, and the test for an exact zero.
+"""Collecting and factoring formulas, and the test for an exact zero.
 
 Each result has the formula's value wherever that is defined, and may be defined in more places.
 """
 
-from collections.abc import Callable
 from math import prod
 
 import sympy
 from flint import fmpq
 
 from symopt.budget import undisturbed
-from symopt.checker.formulas import Formula, is_constant
-from symopt.compiler.elementary.operations import (
-    HALF,
-    ONE,
-    ZERO,
-    X,
-    inverse,
-    minus,
-    negative,
-    plus,
-    power,
-    times,
-)
+from symopt.checker.formulas import Formula
+from symopt.compiler.elementary.operations import ONE, ZERO, plus, power, times
 from symopt.compiler.elementary.writing import formula_to_expr
 
 Powers = dict[Formula, fmpq]  # the exponent of each base in a product
@@ -31,20 +19,6 @@ Terms = dict[frozenset[tuple[Formula, fmpq]], fmpq]  # the coefficient of each p
 _MAX_EXPANSION = 20_000  # by `_expanded_size`; SymPy cannot be interrupted
 _EXPONENTIAL = [sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh, sympy.tanh]
 _KEEP_SIGNS = ("sinh", "tanh", "atan", "asin")
-_TWO = fmpq(2)
-_SLOPES: dict[str, Callable[[Formula], Formula]] = {
-    "exp": lambda u: ("exp", u),
-    "log": inverse,
-    "sin": lambda u: ("cos", u),
-    "cos": lambda u: negative(("sin", u)),
-    "tan": lambda u: power(("cos", u), -_TWO),
-    "asin": lambda u: power(minus(ONE, power(u, _TWO)), -HALF),
-    "acos": lambda u: negative(_SLOPES["asin"](u)),
-    "atan": lambda u: inverse(plus(ONE, power(u, _TWO))),
-    "sinh": lambda u: ("cosh", u),
-    "cosh": lambda u: ("sinh", u),
-    "tanh": lambda u: power(("cosh", u), -_TWO),  # 1 - tanh² would cancel
-}
 
 
 def collect(f: Formula) -> Formula:
@@ -112,21 +86,6 @@ def _terms(f: Formula) -> Terms:
     return _as_sum(ONE, {_written(terms): exponent}) if terms or exponent < 0 else {}
 
 
-def derivative(f: Formula) -> Formula:
-    """Of a formula without `abs` and `if`, where no root's base is 0 and no arcsine's is ±1."""
-    if is_constant(f) or f == X:
-        return ONE if f == X else ZERO
-    name, *parts = f
-    if name == "+":
-        return plus(*map(derivative, parts))
-    if name == "*":
-        return plus(
-            *(times(*parts[:k], derivative(u), *parts[k + 1 :]) for k, u in enumerate(parts))
-        )
-    outer = times(f[2], power(f[1], f[2] - 1)) if name == "^" else _SLOPES[name](f[1])
-    return times(outer, derivative(f[1]))
-
-
 def sign_factors(f: Formula) -> tuple[int, Powers]:
     """A sign and powers whose product has the sign of f. The sign is 0 if f is plainly 0.
 
@@ -159,12 +118,6 @@ def sign_factors(f: Formula) -> tuple[int, Powers]:
         for factor, k in inner.items():
             factors[factor] = factors.get(factor, ZERO) + k * e
     return sign, {base: e for base, e in sorted(factors.items(), key=repr) if e}
-
-
-def substitute(f: Formula, value: Formula) -> Formula:
-    if not isinstance(f, tuple):
-        return f
-    return value if f == X else (f[0], *(substitute(part, value) for part in f[1:]))
 
 
 def given_zero(f: Formula, zero: Formula) -> Formula:

@@ -11,7 +11,7 @@ from symopt.algebra.dyadics import simplest_between
 from symopt.budget import Budget
 from symopt.checker.coverings import MAX_BITS
 from symopt.checker.enclosures import Ball, Singular, ball_arithmetic
-from symopt.checker.formulas import Formula, is_constant
+from symopt.checker.formulas import Formula, is_constant, substitute
 from symopt.checker.polynomials import Rational
 from symopt.compiler.elementary import calculus
 from symopt.compiler.elementary.operations import ZERO, minus, plus
@@ -42,6 +42,7 @@ class Candidate:
     role: Role
     place: Place
     formula: Formula
+    direction: int = 0  # of the side from which a limit is approached
 
     def value(self, less: Formula = ZERO) -> Ball:
         try:
@@ -54,7 +55,7 @@ class Candidate:
         if is_constant(self.formula):
             return self.formula
         at = self.place.exact
-        return None if at is None else calculus.substitute(self.formula, at)
+        return None if at is None else substitute(self.formula, at)
 
     def ties_exactly(self, other: "Candidate") -> bool:
         mine, theirs = self.exact_value, other.exact_value
@@ -89,7 +90,9 @@ def _at_joint(joint: Joint) -> Iterator[Candidate]:
             role = (
                 Role.OPEN_END if joint.formula is None else Role.JUMP if side.jump else Role.DOUBT
             )
-            yield Candidate(role, place, branch_at(side.stretch.branch.formula, place))
+            yield Candidate(
+                role, place, branch_at(side.stretch.branch.formula, place), side.direction
+            )
 
 
 def _runs(outline: Outline, joints: list[Joint], trend: int | None) -> list[list[Stretch]]:
@@ -111,7 +114,7 @@ def _level(run: list[Stretch]) -> Candidate:
     branch = run[0].branch
     formula = branch.smooth.formula if branch.smooth else branch.formula
     if not is_constant(formula):
-        formula = calculus.substitute(formula, (run[0].start.high + run[0].stop.low) / 2)
+        formula = substitute(formula, (run[0].start.high + run[0].stop.low) / 2)
     return Candidate(Role.LEVEL, Place(x, x, x), formula)
 
 

@@ -277,6 +277,11 @@ class Outline:
                     return zero or Place(cut, cut, cut)
         return 0 if h.is_zero else None
 
+    def marks(self) -> list[Formula]:
+        """The inner kinks, jumps and stationary points that are known exactly, rising."""
+        places = {id(p): p for s in self.stretches for p in (s.start, s.stop) if p.equation}
+        return [place.exact for place in places.values() if place.exact is not None]
+
     def joints(self) -> Iterator[Joint]:
         """The ends of the stretches, rising."""
         before = None

@@ -13,8 +13,9 @@ from math import prod
 from flint import arb, ctx, fmpq
 
 from symopt.algebra.dyadics import power_of_two, simplest_between
+from symopt.checker.derivatives import derivative
 from symopt.checker.enclosures import Ball, Cell, Singular, ball_arithmetic, rational_hull
-from symopt.checker.formulas import Formula, is_constant
+from symopt.checker.formulas import Formula, is_constant, substitute
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Rational
 from symopt.compiler.elementary import calculus
@@ -49,7 +50,7 @@ class Smooth:
 
     @cached_property
     def slope(self) -> "Smooth":
-        return Smooth(calculus.derivative(self.formula))
+        return Smooth(derivative(self.formula))
 
     @cached_property
     def factors(self) -> tuple[int, list[tuple["Smooth", Rational]]]:
@@ -87,7 +88,7 @@ class Place:
     def zero_of(cls, g: Smooth, low: Rational, high: Rational, rise: int) -> "Place":
         """g is strictly monotone from `low` to `high`, and changes its sign."""
         if is_constant(slope := g.slope.formula):
-            root = over(negative(calculus.substitute(g.formula, ZERO)), slope)
+            root = over(negative(substitute(g.formula, ZERO)), slope)
             with contextlib.suppress(Rejected):
                 place = cls.of(calculus.collect(root), g.formula)
                 if low <= place.low and place.high <= high:
@@ -167,7 +168,7 @@ class Place:
             self.enclose(f)
         except Singular:
             return False
-        if self.exact is not None and calculus.is_zero(calculus.substitute(f, self.exact)):
+        if self.exact is not None and calculus.is_zero(substitute(f, self.exact)):
             return True
         return self.equation is not None and calculus.is_zero(calculus.given_zero(f, self.equation))
 
@@ -196,6 +197,6 @@ def simple_zero(f: Formula, low: Rational, high: Rational) -> Place | None:
         with contextlib.suppress(Rejected):
             place = Place.of(guess, f)
             is_likely = low < place.low and place.high < high and place.enclose(f).contains(0)
-            if is_likely and calculus.is_zero(calculus.substitute(f, guess)):
+            if is_likely and calculus.is_zero(substitute(f, guess)):
                 return place
     return None

@@ -9,11 +9,13 @@ import sympy
 from flint import fmpq
 
 from symopt.algebra.dyadics import from_float, logarithm, to_float
-from symopt.checker.formulas import write_formula
+from symopt.budget import undisturbed
+from symopt.checker.formulas import Formula, write_formula
 from symopt.checker.notation import write_number
 from symopt.checker.polynomials import Rational
 from symopt.compiler import to_rational, to_sympy
 from symopt.compiler.elementary import formula_to_expr
+from symopt.compiler.elementary.operations import times
 from symopt.engine import Context
 from symopt.results import Evidence, agree
 from symopt.sos import decimal_below
@@ -21,6 +23,7 @@ from symopt.univariate.interpolation import minimize_interpolant
 from symopt.univariate.interpolation.chebyshev import nodes, stretch
 from symopt.univariate.smooth.covers import Cover
 from symopt.univariate.smooth.minimizers import Minimizers, Role, find_minimizers
+from symopt.univariate.smooth.open_covers import Rule, limit_witness, open_cover
 from symopt.univariate.smooth.outlines import Outline
 from symopt.univariate.smooth.places import Place
 from symopt.univariate.smooth.samples import Sample, Sampler, outward
@@ -47,7 +50,8 @@ class Run:
         self.ends = [sample for end in sampler.ends if (sample := sampler.at(end))]
         self.cover = Cover(sampler, order, context.budget)
         self.height = fmpq(1)
-        self.found = Minimizers()
+        self.outline, self.found = Outline(sampler, context.budget), Minimizers()
+        self._open_proof: Evidence | None = None  # where the cover cannot tell the whole truth
 
     def propose(self, method: str, solver: str | None) -> None:
         sampler, samples = self.sampler, list(self.ends)
@@ -89,11 +93,18 @@ class Run:
         size = max(abs(best.high), min(1, self.height) / fmpq(10) ** ZERO_DIGITS)
         return size / fmpq(10) ** (self.context.digits + SPARE_DIGITS)
 
+    def tighten(self, splits: float) -> bool:
+        """Whether the bounds come to agree."""
+        agreed = self.cover.tighten(self.needed_gap, splits)
+        if agreed:
+            self.cover.tighten(self.wanted_gap, SPARE_SPLITS)
+        return agreed
+
     def locate(self) -> None:
         """Find the minimizers in those cells of the cover that may hold one."""
         cover, sampler, budget = self.cover, self.sampler, self.context.budget
         assert cover.best is not None
-        outline, ceiling = Outline(sampler, budget), cover.best.high
+        outline, ceiling = self.outline, cover.best.high
         first, last = outline.ends
         cells = [
             (
@@ -109,6 +120,33 @@ class Run:
         for point in self.found.points[:1]:
             exact = point.place.exact
             cover.offer(sampler.at(point.place.middle if exact is None else exact))
+
+    def _open_cover(self, level: Formula, strictly: bool) -> Rule | None:
+        marks, order = self.outline.marks(), self.cover.order
+        return open_cover(self.sampler, level, strictly, marks, order, self.context.budget)
+
+    def prove_unattained(self) -> bool:
+        sampler, approach = self.sampler, self.found.approach
+        shown = (
+            approach and self.found.is_known and limit_witness(sampler, approach, self.cover.order)
+        )
+        if not shown or not (refutation := self._open_cover(shown[0], True)):
+            return False
+        limit = times(fmpq(sampler.sign), shown[0])
+        with undisturbed():
+            value = formula_to_expr(limit, sympy.Dummy()).doit()
+        self._open_proof = Evidence(
+            "not_attained", (), refutation, shown[1], limit=limit, value=value
+        )
+        return True
+
+    def close_at_jumps(self) -> None:
+        """A closed cell at a jump or an open end sees values that the function never takes."""
+        best = self.cover.best
+        assert best is not None
+        level = decimal_below(best.low - self.wanted_gap(best), self.wanted_gap(best))
+        if refutation := self._open_cover(level * self.sampler.sign, False):
+            self._open_proof = Evidence(refutation=refutation, floor=level)
 
     def _digits(self, x: Rational, spacing: Rational) -> int:
         """Rounding must not move a point far, even among others that are close for their size."""
@@ -158,17 +196,19 @@ class Run:
             return f"the function may jump at {where}, so the value may not be attained"
         where = f"the open end {where}" if limit.role is Role.OPEN_END else f"the jump at {where}"
         if self.found.is_known:
-            return f"the value is not attained: it is only approached, at {where}"
+            return f"the value is approached at {where}, and no point takes it"
         return f"the value may not be attained: it may only be approached, at {where}"
 
     def evidence(self) -> Evidence:
         cover, bits, best = self.cover, self.sampler.bits, self.cover.best
-        if best is None:
-            return Evidence()
+        proof = self._open_proof
+        if best is None or (proof and proof.kind == "not_attained"):
+            return proof or Evidence()
         slack = self.wanted_gap(best) / 8
         reached, level = -decimal_below(-best.high, slack), None
         if cover.floor is not None:
             level = decimal_below(cover.floor, max(slack, (best.high - cover.floor) / 8))
+            level = proof.floor if proof else level
             digits = self.context.digits
             if not agree(level, reached, digits, 0) and agree(
                 min(level, 0), max(reached, 0), digits, 1
@@ -195,4 +235,4 @@ class Run:
             "order": cover.order,
             "cuts": list(map(write_number, cuts)),
         }
-        return replace(evidence, refutation=rule, floor=level)
+        return replace(evidence, refutation=proof.refutation if proof else rule, floor=level)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from flint import arb
 
 from symopt.algebra.dyadics import power_of_two, round_to, simplest_between
-from symopt.checker.coverings import is_inside
+from symopt.checker.coverings import is_inside, value_at
 from symopt.checker.enclosures import Ball, Cell, Singular, rational_hull
 from symopt.checker.formulas import Elementary, Formula, signed
 from symopt.checker.polynomials import Rational
@@ -38,7 +38,7 @@ class Sampler:
     """Evaluates ``sign * f``, under `ball_arithmetic` with `bits`, between `low` and `high`."""
 
     def __init__(self, function: Elementary, sign: int, name: str, bits: int) -> None:
-        self.function, self.name, self.bits = function, name, bits
+        self.function, self.sign, self.name, self.bits = function, sign, name, bits
         self.formula = signed(function.formula, sign)
         self.ends = (
             max((end for end, _ in function.lows), key=lambda end: rational_hull(end, bits)[0]),
@@ -62,15 +62,14 @@ class Sampler:
         if not is_inside(self.function, point, self.bits):
             return None
         low, high = rational_hull(point, self.bits)
-        cell = Cell(low, high, 0)
         try:
-            ball = cell.enclose(self.formula)
-            if ball > arb(2) ** (_EXPONENT_RANGE - 1):
+            ball = value_at(self.formula, point, self.bits)
+            if ball is None or ball > arb(2) ** (_EXPONENT_RANGE - 1):
                 return None
             values = outward(ball)
         except Singular as error:
             raise self.undefined(low, high, error.operation) from None
-        return None if cell.is_partial else Sample(point, (low + high) / 2, *values)
+        return Sample(point, (low + high) / 2, *values)
 
     def polished(self, x: Rational, low: Rational, high: Rational) -> Sample | None:
         """The stationary point that Newton's method reaches from `x` within the given ends."""

@@ -54,11 +54,15 @@ def _search(
         obstacle = unattained = _OUT_OF_TIME
         with contextlib.suppress(OutOfTime):
             run.propose(method, solver)
-            if run.cover.tighten(run.needed_gap, math.inf if certify else SPARE_SPLITS):
-                run.cover.tighten(run.wanted_gap, SPARE_SPLITS)
+            splits = math.inf if certify else SPARE_SPLITS
+            agreed = run.tighten(splits)
             if run.cover.best is not None and run.cover.floor is not None:
                 run.locate()
-            obstacle, unattained = _NO_PRECISION, run.unattained()
+                unattained = run.unattained()
+                # A minimizer that is alone at its height has only now been sampled.
+                if certify and not (run.prove_unattained() or agreed or run.tighten(splits)):
+                    run.close_at_jumps()
+            obstacle = _NO_PRECISION
         context.record("enclose", f"{len(run.cover.pieces)} cells, to order {order}")
         return replace(
             run.evidence(), obstacle=obstacle, unattained=unattained, trace=context.trace
