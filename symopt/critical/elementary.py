@@ -169,6 +169,10 @@ def elementary_points(problem: Problem, budget: Budget) -> CriticalPoints:
             sampler.at(end)  # which reports an end outside the domain
         outline = Outline(sampler, budget)
         first, last = outline.ends
+        if first != last and first.high >= last.low:
+            return CriticalPoints(
+                problem, (), False, message="the ends are too close to tell apart"
+            )
         with contextlib.suppress(OutOfTime):
             Cover(sampler, ORDER, budget).bound()
             outline.survey([(first, last)] * (first != last))

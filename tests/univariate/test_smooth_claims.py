@@ -143,6 +143,11 @@ def test_the_value_at_a_jump_comes_from_the_branch_that_is_taken():
         assert jump.kind == f"local_{kind}" and abs(jump.value - value) < 1e-28
 
 
+def test_ends_that_are_one_number_give_one_point():
+    points = so.critical_points("exp(x)", "log(4) <= x <= 2log(2)")
+    assert points.complete and [c.value for c in points] == [4]
+
+
 def test_strict_floating_point_errors_change_nothing():
     with np.errstate(all="raise"):
         result = so.minimize("exp(-x^2)*sin(x)", "-30<=x<=30")

@@ -14,6 +14,7 @@ import symopt as so
 x = sp.Symbol("x", real=True)
 KNOTS = [Rational(k, 21) for k in (-30, -7, 0, 7, 9, 21, 50)] + [sqrt(2), pi / 4, -sp.log(2)]
 SHAPES = [sin(3 * x), cos(5 * x), exp(x / 2), x**2, x, sp.tanh(2 * x), sp.atan(x) ** 2, sp.S.One]
+SEVENTH = Rational(1, 7)
 DIGITS, TIE, STEP = 120, mpmath.mpf(10) ** -100, mpmath.mpf(10) ** -20
 
 
@@ -64,6 +65,14 @@ def draw(seed):
             branches.append((left, (sp.Le if owner == "left" else sp.Lt)(g, g.subs(x, knot))))
         values.append(None if k in (0, len(pieces)) and rng.random() < 0.4 else value)
     f = sp.Piecewise(*branches, (pieces[-1], True))
+    if rng.random() < 0.5:  # a kink or a jump more, at one of the knots
+        k = rng.randrange(len(knots))
+        u = x - knots[k]
+        term, left, right = rng.choice(
+            [(abs(u), -u, u), (sp.Max(0, 5 * u), 0, 5 * u), (sp.sign(u) / 7, -SEVENTH, SEVENTH)]
+        )
+        f, pieces = f + term, [p + (left if j < k else right) for j, p in enumerate(pieces)]
+        values = [v if v is None else v + term.subs(x, t) for v, t in zip(values, knots)]
     return draw(f"{seed}+") if f.is_polynomial(x) else Case(f, knots, pieces, values)
 
 
@@ -106,19 +115,19 @@ def is_near(found, place):
     return abs(number(found) - place) <= max(error, TIE)
 
 
-def check_minimum(case):
-    result = so.minimize(case.f, case.constraints)
+def check_minimum(case, sign=1):
+    result = (so.minimize if sign > 0 else so.maximize)(sign * case.f, case.constraints)
+    lower, upper = sorted((sign * result.lower, sign * result.upper))
     rows, limits, plateaus = survey(case)
     taken = min([value for _, value, _ in rows] + [v for *_, v in plateaus], default=mpmath.inf)
     least = min([taken, *limits])
-    assert number(result.lower) - TIE <= least <= number(result.upper) + TIE
+    assert number(lower) - TIE <= least <= number(upper) + TIE
     if taken > least + TIE:
         assert result.status in ("undecided", "not_attained") and not result.attained
-        assert result.status == "undecided" or abs(number(result.value) - least) < TIE
+        assert result.status == "undecided" or abs(number(sign * result.value) - least) < TIE
         return result
     assert result.status != "not_attained" and "no point takes it" not in result.message
-    if result.status != "optimal":
-        return result
+    assert result.status == "optimal"
     places = [at for at, value, _ in rows if value < least + TIE]
     flats = [(a, b) for a, b, value in plateaus if value < least + TIE]
     found = [point[x] for point in result.points]
@@ -144,5 +153,5 @@ def check_kinds(case):
 @pytest.mark.parametrize("seed", range(20))
 def test_minimizers_and_kinds(seed):
     with mpmath.workdps(DIGITS):
-        check_minimum(draw(seed))
+        check_minimum(draw(seed), (-1) ** seed)
         check_kinds(draw(seed))

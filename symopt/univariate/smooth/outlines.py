@@ -20,6 +20,7 @@ from symopt.budget import Budget
 from symopt.checker.enclosures import Cell, Singular, rational_hull
 from symopt.checker.formulas import Formula
 from symopt.checker.polynomials import Rational
+from symopt.compiler.elementary.calculus import is_zero
 from symopt.compiler.elementary.operations import ONE, ZERO, minus, power, times
 from symopt.univariate.smooth.places import (
     OFF_CENTRE,
@@ -175,7 +176,9 @@ class Outline:
 
     def __init__(self, sampler: Sampler, budget: Budget) -> None:
         self._sampler, self._budget, self._f = sampler, budget, sampler.formula
-        self.ends = Place.of(sampler.ends[0]), Place.of(sampler.ends[1])
+        first, last = map(Place.of, sampler.ends)
+        is_point = first.high >= last.low and is_zero(minus(*sampler.ends))
+        self.ends = first, first if is_point else last
         self.stretches: list[Stretch] = []
         self._root = Branch(self._f, {})
         self._finest = (sampler.high - sampler.low) * power_of_two(-(sampler.bits // 3))

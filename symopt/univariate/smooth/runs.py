@@ -208,7 +208,8 @@ class Run:
         reached, level = -decimal_below(-best.high, slack), None
         if cover.floor is not None:
             level = decimal_below(cover.floor, max(slack, (best.high - cover.floor) / 8))
-            level = proof.floor if proof else level
+            if proof and proof.floor is not None:
+                level = proof.floor
             digits = self.context.digits
             if not agree(level, reached, digits, 0) and agree(
                 min(level, 0), max(reached, 0), digits, 1
