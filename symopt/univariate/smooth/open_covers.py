@@ -104,7 +104,8 @@ def limit_witness(sampler: Sampler, approach: Candidate, order: int) -> tuple[Fo
         rule = {"rule": "limit", "bits": bits, "order": order}
         rule |= {"at": write_formula(at), "from": write_formula(to)}
         with contextlib.suppress(Rejected):
-            segment = Segment(*(at, to)[::direction], bits, order)
+            start, stop = (at, to) if direction > 0 else (to, at)
+            segment = Segment(start, stop, bits, order)
             value = substitute(segment.branch(sampler.function.formula), at)
             terms = expanded(value, {})
             short = collect(value) if any(terms) else terms.get((), fmpq(0))
