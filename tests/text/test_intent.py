@@ -40,6 +40,7 @@ def statement(*parts, **options):
         (r"\sum_{i=1}^2 \sum_{j=1}^i x_{ij}", Add(*symbols("x_11 x_21 x_22"))),
         (r"\sum_{k=1}^2 x_k \cdot \sum_{k=1}^2 y_k", (x_1 + x_2) * (y_1 + y_2)),
         (r"\left(\sum_{k=0}^2 x^k\right)^2", (1 + x + x**2) ** 2),
+        (r"\sum_{i=1}^2 (i+1) x[i] x[i + 1]", 2 * x_1 * x_2 + 3 * x_2 * x_3),
         ("x+-2*y", x - 2 * y),
     ],
 )
@@ -55,6 +56,11 @@ def test_objectives(text, meant):
         ("1<=x<=2,3<=y<=4", [x >= 1, x <= 2, y >= 3, y <= 4]),
         ("x>=0,2x+y<=3", [x >= 0, 2 * x + y <= 3]),
         ("0 <= x  +  y <= 4", [x + y >= 0, x + y <= 4]),
+        ("x <= 2y - 1 <= 5", [x <= 2 * y - 1, 2 * y - 1 <= 5]),
+        ("0 <= 1 - x <= 2", [1 - x >= 0, 1 - x <= 2]),
+        ("y <= 1 - x <= 2y", [y <= 1 - x, 1 - x <= 2 * y]),
+        ("x <= cap, cap <= 3", [x <= Symbol("cap"), Symbol("cap") <= 3]),
+        ("x = 4 - slack", [Eq(x, 4 - Symbol("slack"))]),
         ("x <= 2z", [x <= 2 * z]),
         ("x <= 2 z", [x <= 2 * z]),
         ("x <= 2*m", [x <= 2 * m]),
@@ -123,6 +129,7 @@ def test_listed_names_settle_every_doubt():
 REFUSED_CONSTRAINTS = {
     "new relation": [
         *(f"x + y <= 4{gap}-x + y <= 1" for gap in ("\t", r" \qquad ", "    ", " ")),
+        *("x + y <= 4 - x + y <= 1", "x+y=4-x+2y=1", "0 <= x <= 1 - 1 <= y <= 1", "x>=0y>=0"),
         *("1 <= x\t-y <= 3", "1 <= x  y <= 3", r"x \le 4 \quad - y \le 1"),
     ],
     "label": [
@@ -135,10 +142,13 @@ REFUSED_CONSTRAINTS = {
     ],
     "one variable or two": ["х + у >= 1", "x + х >= 1", "X + Y >= 1", "X + y >= 1"],
     "a label": ["R1 x + y <= 4\nR2 x <= 1", "1\tx <= 4\n2\ty <= 4", "x <= 100 (1-2)"],
+    "no variable elsewhere": ["x <= 4 - labor", "x + y <= budget", "x <= ten", "x > -huge"],
+    "number of an equation": ["x + y (labor) <= 5"],
     "a remark": ["x <= 9 (x-limit)", "x <= 9 {labor}", "2x hours + y <= 10 hours"],
+    "is infinity": ["x >= -infty, y <= infty"],
     "a zero": ["x, y >= O", "x <= 1O"],
     "may repeat": ["x >= 0.(3)", "x >= 0.1(6)"],
-    "±": ["x = +-2", "x = 1 +- 2", "x = 1+-0.1", "x <= 4 -- labor"],
+    "±": ["x = +-2", "x = 1 +- 2", "x = 1+-0.1", "x = 4 -- labor"],
     "bullet": ["- x + y <= 4\n- x >= 0"],
     "decimal comma": ["0<=x<=0,5<=y<=1", "x+y<=4,2x+y<=6", "x>=1,000>=y"],
     "which variables": ["x >= 0, y >= 0 integer", "x + y <= 4 integer", "x > 0; y > 0 integers"],
@@ -147,6 +157,9 @@ REFUSED_CONSTRAINTS = {
 }
 REFUSED_PROBLEMS = {
     "one name or a product": ["ax + by", "mv^2 + h", "AB + BC + CA", "axy + 1", "abxy + ab"],
+    r"p\*i\*r": ["pir^2", "2pirh + 1"],
+    "exponent ends": ["x^-1/2", "x**1/3"],
+    "indexed variable": [r"\sum_{i=1}^2 x(i)"],
     "stand for x1": ["x1 + x2 s.t. xi >= 1", "x_1 + x_2 s.t. x_j^2 <= 1", "x_1 s.t. x^2 <= 1"],
     "one variable or two": ["Z = x + y s.t. z >= 3", "3 chairs s.t. chair >= 1"],
     "one number or a multiple": ["a + b + c + d + 2e+3f", "c + d + 4e-1"],

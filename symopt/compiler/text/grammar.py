@@ -33,6 +33,8 @@ _MONOMIAL = Kind.MONOMIAL  # looking up a member of an Enum is slow in Python 3.
 _ENDS = (*ENDS, Kind.CONSTANT, _MONOMIAL)
 _WIDE = re.compile(r"\t|\s\s|quad|hspace|\$|\\[ ;]")
 _COLUMN = re.compile(r"\t|\s{3}|quad")
+# The end of one relation and the start of the next: "4 - x", or the "0y" of x>=0y>=0
+_SEAM = re.compile(r" *[-−–]? *(?:[0-9./]+ *[-−–—]|[01][a-df-z])")
 _CONSTANTS = {"e": S.Exp1, "E": S.Exp1}
 
 
@@ -121,6 +123,11 @@ class Parser:
             sides.append(self._sum())
             if self._next.kind is Kind.RELATION:
                 self._check_middle(start, after_variable=not sides[-2].constant)
+        for sign, before, middle, after in zip(signs, sides, sides[1:], sides[2:]):
+            # A formula in a range has numbers at both ends. Here each half is a bound by itself.
+            is_lopsided = not before.constant and (middle.constant or after.constant)
+            if is_lopsided and (seam := _SEAM.match(self._source.text, sign.end)):
+                raise self._two_relations(seam.end() - 1)
         self._expect(Kind.SEPARATOR, Kind.END)
         return Chain(first, sides, signs, self._next)
 
@@ -144,11 +151,14 @@ class Parser:
             else:
                 doubtful = token.kind in _ATOMS and (after_variable or bool(_WIDE.search(gap)))
             if doubtful:
-                raise self._error(
-                    "This may start a new relation or continue the formula",
-                    "Put a comma between relations. Within one, use * and even spacing.",
-                    token,
-                )
+                raise self._two_relations(token.start)
+
+    def _two_relations(self, place: int) -> ParseError:
+        return self._source.error(
+            place,
+            "This may start a new relation or continue the formula",
+            "Write the relations one by one, with commas between them.",
+        )
 
     def _sum(self) -> Value:
         first, terms = self._next, [self._product()]
@@ -288,7 +298,7 @@ class Parser:
             last.kind is Kind.NAME or (of_e and last.kind is not Kind.CLOSE)
         )
         runs_on |= signed and self._next.text == "/" and not exponent.constant
-        halved = last.text == "1" and last.start == operator.end and self._next.text == "/"
+        halved = self._source.text[operator.end : self._next.end] in ("1/", "-1/", "−1/")
         if self._touching and (runs_on or halved):
             raise self._error(
                 "It is ambiguous where the exponent ends",

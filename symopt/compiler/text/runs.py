@@ -60,7 +60,7 @@ def may_be_product(word: str, alone: Collection[str], stems: Collection[str]) ->
     return (
         bool(known and not pronounced)
         or all(key_of(unit[0]) in stems for unit in units)  # xy beside x4 and y4
-        or (len(word) < 5 and bool(re.search("[xyz]{2}", word)))  # axy
+        or (len(word) < 5 and bool(re.search("[xyz]{2}|^pi[rx]", word)))  # axy, pir
         or any(len(unit) > 1 for unit in units[:-1])  # s1d2
         or any(unit[0] in GREEK and unit[0].islower() for unit in units)  # αx
         or (word[-1] in "xyz" and word[:-1] in FUNCTIONS)  # sqrtx

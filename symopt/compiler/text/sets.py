@@ -2,6 +2,7 @@ r"""Membership, as in x, y \in [0, 1] or x, y integer, rewritten as what it stan
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import accumulate, takewhile
 
 from symopt.compiler.text.census import Census, count_words
@@ -90,12 +91,13 @@ def _described(source: Source, bounded: list[list[Token]], words: list[Token]) -
     return names
 
 
+def _made(place: Token, kind: Kind, text: str) -> Token:
+    return Token(kind, text, place.start, place.end)
+
+
 def _having(name: Token, quality: str) -> list[Token]:
     """Return the relation that a quality stands for, if any."""
-
-    def made(kind: Kind, text: str) -> Token:
-        return Token(kind, text, name.end, name.end)
-
+    made = partial(_made, name._replace(start=name.end))
     zero, end = made(Kind.NUMBER, "0"), made(Kind.SEPARATOR, ";")
     if quality == "{0,1}":
         less_one = [name, made(Kind.SIGN, "-"), made(Kind.NUMBER, "1")]
@@ -140,10 +142,7 @@ def _relations(
     source: Source, members: list[Token], sign: Token, tokens: list[Token], census: Census
 ) -> tuple[list[Token], list[Token], bool]:
     """Return the members or a vector's entries, their relations, and whether they are integers."""
-
-    def made(kind: Kind, text: str) -> Token:
-        return Token(kind, text, sign.start, sign.end)
-
+    made = partial(_made, sign)
     if tokens and tokens[0].kind is Kind.OPEN:
         before, after, is_power = _bracketed(source, sign, tokens)
     else:
@@ -205,10 +204,7 @@ def _bracketed(
     _check_commas(source, opening, [separator for (separator,) in separators[:-1]])
     if not all(entries) or opening.text == "|" or (opening.text != "{" and len(entries) != 2):
         raise _unknown(source, sign)
-
-    def made(kind: Kind, text: str) -> Token:
-        return Token(kind, text, sign.start, sign.end)
-
+    made = partial(_made, sign)
     left, right = made(Kind.OPEN, "("), made(Kind.CLOSE, ")")
     if opening.text == "{":
         factors = [t for entry in entries for t in (left, sign, left, *entry, right, right)]
@@ -225,7 +221,7 @@ def _bracketed(
 
 def _is_infinite(end: list[Token], sign: str) -> bool:
     *signs, last = (token.text for token in end)
-    return last in ("∞", "inf", "oo", "infinity") and ("".join(signs) or "+") == sign
+    return last in ("∞", "inf", "infty", "oo", "infinity") and ("".join(signs) or "+") == sign
 
 
 def _check_commas(source: Source, opening: Token, separators: list[Token]) -> None:

@@ -21,7 +21,6 @@ from symopt.compiler.text.vocabulary import (
     is_function,
     split_at,
 )
-from symopt.errors import ParseError
 
 Texts = Mapping[Source, Sequence[Token]]
 
@@ -66,17 +65,22 @@ def _is_label(before: Sequence[Token], label: Sequence[Token], after: Sequence[T
         for token, following in pairwise(before)
     )
     apart = last.end < label[0].start or last.kind is Kind.NUMBER
-    return not after and last.kind in ENDS and apart and not called
+    ends_side = not after or (after[0].kind is Kind.RELATION and last.end < label[0].start)
+    return ends_side and last.kind in ENDS and apart and not called
 
 
 def check_factors(texts: Texts, lists: Sequence[Source], names: Names) -> None:
     """Refuse the kg of x <= 10 kg: a name that occurs only where a unit or a remark would."""
     tails = [(source, *tail) for source in lists for tail in _tails(texts[source])]
     for source in lists:
-        for first, *_ in filter(None, split_at(texts[source], Kind.SEPARATOR)):
-            row = _ROW.match(source.text, first.start)
-            if row and names.uses[row[0]] == 1 and not names.is_declared(row[0]):
-                raise _stray(source, first, "a label")
+        for item in filter(None, split_at(texts[source], Kind.SEPARATOR)):
+            for word in _margins(source, item, names):
+                if names.uses[word.text] == 1 and not names.is_declared(word.text):
+                    raise source.error(
+                        word.start,
+                        f"'{word.text}' may be a label, since it is no variable elsewhere",
+                        f"Remove it, put its value in its place, or {DECLARE}.",
+                    )
     if not tails:
         return
     marginal = {(source, token) for source, tail, _ in tails for token in tail}
@@ -100,15 +104,26 @@ def check_factors(texts: Texts, lists: Sequence[Source], names: Names) -> None:
             filter(is_new, words) if all(map(is_new, words)) or (apart and bracketed) else ()
         ):
             if _is_remark(word.text, names) or (not bracketed and _is_unit(word.text, apart, bare)):
-                raise _stray(source, word, "a unit or a remark")
+                raise source.error(
+                    word.start,
+                    f"'{word.text}' may be a unit or a remark, since it is no variable elsewhere",
+                    "Remove it, put # before a comment, or write the product with *.",
+                )
 
 
-def _stray(source: Source, word: Token, what: str) -> ParseError:
-    return source.error(
-        word.start,
-        f"'{word.text}' may be {what}, since it is no variable elsewhere",
-        "Remove it, put # before a comment, or write the product with *.",
-    )
+def _margins(source: Source, item: Sequence[Token], names: Names) -> Iterator[Token]:
+    """Yield the R1 of R1 x <= 4, and the labor of x <= 4 - labor.
+
+    If a last term occurs nowhere else, it meets any inequality, which then says nothing.
+    """
+    if _ROW.match(source.text, item[0].start):
+        yield item[0]
+    *rest, last = item
+    if last.kind is Kind.NAME and rest and rest[-1].kind in (Kind.SIGN, Kind.RELATION):
+        is_inequality = any(t.kind is Kind.RELATION and t.text[0] in "<>" for t in rest)
+        is_word = _is_remark(last.text, names) and not _is_fixed(last.text)
+        if is_inequality and is_word and count_words([rest]):
+            yield last
 
 
 def _tails(tokens: Sequence[Token]) -> Iterator[tuple[Sequence[Token], bool]]:

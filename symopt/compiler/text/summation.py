@@ -143,5 +143,8 @@ def _filled(summand: str, index: str, value: int) -> str | None:
         lambda m: f"{subscript(m[1])}}}^{{{subscript(m[2] or m[3])}}}",
         summand,
     )
+    # Without braces, so that x[i] and x(i) are read as x[1] and x(1) are.
+    alone = rf"(?<=[\[(,]) *{index}(?: *[-+] *[0-9]+)? *(?=[\]),])"
+    summand = re.sub(alone, lambda m: subscript(m[0]), summand)
     filled = _PIECE.sub(fill, summand)
     return None if unclear else filled

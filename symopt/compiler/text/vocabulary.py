@@ -154,7 +154,7 @@ _REFUSALS = {
     (
         "is infinity, not a finite number",
         "Give a number, or omit this part.",
-    ): r"inf infinity oo zoo ∞",
+    ): r"inf infty infinity oo zoo ∞",
     _PROSE: "minimize minimise maximize maximise subject s.t. where such if for with",
     (
         "must follow the variables that it describes",
