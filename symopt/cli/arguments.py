@@ -89,7 +89,7 @@ def _parser() -> _Parser:
     formula = 'a formula such as "x^3 - 3x + y^2"'
     classify = command("classify", "classify a point: minimum, maximum, saddle or not critical")
     _add_problem(classify, "TEXT", formula, ["--subject-to"])
-    coordinates = 'such as "x = 0, y = sqrt(2)", or "0, 1.414" in the order of the variables'
+    coordinates = 'such as "x = 0, y = sqrt(2)", or "0, 1.41421" in the order of the variables'
     classify.add_argument(
         "--at",
         "--point",

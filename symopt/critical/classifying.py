@@ -32,6 +32,7 @@ from symopt.results.reports import point_text
 
 _STANDS_FOR = "The floats stand for the critical point that is proved to lie within their rounding."
 _NONE_WITHIN = "no critical point lies within the rounding of these floats"
+_AS_WRITTEN = "there is no critical point here, and short decimals are meant as written"
 _NONE_FOUND = "no isolated critical point was found within the rounding; give the point exactly"
 _ON_A_FACE = (
     "a critical point is very near, but its digits cannot confirm an exact coordinate; "
@@ -172,5 +173,6 @@ def classify_point(
     except OutOfTime:
         return _unplaced(setting, coordinates, OUT_OF_TIME)
     if result.kind is Kind.NOT_CRITICAL and list(reach) != list(radii):
+        result = replace(result, rule=_AS_WRITTEN) if result.rule == _NONE_WITHIN else result
         return _with_neighbour(result, setting, coordinates, reach, budget)
     return result

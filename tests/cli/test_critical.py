@@ -1,7 +1,7 @@
 import pytest
 
 
-@pytest.mark.parametrize("point", ["x = sqrt(2), y = 0", "(sqrt(2), 0)", "1.414; 0"])
+@pytest.mark.parametrize("point", ["x = sqrt(2), y = 0", "(sqrt(2), 0)", "1.41421; 0"])
 def test_classify(point, run_json):
     code, record = run_json("classify", "x^3 - 6x + y^2", "--at", point)
     assert (code, record["kind"], record["point"]) == (0, "local_min", {"x": "sqrt(2)", "y": "0"})

@@ -17,6 +17,7 @@ import symopt as so
 def test_a_short_decimal_is_not_critical_and_its_neighbour_is_named(f, point, named):
     found = so.classify(f, point)
     assert found.kind == "not_critical" and named in str(found)
+    assert "within the rounding" not in found.rule
     assert found.x.tolist() == list(map(float, point))
 
 
