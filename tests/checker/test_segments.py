@@ -43,7 +43,29 @@ VALID = {
     "end at pi": unattained(["cos", X], "-1", [PI, "7/2"], PI, "13/4", strict=True),
 }
 DIP = ["if", ["*", "-1", ["abs", ["+", X, "-3/2"]]], "1", JUMP]  # takes the limit at 3/2 alone
+TINY = ["^", "10", "-60"]  # which balls of 100 bits cannot tell from 0
+ROOT_TWO, SQUARE_LESS_TWO = ["^", "2", "1/2"], ["+", ["^", X, "2"], "-2"]
+
+
+def where_defined(part):
+    """x, on the domain of `part`."""
+    return ["+", X, ["*", "0", part]]
+
+
 FORGED = {
+    **{
+        name: unattained(f, "0", "0 1/2", "0", "1/4", strict=True)
+        for name, f in {
+            "hidden gap": where_defined(["^", ["+", X, ["*", "-1", TINY]], "1/2"]),
+            "gap in a test": ["if", ["^", ["+", X, ["*", "-1", TINY]], "1/2"], X, X],
+            "hidden jump": ["if", ["+", X, ["*", "-1", TINY]], X, "1"],
+            "hidden dip": ["*", X, ["+", X, ["*", "-1", TINY]]],
+            "hidden offset": ["+", X, TINY],
+            "no logarithm": ["*", "-1", ["exp", ["log", ["*", "-1", X]]]],
+            "no root": ["*", "-1", ["^", ["^", ["*", "-1", X], "1/2"], "2"]],
+            "quotient": ["*", X, ["^", X, "-1"]],
+        }.items()
+    },
     "closed end": unattained(["exp", X], ["exp", "1"], "1 3/2", "1", "5/4"),
     "closed side": unattained(["if", ["+", X, "-1"], X, "5"], "1", "0 1 2", "1", "3/2"),
     "wrong sense": unattained(JUMP, "1", "0 1 2", "1", "3/2", task="maximize"),
@@ -84,6 +106,26 @@ def test_an_open_cover_proves_a_bound(bound, valid):
     data = copy.deepcopy(VALID["jump"]) | {"claim": {"kind": "bounds", "lower": bound}}
     del data["proof"]["witness"]
     assert bool(verify_data(data)) == valid
+
+
+@pytest.mark.parametrize(
+    ("f", "at", "valid"),
+    [
+        (["if", SQUARE_LESS_TWO, "0", "5"], ROOT_TWO, True),
+        (["if", SQUARE_LESS_TWO, "5", "0"], ROOT_TWO, False),
+        (["if", ["+", SQUARE_LESS_TWO, ["*", "-1", TINY]], "0", "5"], ROOT_TWO, False),
+        (["^", ["sin", X], "1/2"], PI, True),
+        (["^", ["+", ["sin", X], ["*", "-1", TINY]], "1/2"], PI, False),
+        (["*", "0", ["^", ["sin", X], "-1/2"]], PI, False),
+        (["*", "0", ["asin", ["+", "1", ["sin", X], TINY]]], PI, False),
+        (["if", ["^", ["+", ["sin", X], ["*", "-1", TINY]], "1/2"], "0", "0"], PI, False),
+        (["if", ["sin", X], ["undefined"], "0"], PI, False),
+    ],
+)
+def test_a_value_where_balls_leave_a_sign_open(f, at, valid):
+    data = unattained(f, "0", "0 4", "0", "1") | {"claim": {"kind": "bounds", "upper": "1"}}
+    verdict = verify_data(data | {"proof": {"witness": {"rule": "value", "bits": 100, "at": at}}})
+    assert bool(verdict) == valid and verdict.checked
 
 
 def random_formula(rng, depth):
