@@ -11,8 +11,10 @@ from math import prod
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
+from symopt.algebra.numbers import NumberField
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot, isolate, sample_points
+from symopt.algebra.rings import renumbered, univariate
 from symopt.algebra.solutions import real_solutions
 from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, variable
@@ -29,24 +31,23 @@ def approximation(root: RealRoot) -> fmpq:
 
 
 def quotient(above: fmpq_poly, below: fmpq_poly, root: RealRoot) -> fmpq_poly:
-    modulus = root.polynomial
-    return above * (below % modulus).xgcd(modulus)[1] % modulus
+    return NumberField(root).quotient(above, below)
 
 
 def as_real_root(number: fmpq_poly, root: RealRoot) -> RealRoot:
-    return AlgebraicPoint.at(root, [number]).value_of(variable(0))
+    return NumberField(root).real_root(number)
 
 
 def numbers_of(point: AlgebraicPoint, budget: Budget | None = None) -> list[fmpq_poly]:
     """The coordinates as polynomials in the point's root."""
-    budget, modulus = budget or Budget.start(None), point.root.polynomial
-    below = fmpq_poly(list(point.denominator)) % modulus
+    budget, field = budget or Budget.start(None), point.field
+    below = field.reduced(fmpq_poly(list(point.denominator)))
     n, bits = below.degree(), below.numer().height_bits()
     budget.before_call(_INVERSE_FLOPS * n * n * bits * (n + bits / 10))
-    inverse, numbers = below.xgcd(modulus)[1], []
+    inverse, numbers = field.inverse(below), []
     for p in point.numerators:
         budget.check()
-        numbers.append(fmpq_poly(list(p)) * inverse % modulus)
+        numbers.append(field.reduced(fmpq_poly(list(p)) * inverse))
     return numbers
 
 
@@ -68,23 +69,16 @@ def coefficients_in(p: fmpq_mpoly, j: int) -> list[fmpq_mpoly]:
     return parts
 
 
-def _univariate(p: fmpq_mpoly, j: int) -> fmpq_poly:
-    result = fmpq_poly()
-    for m, c in p.terms():
-        result[int(m[j])] = c
-    return result
-
-
-def _renumbered(p: fmpq_mpoly, axes: Sequence[int]) -> Terms:
-    return {tuple(k for k, i in enumerate(axes) for _ in range(m[i])): c for m, c in p.terms()}
-
-
 @dataclass(frozen=True)
 class Field:
     """The rationals with `root`. If that is rational, no polynomial holds the generator."""
 
     root: RealRoot
     ring: fmpq_mpoly_ctx
+
+    @property
+    def numbers(self) -> NumberField:
+        return NumberField(self.root)
 
     @cached_property
     def _modulus(self) -> fmpq_mpoly:
@@ -102,19 +96,19 @@ class Field:
         return p if self.root.is_rational else p % self._modulus
 
     def inverse(self, number: fmpq_mpoly) -> fmpq_mpoly:
-        return self.element(quotient(fmpq_poly([1]), _univariate(number, 0), self.root))
+        return self.element(self.numbers.inverse(univariate(number, 0)))
 
     def sign(self, number: fmpq_mpoly) -> int:
         if not number.is_constant():
-            return self.root.sign_of(_univariate(number, 0))
+            return self.numbers.sign(univariate(number, 0))
         return 0 if not number else 1 if number.leading_coefficient() > 0 else -1
 
     def rounded(self, number: fmpq_mpoly) -> fmpq:
-        return _univariate(number, 0)(self._near)
+        return univariate(number, 0)(self._near)
 
     def rounded_terms(self, p: fmpq_mpoly, axes: Sequence[int]) -> Terms:
         """A rational polynomial near `p`, in which the unknown ``axes[k]`` is variable k."""
-        return _renumbered(p.subs({0: self._near}), axes)
+        return renumbered(p.subs({0: self._near}), axes)
 
     def place(self, values: Mapping[int, fmpq | fmpq_mpoly]) -> "Place":
         """Unknowns without a value are zero."""
@@ -122,17 +116,25 @@ class Field:
         images = [zero + values[i] if i in values else zero for i in range(1, self.ring.nvars())]
         return Place(self, (self.ring.gen(0), *images))
 
-    def _norm(self, p: fmpq_mpoly, j: int) -> fmpq_poly:
-        """A rational polynomial in unknown `j` that has all the roots of `p`."""
-        return _univariate(p.resultant(self._modulus, 0) if p.degrees()[0] > 0 else p, j)
+    def solution(self, linear: fmpq_mpoly, j: int) -> fmpq_mpoly:
+        """The zero of a polynomial of degree one in variable `j`."""
+        rest, slope = coefficients_in(linear, j)
+        return self.reduced(-rest * self.inverse(slope))
+
+    def norm(self, p: fmpq_mpoly, budget: Budget) -> fmpq_mpoly:
+        """A nonzero rational multiple of `p`: the product of its conjugates, or itself."""
+        if p.degrees()[0] <= 0:
+            return p
+        budget.before_call(float(len(p) ** 2 * self.root.degree**4))
+        return p.resultant(self._modulus, 0)
 
     def samples(self, polynomials: Sequence[fmpq_mpoly], j: int, budget: Budget) -> list[fmpq]:
         """Rationals that the roots in `j` of these polynomials separate, the shortest first."""
-        points = sample_points([self._norm(p, j) for p in polynomials], budget)
+        points = sample_points([univariate(self.norm(p, budget), j) for p in polynomials], budget)
         return sorted(points, key=lambda c: c.height_bits())
 
     def _rational_zeros(self, p: fmpq_mpoly, j: int, budget: Budget) -> list[AlgebraicPoint]:
-        roots = isolate(_univariate(p, j), budget)
+        roots = isolate(univariate(p, j), budget)
         return [
             AlgebraicPoint.at(root, [fmpq_poly(), fmpq_poly([0, 1])])
             for root in roots
@@ -148,7 +150,7 @@ class Field:
         degrees = sorted(map(degree_in_unknowns, equations), reverse=True)
         if self.root.degree * prod(degrees[: len(axes)]) > _MAX_SOLUTIONS:
             return []
-        system = [_renumbered(p, [0, *axes]) for p in (self._modulus, *equations)]
+        system = [renumbered(p, [0, *axes]) for p in (self._modulus, *equations)]
         return [
             point
             for point in real_solutions(system, 1 + len(axes), budget) or []
@@ -167,8 +169,7 @@ class Field:
         if not unknowns_of(equations):
             return []
         if len(equations) == len(axes) == 1 and equations[0].degrees()[axes[0]] == 1:
-            rest, slope = coefficients_in(equations[0], axes[0])
-            return [self.place({**fixed, axes[0]: self.reduced(-rest * self.inverse(slope))})]
+            return [self.place({**fixed, axes[0]: self.solution(equations[0], axes[0])})]
         places = []
         for point in self._common_zeros(equations, axes, budget):
             field = Field(point.root, self.ring)

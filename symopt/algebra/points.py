@@ -1,16 +1,17 @@
 """Real algebraic points: all coordinates in the field of one real algebraic number."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
-from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
+from flint import arb, fmpq, fmpq_poly
 
 from symopt.algebra.dyadics import power_of_two, round_to
 from symopt.algebra.locations import Enclosure
-from symopt.algebra.real_roots import RealRoot, ball_midpoint, isolate
+from symopt.algebra.numbers import GENERATOR, NumberField
+from symopt.algebra.real_roots import RealRoot
 from symopt.algebra.rings import terms_in
 from symopt.budget import Budget, working_precision
 from symopt.checker.notation import write_number, write_polynomial
@@ -23,59 +24,7 @@ Coefficients = tuple[fmpq, ...]  # from the constant term up
 
 # Beyond this degree, dividing out a denominator lengthens the coefficients too much.
 _PLAIN_DEGREE = 8
-_FIRST_BITS = 64
 _SIGN_BITS = 192
-_SHARED = 256  # results that are kept for conjugate points
-_GENERATOR = fmpq_poly([0, 1])
-
-
-def _enclosures(
-    root: RealRoot, numerators: Sequence[fmpq_poly], denominator: fmpq_poly
-) -> Iterator[list[tuple[fmpq, fmpq]]]:
-    """Centres and radii, which tend to zero, of some quotients at `root`."""
-    bits = _FIRST_BITS
-    while True:
-        root = root.refine(bits)
-        with working_precision(bits + _FIRST_BITS):
-            t = arb(root.low).union(arb(root.high))
-            below, *above = (arb_poly(p.numer())(t) / p.denom() for p in (denominator, *numerators))
-            balls = [a / below for a in above]
-            finite = all(ball.is_finite() for ball in balls)
-            found = [(ball_midpoint(b), ball_midpoint(b.rad())) for b in balls if finite]
-        if finite:
-            yield found
-        bits *= 2
-
-
-@lru_cache(maxsize=_SHARED)
-def _conjugate_values(*_: Hashable) -> list[RealRoot]:
-    """A slot for the real values of one quotient at all conjugates of a root."""
-    return []
-
-
-def _value(root: RealRoot, above: fmpq_poly, below: fmpq_poly, budget: Budget | None) -> RealRoot:
-    """``above / below`` at `root`; both are reduced, and `below` is not zero."""
-    ratio, rest = divmod(above, below)
-    if ratio.degree() <= 0 and not rest:
-        return RealRoot.from_rational(ratio[0])
-    if above == below * _GENERATOR % root.polynomial:
-        return root
-    candidates = _conjugate_values(root.coefficients, tuple(above.coeffs()), tuple(below.coeffs()))
-    if not candidates:
-        # The norm of z * below - above is a power of the minimal polynomial. Interpolate it.
-        monic = root.polynomial / root.coefficients[-1]
-        norm, nodes = fmpq_poly(), fmpq_poly([1])
-        for z in range(root.degree + 1):
-            _check(budget)
-            norm += nodes * ((monic.resultant(z * below - above) - norm(z)) / nodes(z))
-            nodes *= fmpq_poly([-z, 1])
-        candidates[:] = isolate(norm, budget)
-    enclosures = _enclosures(root, [above], below)
-    while len(candidates) > 1:
-        _check(budget)
-        [(centre, radius)] = next(enclosures)
-        candidates = [r for r in candidates if r.low - radius <= centre <= r.high + radius]
-    return candidates[0]
 
 
 def _check(budget: Budget | None) -> None:
@@ -94,6 +43,7 @@ class AlgebraicPoint:
     The polynomials are reduced modulo the root's. A rational point has the root 0, and in
     low degrees the denominator is 1. Equal points may be written differently.
 
+    >>> from symopt.algebra.real_roots import isolate
     >>> point = AlgebraicPoint.at(isolate(fmpq_poly([-2, 0, 1]))[1], [fmpq_poly([1, 1])])
     >>> point.as_exprs(), point.sign_of({(0, 0): 1, (0,): -2, (): -1})
     ((1 + sqrt(2),), 0)
@@ -122,12 +72,12 @@ class AlgebraicPoint:
         if all(p == ratio * below for p, ratio in zip(above, ratios)):
             return cls.from_rationals(ratios)
         # A coordinate is often the root itself, and needs no denominator in any degree.
-        itself = below * _GENERATOR % modulus
+        itself = below * GENERATOR % modulus
         if all(p in (itself, ratio * below) for p, ratio in zip(above, ratios)):
-            plain = (_GENERATOR if p == itself else fmpq_poly([c]) for p, c in zip(above, ratios))
+            plain = (GENERATOR if p == itself else fmpq_poly([c]) for p, c in zip(above, ratios))
             return cls(root, tuple(tuple(p.coeffs()) for p in plain))
         if root.degree <= _PLAIN_DEGREE:
-            unit = below.xgcd(modulus)[1]
+            unit = NumberField(root).inverse(below)
         else:
             unit = fmpq_poly([fmpq(root.sign_of(below) * below.denom(), below.numer().content())])
         bottom, *tops = (tuple((p * unit % modulus).coeffs()) for p in (below, *above))
@@ -136,6 +86,10 @@ class AlgebraicPoint:
     def __reduce__(self) -> tuple[Any, ...]:
         # Leaves out the cached FLINT polynomials, which cannot be pickled.
         return type(self), (self.root, self.numerators, self.denominator)
+
+    @property
+    def field(self) -> NumberField:
+        return NumberField(self.root)
 
     @cached_property
     def _above(self) -> list[fmpq_poly]:
@@ -174,7 +128,7 @@ class AlgebraicPoint:
 
     @cached_property
     def _reciprocal(self) -> fmpq_poly:
-        return self._below.xgcd(self.root.polynomial)[1]
+        return self.field.inverse(self._below)
 
     def _times_derivative(self, p: Terms, budget: Budget | None) -> fmpq_poly:
         """`p` at the point times the minimal polynomial's derivative: that multiple is short."""
@@ -221,7 +175,7 @@ class AlgebraicPoint:
             return self.rational
         if bits not in self._approximations:
             step = power_of_two(-bits - 1)
-            enclosures = _enclosures(self.root, self._above, self._below)
+            enclosures = self.field.enclosures(self._above, self._below)
             balls = next(balls for balls in enclosures if all(radius < step for _, radius in balls))
             self._approximations[bits] = tuple(round_to(centre, step) for centre, _ in balls)
         return self._approximations[bits]
@@ -232,7 +186,7 @@ class AlgebraicPoint:
             return Enclosure.exactly(self.rational)
         ratios = [p.leading_coefficient() / self._below.leading_coefficient() for p in self._above]
         exact = {i: c for i, c in enumerate(ratios) if self._above[i] == c * self._below}
-        for balls in _enclosures(self.root, self._above, self._below):
+        for balls in self.field.enclosures(self._above, self._below):
             balls = [(exact[i], fmpq(0)) if i in exact else ball for i, ball in enumerate(balls)]
             if all(radius * power_of_two(bits) <= abs(centre) for centre, radius in balls):
                 break
@@ -244,7 +198,7 @@ class AlgebraicPoint:
         above, below = self._times_derivative(p, budget), self._times_derivative(q, budget)
         if not below:
             raise InputError("the denominator is zero at this point")
-        return _value(self.root, above, below, budget)
+        return self.field.real_root(above, below, budget)
 
     def mapped(self, images: Sequence[Terms]) -> "AlgebraicPoint":
         """The point whose coordinates are the values of these polynomials."""
@@ -269,21 +223,16 @@ class AlgebraicPoint:
 
     def as_exprs(self, budget: Budget | None = None) -> tuple[sp.Expr, ...]:
         """Each coordinate as a `Rational`, in radicals where they are short, or as a `CRootOf`."""
-        return tuple(_value(self.root, p, self._below, budget).as_expr() for p in self._above)
+        return tuple(self.field.real_root(p, self._below, budget).as_expr() for p in self._above)
 
     def _in_a_coordinate(self) -> "AlgebraicPoint":
         """The same point with one of its coordinates for a root, if one generates the field."""
-        size, modulus = self.root.degree, self.root.polynomial
+        size = self.root.degree
         if size > _PLAIN_DEGREE:
             return self
         for i, x in enumerate(self._above):
             if x.degree() > 0 and (root := self.value_of(variable(i))).degree == size:
-                powers = [x**k % modulus for k in range(size)]
-                old, new = (
-                    fmpq_mat([[p[k] for p in side] for k in range(size)])
-                    for side in (self._above, powers)
-                )
-                return self.at(root, [fmpq_poly(c) for c in new.solve(old).transpose().tolist()])
+                return self.at(root, self.field.in_powers_of(x, self._above))
         return self
 
     def rule(self) -> dict[str, Any]:

@@ -6,17 +6,10 @@ from functools import reduce
 from flint import fmpq_poly
 
 from symopt.algebra.effort import Effort
+from symopt.algebra.joining import join
 from symopt.algebra.points import AlgebraicPoint, Coefficients
-from symopt.algebra.real_roots import RealRoot
-from symopt.algebra.rings import from_terms, ring_of, terms_in
-from symopt.algebra.solutions import solve_in_ring
+from symopt.algebra.rings import terms_in
 from symopt.checker.polynomials import multiply
-
-
-def _is_root(point: AlgebraicPoint, index: int, root: RealRoot) -> bool:
-    """Whether a coordinate that is conjugate to the irrational `root` equals it."""
-    below, above = (point.sign_of(terms_in([-end, 1], index)) for end in (root.low, root.high))
-    return below > 0 > above
 
 
 def _constants(point: AlgebraicPoint, other: AlgebraicPoint) -> tuple[Coefficients, ...]:
@@ -29,10 +22,10 @@ def _pair(a: AlgebraicPoint, b: AlgebraicPoint, effort: Effort) -> AlgebraicPoin
         return AlgebraicPoint(b.root, _constants(a, b) + b.numerators, b.denominator)
     if b.rational is not None:
         return AlgebraicPoint(a.root, a.numerators + _constants(b, a), a.denominator)
-    roots = list(enumerate((a.root, b.root)))
-    minimal = [from_terms(terms_in(root.coefficients, i), ring_of(2)) for i, root in roots]
-    pairs = solve_in_ring(minimal, 2, effort) or ()
-    both = next(p for p in pairs if all(_is_root(p, i, root) for i, root in roots))
+    bits = sum(p.root.polynomial.numer().height_bits() * q.root.degree for p, q in ((a, b), (b, a)))
+    effort.multiply((a.root.degree * b.root.degree) ** 2, bits)
+    primitive, root = join(a.root, b.root, effort.budget)
+    both = primitive.pair(root)
     under_a, under_b = terms_in(a.denominator, 0), terms_in(b.denominator, 1)
     images = [
         multiply(under_a, under_b),

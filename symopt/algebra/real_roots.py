@@ -4,14 +4,14 @@ Each irreducible factor is bisected by Descartes' rule of signs. Beyond degree o
 rational root, so no end of an interval is ever a root and no bisection meets a special case.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any
 
 import sympy as sp
-from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
 
 from symopt.algebra.factoring import irreducible_factors
 from symopt.algebra.rings import terms_in
@@ -23,6 +23,7 @@ from symopt.errors import InputError
 # Radicals with more operations than this are harder to read than a CRootOf.
 _SHORT_RADICAL = 12
 _EXACT_DEGREE = 16  # beyond it, exact values at long rationals cost more than balls
+_FIRST_BITS = 64
 
 
 def ball_midpoint(ball: arb) -> fmpq:
@@ -69,6 +70,15 @@ class RealRoot:
     def midpoint(self) -> fmpq:
         return (self.low + self.high) / 2
 
+    @property
+    def ends(self) -> tuple[fmpq, fmpq]:
+        return self.low, self.high
+
+    def ball(self) -> arb:
+        """An enclosure that tends to the number as the working precision rises."""
+        root = self.refine(ctx.prec)
+        return arb(root.low).union(arb(root.high))
+
     def __float__(self) -> float:
         root = self
         while root.high - root.low > abs(root.midpoint) / 2**60:
@@ -78,6 +88,26 @@ class RealRoot:
     def refine(self, bits: int) -> "RealRoot":
         """The same number, in an interval no wider than 2^-bits."""
         return self._narrowed(fmpq(2) ** -bits)
+
+    def coarsened(self, budget: Budget) -> "RealRoot":
+        """An irrational number in the widest isolating cell of the grids of step 1, 1/2, 1/4..."""
+        conjugates = _roots_of_irreducible(self.coefficients, budget)
+        roots = _separated(conjugates[max(self.index - 1, 0) : self.index + 2], budget)
+        gaps = [b.low - a.high for a, b in pairwise(roots)]
+        bits = max((int((1 / gap).ceil()).bit_length() for gap in gaps), default=0)
+        near = [root._cell(bits) for root in roots]
+        own = near.pop(min(self.index, 1))
+        shift = next(k for k in range(bits, -1, -1) if all(c >> k != own >> k for c in near))
+        step = fmpq(2) ** (shift - bits)
+        return replace(self, low=(own >> shift) * step, high=((own >> shift) + 1) * step)
+
+    def _cell(self, bits: int) -> int:
+        """The floor of the number times 2^bits."""
+        root, finer = self, bits
+        while (cell := (root.low * 2**bits).floor()) != (root.high * 2**bits).floor():
+            finer = 2 * finer + 8
+            root = root.refine(finer)
+        return int(cell)
 
     def _value_at(self, x: fmpq) -> fmpq:
         """The minimal polynomial at `x`: with its exact sign, and close enough for a secant."""
@@ -239,7 +269,11 @@ def isolate_all(polys: Iterable[fmpq_poly], budget: Budget | None = None) -> lis
         budget.check()
         if p.degree() > 0:
             factors |= dict.fromkeys(irreducible_factors(p.numer(), budget))
-    roots = [root for factor in factors for root in _roots_of_irreducible(factor, budget)]
+    return _separated([root for f in factors for root in _roots_of_irreducible(f, budget)], budget)
+
+
+def _separated(roots: list[RealRoot], budget: Budget) -> list[RealRoot]:
+    """Distinct numbers in increasing order, in disjoint intervals."""
     while True:
         budget.check()
         roots.sort(key=lambda root: root.low)
@@ -248,6 +282,52 @@ def isolate_all(polys: Iterable[fmpq_poly], budget: Budget | None = None) -> lis
             return roots
         for k in {*overlaps, *(k + 1 for k in overlaps)}:
             roots[k] = roots[k]._narrowed((roots[k].high - roots[k].low) / 4)
+
+
+def select_root(
+    roots: Sequence[RealRoot], enclosures: Iterator[tuple[fmpq, fmpq]], budget: Budget
+) -> RealRoot:
+    """Of isolated roots, the one on which these centres and radii close in."""
+    while len(roots) > 1:
+        budget.check()
+        centre, radius = next(enclosures)
+        roots = [root for root in roots if root.low - radius <= centre <= root.high + radius]
+    return roots[0]
+
+
+def identify_root(vanishing: fmpq_poly, ball: Callable[[], arb], budget: Budget) -> RealRoot:
+    """The root of `vanishing` that `ball` encloses, ever more tightly as the precision rises.
+
+    >>> identify_root(fmpq_poly([0, -2, 0, 1]), lambda: arb(2).sqrt(), Budget.start()).as_expr()
+    sqrt(2)
+    """
+
+    def balls() -> Iterator[tuple[int, arb]]:
+        for k in count():
+            budget.check()
+            with working_precision(bits := _FIRST_BITS << k):
+                value = ball()
+            if value.is_finite():
+                yield bits, value
+
+    factors, closing = irreducible_factors(vanishing.numer(), budget), balls()
+    while len(factors) > 1:
+        bits, value = next(closing)
+        with working_precision(bits):
+            factors = [f for f in factors if fmpz_poly(list(f))(value).contains(0)]
+    enclosures = ((ball_midpoint(b), ball_midpoint(b.rad())) for _, b in closing)
+    return select_root(_roots_of_irreducible(factors[0], budget), enclosures, budget)
+
+
+def compare(first: RealRoot, second: RealRoot) -> int:
+    """The sign of first − second."""
+    if (first.coefficients, first.index) == (second.coefficients, second.index):
+        return 0
+    budget, bits = Budget.start(None), 16
+    while first.low <= second.high and second.low <= first.high:
+        budget.check()
+        first, second, bits = first.refine(bits), second.refine(bits), 2 * bits
+    return 1 if first.low > second.high else -1
 
 
 def _root_bound(coefficients: Sequence[int]) -> fmpq:

@@ -8,6 +8,9 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from symopt.algebra.numbers import GENERATOR
+from symopt.algebra.real_roots import RealRoot
+from symopt.algebra.rings import terms_in
 from symopt.budget import Budget
 from symopt.checker.polynomials import (
     Rational,
@@ -18,11 +21,9 @@ from symopt.checker.polynomials import (
     scale,
     variable,
 )
-from symopt.checker.roots import remainder
 from symopt.checker.statement import Quotient
 from symopt.compiler import arithmetic, constants, limits
 from symopt.compiler.coefficients import terms_to_expr
-from symopt.compiler.constants import Algebraic
 from symopt.compiler.expansion import (
     Expander,
     NotPolynomial,
@@ -43,7 +44,7 @@ class QuotientExpander(Expander):
     def __init__(self, budget: Budget, radicals: Sequence[Radical] = ()) -> None:
         """Roots of rationals that are listed in `radicals` are preferred as generators."""
         super().__init__(budget)
-        self.constants: dict[int, Algebraic] = {}
+        self.constants: dict[int, RealRoot] = {}
         self.radicals: dict[Radical, Terms] = {}
         self._independent: dict[int, Radical] = {}
         self._divisor_indices: dict[frozenset[Any], int] = {}
@@ -52,7 +53,7 @@ class QuotientExpander(Expander):
 
     def reduce(self, p: Terms) -> Terms:
         for index, number in self.constants.items():
-            size = number.polynomial.degree()
+            size = number.degree
             high = [m for m in p if len(m) >= size and m.count(index) >= size]
             if not high:
                 continue
@@ -61,8 +62,7 @@ class QuotientExpander(Expander):
                 self.budget.check()
                 k = monomial.count(index)
                 if k not in remainders:
-                    rest = remainder({(0,) * k: fmpq(1)}, number.terms)
-                    remainders[k] = arithmetic.renumber(rest, [index])
+                    remainders[k] = terms_in((GENERATOR**k % number.polynomial).coeffs(), index)
                 others = tuple(i for i in monomial if i != index)
                 accumulate(p, remainders[k], p.pop(monomial), others)
         return p
@@ -122,9 +122,9 @@ class QuotientExpander(Expander):
     def _is_number(self, p: Terms) -> bool:
         return arithmetic.support(p) <= self.constants.keys()
 
-    def _adjoin(self, expr: Any, number: Algebraic) -> Terms:
-        if number.rational is not None:
-            return constant(number.rational)
+    def _adjoin(self, expr: Any, number: RealRoot) -> Terms:
+        if number.is_rational:
+            return constant(number.low)
         index = self.index(expr)
         self.constants.setdefault(index, number)
         if len(self.constants) > limits.MAX_CONSTANTS:
@@ -141,13 +141,13 @@ class QuotientExpander(Expander):
                 f"{limits.MAX_RADICAND_DIGITS:,} digits. Replace the root by a decimal"
             )
         number = constants.combine(base, self.constants, self.budget)
-        sign = number.sign(self.budget)
+        sign = number.sign_of(GENERATOR)
         if sign < 0:  # SymPy means the principal root, even for an odd order
             raise not_real(expr)
         if sign == 0:
             return {}
-        if number.rational is not None:
-            return self._radical(number.rational, order)
+        if number.is_rational:
+            return self._radical(number.low, order)
         root = constants.positive_root(number, order, self.budget)
         radicand = terms_to_expr(base, self.generators)
         return self._adjoin(sympy.Pow(radicand, sympy.Rational(1, order), evaluate=False), root)
@@ -182,7 +182,7 @@ class QuotientExpander(Expander):
         return None
 
     def _new_radical(self, number: Rational, order: int) -> Terms:
-        base = constants.combine(constant(number), {}, self.budget)
+        base = RealRoot.from_rational(number)
         expr = sympy.Pow(to_sympy(number), sympy.Rational(1, order), evaluate=False)
         terms = self._adjoin(expr, constants.positive_root(base, order, self.budget))
         self._independent[self.index(expr)] = number, order
@@ -211,7 +211,7 @@ class QuotientExpander(Expander):
         """If c0 + c1 a + c2 a^2 + ... = 0, then 1/a = -(c1 + c2 a + ...)/c0."""
         if value := rational_value(Quotient(p)):
             return constant(1 / value)
-        first, *rest = constants.combine(p, self.constants, self.budget).polynomial.coeffs()
+        first, *rest = constants.combine(p, self.constants, self.budget).coefficients
         if not first:
             raise division_by_zero(expr)
         total: Terms = {}

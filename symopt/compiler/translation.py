@@ -361,7 +361,7 @@ class _Draft:
             final(self.objective),
             tuple(Constraint(final(c.function), c.relation) for c in self.constraints),
             self.integers,
-            tuple(expander.constants[i].isolate(expander.budget) for i in used),
+            tuple(expander.constants[i].coarsened(expander.budget).as_checker_root() for i in used),
             tuple(divisors[i] for i in ranking),
         )
         # A square's base can hold a constant that has cancelled from the objective.

@@ -1,4 +1,4 @@
-"""Exact arithmetic with real algebraic numbers, all placed in one number field.
+"""SymPy's real algebraic numbers, all placed in one number field that is also a SymPy domain.
 
 >>> field, (a, b) = embed(["sqrt(2)", "sqrt(3)"])
 >>> field.degree, field.expr(a * b), field.sign(a + b - field.element("22/7"))
@@ -16,23 +16,27 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_poly
 
+from symopt.algebra.fields import numbers_of
+from symopt.algebra.joining import join
+from symopt.algebra.numbers import GENERATOR, NumberField
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot
 from symopt.budget import Budget
-from symopt.checker.polynomials import Terms, variable
+from symopt.checker.polynomials import Terms
 from symopt.compiler import to_sympy
 from symopt.compiler.printing import describe
 from symopt.compiler.quotients import QuotientExpander
-from symopt.errors import InputError
-from symopt.theorems.adjoining import adjoin, as_root
+from symopt.errors import InputError, UndecidedError
 from symopt.theorems.clock import poll
 from symopt.theorems.reading import number
 
 _REMEMBERED = 256
+_MAX_DEGREE = 64
+_MAX_PAIRS = 729  # of conjugates; two coordinates of a quartic's critical point in three variables
 
 
 @dataclass(frozen=True)
-class NumberField:
+class SympyField:
     """The rationals with `root` adjoined, which SymPy writes as `generator`.
 
     Elements are those of the SymPy `domain`, so `Poly` and `DomainMatrix` compute with them.
@@ -41,6 +45,10 @@ class NumberField:
 
     root: RealRoot
     generator: Any
+
+    @property
+    def numbers(self) -> NumberField:
+        return NumberField(self.root)
 
     @property
     def degree(self) -> int:
@@ -62,7 +70,7 @@ class NumberField:
 
     def at_generator(self, p: fmpq_poly) -> Any:
         """The inverse of `lift`."""
-        rest = p % self.root.polynomial
+        rest = self.numbers.reduced(p)
         rationals = [sympy.QQ(int(c.p), int(c.q)) for c in rest.coeffs()[::-1] or [fmpq(0)]]
         return rationals[0] if self.degree == 1 else self.domain.new(rationals)
 
@@ -86,7 +94,7 @@ class NumberField:
         poll()
         if self.degree == 1:
             return int(element > 0) - int(element < 0)
-        return self.root.sign_of(self.lift(element))
+        return self.numbers.sign(self.lift(element))
 
     def point(self, elements: Iterable[Any]) -> AlgebraicPoint:
         """The point with these coordinates, which gives approximations to any precision."""
@@ -94,13 +102,13 @@ class NumberField:
 
     def real_root(self, element: Any) -> RealRoot:
         """The element by its own minimal polynomial, with rational bounds."""
-        return self.point([element]).value_of(variable(0))
+        return self.numbers.real_root(self.lift(element))
 
 
-RATIONALS = NumberField(RealRoot.from_rational(fmpq(0)), sympy.S.Zero)
+RATIONALS = SympyField(RealRoot.from_rational(fmpq(0)), sympy.S.Zero)
 
 
-def embed(values: Iterable[Any]) -> tuple[NumberField, list[Any]]:
+def embed(values: Iterable[Any]) -> tuple[SympyField, list[Any]]:
     """A field that holds the values, and each as an element of it.
 
     Raises `InputError` for what is no real algebraic number, and `UndecidedError` if the field
@@ -121,37 +129,56 @@ def sign(value: Any) -> int:
 
 @lru_cache(maxsize=_REMEMBERED)
 def _extended(
-    field: NumberField, numbers: tuple[Any, ...]
-) -> tuple[NumberField, tuple[fmpq_poly, ...]]:
+    field: SympyField, numbers: tuple[Any, ...]
+) -> tuple[SympyField, tuple[fmpq_poly, ...]]:
     """A field with the numbers too. It is the given one if that holds them."""
     expander = QuotientExpander(Budget.start(None))
     expanded: list[Terms] = [expander.read(value).numerator for value in numbers]
     images: dict[int, fmpq_poly] = {}
-    for index, constant in expander.constants.items():
-        new, written = as_root(constant), expander.generators[index].doit()
-        root, weight, old, image = adjoin(field.root, new)
+    for index, new in expander.constants.items():
+        written = expander.generators[index].doit()
+        root, weight, old, image = _adjoin(field.root, new)
         if root.degree > field.degree:
             generator = written if root == new else field.generator + weight * written
             # Powers of a sum of radicals simplify, and those of a sum of CRootOfs do not.
             if root != new and generator.has(sympy.CRootOf):
                 generator = root.as_expr()
-            field = NumberField(root, generator)
-            images = {i: p(old) % root.polynomial for i, p in images.items()}
+            field = SympyField(root, generator)
+            images = {i: field.numbers.reduced(p(old)) for i, p in images.items()}
         images[index] = image
 
     def value(p: Terms) -> fmpq_poly:
         terms = (prod((images[i] for i in m), start=fmpq_poly([c])) for m, c in p.items())
-        return sum(terms, fmpq_poly()) % field.root.polynomial
+        return field.numbers.reduced(sum(terms, fmpq_poly()))
 
     return field, tuple(map(value, expanded))
 
 
-def compare(first: RealRoot, second: RealRoot) -> int:
-    """The sign of first − second."""
-    if (first.coefficients, first.index) == (second.coefficients, second.index):
-        return 0
-    bits = 16
-    while first.low <= second.high and second.low <= first.high:
-        poll()
-        first, second, bits = first.refine(bits), second.refine(bits), 2 * bits
-    return 1 if first.low > second.high else -1
+def _too_large(old: RealRoot, new: RealRoot) -> UndecidedError:
+    return UndecidedError(
+        f"numbers of degrees {old.degree} and {new.degree} need too large a field; "
+        "give an example in simpler numbers"
+    )
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _adjoin(old: RealRoot, new: RealRoot) -> tuple[RealRoot, int, fmpq_poly, fmpq_poly]:
+    """A generator, a weight, and the two numbers as polynomials in the generator.
+
+    The generator is `old` if that will do, else `new`, else ``old + weight * new``.
+    """
+    if (old.coefficients, old.index) == (new.coefficients, new.index):
+        return old, 0, GENERATOR, GENERATOR
+    if old.degree * new.degree > _MAX_PAIRS or new.degree > _MAX_DEGREE:
+        raise _too_large(old, new)
+    if old.is_rational:
+        return new, 1, fmpq_poly([old.low]), GENERATOR
+    primitive, root = join(old, new, Budget.start(None))
+    if root.degree > _MAX_DEGREE:
+        raise _too_large(old, new)
+    first, second = numbers_of(primitive.pair(root))
+    if root.degree == old.degree:
+        return old, 0, GENERATOR, NumberField(root).in_powers_of(first, [second])[0]
+    if root.degree == new.degree:
+        return new, 1, NumberField(root).in_powers_of(second, [first])[0], GENERATOR
+    return root, primitive.weight, first, second

@@ -1,19 +1,24 @@
-"""Exact signs and norms of rational polynomials on an interval, by SymPy's root isolation."""
+"""Exact signs and norms of rational polynomials on an interval."""
 
 from collections.abc import Iterator
+from math import prod
 from typing import Any
 
 import sympy as sp
+from flint import fmpq_poly
 
-from symopt.compiler import Polynomial
+from symopt.algebra.real_roots import has_root, isolate_all
+from symopt.budget import Budget
+from symopt.compiler import Polynomial, to_sympy
 from symopt.compiler.inputs import read_expression
+from symopt.compiler.scalars import to_rational
 from symopt.errors import InputError
 from symopt.theorems.clock import poll
 from symopt.theorems.enclosures import Enclosure
 from symopt.theorems.reading import rational
 
 X = sp.Symbol("x")
-_WIDTH = sp.Rational(1, 2**40)
+_BITS = 40
 
 
 def univariate(f: Any) -> Any:
@@ -44,30 +49,28 @@ def polynomial(f: Any) -> sp.Poly:
     return p
 
 
+def _in_flint(p: sp.Poly) -> fmpq_poly:
+    return fmpq_poly([to_rational(c) for c in reversed(p.all_coeffs())])
+
+
 def nonnegative(p: sp.Poly, a: Any, b: Any) -> bool:
     """Whether p >= 0 on [a, b], for a < b."""
-    if p.is_zero:
-        return True
-    constant, factors = p.sqf_list()
-    odd = sp.prod((g for g, k in factors if k % 2), start=sp.Poly(constant, X, domain=sp.QQ))
-    ends = sum(odd.eval(end) == 0 for end in (a, b))
-    return bool(odd.count_roots(a, b) == ends and odd.eval((a + b) / 2) > 0)
+    low, high = (to_rational(sp.Rational(end)) for end in (a, b))
+    constant, factors = _in_flint(p).factor_squarefree()
+    odd = prod((g for g, k in factors if k % 2), start=fmpq_poly([constant]))
+    inside = odd // odd.gcd(fmpq_poly([-low, 1]) * fmpq_poly([-high, 1]))
+    crosses = bool(odd) and has_root(inside, low, high, Budget.start(None))
+    return not crosses and odd((low + high) / 2) >= 0
 
 
 def peaks(p: sp.Poly, a: Any, b: Any) -> Iterator[Enclosure]:
     """Narrow intervals that hold the ends of [a, b] and every critical point between them."""
     yield from ((a, a), (b, b))
-    if p.degree() > 1:
-        for factor, _ in p.diff().factor_list()[1]:
-            if factor.degree() == 1:
-                spans = [(-factor.nth(0) / factor.nth(1),) * 2]
-            else:
-                spans = [span for span, _ in factor.intervals()]
-            for u, v in spans:
-                poll()
-                u, v = (u, v) if u == v else factor.refine_root(u, v, eps=_WIDTH)
-                if u <= b and v >= a:
-                    yield max(u, a), min(v, b)
+    for root in isolate_all([_in_flint(p).derivative()]):
+        poll()
+        u, v = map(to_sympy, root.refine(_BITS).ends)
+        if u <= b and v >= a:
+            yield max(u, a), min(v, b)
 
 
 def norm(p: sp.Poly, a: Any, b: Any) -> Enclosure:

@@ -10,11 +10,11 @@ from itertools import combinations, pairwise
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
+from symopt.algebra.extensions import square_free
 from symopt.algebra.real_roots import isolate_all, samples_around
 from symopt.algebra.rings import univariate
 from symopt.critical.constrained.sites import Polynomials, Site
 from symopt.critical.constrained.trends import Trend
-from symopt.critical.germs.extensions import square_free
 from symopt.critical.germs.series import sign_after_zero
 
 Signs = tuple[int, ...]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from symopt.algebra.fields import SMALL, Field, as_real_root
+from symopt.algebra.fields import SMALL, Field
 from symopt.budget import Budget
 from symopt.critical.behaviours import Displacement, T
 from symopt.critical.germs.jets import Jet, composed, field_of
@@ -70,8 +70,8 @@ class Arc:
         numbers: dict[int, fmpq_poly] = {}
         for (k, power), c in p.terms():
             numbers.setdefault(int(power), fmpq_poly())[int(k)] = c
-        root = self.field.root
-        return sympy.Add(*(as_real_root(c, root).as_expr() * T**k for k, c in numbers.items()))
+        real_root = self.field.numbers.real_root
+        return sympy.Add(*(real_root(c).as_expr() * T**k for k, c in numbers.items()))
 
     def displacement(self) -> Displacement:
         return tuple(map(self._as_expr, self.coordinates))

@@ -18,10 +18,10 @@ from math import prod
 
 from flint import fmpq_mpoly
 
+from symopt.algebra.extensions import Extension, multiple_roots
 from symopt.algebra.fields import FIRST_UNKNOWN, SMALL, Field
 from symopt.budget import Budget
 from symopt.critical.germs.arcs import Arc
-from symopt.critical.germs.extensions import Extension, multiple_roots, norm
 from symopt.critical.germs.findings import Finding
 from symopt.critical.germs.jets import Jet, composed
 from symopt.critical.germs.series import lowest_term
@@ -83,7 +83,7 @@ class _Search:
     @cached_property
     def _square_free(self) -> fmpq_mpoly:
         """A square-free rational polynomial that vanishes wherever the function does."""
-        factors = norm(self._jet.polynomial, self._jet.field, self._budget).factor_squarefree()[1]
+        factors = self._jet.field.norm(self._jet.polynomial, self._budget).factor_squarefree()[1]
         return prod(p for p, _ in factors)
 
     def _follows_one_branch(self, sector: _Sector) -> bool:

@@ -25,7 +25,7 @@ Pair = tuple[int, int]
 @dataclass(frozen=True)
 class _State:
     form: sp.Poly
-    field: fields.NumberField
+    field: fields.SympyField
     vectors: list[Vector]
 
     @classmethod

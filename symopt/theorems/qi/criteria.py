@@ -7,7 +7,7 @@ import symopt
 from symopt.compiler import Polynomial
 from symopt.errors import InputError
 from symopt.theorems.enclosures import Enclosure, at_most, shown, times
-from symopt.theorems.fields import NumberField
+from symopt.theorems.fields import SympyField
 from symopt.theorems.findings import Finding
 from symopt.theorems.logic import both
 from symopt.theorems.qi import examples
@@ -26,7 +26,7 @@ def _inequality(left: str, smaller: Enclosure, right: str, larger: Enclosure) ->
     return Finding(f"{left} ≤ {right}", at_most(smaller, larger), quantities)
 
 
-def _slices(field: NumberField, form: Any) -> Enclosure:
+def _slices(field: SympyField, form: Any) -> Enclosure:
     return _total([squared_norm(field, form.diff(y) / 3) for y in form.ring.gens])
 
 
@@ -45,7 +45,7 @@ def _sum_of_products(forms: Sequence[Any]) -> Any:
     return sum(p * q for p, q in zip(forms[::2], forms[1::2]))
 
 
-def _floor(field: NumberField, forms: Sequence[Any]) -> Enclosure:
+def _floor(field: SympyField, forms: Sequence[Any]) -> Enclosure:
     least = [least_on_sphere(field, q) for q in forms]
     return _total([times(p, q) for p, q in zip(least[::2], least[1::2])])
 

@@ -8,11 +8,12 @@ from typing import Any
 import sympy
 
 import symopt
+from symopt.algebra.real_roots import compare
 from symopt.compiler import read_point
 from symopt.compiler.roundings import rounding_radii
 from symopt.results import Kind
 from symopt.theorems.clock import SECONDS, poll
-from symopt.theorems.fields import NumberField, compare
+from symopt.theorems.fields import SympyField
 from symopt.theorems.findings import Finding
 from symopt.theorems.qi.levels import critical_levels
 from symopt.theorems.qi.polynomials import (
@@ -44,7 +45,7 @@ class Expansion:
     `x` holds the `coordinates` as elements of the field, and `extra` the example's other numbers.
     """
 
-    field: NumberField
+    field: SympyField
     f: Any
     coordinates: tuple[Any, ...]
     x: list[Any]

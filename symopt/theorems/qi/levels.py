@@ -9,12 +9,12 @@ from symopt.algebra.solutions import real_solutions
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.polynomials import Terms, derivative
 from symopt.theorems.clock import SECONDS, poll
-from symopt.theorems.fields import NumberField
+from symopt.theorems.fields import SympyField
 
 _EFFORT = 10**8
 
 
-def rational_terms(field: NumberField, p: Any) -> Terms | None:
+def rational_terms(field: SympyField, p: Any) -> Terms | None:
     """The checker's form of `p`, unless a coefficient is irrational."""
     lifted = {m: field.lift(c) for m, c in p.items()}
     if any(c.degree() > 0 for c in lifted.values()):
@@ -34,7 +34,7 @@ def _solved(items: frozenset[Any], count: int) -> list[tuple[AlgebraicPoint, Rea
         return None
 
 
-def critical_levels(field: NumberField, f: Any) -> list[tuple[AlgebraicPoint, RealRoot]] | None:
+def critical_levels(field: SympyField, f: Any) -> list[tuple[AlgebraicPoint, RealRoot]] | None:
     """Every critical point with its value, or None if they cannot be listed."""
     terms = rational_terms(field, f)
     return None if terms is None else _solved(frozenset(terms.items()), f.ring.ngens)

@@ -11,7 +11,7 @@ import symopt
 from symopt.compiler import Polynomial, to_sympy
 from symopt.errors import InputError
 from symopt.theorems.clock import poll
-from symopt.theorems.fields import NumberField, embed
+from symopt.theorems.fields import SympyField, embed
 
 T = sympy.Symbol("t")
 _LEGIBLE_DEGREE = 4
@@ -27,7 +27,7 @@ def compiled(f: Any, variables: Any = None) -> Polynomial:
 
 def in_one_field(
     polynomials: Sequence[Polynomial], numbers: Iterable[Any] = ()
-) -> tuple[NumberField, list[Any], list[Any]]:
+) -> tuple[SympyField, list[Any], list[Any]]:
     """A field, and over it these numbers and polynomials, which have the same variables."""
     numbers = list(numbers)
     field, elements = embed([*numbers, *(c for p in polynomials for c in p.terms.values())])
@@ -94,11 +94,11 @@ def diagonalized(matrix: list[list[Any]], basis: list[list[Any]]) -> list[tuple[
     return found
 
 
-def exact_expr(field: NumberField, p: Any) -> Any:
+def exact_expr(field: SympyField, p: Any) -> Any:
     return _written(p, [field.expr(c) for c in p.values()])
 
 
-def shown(field: NumberField, value: Any) -> Any:
+def shown(field: SympyField, value: Any) -> Any:
     """A number or polynomial for a report: exact if that is legible, and otherwise in Floats."""
     if hasattr(value, "ring"):
         return _written(value, [shown(field, c) for c in value.values()])

@@ -6,11 +6,11 @@ from typing import Any
 import sympy
 
 import symopt
+from symopt.algebra.real_roots import compare
 from symopt.compiler import to_sympy
 from symopt.errors import UndecidedError
 from symopt.theorems import fields
 from symopt.theorems.clock import SECONDS, poll
-from symopt.theorems.fields import compare
 from symopt.theorems.findings import Finding
 from symopt.theorems.qi import examples, jumps
 from symopt.theorems.qi.basins import limit_of_run

@@ -9,7 +9,7 @@ import symopt
 from symopt.compiler import to_sympy
 from symopt.theorems.clock import SECONDS, poll
 from symopt.theorems.enclosures import Enclosure
-from symopt.theorems.fields import RATIONALS, NumberField
+from symopt.theorems.fields import RATIONALS, SympyField
 from symopt.theorems.logic import both
 from symopt.theorems.qi.polynomials import axes, degree, exact_expr, restricted
 from symopt.theorems.qi.roots import root_counts
@@ -18,7 +18,7 @@ _BISECTIONS = 12
 _ROUNDING_BITS = 40
 
 
-def is_positive(field: NumberField, p: Any, *, strictly: bool) -> bool | None:
+def is_positive(field: SympyField, p: Any, *, strictly: bool) -> bool | None:
     """Whether p > 0, or p ≥ 0, everywhere."""
     if p.is_ground:
         return field.sign(p.coeff(1)) >= int(strictly)
@@ -32,7 +32,7 @@ def is_positive(field: NumberField, p: Any, *, strictly: bool) -> bool | None:
 
 
 def is_positive_off(
-    field: NumberField, form: Any, outside: list[list[Any]], inside: list[list[Any]]
+    field: SympyField, form: Any, outside: list[list[Any]], inside: list[list[Any]]
 ) -> bool | None:
     """Whether an even form is positive off the span of `inside`; `outside` completes the basis."""
     answers = []
@@ -44,7 +44,7 @@ def is_positive_off(
     return both(*answers)
 
 
-def _rounded(field: NumberField, form: Any) -> tuple[Any, Any]:
+def _rounded(field: SympyField, form: Any) -> tuple[Any, Any]:
     """A rational form, and a bound on the sum of its coefficients' errors."""
     terms, error = {}, Rational(0)
     for m, c in form.items():
@@ -54,7 +54,7 @@ def _rounded(field: NumberField, form: Any) -> tuple[Any, Any]:
     return form.ring.clone(domain=sympy.QQ)(terms), error
 
 
-def is_definite(field: NumberField, form: Any, *, strictly: bool) -> bool | None:
+def is_definite(field: SympyField, form: Any, *, strictly: bool) -> bool | None:
     """Whether a form of even degree is positive, or nonnegative, away from the origin."""
     if not form:
         return not strictly
@@ -104,14 +104,14 @@ def _rational_least(form: Any) -> Enclosure:
     return (low, high) if exceeds(low, strictly=True) else (low, low)
 
 
-def least_on_sphere(field: NumberField, form: Any) -> Enclosure:
+def least_on_sphere(field: SympyField, form: Any) -> Enclosure:
     """Rational bounds on the least value of a form of even degree on the unit sphere."""
     near, error = _rounded(field, form)
     low, high = _rational_least(near) if near else (0, 0)
     return low - error, high + error
 
 
-def squared_norm(field: NumberField, form: Any) -> Enclosure:
+def squared_norm(field: SympyField, form: Any) -> Enclosure:
     """Rational bounds on the largest square of a form on the unit sphere."""
     low, high = least_on_sphere(field, -(form**2))
     return -high, -low

@@ -5,14 +5,14 @@ from typing import Any
 import sympy
 from sympy.polys.rings import PolyRing
 
-from symopt.theorems.fields import NumberField
+from symopt.theorems.fields import SympyField
 from symopt.theorems.qi.polynomials import shown
 
 
 class Surds:
     """They are written as polynomials in `root`, the square root of a nonnegative `square`."""
 
-    def __init__(self, field: NumberField, square: Any) -> None:
+    def __init__(self, field: SympyField, square: Any) -> None:
         self.field, self.square = field, field.domain.convert(square)
         self.ring = PolyRing("root", field.domain)
         self.root = self.ring.gens[0]

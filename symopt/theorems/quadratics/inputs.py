@@ -11,7 +11,6 @@ from symopt.errors import InputError
 from symopt.theorems import reading
 from symopt.theorems.fields import embed
 from symopt.theorems.quadratics.matrices import array
-from symopt.theorems.quadratics.numbers import value_at
 
 
 def _entries(vector: Any, name: str, size: int) -> list[Any]:
@@ -24,7 +23,7 @@ def _entries(vector: Any, name: str, size: int) -> list[Any]:
 def algebraic(values: Sequence[Any], name: str) -> Any:
     """The numbers, in one field so that they combine."""
     field, elements = embed(reading.number(value, name) for value in values)
-    return array([value_at(field.root, field.lift(element)) for element in elements])
+    return array([field.numbers.element(field.lift(element)) for element in elements])
 
 
 def rational(value: Any, name: str) -> Any:

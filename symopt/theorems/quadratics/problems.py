@@ -11,11 +11,12 @@ from typing import Any
 
 from flint import fmpq_mat, fmpq_poly
 
+from symopt.algebra.numbers import Irrational
 from symopt.errors import InputError
 from symopt.theorems.clock import poll
 from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.matrices import array, identity, inertia, is_definite_across
-from symopt.theorems.quadratics.numbers import MU, Irrational, evaluate, real_roots
+from symopt.theorems.quadratics.numbers import MU, evaluate, real_roots
 
 
 class Quadratic:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
 
 from flint import fmpq_mpoly
 
-from symopt.algebra.fields import Field, coefficients_in
+from symopt.algebra.fields import Field, coefficients_in, numbers_of
+from symopt.algebra.joining import adjoin_roots
 from symopt.algebra.real_roots import isolate
 from symopt.algebra.rings import univariate
 from symopt.budget import Budget
@@ -50,43 +50,17 @@ def square_free(p: fmpq_mpoly, j: int, field: Field, budget: Budget) -> fmpq_mpo
     return _divided(p, _gcd(p, p.derivative(j), j, field, budget), j, field, budget)[0]
 
 
-def norm(p: fmpq_mpoly, field: Field, budget: Budget) -> fmpq_mpoly:
-    """A nonzero rational multiple of `p`: the product of its conjugates, or itself."""
-    if p.degrees()[0] <= 0:
-        return p
-    budget.before_call(float(len(p) ** 2 * field.root.degree**4))
-    return p.resultant(field.element(field.root.polynomial), 0)
-
-
-def _solution(linear: fmpq_mpoly, j: int, field: Field) -> fmpq_mpoly:
-    rest, slope = coefficients_in(linear, j)
-    return field.reduced(-rest * field.inverse(slope))
-
-
 def _simple_roots(p: fmpq_mpoly, j: int, field: Field, budget: Budget) -> Iterator[Extension]:
-    """Trager's method: for all but a few k, root + k * generator generates both."""
-    ring, old = field.ring, field.root
-    a, x = ring.gen(0), ring.gen(j)
-
-    def at(generator: fmpq_mpoly, value: fmpq_mpoly) -> fmpq_mpoly:
-        return p.compose(generator, *(value if y == x else y for y in ring.gens()[1:]))
-
-    if old.is_rational:
+    ring = field.ring
+    if field.root.is_rational:
         for root in isolate(univariate(p, j), budget):
-            value = ring.constant(root.low) if root.is_rational else a
+            value = ring.constant(root.low) if root.is_rational else ring.gen(0)
             yield Extension(Field(root, ring), ring.constant(0), value)
         return
-    for k in count(1):
-        sums = univariate(norm(field.reduced(at(a, x - k * a)), field, budget), j)
-        if sums.degree() == old.degree * p.degrees()[j] and sums.gcd(sums.derivative()) == 1:
-            break
-    modulus = sum(c * x**i for i, c in enumerate(old.coefficients))
-    for root in isolate(sums, budget):
-        larger = Field(root, ring)
-        common = _gcd(larger.reduced(at(x, a - k * x)), modulus, j, larger, budget)
-        generator = _solution(common, j, larger)
-        if larger.sign(generator - old.low) > 0 > larger.sign(generator - old.high):
-            yield Extension(larger, generator, larger.reduced(a - k * generator))
+    coefficients = [univariate(c, 0) for c in coefficients_in(p, j)]
+    for pair in adjoin_roots(field.numbers, coefficients, budget):
+        larger = Field(pair.root, ring)
+        yield Extension(larger, *map(larger.element, numbers_of(pair, budget)))
 
 
 def multiple_roots(p: fmpq_mpoly, j: int, field: Field, budget: Budget) -> Iterator[Extension]:
@@ -99,6 +73,6 @@ def multiple_roots(p: fmpq_mpoly, j: int, field: Field, budget: Budget) -> Itera
     # Factors that show without the generator's equation keep the fields small.
     for factor, _ in square_free(repeated, j, field, budget).factor()[1]:
         if factor.degrees()[j] == 1:
-            yield Extension(field, field.ring.gen(0), _solution(factor, j, field))
+            yield Extension(field, field.ring.gen(0), field.solution(factor, j))
         elif factor.degrees()[j] > 1:
             yield from _simple_roots(factor, j, field, budget)
