@@ -158,6 +158,7 @@ REFUSED_CONSTRAINTS = {
 REFUSED_PROBLEMS = {
     "one name or a product": ["ax + by", "mv^2 + h", "AB + BC + CA", "axy + 1", "abxy + ab"],
     r"p\*i\*r": ["pir^2", "2pirh + 1"],
+    "value of the objective": ["f(x) = x^2 s.t. f(x) >= 4, f <= 9", "P = x^2 s.t. P(1 - x) >= 4"],
     "exponent ends": ["x^-1/2", "x**1/3"],
     "indexed variable": [r"\sum_{i=1}^2 x(i)"],
     "stand for x1": ["x1 + x2 s.t. xi >= 1", "x_1 + x_2 s.t. x_j^2 <= 1", "x_1 s.t. x^2 <= 1"],

@@ -168,6 +168,7 @@ def _read(
         _check_integer(source, token, names.find(token.text))
     relations = [relation for source in conditions for relation in read[source]]
     if formula and heading and isinstance(objective, Expr):
+        strays.check_calls({source: tokens[source] for source in conditions}, heading)
         relations = _with_heading(formula, heading, objective, relations, names)
     return (read[goal] if goal and not formula else objective), relations
 

@@ -165,6 +165,18 @@ def _is_unit(word: str, apart: bool, after_number: bool) -> bool:
     return word[0] not in _UNKNOWNS if apart else word[0] in _UNITS
 
 
+def check_calls(texts: Texts, heading: Token) -> None:
+    """Refuse f(1 - x) under the objective f(x) = x^2, where f alone stands for x^2."""
+    for source, tokens in texts.items():
+        for token, following in pairwise(tokens):
+            if following.text == "(" and token.text == heading.text:
+                raise source.error(
+                    token.start,
+                    f"'{token.text}(...)' may be a value of the objective or a product",
+                    f"Write out the value, or {token.text} alone, or {token.text}*(...).",
+                )
+
+
 def check_twins(texts: Texts, names: Names, heading: Token | None) -> None:
     """Refuse X beside x, or chair beside chairs, unless one relation shows that both are meant."""
     alike: dict[str, list[str]] = {}
