@@ -60,9 +60,9 @@ def test_parameters_reach_constraints_and_bounds():
 
 
 def test_a_sweep_keeps_its_variables_and_notes_long_floats():
-    first, second = so.minimize_many(x**2 + a * y**2, parameters={a: [0, 1 / 3]})
+    first, second = so.minimize_many(x**2 + a * y**2, parameters={a: [0, 2**0.5]})
     assert first.problem.variables == second.problem.variables == (x, y)
-    assert not first.notes and "0.3333333333333333" in second.notes[0]
+    assert not first.notes and "1.4142135623730951" in second.notes[0]
 
 
 def test_a_bad_value_loses_only_its_own_result():
