@@ -3,7 +3,7 @@
 Digits are those of each lower bound, since a local search alone finds the value; "too high" marks
 one that is no bound at all. CVXPY with Clarabel solves a plain Lasserre relaxation, timed only at
 its best order, which is chosen from the known answer. It starts from the coefficients. symopt and
-SCIP get the problem as written, SCIP with no added box and 20 seconds. On these small problems
+SCIP get the problem as written, SCIP with no added box and 20 seconds of wall time. Here
 symopt is usually slower than one relaxation: it also searches, finds the order, lists the
 minimizers and checks a proof.
 """
