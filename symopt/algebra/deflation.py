@@ -55,7 +55,7 @@ class Vicinity:
         return [float(c / largest) for c in row]
 
 
-class Stratum:
+class RegularSystem:
     """Irreducible `equations` that hold in a vicinity, and a nonsingular block of their Jacobian.
 
     `precision` is the vicinity's relative size. `pivots` are the block's variables.
@@ -94,7 +94,7 @@ class Stratum:
             for j in range(len(block), len(columns))
         ]
 
-    def _extended(self, more: Sequence[fmpq_mpoly], effort: Effort) -> "Stratum | None":
+    def _extended(self, more: Sequence[fmpq_mpoly], effort: Effort) -> "RegularSystem | None":
         equations = list(self.equations)
         for p in more:
             if p and self._vicinity.may_vanish(p, effort):
@@ -102,9 +102,9 @@ class Stratum:
                 equations += [f for f in factors if f not in equations]
         if len(equations) == len(self.equations):
             return None
-        return Stratum(equations, self._vicinity, self._precision, effort)
+        return RegularSystem(equations, self._vicinity, self._precision, effort)
 
-    def deflated(self, effort: Effort) -> "Stratum | None":
+    def deflated(self, effort: Effort) -> "RegularSystem | None":
         """With the equations that say how singular the point is; None if they add nothing."""
         gradients = [p.derivative(i) for p in self._singular for i in support(p)]
         return self._extended(gradients, effort) or self._extended(

@@ -110,11 +110,11 @@ class Field:
         """A rational polynomial near `p`, in which the unknown ``axes[k]`` is variable k."""
         return renumbered(p.subs({0: self._near}), axes)
 
-    def place(self, values: Mapping[int, fmpq | fmpq_mpoly]) -> "Place":
+    def place(self, values: Mapping[int, fmpq | fmpq_mpoly]) -> "Specialization":
         """Unknowns without a value are zero."""
         zero = self.ring.constant(0)
         images = [zero + values[i] if i in values else zero for i in range(1, self.ring.nvars())]
-        return Place(self, (self.ring.gen(0), *images))
+        return Specialization(self, (self.ring.gen(0), *images))
 
     def solution(self, linear: fmpq_mpoly, j: int) -> fmpq_mpoly:
         """The zero of a polynomial of degree one in variable `j`."""
@@ -164,7 +164,7 @@ class Field:
         axes: Sequence[int],
         fixed: Mapping[int, fmpq],
         budget: Budget,
-    ) -> list["Place"]:
+    ) -> list["Specialization"]:
         """The isolated real zeros in the unknowns `axes`, with the others at `fixed`."""
         if not unknowns_of(equations):
             return []
@@ -175,12 +175,12 @@ class Field:
             field = Field(point.root, self.ring)
             generator, *values = map(field.element, numbers_of(point))
             images = field.place({**fixed, **dict(zip(axes, values))}).images
-            places.append(Place(field, (generator, *images[1:])))
+            places.append(Specialization(field, (generator, *images[1:])))
         return places
 
 
 @dataclass(frozen=True)
-class Place:
+class Specialization:
     """Numbers of `field` for all the ring's variables, of which the first is the old generator."""
 
     field: Field

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq, fmpq_mpoly
 
-from symopt.algebra.deflation import Stratum, Vicinity
+from symopt.algebra.deflation import RegularSystem, Vicinity
 from symopt.algebra.dyadics import power_of_two, round_to, simplest_between
 from symopt.algebra.effort import Effort, TooHard
 from symopt.algebra.points import AlgebraicPoint
@@ -23,7 +23,7 @@ _MAX_DEFLATIONS = 6
 _SHARE = 0.4  # of the remaining effort, for one exact solve
 
 
-class _Search:
+class _NearbySearch:
     """The attempts at one point. All that they return has passed the exact test."""
 
     def __init__(self, system: System, point: Sequence[Rational], reach: Rational) -> None:
@@ -63,7 +63,7 @@ class _Search:
         self._tried.add(key)
         return self.nearest(solve_in_ring(equations, self._system.count, effort) or [])
 
-    def _on(self, stratum: Stratum, bits: int, effort: Effort) -> AlgebraicPoint | None:
+    def _on(self, stratum: RegularSystem, bits: int, effort: Effort) -> AlgebraicPoint | None:
         """A point of the stratum, whose free coordinates are simple."""
         free = [(i, x) for i, x in enumerate(self._ring.gens()) if i not in stratum.pivots]
         with contextlib.suppress(TooHard):
@@ -93,7 +93,7 @@ class _Search:
         centre = [round_to(c, error / 256) for c in self._point]
         vicinity = Vicinity(centre, [round_to(size, fmpq(1)) * error for size in self._sizes])
         for equations in self._equations(vicinity, effort):
-            stratum = Stratum(equations, vicinity, float(error), effort)
+            stratum = RegularSystem(equations, vicinity, float(error), effort)
             for _ in range(_MAX_DEFLATIONS):
                 if found := self._on(stratum, bits, effort.share(_SHARE)):
                     return found
@@ -113,7 +113,7 @@ def solution_near(
 
     No coordinate c moves by more than ``reach * max(1, |c|)``. Simple solutions are preferred.
     """
-    search = _Search(system, point, reach)
+    search = _NearbySearch(system, point, reach)
     trusted = max(_ROUGH_BITS, 2 * bits // 3)  # the last places are often noise
     for near in search.roundings(max(bits, trusted)):
         effort.budget.check()

@@ -43,7 +43,7 @@ def _primes() -> Iterator[int]:
     return (p for p in count(_PRIMES_FROM + 1, 2) if fmpz(p).is_prime())
 
 
-class Quotient:
+class QuotientRing:
     """The polynomials in `unknowns`, modulo a reduced basis that `is_finite` and is not [1]."""
 
     def __init__(

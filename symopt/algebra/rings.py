@@ -6,11 +6,13 @@ from math import comb, prod
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from symopt.algebra.effort import Effort
+from symopt.budget import Budget
 from symopt.checker.polynomials import Terms
 
 Exponents = tuple[int, ...]
 
 _FACTORING = 40  # products for each term, variable and degree; empirical
+_CLOCK_STRIDE = 1024
 
 
 def ring_of(count: int) -> fmpq_mpoly_ctx:
@@ -18,18 +20,33 @@ def ring_of(count: int) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(("x", count), "degrevlex")
 
 
-def from_terms(p: Terms, ring: fmpq_mpoly_ctx) -> fmpq_mpoly:
+def from_terms(
+    p: Terms, ring: fmpq_mpoly_ctx, position: Mapping[int, int] | None = None
+) -> fmpq_mpoly:
+    """Variable i becomes the ring's variable ``position[i]``, by default i."""
     count, table = ring.nvars(), {}
     for m, c in p.items():
         exponents = [0] * count
         for i in m:
-            exponents[i] += 1
+            exponents[i if position is None else position[i]] += 1
         table[tuple(exponents)] = c
     return ring.from_dict(table)
 
 
-def to_terms(p: fmpq_mpoly) -> Terms:
-    return {tuple(i for i, e in enumerate(m) if e for _ in range(e)): c for m, c in p.terms()}
+def to_terms(
+    p: fmpq_mpoly, indices: Sequence[int] | None = None, budget: Budget | None = None
+) -> Terms:
+    """The ring's variable k becomes ``indices[k]``, by default k. The indices increase."""
+    terms, indices = {}, indices or range(p.context().nvars())
+    for at, c in enumerate(p.coeffs()):
+        if budget is not None and at % _CLOCK_STRIDE == 0:
+            budget.check()
+        m: tuple[int, ...] = ()
+        for i, exponent in zip(indices, p.monomial(at)):
+            if exponent:
+                m += (i,) * int(exponent)
+        terms[m] = c
+    return terms
 
 
 def renumbered(p: fmpq_mpoly, axes: Sequence[int]) -> Terms:

@@ -17,7 +17,7 @@ from symopt.algebra.effort import DEFAULT_EFFORT, Effort, TooHard
 from symopt.algebra.groebner import groebner_basis
 from symopt.algebra.locations import Location
 from symopt.algebra.points import AlgebraicPoint
-from symopt.algebra.quotients import Quotient, is_finite
+from symopt.algebra.quotients import QuotientRing, is_finite
 from symopt.algebra.real_roots import isolate
 from symopt.algebra.rings import (
     from_terms,
@@ -37,7 +37,7 @@ _Located = TypeVar("_Located", bound=Location)
 
 
 @dataclass(frozen=True)
-class _Case:
+class _Subsystem:
     """The solutions of `equations` in the `unknowns`, at which no `nonzero` vanishes.
 
     The `eliminated` variables follow from those, by substitutions from the last to the first.
@@ -62,7 +62,9 @@ class Stratum:
     unknowns: list[int]
 
 
-def _without_linear(case: _Case, linear: list[fmpq_mpoly], effort: Effort) -> _Case | None:
+def _without_linear(
+    case: _Subsystem, linear: list[fmpq_mpoly], effort: Effort
+) -> _Subsystem | None:
     """The case in fewer unknowns, or None if the `linear` equations contradict each other."""
     ring, forms = linear[0].context(), [to_terms(p) for p in linear]
     indices = sorted({m[0] for p in forms for m in p if m})
@@ -88,10 +90,10 @@ def _without_linear(case: _Case, linear: list[fmpq_mpoly], effort: Effort) -> _C
         [substitute(p, images, effort) for p in group] for group in (others, case.nonzero)
     )
     unknowns = [i for i in case.unknowns if i not in images]
-    return _Case(equations, nonzero, unknowns, (*case.eliminated, solved))
+    return _Subsystem(equations, nonzero, unknowns, (*case.eliminated, solved))
 
 
-def _without_definitions(case: _Case, effort: Effort) -> _Case:
+def _without_definitions(case: _Subsystem, effort: Effort) -> _Subsystem:
     """Set aside each equation ``x = g`` whose x occurs nowhere else: a triangular system's tail."""
     effort.spend(len(case.equations) * (3 + len(case.unknowns) / 4))
     supports = [support(p) for p in case.equations]
@@ -114,7 +116,9 @@ def _without_definitions(case: _Case, effort: Effort) -> _Case:
             del remaining[k], holders[i]
     if not eliminated:
         return case
-    return _Case([*remaining.values()], case.nonzero, [*holders], (*case.eliminated, *eliminated))
+    return _Subsystem(
+        [*remaining.values()], case.nonzero, [*holders], (*case.eliminated, *eliminated)
+    )
 
 
 class _Solver:
@@ -130,7 +134,7 @@ class _Solver:
             self._factored[key] = irreducible_factors(p, self._effort)
         return self._factored[key]
 
-    def _products(self, case: _Case) -> list[list[fmpq_mpoly]]:
+    def _products(self, case: _Subsystem) -> list[list[fmpq_mpoly]]:
         """For each equation, the factors that may vanish, lowest degree first."""
         excluded = [f for p in case.nonzero for f in self._factors(p)]
         return [
@@ -138,7 +142,7 @@ class _Solver:
             for p in case.equations
         ]
 
-    def _simplified(self, case: _Case) -> list[_Case] | None:
+    def _simplified(self, case: _Subsystem) -> list[_Subsystem] | None:
         """Easier cases that share out the solutions; None if there is no cheap step left."""
         case = replace(case, equations=[p for p in case.equations if p])
         if not all(case.nonzero) or any(p.is_constant() for p in case.equations):
@@ -170,12 +174,12 @@ class _Solver:
             for j, f in enumerate(factors)
         ]
 
-    def _points(self, case: _Case) -> Iterator[AlgebraicPoint]:
+    def _points(self, case: _Subsystem) -> Iterator[AlgebraicPoint]:
         """The real solutions of a case whose equations are a basis with finitely many."""
         effort, numerators = self._effort, [fmpq_poly() for _ in range(self._count)]
         f, denominator = fmpq_poly([0, 1]), fmpq_poly([1])
         if case.unknowns:
-            quotient = Quotient(case.equations, case.unknowns, effort)
+            quotient = QuotientRing(case.equations, case.unknowns, effort)
             f, found, denominator = quotient.representation()
             for i, p in zip(case.unknowns, found):
                 numerators[i] = p
@@ -197,14 +201,14 @@ class _Solver:
         bits = point.height * max(map(degree, polynomials), default=0)
         self._effort.multiply(size**2 * (steps + self._count), bits)
 
-    def _stratum(self, case: _Case) -> Stratum:
+    def _stratum(self, case: _Subsystem) -> Stratum:
         ring = ring_of(self._count)
         definitions = [
             ring.gen(i) - from_terms(p, ring) for step in case.eliminated for i, p in step.items()
         ]
         return Stratum([p for p in case.equations if p], definitions, case.nonzero, case.unknowns)
 
-    def parts(self, whole: _Case) -> Iterator[AlgebraicPoint | Stratum]:
+    def parts(self, whole: _Subsystem) -> Iterator[AlgebraicPoint | Stratum]:
         pending = [(whole, False)]
         while pending:
             case, is_basis = pending.pop()
@@ -229,7 +233,9 @@ def decompose(
     equations: Sequence[fmpq_mpoly], count: int, effort: Effort, nonzero: Sequence[fmpq_mpoly] = ()
 ) -> Iterator[AlgebraicPoint | Stratum]:
     """Disjoint parts that hold all real solutions at which no `nonzero` vanishes."""
-    return _Solver(count, effort).parts(_Case(list(equations), list(nonzero), list(range(count))))
+    return _Solver(count, effort).parts(
+        _Subsystem(list(equations), list(nonzero), list(range(count)))
+    )
 
 
 def solve_in_ring(

@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
 
+from symopt.algebra.rings import from_terms, to_terms
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational, Terms, accumulate, constant, degree, scale
 from symopt.compiler import limits
@@ -15,7 +16,6 @@ from symopt.compiler.sizes import multisets, possible_monomials, power_work, pro
 # Empirical. Below this many products of terms, converting to FLINT costs more than it saves.
 _FEW_PAIRS = 400
 _FLOPS_PER_WORD = 20
-_CLOCK_STRIDE = 1024
 
 
 class Ring:
@@ -27,25 +27,10 @@ class Ring:
         self.context = fmpq_mpoly_ctx.get(("x", len(self.indices)), "deglex")
 
     def to_flint(self, p: Terms) -> Any:
-        entries = {}
-        for monomial, coefficient in p.items():
-            exponents = [0] * len(self.indices)
-            for index in monomial:
-                exponents[self.position[index]] += 1
-            entries[tuple(exponents)] = coefficient
-        return self.context.from_dict(entries)
+        return from_terms(p, self.context, self.position)
 
     def to_terms(self, p: Any, budget: Budget) -> Terms:
-        terms = {}
-        for at, coefficient in enumerate(p.coeffs()):
-            if at % _CLOCK_STRIDE == 0:
-                budget.check()
-            monomial: tuple[int, ...] = ()
-            for index, exponent in zip(self.indices, p.monomial(at)):
-                if exponent:
-                    monomial += (index,) * int(exponent)
-            terms[monomial] = coefficient
-        return terms
+        return to_terms(p, self.indices, budget)
 
 
 def support(*polynomials: Terms) -> set[int]:

@@ -11,7 +11,7 @@ from symopt.compiler.arrays import quiet_floats
 from symopt.quartic.bounds import FormBound, bound_leading_form
 from symopt.quartic.entrance import read_quartic
 from symopt.quartic.forms import (
-    Expansion,
+    TaylorExpansion,
     cubic_norm_squared_bound,
     frobenius_norm_squared,
     spectrum_bounds,
@@ -77,11 +77,11 @@ def global_criterion(
     """
     budget = start_budget(time_limit)
     quartic = read_quartic(f, variables, budget)
-    expansion = Expansion.about(quartic.terms, quartic.read_point(point))
+    expansion = TaylorExpansion.about(quartic.terms, quartic.read_point(point))
     return apply_criterion(expansion, bound_leading_form(quartic, True, products, budget), budget)
 
 
-def apply_criterion(expansion: Expansion, bound: FormBound, budget: Budget) -> Criterion:
+def apply_criterion(expansion: TaylorExpansion, bound: FormBound, budget: Budget) -> Criterion:
     rule = "Corollary 17" if bound.method == "Proposition 16" else "Proposition 13"
     rule = rule if expansion.cubic else "Corollary 14"
     leading, value = bound.lower, to_sympy(expansion.value)

@@ -20,13 +20,13 @@ from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import evaluate
 from symopt.compiler import start_budget
 from symopt.compiler.arrays import Array, quiet_floats
-from symopt.compiler.options import read_whole
+from symopt.compiler.options import read_size, read_whole
 from symopt.errors import InputError
 from symopt.quartic.bounds import FormBound, bound_leading_form
 from symopt.quartic.criteria import apply_criterion
 from symopt.quartic.directions import planar_directions
-from symopt.quartic.entrance import Quartic, not_normal, read_quartic, read_size
-from symopt.quartic.forms import Expansion, Vector, enclosure, large_value_on_span
+from symopt.quartic.entrance import Quartic, not_normal, read_quartic
+from symopt.quartic.forms import TaylorExpansion, Vector, enclosure, large_value_on_span
 from symopt.quartic.level_system import DEFAULT_EPSILON, DEFAULT_RESTARTS, LONGEST, LevelSystem
 from symopt.quartic.line_search import (
     discriminant,
@@ -140,7 +140,7 @@ def descend(
     )
     max_steps = read_whole(max_steps, "max_steps", 0)
     _require_in_range([*point, *(c / method.size for m, c in quartic.terms.items() if m)])
-    here = Expansion.about(quartic.terms, point)
+    here = TaylorExpansion.about(quartic.terms, point)
     steps, stop = [_record("start", "", here)], "step limit"
     try:
         if method.leading.lower <= 0:
@@ -150,7 +150,7 @@ def descend(
             if isinstance(move, str):
                 stop = move
                 break
-            here = Expansion.about(quartic.terms, move.point)
+            here = TaylorExpansion.about(quartic.terms, move.point)
             steps.append(_record(move.rule, move.detail, here))
     except OutOfTime:
         stop = "time limit"
@@ -165,7 +165,7 @@ def _require_in_range(numbers: Iterable[fmpq]) -> None:
         )
 
 
-def _record(rule: str, detail: str, here: Expansion) -> Step:
+def _record(rule: str, detail: str, here: TaylorExpansion) -> Step:
     return Step(rule, detail, tuple(map(to_float, here.point)), to_float(here.value))
 
 
@@ -192,7 +192,7 @@ class _Method:
     def size(self) -> fmpq:
         return max(abs(c) for m, c in self.quartic.terms.items() if len(m) == 4)
 
-    def advance(self, here: Expansion) -> _Move | str:
+    def advance(self, here: TaylorExpansion) -> _Move | str:
         """One pass through Steps 1 to 6: a move, or the reason to stop."""
         self.budget.check()
         for rule, y in self._noncritical_directions(here):
@@ -217,7 +217,7 @@ class _Method:
                 return jump
         return "Algorithm 4 found no direction"
 
-    def _noncritical_directions(self, here: Expansion) -> Iterator[tuple[str, Vector]]:
+    def _noncritical_directions(self, here: TaylorExpansion) -> Iterator[tuple[str, Vector]]:
         """Step 1. The gradient is also tried if rounding undoes Newton's step."""
         gradient = [entry / self.size for entry in here.gradient]
         if _dot(gradient, gradient) <= self.tolerance**2:
@@ -231,7 +231,7 @@ class _Method:
         largest = max(map(abs, gradient))
         yield "gradient", [-entry / largest for entry in gradient]
 
-    def _curvature_directions(self, here: Expansion) -> Iterator[tuple[str, Vector]]:
+    def _curvature_directions(self, here: TaylorExpansion) -> Iterator[tuple[str, Vector]]:
         """Steps 2 and 3. The cubic form may vanish on a basis of the kernel, yet not on it all."""
         curvatures, axes = np.linalg.eigh(self._hessian(here))
         if curvatures[0] < 0:
@@ -240,7 +240,7 @@ class _Method:
         if y := large_value_on_span(here.cubic, kernel):
             yield "Theorem 5", y
 
-    def _jump(self, here: Expansion, y: Vector, rule: str, account: str = "") -> _Move | None:
+    def _jump(self, here: TaylorExpansion, y: Vector, rule: str, account: str = "") -> _Move | None:
         """Step 5, keeping the small d of a nearly critical point, which (3) would ignore."""
         phi = self._line(here, y)
         if discriminant(phi) <= 0:
@@ -250,20 +250,20 @@ class _Method:
         # A smaller gain is what stopping Step 1 early leaves over, not another well.
         return move if here.value - move.value > self.size * self.tolerance**2 else None
 
-    def _line(self, here: Expansion, y: Vector) -> fmpq_poly:
+    def _line(self, here: TaylorExpansion, y: Vector) -> fmpq_poly:
         phi = here.along(y)
         if phi[4] <= 0:
             raise not_normal(self.quartic.name(y).values())
         return phi
 
-    def _move(self, here: Expansion, y: Vector, step: float, rule: str, detail: str) -> _Move:
+    def _move(self, here: TaylorExpansion, y: Vector, step: float, rule: str, detail: str) -> _Move:
         t = from_float(float(np.clip(step, -sys.float_info.max, sys.float_info.max)))
         point = [x + t * entry for x, entry in zip(here.point, y)]
         _require_in_range(point)
         point = _exact(map(to_float, point))
         return _Move(rule, detail, point, evaluate(self.quartic.terms, point))
 
-    def _hessian(self, here: Expansion) -> Array:
+    def _hessian(self, here: TaylorExpansion) -> Array:
         matrix = half_hessian(here.quadratic, here.count) * (2 / self.size)
         return np.array([[to_float(entry) for entry in row] for row in matrix.tolist()])
 

@@ -15,7 +15,13 @@ from symopt.compiler.options import read_whole
 from symopt.quartic.bounds import bound_leading_form
 from symopt.quartic.criteria import apply_criterion
 from symopt.quartic.entrance import Quartic, read_quartic
-from symopt.quartic.forms import Expansion, Vector, dehomogenized, diagonalize, large_value_on_span
+from symopt.quartic.forms import (
+    TaylorExpansion,
+    Vector,
+    dehomogenized,
+    diagonalize,
+    large_value_on_span,
+)
 from symopt.quartic.fundamental import FundamentalPolynomial
 from symopt.quartic.level_system import DEFAULT_EPSILON, DEFAULT_RESTARTS, LevelSystem
 from symopt.quartic.line_search import discriminant
@@ -64,7 +70,7 @@ def global_descent_direction(
     """
     budget = start_budget(time_limit)
     quartic = read_quartic(f, variables, budget)
-    expansion = Expansion.about(quartic.terms, quartic.read_point(point))
+    expansion = TaylorExpansion.about(quartic.terms, quartic.read_point(point))
     restarts = read_whole(restarts, "restarts", 0)
     rng = np.random.default_rng(read_whole(seed, "seed", 0))
     try:
@@ -78,7 +84,11 @@ def global_descent_direction(
 
 
 def _apply_rules(
-    quartic: Quartic, expansion: Expansion, restarts: int, rng: np.random.Generator, budget: Budget
+    quartic: Quartic,
+    expansion: TaylorExpansion,
+    restarts: int,
+    rng: np.random.Generator,
+    budget: Budget,
 ) -> tuple[str, Vector | bool | None]:
     """The deciding rule, with a direction, or True for a global minimizer, or None."""
     leading = bound_leading_form(quartic, True, None, budget)
@@ -103,7 +113,7 @@ def _apply_rules(
     return "Algorithm 4", None
 
 
-def planar_directions(expansion: Expansion) -> list[Vector]:
+def planar_directions(expansion: TaylorExpansion) -> list[Vector]:
     """A direction in each arc on which Δ > 0, in one or two variables (Theorem 11).
 
     Δ is an even form of degree 6, so problems (15) and (16) come to the sign of Δ(1, t). The

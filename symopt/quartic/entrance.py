@@ -70,16 +70,6 @@ def not_normal(direction: Iterable[Any]) -> InputError:
     )
 
 
-def read_size(value: Any, name: str, *, allow_zero: bool = False) -> float:
-    """A finite positive option."""
-    if isinstance(value, Real | sp.Float) and not isinstance(value, bool):
-        size = float(value)
-        if math.isfinite(size) and (size > 0 or (allow_zero and size == 0)):
-            return size
-    kind = "nonnegative" if allow_zero else "positive"
-    raise InputError(f"{name} must be a finite {kind} number, not {value!r}")
-
-
 def is_euclidean(norm: Any) -> bool:
     """Whether `norm` names the 2-norm, and not the infinity norm."""
     if not isinstance(norm, Real | sp.Expr | str) or norm not in (2, math.inf, sp.oo, "inf"):

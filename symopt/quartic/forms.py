@@ -25,7 +25,7 @@ def homogeneous_part(terms: Terms, k: int) -> Terms:
 
 
 @dataclass(frozen=True)
-class Expansion:
+class TaylorExpansion:
     """f(point + y) = value + qy + Qy² + Ny³ + Ay⁴: equation (2), at any point."""
 
     point: Vector
@@ -36,7 +36,7 @@ class Expansion:
     leading: Terms
 
     @classmethod
-    def about(cls, terms: Terms, point: Sequence[fmpq]) -> "Expansion":
+    def about(cls, terms: Terms, point: Sequence[fmpq]) -> "TaylorExpansion":
         shifted = compose(terms, [add(variable(i), constant(x)) for i, x in enumerate(point)])
         forms = [homogeneous_part(shifted, k) for k in range(1, 5)]
         return cls(list(point), shifted.get((), fmpq(0)), *forms)

@@ -13,7 +13,7 @@ from symopt.compiler import compile, start_budget, to_rational, to_sympy
 from symopt.compiler.arrays import quiet_floats
 from symopt.errors import InputError
 from symopt.quartic.entrance import compile_within
-from symopt.quartic.forms import Expansion
+from symopt.quartic.forms import TaylorExpansion
 from symopt.quartic.line_search import LineSearch, coefficients, exact_minimizer, newton_search
 from symopt.results.drawn import Drawn
 from symopt.results.summaries import Summarized
@@ -175,7 +175,7 @@ def fundamental_polynomial(
             "use subs to restrict other polynomials to a line"
         )
     if not polynomial.parameters and all(entry.is_Rational for entry in (*x, *y)):
-        expansion = Expansion.about(polynomial.exact_terms, [to_rational(k) for k in x])
+        expansion = TaylorExpansion.about(polynomial.exact_terms, [to_rational(k) for k in x])
         return FundamentalPolynomial.from_exact(expansion.along([to_rational(k) for k in y]))
     t = sp.Dummy("t")
     line = {symbol: start + t * slope for symbol, start, slope in zip(symbols, x, y)}

@@ -16,7 +16,7 @@ from symopt.budget import Budget
 from symopt.checker.polynomials import scale
 from symopt.compiler import FloatPolynomial
 from symopt.compiler.arrays import Array
-from symopt.quartic.forms import Expansion, Vector
+from symopt.quartic.forms import TaylorExpansion, Vector
 from symopt.quartic.line_search import discriminant
 
 DEFAULT_EPSILON = 1e-8  # section 8
@@ -47,7 +47,7 @@ class LevelSystem:
     The size is the largest coefficient of the leading form, so ε is relative to that.
     """
 
-    def __init__(self, expansion: Expansion, epsilon: float) -> None:
+    def __init__(self, expansion: TaylorExpansion, epsilon: float) -> None:
         size = max(map(abs, expansion.leading.values()))
         terms = expansion.linear | expansion.quadratic | expansion.cubic | expansion.leading
         self.expansion, self.epsilon = expansion, epsilon

@@ -40,7 +40,7 @@ class _Jet(NamedTuple):
     hessian: Array
 
 
-class _Form:
+class _PairMatrix:
     """The symmetric tensor T, as a matrix on the pairs i <= j of coordinates of z."""
 
     def __init__(self, terms: Terms, count: int) -> None:
@@ -92,7 +92,7 @@ def global_descent(terms: Terms, count: int, rng: np.random.Generator, budget: B
 
     The quartic need not be normal. Starts that run off to infinity are dropped, so k may be 0.
     """
-    form = _Form(terms, count)
+    form = _PairMatrix(terms, count)
     found = np.empty((0, count))
     for _ in range(_MAX_ROUNDS):
         ties = _count_ties(form, found)
@@ -110,7 +110,7 @@ def global_descent(terms: Terms, count: int, rng: np.random.Generator, budget: B
     return found
 
 
-def _count_ties(form: _Form, found: Array) -> int:
+def _count_ties(form: _PairMatrix, found: Array) -> int:
     if len(found) <= 1:
         return len(found)
     values = form.jet(found).value
@@ -124,7 +124,7 @@ def _scatter(count: int, extra: int, rng: np.random.Generator) -> Array:
     return np.vstack([half, -half])
 
 
-def _conjugate_descent(form: _Form, x: Array, budget: Budget) -> Array:
+def _conjugate_descent(form: _PairMatrix, x: Array, budget: Budget) -> Array:
     """A few steps of Polak and Ribière's conjugate gradients, each to the minimum of its line."""
     y, previous = np.zeros_like(x), np.ones_like(x)
     for _ in range(min(_CONJUGATE_STEPS, 2 * form.count - 6)):
@@ -138,7 +138,7 @@ def _conjugate_descent(form: _Form, x: Array, budget: Budget) -> Array:
     return x
 
 
-def _newton_descent(form: _Form, x: Array, budget: Budget) -> Array:
+def _newton_descent(form: _PairMatrix, x: Array, budget: Budget) -> Array:
     """Steps 1 and 2 of Algorithm 3 until each start rests at a minimizer or is dropped.
 
     Newton's direction is taken with the absolute values of the curvatures. That always
@@ -175,7 +175,9 @@ def _newton_descent(form: _Form, x: Array, budget: Budget) -> Array:
     return np.vstack(rested)
 
 
-def _line_minimum(form: _Form, x: Array, jet: _Jet, y: Array) -> tuple[Array, NDArray[np.bool_]]:
+def _line_minimum(
+    form: _PairMatrix, x: Array, jet: _Jet, y: Array
+) -> tuple[Array, NDArray[np.bool_]]:
     """The lowest point of each line x + ty, and whether it has one within reach."""
     length = np.sqrt(_dot(y, y))
     y = y / np.where(length > 0, length, 1)[:, None]
@@ -203,7 +205,7 @@ def _outer_roots(b: Array, c: Array, d: Array) -> tuple[Array, Array]:
     return centre + least, centre + np.where(three, radius * np.cos(angle), single)
 
 
-def _lower_points(form: _Form, found: Array, rng: np.random.Generator) -> Array:
+def _lower_points(form: _PairMatrix, found: Array, rng: np.random.Generator) -> Array:
     """Points below the best minimizer, on lines through it with Δ > 0 (Theorem 3).
 
     The lines run along the axes, at random, and towards the mirror images of the minimizers.
@@ -223,7 +225,7 @@ def _lower_points(form: _Form, found: Array, rng: np.random.Generator) -> Array:
     return lower
 
 
-def _distinct(form: _Form, x: Array) -> Array:
+def _distinct(form: _PairMatrix, x: Array) -> Array:
     """One point for each well, by rising value. A flat well stops its starts far apart."""
     values = form.jet(x).value
     order = np.argsort(values, kind="stable")

@@ -1,6 +1,5 @@
 """What everything that can draw itself has in common."""
 
-from importlib import import_module
 from typing import Any, ClassVar
 
 
@@ -9,4 +8,6 @@ class Drawn:
 
     def plot(self, ax: Any = None, **options: Any) -> Any:
         """Draw on the Matplotlib axes `ax`, or on new ones. `symopt.plots` has the options."""
-        return getattr(import_module("symopt.plots"), self._picture)(self, ax=ax, **options)
+        from symopt import plots
+
+        return getattr(plots, self._picture)(self, ax=ax, **options)

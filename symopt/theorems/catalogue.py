@@ -1,7 +1,7 @@
 """Looking statements up by name. Each paper's package loads on first use."""
 
 from difflib import get_close_matches
-from importlib import import_module
+from types import ModuleType
 
 from symopt.errors import InputError
 from symopt.theorems.statements import Theorem
@@ -9,20 +9,43 @@ from symopt.theorems.statements import Theorem
 PAPERS = ("qi", "chen", "martinez", "lucidi", "de_klerk")
 
 
+def _package(paper: str) -> ModuleType:
+    match paper:
+        case "qi":
+            from symopt.theorems import qi
+
+            return qi
+        case "chen":
+            from symopt.theorems import chen
+
+            return chen
+        case "martinez":
+            from symopt.theorems import martinez
+
+            return martinez
+        case "lucidi":
+            from symopt.theorems import lucidi
+
+            return lucidi
+        case "de_klerk":
+            from symopt.theorems import de_klerk
+
+            return de_klerk
+    raise InputError(f"there is no paper {paper!r}; choose among {', '.join(PAPERS)}")
+
+
 def _entries(paper: str) -> dict[str, Theorem]:
-    return {entry.name: entry for entry in import_module(f"symopt.theorems.{paper}").ENTRIES}
+    return {entry.name: entry for entry in _package(paper).ENTRIES}
 
 
 def omitted(paper: str) -> dict[str, str]:
     """The statements that no example can test, each with the reason."""
-    return dict(import_module(f"symopt.theorems.{paper}").OMITTED)
+    return dict(_package(paper).OMITTED)
 
 
 def names(paper: str | None = None) -> list[str]:
     """The names of all entries, or of one paper's: qi, chen, martinez, lucidi or de_klerk."""
-    if paper is not None and paper not in PAPERS:
-        raise InputError(f"there is no paper {paper!r}; choose among {', '.join(PAPERS)}")
-    return [name for prefix in ((paper,) if paper else PAPERS) for name in _entries(prefix)]
+    return [name for prefix in (PAPERS if paper is None else (paper,)) for name in _entries(prefix)]
 
 
 def get(name: str) -> Theorem:

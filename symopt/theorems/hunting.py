@@ -23,7 +23,7 @@ _ENDLESS = 10**9
 _FIRST_BATCH, _LARGEST_BATCH = 4, 128  # examples for each worker; the batches double
 
 
-class _Stop(BaseException):
+class _HuntOver(BaseException):
     """Hypothesis would take an `Exception` for a failure, and shrink it."""
 
 
@@ -67,7 +67,7 @@ class Hunt:
                 with self._budget.enclosing():
                     return wanted(example)
             except OutOfTime:
-                raise _Stop from None
+                raise _HuntOver from None
 
         options = settings(
             max_examples=self._most or _ENDLESS,
@@ -84,7 +84,7 @@ class Hunt:
             )
         except (errors.NoSuchExample, errors.Unsatisfiable):
             return None
-        except _Stop:
+        except _HuntOver:
             raise OutOfTime from None
         return found
 
@@ -132,7 +132,7 @@ class Hunt:
                 except Exception as error:  # of the workers, and no fault of this example
                     errors.append(error)
                 if ended or errors:
-                    raise _Stop
+                    raise _HuntOver
                 batch.clear()
                 size = min(2 * size, _LARGEST_BATCH)
             return False

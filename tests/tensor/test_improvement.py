@@ -15,7 +15,7 @@ from symopt.tensor.improvement import (
     maximize_mixed,
     maximize_multilinear,
 )
-from symopt.tensor.improvement.ascent import Run
+from symopt.tensor.improvement.ascent import AscentRecord
 from symopt.tensor.improvement.merging import merge, sphere_tensor
 
 KOFIDIS_REGALIA = {
@@ -185,7 +185,11 @@ def test_closest_pairs_refute_proposition_4_4():
     [[-0.3, -0.2, -0.2, 0.35, 0.35], [0, np.pi, np.pi], [0, 2 * np.pi / 3, -2 * np.pi / 3]],
 )
 def test_farthest_pairs_merge_after_aligning_signs(angles):
-    tensor, vectors, run = cosine_of_sum(len(angles)), circle(angles), Run(Budget.start(None), 200)
+    tensor, vectors, run = (
+        cosine_of_sum(len(angles)),
+        circle(angles),
+        AscentRecord(Budget.start(None), 200),
+    )
     merge(tensor, vectors, [range(len(angles))], "mbi", 1e-20, run)
     assert run.stopped is None and np.allclose(vectors, vectors[0], atol=1e-7)
     assert abs(value_at(tensor, vectors)) == pytest.approx(1)

@@ -16,7 +16,7 @@ from symopt.theorems.de_klerk import (
     minimization,
     remainders,
 )
-from symopt.theorems.de_klerk.functions import Function, smoothness
+from symopt.theorems.de_klerk.functions import PiecewiseFunction, smoothness
 from symopt.theorems.one_variable import polynomial
 
 x = sp.Symbol("t")
@@ -78,13 +78,13 @@ def test_the_error_on_table_1_agrees_with_sampling(number):
     f, ends = sp.lambdify(example.variables, example.expression), np.array(example.interval, float)
     grid = np.linspace(*ends, 20_001)
     sampled = np.abs(f(grid) - np.polynomial.Chebyshev.interpolate(f, 8, ends)(grid)).max()
-    low, high = Function(example.expression, *example.interval).error(9)[0]
+    low, high = PiecewiseFunction(example.expression, *example.interval).error(9)[0]
     assert [float(low), float(high)] == pytest.approx([sampled] * 2, rel=1e-4)
     assert de_klerk.corollary_2_2.check(example.expression, 8, *example.interval).holds is True
 
 
 def test_the_norm_of_a_derivative_is_enclosed():
-    low, high = Function(RUNGE).norm(6)
+    low, high = PiecewiseFunction(RUNGE).norm(6)
     assert low <= 720 * 5**6 <= high < low * 1.001
 
 

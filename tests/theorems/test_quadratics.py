@@ -12,7 +12,7 @@ import symopt as so
 from symopt.theorems import lucidi, martinez
 from symopt.theorems.quadratics.matrices import array, inertia
 from symopt.theorems.quadratics.numbers import MU, real_roots
-from symopt.theorems.quadratics.sites import Site
+from symopt.theorems.quadratics.sites import GivenPoint
 
 PROBLEM = {"G": [[0, 0], [0, 0]], "g": [1, 1], "radius": 1}
 ROOT = -sp.sqrt(2) / 2
@@ -27,7 +27,9 @@ def test_local_minimizers_agree_with_classify(ball):
         constraint = (sp.Le if ball else sp.Eq)(x**2 + y**2, level)
         kind = so.classify(q, point, constraint).kind
         assert kind != "undecided"
-        assert Site.read(G, g, sp.sqrt(level), point, ball=ball).is_local == (kind == "local_min")
+        assert GivenPoint.read(G, g, sp.sqrt(level), point, ball=ball).is_local == (
+            kind == "local_min"
+        )
 
 
 def test_numbers_of_different_fields_compare_exactly():

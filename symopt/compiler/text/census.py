@@ -36,7 +36,7 @@ def count_words(texts: Iterable[Sequence[Token]]) -> Counter[str]:
     return Counter(words + monomials.names(" ".join(terms)))
 
 
-class Census:
+class TokenCounts:
     """Answers for the few notations that need them, so counted on demand."""
 
     def __init__(

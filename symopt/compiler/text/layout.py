@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from symopt.compiler.text.census import Census, count_words
+from symopt.compiler.text.census import TokenCounts, count_words
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.vocabulary import FUNCTIONS, Kind, Token
 
@@ -140,7 +140,7 @@ def _without_list_brackets(tokens: list[Token]) -> list[Token]:
     return [token for i, token in enumerate(tokens) if i not in dropped]
 
 
-def without_headings(tokens: list[Token], census: Census) -> list[Token]:
+def without_headings(tokens: list[Token], census: TokenCounts) -> list[Token]:
     """Drop the "g(x, y) =" of each "g(x, y) = x + y <= 1", if g means nothing else."""
     starts = [0, *(i + 1 for i, token in enumerate(tokens) if token.kind is Kind.SEPARATOR)]
     dropped: set[int] = set()

@@ -10,7 +10,7 @@ from symopt.compiler.rebuilding import replaced
 from symopt.compiler.symbols import read_variables
 from symopt.compiler.text import layout, strays
 from symopt.compiler.text.arithmetic import Arithmetic
-from symopt.compiler.text.census import Census, count_words, key_of
+from symopt.compiler.text.census import TokenCounts, count_words, key_of
 from symopt.compiler.text.encoding import plain
 from symopt.compiler.text.grammar import Parser
 from symopt.compiler.text.limits import MAX_CHARACTERS, MAX_SIGNS
@@ -122,7 +122,7 @@ def _read(
         tokens[domain] = []
     for source in tokens:
         strays.check_labels(source, tokens[source])
-    census = Census(list(tokens.values()), declared, written)
+    census = TokenCounts(list(tokens.values()), declared, written)
     integers: dict[str, tuple[Source, Token]] = {}
     for source in lists:
         spelt_out, whole = without_sets(source, tokens[source], census)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import accumulate, takewhile
 
-from symopt.compiler.text.census import Census, count_words
+from symopt.compiler.text.census import TokenCounts, count_words
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import spelling
 from symopt.compiler.text.vocabulary import ENDS, QUALITIES, Kind, Token, split_at
@@ -19,7 +19,7 @@ _LONGEST_SAYING = 6  # words
 
 
 def without_sets(
-    source: Source, tokens: list[Token], census: Census
+    source: Source, tokens: list[Token], census: TokenCounts
 ) -> tuple[list[Token], list[Token]]:
     """Return a list of relations with each membership spelt out, and the names of the integers."""
     if all(token.kind is not Kind.IN and token.text.lower() not in QUALITIES for token in tokens):
@@ -64,7 +64,7 @@ def without_sets(
     return result + listed, integers
 
 
-def _cut_words(item: list[Token], census: Census) -> tuple[list[Token], list[Token]]:
+def _cut_words(item: list[Token], census: TokenCounts) -> tuple[list[Token], list[Token]]:
     """Cut the "are positive integers" off the end of an item."""
     for at in range(max(len(item) - _LONGEST_SAYING, 0), len(item)):
         words = item[at:]
@@ -139,7 +139,7 @@ def _members(source: Source, tokens: list[Token], sign: Token) -> list[Token]:
 
 
 def _relations(
-    source: Source, members: list[Token], sign: Token, tokens: list[Token], census: Census
+    source: Source, members: list[Token], sign: Token, tokens: list[Token], census: TokenCounts
 ) -> tuple[list[Token], list[Token], bool]:
     """Return the members or a vector's entries, their relations, and whether they are integers."""
     made = partial(_made, sign)

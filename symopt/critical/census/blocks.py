@@ -20,7 +20,7 @@ _JOINING_EFFORT = 3e6  # for all points together
 
 
 @dataclass(frozen=True)
-class Block:
+class Summand:
     """A summand, in variables of its own that stand for the `indices`."""
 
     indices: list[int]
@@ -52,7 +52,7 @@ class ProductPoint:
         return row[self.places[index]]
 
 
-def split(f: Terms, count: int) -> list[Block]:
+def split(f: Terms, count: int) -> list[Summand]:
     """The finest such sum, without the constant term."""
     groups = [frozenset([i]) for i in range(count)]
     for m in f:
@@ -64,7 +64,7 @@ def split(f: Terms, count: int) -> list[Block]:
     for indices in map(sorted, dict.fromkeys(groups)):
         place = {i: k for k, i in enumerate(indices)}
         terms = {tuple(place[i] for i in m): c for m, c in f.items() if m and m[0] in place}
-        blocks.append(Block(indices, terms))
+        blocks.append(Summand(indices, terms))
     return blocks
 
 
@@ -83,7 +83,7 @@ def _joined(parts: tuple[Location, ...], places: tuple[int, ...], effort: Effort
     return ProductPoint(parts, places)
 
 
-def combine(blocks: Sequence[Block], censuses: Sequence[Census], budget: Budget) -> Census:
+def combine(blocks: Sequence[Summand], censuses: Sequence[Census], budget: Budget) -> Census:
     """The census of the sum, from those of its blocks."""
     for census in censuses:
         if len(censuses) == 1 or (census.complete and not census.points):

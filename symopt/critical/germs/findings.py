@@ -9,7 +9,7 @@ from symopt.critical.germs.arcs import Arc
 
 
 @dataclass(frozen=True)
-class Finding:
+class GermSign:
     """An arc along which the function is negative or, without one, that it never is.
 
     `strict` then says whether the origin is an isolated zero, if that is known. `rule` names
@@ -20,6 +20,6 @@ class Finding:
     falling: Arc | None = None
     strict: bool | None = None
 
-    def mapped(self, images: Sequence[fmpq_mpoly]) -> "Finding":
+    def mapped(self, images: Sequence[fmpq_mpoly]) -> "GermSign":
         """The finding in the variables of which `images` are the values."""
         return replace(self, falling=self.falling and self.falling.mapped(images))

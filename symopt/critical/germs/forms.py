@@ -17,7 +17,7 @@ from symopt.algebra.rings import Exponents
 from symopt.budget import Budget, undisturbed
 from symopt.checker.polynomials import Terms, add
 from symopt.critical.germs.arcs import Arc
-from symopt.critical.germs.findings import Finding
+from symopt.critical.germs.findings import GermSign
 from symopt.critical.germs.jets import Jet
 from symopt.critical.germs.series import lowest_term
 from symopt.critical.germs.squares import is_nonnegative
@@ -142,7 +142,7 @@ def _weights(jet: Jet) -> Iterator[Sequence[int]]:
             yield [int(w) for w in row]
 
 
-def by_leading_forms(jet: Jet, budget: Budget) -> Finding | None:
+def by_leading_forms(jet: Jet, budget: Budget) -> GermSign | None:
     """Floats only suggest here: an arc is substituted, and a bound is put to the checker."""
     seen: set[frozenset[Exponents]] = set()
     for weights in _weights(jet):
@@ -154,9 +154,9 @@ def by_leading_forms(jet: Jet, budget: Budget) -> Finding | None:
         if least < 0 and (arc := form.falling_near(point)):
             # The rounded point may be a zero of the form, where later terms make the sign.
             leads = lowest_term(arc.value(jet.polynomial))[0] == form.power
-            return Finding(form.rule if leads else "substitution of a curve", arc)
+            return GermSign(form.rule if leads else "substitution of a curve", arc)
         if form.is_definite(least, budget):
-            return Finding(form.rule, strict=True)
+            return GermSign(form.rule, strict=True)
         seen.add(frozenset(form.terms))
         if len(seen) == _MAX_FACES:
             break

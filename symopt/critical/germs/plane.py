@@ -22,7 +22,7 @@ from symopt.algebra.extensions import Extension, multiple_roots
 from symopt.algebra.fields import FIRST_UNKNOWN, SMALL, Field
 from symopt.budget import Budget
 from symopt.critical.germs.arcs import Arc
-from symopt.critical.germs.findings import Finding
+from symopt.critical.germs.findings import GermSign
 from symopt.critical.germs.jets import Jet, composed
 from symopt.critical.germs.series import lowest_term
 
@@ -74,7 +74,7 @@ class _Sector:
         )
 
 
-class _Search:
+class _PuiseuxSearch:
     def __init__(self, jet: Jet, budget: Budget) -> None:
         self._jet, self._budget = jet, budget
         self._pending: list[_Sector] = []
@@ -111,11 +111,11 @@ class _Search:
             rest = composed(self._jet.polynomial, field, coordinates) // s**power
             yield _Sector(field, a, coordinates, rest, power)
 
-    def _finding(self, falling: Arc | None, strict: bool | None = None) -> Finding:
+    def _finding(self, falling: Arc | None, strict: bool | None = None) -> GermSign:
         leading = f"the form of degree {self._jet.multiplicity}"
-        return Finding("the Newton-Puiseux expansion" if self._deep else leading, falling, strict)
+        return GermSign("the Newton-Puiseux expansion" if self._deep else leading, falling, strict)
 
-    def run(self) -> Finding | None:
+    def run(self) -> GermSign | None:
         self._pending += self._blown_up(vertical=False)
         # Those two sectors hold every direction but the two along the second axis.
         upright = [v for v in self._blown_up(vertical=True) if not v.rest.subs({SMALL: 0, _W: 0})]
@@ -134,6 +134,6 @@ class _Search:
         return None if self._too_short else self._finding(None, not self._vanishes)
 
 
-def in_the_plane(jet: Jet, budget: Budget) -> Finding | None:
+def in_the_plane(jet: Jet, budget: Budget) -> GermSign | None:
     """The finding for a nonzero jet in two unknowns. There is always one if the jet is exact."""
-    return _Search(jet, budget).run()
+    return _PuiseuxSearch(jet, budget).run()

@@ -6,7 +6,7 @@ from math import comb, prod
 
 from symopt.budget import Budget
 from symopt.critical.germs.arcs import Arc
-from symopt.critical.germs.findings import Finding
+from symopt.critical.germs.findings import GermSign
 from symopt.critical.germs.forms import by_leading_forms, ray_off_the_cone
 from symopt.critical.germs.jets import Jet
 from symopt.critical.germs.linear import adapted_basis, axes, diagonalised, on_span
@@ -24,7 +24,7 @@ _ON_THE_KERNEL = {
 }
 
 
-def _on_the_kernel(finding: Finding) -> Finding:
+def _on_the_kernel(finding: GermSign) -> GermSign:
     if "kernel" in finding.rule:
         return finding
     rule = f"{finding.rule}, after reduction to the Hessian's kernel,"
@@ -40,7 +40,7 @@ def _isolates_zero(factor: Jet, budget: Budget) -> bool | None:
     return False if finding.falling else finding.strict
 
 
-def _by_factors(jet: Jet, budget: Budget) -> Finding | None:
+def _by_factors(jet: Jet, budget: Budget) -> GermSign | None:
     """Units and even powers do not change the sign."""
     field = jet.field
     budget.before_call(100.0 * len(jet.polynomial) ** 2)
@@ -60,17 +60,17 @@ def _by_factors(jet: Jet, budget: Budget) -> Finding | None:
     if odd.degree:
         finding = examine(odd, budget)
     else:
-        finding = Finding("", strict=True) if field.sign(odd.polynomial) > 0 else None
+        finding = GermSign("", strict=True) if field.sign(odd.polynomial) > 0 else None
     rule = "the square-free factorisation"
     if finding is None:
         return None
     if finding.falling:
         return replace(finding, rule=rule) if finding.falling.sign_of(jet) < 0 else None
     isolated = [finding.strict, *(_isolates_zero(factor, budget) for factor in even)]
-    return Finding(rule, strict=False if False in isolated else all(isolated) or None)
+    return GermSign(rule, strict=False if False in isolated else all(isolated) or None)
 
 
-def _in_coordinate_planes(jet: Jet, budget: Budget) -> Finding | None:
+def _in_coordinate_planes(jet: Jet, budget: Budget) -> GermSign | None:
     for pair in islice(combinations(axes(jet), 2), _MAX_PLANES):
         section, images = on_span(jet, pair)
         if section.polynomial and (finding := in_the_plane(section, budget)) and finding.falling:
@@ -78,7 +78,7 @@ def _in_coordinate_planes(jet: Jet, budget: Budget) -> Finding | None:
     return None
 
 
-def _by_splitting(jet: Jet, rank: int, budget: Budget) -> Finding | None:
+def _by_splitting(jet: Jet, rank: int, budget: Budget) -> GermSign | None:
     """The Hessian is diagonal, with `rank` positive entries first and then zeros."""
     corank, factored = jet.count - rank, None
     for reduced, floor in reductions(jet, rank, budget):
@@ -95,7 +95,7 @@ def _by_splitting(jet: Jet, rank: int, budget: Budget) -> Finding | None:
         if corank == 1:
             # A first term of degree k would make the point isolated, of multiplicity k - 1.
             if jet.is_exact and reduced.order > multiplicity_bound(jet):
-                return Finding("Bezout's bound on the multiplicity", strict=False)
+                return GermSign("Bezout's bound on the multiplicity", strict=False)
         elif (
             reduced.order >= _QUARTIC_ORDER
             and comb(2 * reduced.order + corank, corank) > _MAX_TERMS
@@ -106,7 +106,7 @@ def _by_splitting(jet: Jet, rank: int, budget: Budget) -> Finding | None:
     return _in_coordinate_planes(jet, budget) or on_a_small_ball(jet, budget)
 
 
-def _without_hessian(jet: Jet, budget: Budget) -> Finding | None:
+def _without_hessian(jet: Jet, budget: Budget) -> GermSign | None:
     if jet.count == 2:
         return in_the_plane(jet, budget)
     factored = _by_factors(jet, budget) if jet.is_exact else None
@@ -116,7 +116,7 @@ def _without_hessian(jet: Jet, budget: Budget) -> Finding | None:
     return finding or (on_a_small_ball(jet, budget) if jet.is_exact else None)
 
 
-def _in_adapted_coordinates(jet: Jet, budget: Budget) -> Finding | None:
+def _in_adapted_coordinates(jet: Jet, budget: Budget) -> GermSign | None:
     """Directions along which the function is quadratic split off exactly, and linearly."""
     curved, quadratic = adapted_basis(jet, budget)
     if not jet.is_exact:
@@ -124,9 +124,9 @@ def _in_adapted_coordinates(jet: Jet, budget: Budget) -> Finding | None:
     basis = diagonalised(jet, quadratic + curved, budget)
     for sign, vector in basis:
         if sign < 0:
-            return Finding("the Hessian", Arc.monomial(jet.field, vector))
+            return GermSign("the Hessian", Arc.monomial(jet.field, vector))
     if all(sign for sign, _ in basis):
-        return Finding("the Hessian", strict=True)
+        return GermSign("the Hessian", strict=True)
     rest = sorted(basis[len(quadratic) :], key=lambda pair: -pair[0])
     rank = sum(sign for sign, _ in rest)
     inner, images = on_span(jet, [vector for _, vector in rest])
@@ -135,7 +135,7 @@ def _in_adapted_coordinates(jet: Jet, budget: Budget) -> Finding | None:
         return finding and finding.mapped(images)
     signs = [sign for sign, _ in basis[: len(quadratic)]]
     if not rest:
-        return Finding("the Hessian, as the function is quadratic,", strict=False)
+        return GermSign("the Hessian, as the function is quadratic,", strict=False)
     if (finding := examine(inner, budget)) is None:
         return None
     if not finding.falling and not all(signs):  # the function is constant along a line
@@ -143,16 +143,16 @@ def _in_adapted_coordinates(jet: Jet, budget: Budget) -> Finding | None:
     return (_on_the_kernel(finding) if any(signs) and not rank else finding).mapped(images)
 
 
-def examine(jet: Jet, budget: Budget) -> Finding | None:
+def examine(jet: Jet, budget: Budget) -> GermSign | None:
     """The finding for a jet without a constant term or terms above its order, if there is one."""
     budget.check()
     if not jet.polynomial:
-        return Finding("the absence of any term", strict=False) if jet.is_exact else None
+        return GermSign("the absence of any term", strict=False) if jet.is_exact else None
     low = jet.multiplicity
     if low != 2:
         rule, (sign, vector) = f"the form of degree {low}", ray_off_the_cone(jet, budget)
         if sign < 0 or low % 2:
-            return Finding(rule, Arc.monomial(jet.field, [-c if sign > 0 else c for c in vector]))
+            return GermSign(rule, Arc.monomial(jet.field, [-c if sign > 0 else c for c in vector]))
         if jet.count == 1:
-            return Finding(rule, strict=True)
+            return GermSign(rule, strict=True)
     return _in_adapted_coordinates(jet, budget)

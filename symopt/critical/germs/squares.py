@@ -13,7 +13,7 @@ from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, add, constant, degree, scale, variable
 from symopt.checker.refutations import Condition, System
 from symopt.critical.germs.arcs import Arc
-from symopt.critical.germs.findings import Finding
+from symopt.critical.germs.findings import GermSign
 from symopt.critical.germs.jets import Jet
 from symopt.engine.refuting import Refuter, is_accepted
 from symopt.engine.tasks import Context
@@ -63,7 +63,7 @@ def _vanishes_on_a_line(jet: Jet, budget: Budget) -> bool:
     return False
 
 
-def on_a_small_ball(jet: Jet, budget: Budget) -> Finding | None:
+def on_a_small_ball(jet: Jet, budget: Budget) -> GermSign | None:
     """A proof for an exact jet. It is strict if high powers of the unknowns can be spared."""
     count, constants = jet.count, int(jet.polynomial.degrees()[0] > 0)
     p = renumbered(jet.polynomial, [*range(FIRST_UNKNOWN, FIRST_UNKNOWN + count), 0])
@@ -75,8 +75,10 @@ def on_a_small_ball(jet: Jet, budget: Budget) -> Finding | None:
             continue
         rule = "a sum of squares near the point"
         if _vanishes_on_a_line(jet, budget):
-            return Finding(rule, strict=False)
+            return GermSign(rule, strict=False)
         powers = {(i,) * (jet.degree + jet.degree % 2): fmpq(1) for i in range(count)}
         spared = add(p, powers, -power_of_two(-_MARGIN_BITS))
-        return Finding(rule, strict=is_nonnegative(spared, count, budget, given, constants) or None)
+        return GermSign(
+            rule, strict=is_nonnegative(spared, count, budget, given, constants) or None
+        )
     return None

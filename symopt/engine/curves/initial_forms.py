@@ -11,7 +11,7 @@ from itertools import chain, combinations, islice, product
 
 from flint import fmpq, fmpq_mpoly
 
-from symopt.algebra.fields import Field, Place, unknowns_of
+from symopt.algebra.fields import Field, Specialization, unknowns_of
 from symopt.algebra.objectives import Objective
 from symopt.checker.polynomials import constant, degree, scale
 from symopt.checker.refutations import System
@@ -29,7 +29,7 @@ _SOLVING_STEPS, _DESCENT_STEPS = 150, 600
 class Choice:
     """`limit` is roughly the objective's, if the forms tell a finite one."""
 
-    place: Place
+    place: Specialization
     limit: fmpq | None
     is_settled: bool  # no form vanishes; with no `limit`, the objective falls without end
     is_outside: bool  # the form of a strict condition or of a denominator vanishes
@@ -59,7 +59,7 @@ class InitialForms:
         conditions = [(p, relation) for p, (_, relation) in zip(rest, self.conditions)]
         return InitialForms(self.field, top, bottom, self.order, conditions)
 
-    def judged(self, place: Place) -> Choice | None:
+    def judged(self, place: Specialization) -> Choice | None:
         """None if the place is infeasible, or sends the objective up without end."""
         field, is_settled, is_outside = place.field, True, False
         top, bottom = place.value(self.top), place.value(self.bottom)
@@ -81,7 +81,9 @@ class InitialForms:
     def _slope(self, top: fmpq_mpoly, bottom: fmpq_mpoly, j: int) -> fmpq_mpoly:
         return self.field.reduced(top.derivative(j) * bottom - top * bottom.derivative(j))
 
-    def _on_line(self, base: dict[int, fmpq], j: int, search: CurveSearch) -> Iterator[Place]:
+    def _on_line(
+        self, base: dict[int, fmpq], j: int, search: CurveSearch
+    ) -> Iterator[Specialization]:
         """A point of each cell that the forms cut out of a line parallel to axis `j`."""
         fixed = {i: c for i, c in base.items() if i != j}
         top, bottom, *rest = (p.subs(fixed) for p in self.polynomials)
@@ -115,7 +117,7 @@ class InitialForms:
 
     def _stationary(
         self, free: list[int], base: dict[int, fmpq], search: CurveSearch
-    ) -> Iterator[Place]:
+    ) -> Iterator[Specialization]:
         """Critical points of the ratio, and those on the zeros of one condition."""
         field, moved = self.field, unknowns_of([self.top, self.bottom])
         slopes = {j: self._slope(self.top, self.bottom, j) for j in free}
@@ -131,7 +133,7 @@ class InitialForms:
                 )
                 yield from field.zeros([p, *filter(None, minors)], axes, base, search.budget)
 
-    def _places(self, free: list[int], search: CurveSearch) -> Iterator[Place]:
+    def _places(self, free: list[int], search: CurveSearch) -> Iterator[Specialization]:
         field, size = self.field, len(free)
         trials: Iterator[Sequence[int]] = product(_TRIAL_VALUES, repeat=size)
         if size > 3:

@@ -24,7 +24,7 @@ _SAME_POINT = 1e-5
 
 
 @dataclass
-class Run:
+class LocalAscent:
     """A feasible point in the round coordinates, its scaled value, and the way there."""
 
     point: Array
@@ -44,7 +44,7 @@ class Search:
 
     def __init__(self, form: HomogeneousForm, programs: ConePrograms) -> None:
         self.form, self.programs, self.region = form, programs, programs.region
-        self.runs: list[Run] = []
+        self.runs: list[LocalAscent] = []
         self.failures: list[str] = []
 
     def explore(self, starts: int, rng: np.random.Generator) -> None:
@@ -71,7 +71,7 @@ class Search:
         except SolverFailure as failure:
             self.failures.append(str(failure))
 
-    def relax(self, blocks: Array, tolerance: float = _BLOCK_TOLERANCE) -> Run:
+    def relax(self, blocks: Array, tolerance: float = _BLOCK_TOLERANCE) -> LocalAscent:
         """MBI from these blocks, and then the block at which the polynomial is largest."""
         run, last = self._begin(blocks[0], f"{len(blocks)} random blocks"), blocks
         moves = improve_blocks(self.form, self.programs, blocks, tolerance)
@@ -85,23 +85,23 @@ class Search:
             self._move(run, last[best], values[best], "best block", str(best + 1))
         return run
 
-    def finish(self, run: Run) -> Run:
+    def finish(self, run: LocalAscent) -> LocalAscent:
         for point, value in climb_gradient(self.form, self.programs, run.point):
             self._move(run, point, value, "projected gradient")
         if (refined := solve_kkt(self.form, self.programs, run.point)) is not None:
             self._move(run, refined, self.form.value(refined), "newton", "on the active ellipsoids")
         return run
 
-    def ranking(self) -> list[Run]:
+    def ranking(self) -> list[LocalAscent]:
         """One run for each distinct end, best first. The centre counts only if none beats it."""
-        kept: list[Run] = []
+        kept: list[LocalAscent] = []
         for run in sorted(self.runs, key=lambda run: -run.value):
             is_new = all(np.linalg.norm(run.point - other.point) > _SAME_POINT for other in kept)
             if is_new and not (kept and run is self.runs[0]):
                 kept.append(run)
         return kept
 
-    def points(self, runs: Sequence[Run]) -> Array:
+    def points(self, runs: Sequence[LocalAscent]) -> Array:
         """Their ends, as rows in the user's coordinates."""
         return np.array([self.region.frame @ run.point for run in runs])
 
@@ -114,12 +114,14 @@ class Search:
             values.append(self.form.value(sample))
         return np.asarray(samples[int(np.argmax(values))])
 
-    def _begin(self, point: Array, detail: str) -> Run:
-        self.runs.append(run := Run(point, 0.0))
+    def _begin(self, point: Array, detail: str) -> LocalAscent:
+        self.runs.append(run := LocalAscent(point, 0.0))
         self._move(run, point, self.form.value(point), "start", detail)
         return run
 
-    def _move(self, run: Run, point: Array, value: float, rule: str, detail: str = "") -> None:
+    def _move(
+        self, run: LocalAscent, point: Array, value: float, rule: str, detail: str = ""
+    ) -> None:
         run.point, run.value = point, value
         x = tuple((self.region.frame @ point).tolist())
         run.steps.append(Step(rule, detail, x, self.form.unscaled(value)))

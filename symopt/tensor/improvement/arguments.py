@@ -1,7 +1,5 @@
 """Options of the block methods, checked."""
 
-import math
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,14 +8,8 @@ from symopt.compiler.arrays import Array, real_array
 from symopt.compiler.limits import start_budget
 from symopt.compiler.options import read_whole
 from symopt.errors import InputError
-from symopt.tensor.improvement.ascent import Run
+from symopt.tensor.improvement.ascent import AscentRecord
 from symopt.tensor.inputs import read_tensor
-
-
-def read_tolerance(value: Any) -> float:
-    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
-        raise InputError(f"tolerance is {value!r}; give a finite number that is not negative")
-    return float(value)
 
 
 def read_list(items: Any, name: str, count: int | None = None) -> list[Any]:
@@ -58,5 +50,5 @@ def read_metric(data: Any, size: int) -> Array:
     raise InputError("a metric is not positive definite; give the matrix of a bounded ellipsoid")
 
 
-def start_run(time_limit: Any, max_iterations: Any) -> Run:
-    return Run(start_budget(time_limit), read_whole(max_iterations, "max_iterations", 0))
+def start_run(time_limit: Any, max_iterations: Any) -> AscentRecord:
+    return AscentRecord(start_budget(time_limit), read_whole(max_iterations, "max_iterations", 0))

@@ -24,7 +24,7 @@ class Response:
 
 
 @dataclass
-class Run:
+class AscentRecord:
     """The allowance and the record of one call; `restore` gives the user's coordinates."""
 
     budget: Budget
@@ -68,7 +68,7 @@ def ascend(
     blocks: list[Array],
     value: float,
     tolerance: float,
-    run: Run,
+    run: AscentRecord,
 ) -> float:
     """Replace entries of `blocks` until no gain exceeds `tolerance`; return the last value."""
     while True:

@@ -4,8 +4,8 @@ from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler.arrays import quiet_floats
-from symopt.compiler.options import read_choice
-from symopt.tensor.improvement.arguments import read_tolerance, start_run
+from symopt.compiler.options import read_choice, read_size
+from symopt.tensor.improvement.arguments import start_run
 from symopt.tensor.improvement.ascent import MAX_ITERATIONS
 from symopt.tensor.improvement.contractions import contract, repeat
 from symopt.tensor.improvement.merging import relax_and_merge
@@ -38,7 +38,10 @@ def maximize_form(
     3.0
     """
     run = start_run(time_limit, max_iterations)
-    method, tolerance = read_choice(method, "method", METHODS), read_tolerance(tolerance)
+    method, tolerance = (
+        read_choice(method, "method", METHODS),
+        read_size(tolerance, "tolerance", allow_zero=True),
+    )
     array = read_tensor(tensor, symmetric=True)
     degrees = [array.ndim]
     problem = on_spheres(array, degrees, None if start is None else [start], [metric], seed)

@@ -5,9 +5,10 @@ from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler.arrays import Array, quiet_floats, real_array
+from symopt.compiler.options import read_size
 from symopt.errors import InputError
 from symopt.results.frozen import frozen
-from symopt.tensor.improvement.arguments import read_list, read_tolerance, start_run
+from symopt.tensor.improvement.arguments import read_list, start_run
 from symopt.tensor.improvement.ascent import MAX_ITERATIONS, Response, ascend
 from symopt.tensor.improvement.outcomes import BlockAscent
 
@@ -35,7 +36,7 @@ def maximize_blocks(
     3.0
     """
     run = start_run(time_limit, max_iterations)
-    tolerance = read_tolerance(tolerance)
+    tolerance = read_size(tolerance, "tolerance", allow_zero=True)
     solvers = read_list(solvers, "solvers")
     if not all(map(callable, [objective, *solvers])):
         raise InputError("the objective and the solvers must be functions of all the blocks")

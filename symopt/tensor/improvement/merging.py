@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from symopt.compiler.arrays import Array
-from symopt.tensor.improvement.ascent import Response, Run, ascend
+from symopt.tensor.improvement.ascent import AscentRecord, Response, ascend
 from symopt.tensor.improvement.contractions import contract, groups, repeat, unit
 from symopt.tensor.improvement.multilinear import partition
 from symopt.tensor.improvement.responses import multilinear_responses
@@ -32,7 +32,7 @@ def relax_and_merge(
     start: Sequence[Array],
     method: str,
     tolerance: float,
-    run: Run,
+    run: AscentRecord,
 ) -> tuple[list[Array], float]:
     """A KKT point of the mixed form, no worse than `start`, and its value."""
     parts = groups(degrees)
@@ -64,7 +64,7 @@ def merge(
     parts: Sequence[range],
     method: str,
     tolerance: float,
-    run: Run,
+    run: AscentRecord,
 ) -> None:
     """Ascend |F| and average in turn, until the `vectors` agree within each of the `parts`."""
     blocks = partition(tensor.ndim, method)

@@ -8,14 +8,13 @@ import numpy as np
 
 from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
 from symopt.compiler.arrays import Array, allowed_asymmetry, quiet_floats
-from symopt.compiler.options import read_choice, read_whole
+from symopt.compiler.options import read_choice, read_size, read_whole
 from symopt.errors import InputError
 from symopt.tensor.improvement.arguments import (
     read_list,
-    read_tolerance,
     start_run,
 )
-from symopt.tensor.improvement.ascent import MAX_ITERATIONS, Response, Run, ascend
+from symopt.tensor.improvement.ascent import MAX_ITERATIONS, AscentRecord, Response, ascend
 from symopt.tensor.improvement.contractions import contract, groups, partials, repeat
 from symopt.tensor.improvement.merging import relax_and_merge
 from symopt.tensor.improvement.outcomes import BlockAscent
@@ -50,7 +49,7 @@ def maximize_mixed(
     """
     run = start_run(time_limit, max_iterations)
     method = read_choice(method, "method", ("auto", "direct", "relaxation"))
-    tolerance = read_tolerance(tolerance)
+    tolerance = read_size(tolerance, "tolerance", allow_zero=True)
     degrees = [read_whole(degree, "degree", 1) for degree in read_list(degrees, "degrees")]
     problem = on_spheres(_read_mixed(tensor, degrees), degrees, start, metrics, seed)
     run.restore, run.scale = problem.restore, problem.scale
@@ -64,7 +63,11 @@ def maximize_mixed(
 
 
 def _responses(
-    tensor: Array, degrees: Sequence[int], tolerance: float, run: Run, vectors: Sequence[Array]
+    tensor: Array,
+    degrees: Sequence[int],
+    tolerance: float,
+    run: AscentRecord,
+    vectors: Sequence[Array],
 ) -> Iterator[Response]:
     forms = partials(tensor, repeat(vectors, degrees), groups(degrees))
     for index, (form, x) in enumerate(zip(forms, vectors)):
@@ -74,7 +77,7 @@ def _responses(
             yield quadratic_response(form, x, index)
         else:
             # This block is itself a problem (H), so its response is only a local one.
-            inner = Run(run.budget, MAX_ITERATIONS)
+            inner = AscentRecord(run.budget, MAX_ITERATIONS)
             (best,), value = relax_and_merge(form, [form.ndim], [x], "paired", tolerance, inner)
             if inner.stopped == "time limit":
                 raise OutOfTime

@@ -6,8 +6,8 @@ from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler.arrays import quiet_floats
-from symopt.compiler.options import read_choice
-from symopt.tensor.improvement.arguments import read_tolerance, start_run
+from symopt.compiler.options import read_choice, read_size
+from symopt.tensor.improvement.arguments import start_run
 from symopt.tensor.improvement.ascent import MAX_ITERATIONS, ascend
 from symopt.tensor.improvement.contractions import contract
 from symopt.tensor.improvement.outcomes import BlockAscent
@@ -55,4 +55,7 @@ def maximize_multilinear(
     value = contract(problem.tensor, vectors)
     run.record("start", "", vectors, value)
     respond = partial(multilinear_responses, problem.tensor, parts)
-    return run.finish(vectors, ascend(respond, vectors, value, read_tolerance(tolerance), run))
+    return run.finish(
+        vectors,
+        ascend(respond, vectors, value, read_size(tolerance, "tolerance", allow_zero=True), run),
+    )

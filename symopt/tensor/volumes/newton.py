@@ -19,7 +19,7 @@ _ITERATIONS = 60  # convergence to a degenerate point is only linear
 _PATIENCE = 6  # after this many steps, a start whose steps stop shrinking is given up
 
 
-class Kind(IntEnum):
+class CriticalType(IntEnum):
     MAXIMUM = 0
     MINIMUM = 1
     SADDLE = 2
@@ -55,9 +55,11 @@ def critical_points(
         level = f_u * f_u + f_v * f_v < (_SLOPE_NOISE * noise.take(voxels)) ** 2
         done = np.where(flat, level, length < np.minimum(_LAST_STEP, _SETTLED * least))
         if (at := np.flatnonzero(done)).size:
-            regular = np.where(mean[at] < 0, Kind.MAXIMUM, Kind.MINIMUM)
-            regular[determinant[at] < 0] = Kind.SADDLE
-            degenerate = np.where(mean[at] > threshold[at], Kind.FLAT_RISING, Kind.FLAT)
+            regular = np.where(mean[at] < 0, CriticalType.MAXIMUM, CriticalType.MINIMUM)
+            regular[determinant[at] < 0] = CriticalType.SADDLE
+            degenerate = np.where(
+                mean[at] > threshold[at], CriticalType.FLAT_RISING, CriticalType.FLAT
+            )
             limits = np.where(flat[at], points.take(at, axis=1), moved.take(at, axis=1))
             found.append((voxels[at], limits, np.where(flat[at], degenerate, regular)))
         alive = np.flatnonzero(~done & (length < (previous if iteration >= _PATIENCE else np.inf)))

@@ -7,7 +7,7 @@ from symopt.budget import Budget
 from symopt.compiler.arrays import Array
 from symopt.tensor.volumes.axial import symmetry_axes
 from symopt.tensor.volumes.degenerate import flat_maxima
-from symopt.tensor.volumes.newton import Kind, critical_points
+from symopt.tensor.volumes.newton import CriticalType, critical_points
 from symopt.tensor.volumes.seeding import seeds, spacing
 from symopt.tensor.volumes.sphere import dot, hemisphere
 from symopt.tensor.volumes.ternary import monomials, unit_form
@@ -57,14 +57,16 @@ def _critical_set(forms: Array, noise: Array, degree: int, budget: Budget) -> _P
             )
             parts.append((batch[voxels], points, kinds))
         voxels, _, kinds = found = _distinct(parts)
-        tally = np.bincount(kinds * count + voxels, minlength=len(Kind) * count)
-        maxima, minima, saddles, flat, rising = tally.reshape(len(Kind), count)
+        tally = np.bincount(kinds * count + voxels, minlength=len(CriticalType) * count)
+        maxima, minima, saddles, flat, rising = tally.reshape(len(CriticalType), count)
         balanced = (maxima + minima - saddles == 1) & (maxima > 0) & (minima > 0)
         # The count says nothing of a degenerate form, which gets one finer mesh regardless.
         pending = pending[np.where(flat + rising > 0, level == 0, ~balanced)[pending]]
         if not pending.size:
             break
-    return _select(found, np.flatnonzero((kinds == Kind.MAXIMUM) | (kinds == Kind.FLAT)))
+    return _select(
+        found, np.flatnonzero((kinds == CriticalType.MAXIMUM) | (kinds == CriticalType.FLAT))
+    )
 
 
 def strict_maxima(
@@ -80,7 +82,7 @@ def strict_maxima(
     noise = rounding[live] / spread[live]
 
     voxels, points, kinds = _critical_set(forms, noise, degree, budget)
-    regular = kinds == Kind.MAXIMUM
+    regular = kinds == CriticalType.MAXIMUM
     owners, maxima = [voxels[regular]], [points[:, regular]]
     for voxel in np.unique(voxels[~regular]):
         budget.check()

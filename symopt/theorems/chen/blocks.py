@@ -41,7 +41,7 @@ class Finite:
 
 
 @dataclass(frozen=True)
-class Segment:
+class IntervalBlock:
     symbols: Vector
     low: Any
     high: Any
@@ -97,7 +97,7 @@ class Sphere:
         return sp.Eq(sum(x**2 for x in self.symbols), sum(c**2 for c in v))
 
 
-Block = Finite | Segment | Sphere
+Block = Finite | IntervalBlock | Sphere
 
 
 def _scaled(v: Sequence[Any]) -> Vector:
@@ -121,7 +121,7 @@ def _read_set(symbols: Vector, given: Any) -> Block:
         ends = rationals(given.args[:2] if isinstance(given, sp.Interval) else given, "a set")
         if len(symbols) != 1 or ends[0] >= ends[1]:
             raise InputError(f'{given} is no interval of one variable; give a < b, or "sphere"')
-        return Segment(symbols, *ends)
+        return IntervalBlock(symbols, *ends)
     given = sorted(given, key=str) if isinstance(given, Set) else given
     points = [tuple(_flat(point)) for point in listed(given, "a set", "points")]
     if any(len(point) != len(symbols) for point in points):

@@ -16,7 +16,7 @@ from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import exact
 from symopt.theorems.de_klerk.balls import BITS, enclosure
 from symopt.theorems.de_klerk.examples import arguments
-from symopt.theorems.de_klerk.functions import Function, smoothness, within_reach
+from symopt.theorems.de_klerk.functions import PiecewiseFunction, smoothness, within_reach
 from symopt.theorems.de_klerk.premises import (
     PAPER,
     bounded,
@@ -55,7 +55,7 @@ def _lebesgue(nodes: Sequence[Any], a: Any, b: Any) -> Enclosure:
 def _levelled(f: Any, reference: Sequence[Any], a: Any, b: Any) -> Any:
     """The best error of degree n on n + 2 points, which is a lower bound on the best error."""
     if (p := as_polynomial(f)) is None:
-        return Function(f, a, b).levelled(reference)
+        return PiecewiseFunction(f, a, b).levelled(reference)
     return abs(sum(w * p.eval(v) for w, v in zip(exact.levelling_weights(reference), reference)))
 
 
@@ -69,7 +69,7 @@ def _reference(degree: int, a: Any, b: Any) -> list[Any]:
 
 def _fitted_reference(f: Any, n: int, a: Any, b: Any) -> list[Any]:
     """Where the best fit on a grid errs most. Floats choose, since any points give a bound."""
-    grid, function = _reference(_GRID * (n + 2), a, b), Function(f, a, b)
+    grid, function = _reference(_GRID * (n + 2), a, b), PiecewiseFunction(f, a, b)
     values = [function.value(v)[0] for v in grid]
     scale = max(map(abs, values)) or ONE
     gains = np.array([float(v / scale) for v in values])
@@ -86,7 +86,7 @@ def _best_error(f: Any, n: int, a: Any, b: Any) -> Enclosure:
     references = _reference(n + 1, a, b), _reference(n + 2, a, b)[1:], _fitted_reference(f, n, a, b)
     low = max(_levelled(f, reference, a, b) for reference in references)
     if (p := as_polynomial(f)) is None:
-        return low, Function(f, a, b).error(n + 1)[0][1]
+        return low, PiecewiseFunction(f, a, b).error(n + 1)[0][1]
     head = p
     while head.degree() > n:
         poll()
@@ -109,7 +109,7 @@ def _near_best(f: Any, nodes: Sequence[Any], a: Any = -1, b: Any = 1) -> Finding
         return times((1 + least, 1 + most), (max([low, *levels]), high))
 
     if (p := as_polynomial(f)) is None:
-        size, peak = Function(f, a, b).error(nodes)
+        size, peak = PiecewiseFunction(f, a, b).error(nodes)
         return within(size, bound([peak]))
     error = p - p.rem(exact.vanishing(nodes))
     return bounded(error, a, b, bound([u for u, _ in peaks(error, a, b)]))
@@ -142,7 +142,7 @@ def _modulus(f: Any, r: int, step: Any) -> Enclosure:
         g = exact.derivative(p, r)
         least = norm(g.shift(step) - g, -ONE, 1 - step)[0]
         return least, step * norm(g.diff(), -ONE, ONE)[1]
-    function = Function(f)
+    function = PiecewiseFunction(f)
     starts = [-1 + (2 - step) * k / _SAMPLES for k in range(_SAMPLES + 1)]
     # The full step alone would miss a function that has it as a period.
     least = function.change(r, [(u, u + h) for u in starts for h in (step, step * 3 / 7)])

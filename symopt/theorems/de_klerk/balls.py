@@ -1,59 +1,66 @@
 """Between balls and rationals, and the maximum of a function by bisection."""
 
-import heapq
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from flint import arb, fmpq
+from flint import fmpq
 
+from symopt.budget import Budget
 from symopt.checker.enclosures import Ball
 from symopt.compiler import to_sympy
 from symopt.errors import UndecidedError
 from symopt.theorems.clock import poll
 from symopt.theorems.enclosures import Enclosure
+from symopt.univariate.smooth.covers import Bisection, Subinterval
+from symopt.univariate.smooth.samples import Sample
 
 BITS = 128
-_MOST_CELLS = 4000
+_MOST_SPLITS = 2000
+_UNBOUNDED = "ball arithmetic found no finite bound"
 Span = tuple[Any, ...]  # two rational ends, then whatever `enclose` needs
 
 
 def enclosure(ball: Ball) -> Enclosure:
     if not ball.is_finite():
-        raise UndecidedError("ball arithmetic found no finite bound")
+        raise UndecidedError(_UNBOUNDED)
     return to_sympy(ball.lower().fmpq()), to_sympy(ball.upper().fmpq())
 
 
+class _Negated(Bisection):
+    """The search for the least value of minus the function."""
+
+    def __init__(self, enclose: Callable[..., Ball], spans: Sequence[Span]) -> None:
+        self._enclose, self._spans = enclose, spans
+        super().__init__([(span[0], span[1]) for span in spans], BITS, Budget.start(None))
+        for piece in self.pieces:
+            self._sample(piece.low, piece)
+            self._sample(piece.high, piece)
+
+    def _ends(self, low: fmpq, high: fmpq, start: fmpq) -> tuple[fmpq, fmpq] | None:
+        """The range from `low` to `high`, by the formula that holds just after `start`."""
+        poll()
+        rest = next(span[2:] for span in reversed(self._spans) if span[0] <= start)
+        ball = -self._enclose(low, high, *rest)
+        return (ball.lower().fmpq(), ball.upper().fmpq()) if ball.is_finite() else None
+
+    def _piece(self, low: fmpq, high: fmpq) -> Subinterval:
+        ends = self._ends(low, high, low)
+        return Subinterval(ends is not None, ends[0] if ends else high - low, low, high)
+
+    def _sample(self, cut: fmpq, piece: Subinterval) -> None:
+        if ends := self._ends(cut, cut, piece.low):
+            self.offer(Sample(cut, cut, *ends))
+
+
 def maximum(
-    enclose: Callable[..., Ball], spans: Iterable[Span], bits: int = 20
+    enclose: Callable[..., Ball], spans: Sequence[Span], bits: int = 20
 ) -> tuple[Enclosure, fmpq]:
     """Bounds on the maximum, if affordable to `bits` bits, and a point that gives the lower one.
 
-    `enclose(*span)` holds all values on a span, and is not finite where it cannot tell.
+    The spans increase. `enclose(*span)` holds all values on one, or else is not finite.
     """
-    heap: list[tuple[Ball, Span]] = []
-    floor, where = arb.neg_inf(), fmpq(0)
-
-    def sample(point: fmpq, rest: Span) -> None:
-        nonlocal floor, where
-        if (value := enclose(point, point, *rest)).is_finite() and value.lower() > floor:
-            floor, where = value.lower(), point
-
-    def push(span: Span) -> None:
-        ball = enclose(*span)
-        heapq.heappush(heap, (-ball.upper() if ball.is_finite() else arb.neg_inf(), span))
-
-    for span in spans:
-        poll()
-        sample(span[0], span[2:])
-        sample(span[1], span[2:])
-        push(span)
-    for _ in range(_MOST_CELLS // 2):
-        poll()
-        if floor.is_finite() and -heap[0][0] <= floor + abs(floor) / 2**bits:
-            break
-        span = heapq.heappop(heap)[1]
-        middle, rest = (span[0] + span[1]) / 2, span[2:]
-        sample(middle, rest)
-        push((span[0], middle, *rest))
-        push((middle, span[1], *rest))
-    return (enclosure(floor)[0], enclosure(-heap[0][0])[1]), where
+    search = _Negated(enclose, spans)
+    search.tighten(lambda best: abs(best.high) / 2**bits, _MOST_SPLITS)
+    if search.best is None or search.floor is None:
+        raise UndecidedError(_UNBOUNDED)
+    return (to_sympy(-search.best.high), to_sympy(-search.floor)), search.best.x

@@ -13,7 +13,7 @@ from symopt.compiler import to_rational
 from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import balls
 from symopt.theorems.de_klerk.examples import arguments
-from symopt.theorems.de_klerk.functions import Function, within_reach
+from symopt.theorems.de_klerk.functions import PiecewiseFunction, within_reach
 from symopt.theorems.de_klerk.premises import PAPER, chebyshev_error, natural
 from symopt.theorems.enclosures import scaled
 from symopt.theorems.findings import Finding
@@ -77,7 +77,7 @@ def _analytic(f: Formula, rho: fmpq) -> Finding:
 def _hypotheses(f: Any, n: Any, rho: Any) -> Iterator[Finding]:
     yield natural("n", n)
     yield Finding("ρ > 1", bool(rational(rho) > 1), {"ρ": rho})
-    yield _analytic(Function(f).formula, to_rational(rational(rho)))
+    yield _analytic(PiecewiseFunction(f).formula, to_rational(rational(rho)))
 
 
 def _rate(rho: Any, n: int) -> Any:
@@ -86,7 +86,7 @@ def _rate(rho: Any, n: int) -> Any:
 
 
 def _geometric(f: Any, n: Any, rho: Any) -> Finding:
-    formula, n, rho = Function(f).formula, within_reach(n), rational(rho)
+    formula, n, rho = PiecewiseFunction(f).formula, within_reach(n), rational(rho)
     with working_precision(balls.BITS):
         radius = arb(to_rational(rho))
         size, _ = balls.maximum(

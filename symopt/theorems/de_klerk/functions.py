@@ -47,11 +47,11 @@ def smoothness(f: Any, order: int, a: Any = -1, b: Any = 1) -> Finding:
     text += f" on [{a}, {b}]"
     if as_polynomial(f) is not None:
         return Finding(text, True)
-    function = Function(f, a, b)
+    function = PiecewiseFunction(f, a, b)
     return Finding(text, *pieces.smoothness(function.formula, function.pieces, within_reach(order)))
 
 
-class Function:
+class PiecewiseFunction:
     """f on [a, b]. Where a method takes `nodes`, a number stands for so many Chebyshev nodes."""
 
     def __init__(self, f: Any, a: Any = -1, b: Any = 1) -> None:

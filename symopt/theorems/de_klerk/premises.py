@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symopt.theorems.de_klerk import exact
-from symopt.theorems.de_klerk.functions import Function
+from symopt.theorems.de_klerk.functions import PiecewiseFunction
 from symopt.theorems.enclosures import Enclosure, at_most, shown
 from symopt.theorems.findings import Finding
 from symopt.theorems.one_variable import as_polynomial, nonnegative, norm
@@ -59,6 +59,6 @@ def chebyshev_error(
     """Whether interpolation at n + 1 Chebyshev nodes stays within the bound."""
     a, b = rational(a), rational(b)
     if (p := as_polynomial(f)) is None:
-        return within(Function(f, a, b).error(n + 1, multiplicity)[0], bound)
+        return within(PiecewiseFunction(f, a, b).error(n + 1, multiplicity)[0], bound)
     kept = p if p.degree() <= n else p.rem(exact.chebyshev(n + 1, a, b) ** multiplicity)
     return bounded(p - kept, a, b, bound)

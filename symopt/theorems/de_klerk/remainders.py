@@ -13,7 +13,7 @@ import sympy as sp
 
 from symopt.theorems.de_klerk import exact
 from symopt.theorems.de_klerk.examples import arguments
-from symopt.theorems.de_klerk.functions import Function, smoothness, within_reach
+from symopt.theorems.de_klerk.functions import PiecewiseFunction, smoothness, within_reach
 from symopt.theorems.de_klerk.premises import (
     PAPER,
     chebyshev_error,
@@ -58,7 +58,7 @@ def _remainder(
         return Finding(text, found, {"error": error, "formula": at_zeta})
     if weight == 0:
         return Finding(text, True, {"error": 0, "formula": 0})
-    function = Function(f, a, b)
+    function = PiecewiseFunction(f, a, b)
     error = function.error_at(point, nodes, multiplicity)
     needed = scaled(error, 1 / weight)
     least, greatest = function.extremes(w.degree())
@@ -87,7 +87,11 @@ def _constant(multiplicity: int, n: int, width: Any) -> Any:
 def _uniform(multiplicity: int, f: Any, n: Any, a: Any = -1, b: Any = 1) -> Finding:
     p, n, a, b = as_polynomial(f), within_reach(n), rational(a), rational(b)
     order = multiplicity * (n + 1)
-    size = Function(f, a, b).norm(order) if p is None else norm(exact.derivative(p, order), a, b)
+    size = (
+        PiecewiseFunction(f, a, b).norm(order)
+        if p is None
+        else norm(exact.derivative(p, order), a, b)
+    )
     bound = scaled(size, _constant(multiplicity, n, b - a))
     return chebyshev_error(f, n, bound, a, b, multiplicity)
 

@@ -23,7 +23,7 @@ from symopt.theorems.quadratics.examples import extended
 from symopt.theorems.quadratics.matrices import reflect, shortest_solution
 from symopt.theorems.quadratics.numbers import finding, in_sympy, real_roots
 from symopt.theorems.quadratics.problems import Quadratic
-from symopt.theorems.quadratics.sites import Site
+from symopt.theorems.quadratics.sites import GivenPoint
 from symopt.theorems.statements import Theorem
 
 
@@ -73,13 +73,13 @@ proposition_2_2 = Theorem(
 
 
 def _same_multiplier(G: Any, g: Any, radius: Any, point: Any, other: Any) -> Iterator[Finding]:
-    s, t = Site.several(read_ball(G, g, radius), point=point, other=other)
+    s, t = GivenPoint.several(read_ball(G, g, radius), point=point, other=other)
     yield s.stationarity()
     yield t.finding("the other is a KKT point with the same μ", t.mu == s.mu)
 
 
 def _same_value(G: Any, g: Any, radius: Any, point: Any, other: Any) -> Finding:
-    s, t = Site.several(read_ball(G, g, radius), point=point, other=other)
+    s, t = GivenPoint.several(read_ball(G, g, radius), point=point, other=other)
     return finding("the values are equal", s.value == t.value, {"values": [s.value, t.value]})
 
 
@@ -146,7 +146,7 @@ corollary_3_3 = Theorem(
 
 
 def _can_escape(G: Any, g: Any, radius: Any, point: Any, direction: Any) -> Iterator[Finding]:
-    s, along = Site.several(read_ball(G, g, radius), point=point, direction=direction)
+    s, along = GivenPoint.several(read_ball(G, g, radius), point=point, direction=direction)
     yield s.stationarity()
     p, z = s.problem, along.x
     curvature = z @ p.shifted(s.mu) @ z
@@ -157,7 +157,7 @@ def _can_escape(G: Any, g: Any, radius: Any, point: Any, direction: Any) -> Iter
     )
 
 
-def _escape(s: Site, z: Any) -> Any:
+def _escape(s: GivenPoint, z: Any) -> Any:
     p, x = s.problem, s.x
     if p.g @ x > 0:
         return -x
@@ -174,8 +174,8 @@ def _escape(s: Site, z: Any) -> Any:
 
 
 def _escapes(G: Any, g: Any, radius: Any, point: Any, direction: Any) -> Finding:
-    s, along = Site.several(read_ball(G, g, radius), point=point, direction=direction)
-    new = Site(s.problem, _escape(s, along.x))
+    s, along = GivenPoint.several(read_ball(G, g, radius), point=point, direction=direction)
+    new = GivenPoint(s.problem, _escape(s, along.x))
     return finding(
         "the new point is in the ball, and lower",
         new.is_feasible and new.value < s.value,

@@ -25,7 +25,7 @@ from symopt.theorems.lucidi.premises import (
 from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.matrices import inertia
 from symopt.theorems.quadratics.numbers import MU, finding, in_sympy, real_roots
-from symopt.theorems.quadratics.sites import Site
+from symopt.theorems.quadratics.sites import GivenPoint
 from symopt.theorems.statements import Theorem
 
 
@@ -139,7 +139,7 @@ def _nonconvex(G: Any, g: Any, radius: Any, point: Any, epsilon: Any) -> Iterato
     yield from nonconvex_minimizer(G, g, radius, point)
 
 
-def _matrix(s: Site, epsilon: Any) -> Any:
+def _matrix(s: GivenPoint, epsilon: Any) -> Any:
     p, x = s.problem, s.x
     mu, mixed = 2 * estimate(p, x), np.outer(p.g, x)
     radial = (4 * mu / p.level + 8 / epsilon) * np.outer(x, x)

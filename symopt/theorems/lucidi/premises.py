@@ -14,7 +14,7 @@ from symopt.theorems.lucidi.merit_function import norm_is_below
 from symopt.theorems.quadratics import examples, inputs
 from symopt.theorems.quadratics.matrices import inertia
 from symopt.theorems.quadratics.problems import Quadratic
-from symopt.theorems.quadratics.sites import Site
+from symopt.theorems.quadratics.sites import GivenPoint
 
 PAPER = (
     "Lucidi, Palagi and Roma, On some properties of quadratic programs with a convex "
@@ -22,7 +22,7 @@ PAPER = (
 )
 
 read_ball = partial(Quadratic.read, ball=True)
-read_site = partial(Site.read, ball=True)
+read_site = partial(GivenPoint.read, ball=True)
 kkt_points = partial(examples.stationary_points, ball=True)
 points_in_the_gap = partial(examples.points_in_the_gap, ball=True)
 singular_points = partial(examples.singular_points, ball=True)

@@ -18,7 +18,7 @@ from symopt.theorems.quadratics import inputs
 from symopt.theorems.quadratics.examples import draw_turned, draw_vector, written
 from symopt.theorems.quadratics.numbers import evaluate, finding, real_roots
 from symopt.theorems.quadratics.problems import Quadratic
-from symopt.theorems.quadratics.sites import Site
+from symopt.theorems.quadratics.sites import GivenPoint
 from symopt.theorems.statements import Theorem
 
 _DRAWN_STEPS = 8
@@ -200,7 +200,7 @@ def _settles(sign: int, G: Any, g: Any, radius: Any, lower: Any, upper: Any) -> 
     text = f"-(G {'+' if sign > 0 else '-'} μ*I)⁻¹g is the local-nonglobal minimizer"
     if not evaluate(p.determinant, sign * mu):
         return Finding(text, False, {"the matrix": "singular"})
-    s = Site(p, p.step(sign * mu))
+    s = GivenPoint(p, p.step(sign * mu))
     holds = s.is_local and not s.is_global and len(p.local_nonglobal) == 1
     return finding(text, holds, {"point": s.x, "|point|²": s.x @ s.x})
 

@@ -14,7 +14,7 @@ from symopt.theorems.quadratics.examples import (
 from symopt.theorems.quadratics.matrices import shortest_solution
 from symopt.theorems.quadratics.numbers import evaluate, finding, in_sympy, real_roots
 from symopt.theorems.quadratics.problems import Quadratic
-from symopt.theorems.quadratics.sites import Site
+from symopt.theorems.quadratics.sites import GivenPoint
 from symopt.theorems.statements import Theorem
 
 PAPER = "Martínez, Local minimizers of a quadratic function with a spherical constraint (1989)"
@@ -52,11 +52,11 @@ lemma_2_1 = Theorem(
 
 
 def _local(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
-    yield Site.read(G, g, radius, point).minimality()
+    yield GivenPoint.read(G, g, radius, point).minimality()
 
 
 def _above_second_eigenvalue(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    s = Site.read(G, g, radius, point)
+    s = GivenPoint.read(G, g, radius, point)
     holds = s.mu is not None and s.inertia[0] <= 1
     return finding("the point is stationary with μ ≥ -λ₂", holds, {"mu": s.mu})
 
@@ -72,13 +72,13 @@ theorem_2_1 = Theorem(
 
 
 def _semidefinite(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
-    s = Site.read(G, g, radius, point)
+    s = GivenPoint.read(G, g, radius, point)
     yield s.stationarity()
     yield Finding("μ ≥ -λ₁", s.inertia[0] == 0)
 
 
 def _global(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    s = Site.read(G, g, radius, point)
+    s = GivenPoint.read(G, g, radius, point)
     p = s.problem
     hard = not p.is_pole(p.threshold) and p.phi(p.threshold) <= p.level
     count = sum(mu >= p.threshold for mu in p.multipliers)
@@ -103,7 +103,7 @@ theorem_2_2 = Theorem(
 
 
 def _in_the_gap(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
-    s = Site.read(G, g, radius, point)
+    s = GivenPoint.read(G, g, radius, point)
     yield s.stationarity()
     yield Finding("-λ₂ ≤ μ < -λ₁", s.inertia[0] == 1)
 
@@ -115,7 +115,7 @@ def _orthogonal(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
 
 
 def _not_local(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    s = Site.read(G, g, radius, point)
+    s = GivenPoint.read(G, g, radius, point)
     return Finding("the point is not a local minimizer", not s.is_local)
 
 
@@ -136,7 +136,7 @@ def _local_in_the_gap(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Findi
 
 
 def _unique(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    s = Site.read(G, g, radius, point)
+    s = GivenPoint.read(G, g, radius, point)
     slope, count = s.problem.phi(s.mu, 1), len(s.problem.local_nonglobal)
     return finding(
         "it is the only such minimizer, and φ′(μ) ≥ 0",
@@ -157,18 +157,18 @@ theorem_2_3_ii = Theorem(
 
 def _rising(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
     yield from _in_the_gap(G, g, radius, point)
-    s = Site.read(G, g, radius, point)
+    s = GivenPoint.read(G, g, radius, point)
     slope = s.problem.phi(s.mu, 1)
     yield finding("φ′(μ) > 0", slope > 0, {"phi'(mu)": slope})
 
 
 def _rising_in_the_open_gap(G: Any, g: Any, radius: Any, point: Any) -> Iterator[Finding]:
     yield from _rising(G, g, radius, point)
-    yield Finding("μ > -λ₂", Site.read(G, g, radius, point).inertia[1] == 0)
+    yield Finding("μ > -λ₂", GivenPoint.read(G, g, radius, point).inertia[1] == 0)
 
 
 def _strict(G: Any, g: Any, radius: Any, point: Any) -> Finding:
-    s = Site.read(G, g, radius, point)
+    s = GivenPoint.read(G, g, radius, point)
     # G + μI is not semidefinite here, so a local minimizer has positive tangential curvature.
     return finding("the point is a strict local minimizer", s.is_local, {"q": s.value})
 

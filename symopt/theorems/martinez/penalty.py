@@ -11,7 +11,7 @@ from symopt.theorems.quadratics.examples import extended, problems
 from symopt.theorems.quadratics.matrices import identity, shortest_solution
 from symopt.theorems.quadratics.numbers import finding
 from symopt.theorems.quadratics.problems import Quadratic
-from symopt.theorems.quadratics.sites import Site
+from symopt.theorems.quadratics.sites import GivenPoint
 from symopt.theorems.statements import Theorem
 
 _PENALTIES = (0, *(10**k for k in range(1, 13)))
@@ -27,16 +27,16 @@ def _penalized(p: Quadratic, A: Any, b: Any, rho: int) -> Quadratic:
     return Quadratic(p.G + 2 * rho * A.T @ A, p.g - 2 * rho * A.T @ b, p.level, ball=True)
 
 
-def _minimizers(p: Quadratic) -> Iterator[Site]:
+def _minimizers(p: Quadratic) -> Iterator[GivenPoint]:
     """The global minimizer; in the hard case, those along the kernel's spanning vectors."""
     H = p.shifted(max(p.multipliers))
-    centre = Site(p, -shortest_solution(H, p.g))
+    centre = GivenPoint(p, -shortest_solution(H, p.g))
     if centre.is_global:
         yield centre
         return
     for axis in identity(p.n):
         if any(z := axis - shortest_solution(H, H @ axis)):
-            yield from (Site(p, centre.to_the_sphere(way)) for way in (z, -z))
+            yield from (GivenPoint(p, centre.to_the_sphere(way)) for way in (z, -z))
 
 
 def _interior(G: Any, g: Any, radius: Any, A: Any, b: Any, theta: Any) -> Iterator[Finding]:

@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import symopt
-from symopt.compiler import Polynomial
+from symopt.compiler import Polynomial, compile
 from symopt.errors import InputError
 from symopt.theorems.enclosures import Enclosure, at_most, shown, times
 from symopt.theorems.fields import SympyField
@@ -37,7 +36,7 @@ def _read_factors(products: Any, variables: Any = None) -> list[Polynomial]:
         raise InputError("give products as a list of pairs of quadratic forms")
     forms = [q for pair in products for q in pair]
     if variables is None:
-        variables = sorted({x for q in forms for x in symopt.compile(q).variables}, key=str)
+        variables = sorted({x for q in forms for x in compile(q).variables}, key=str)
     return [compiled(q, variables) for q in forms]
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import sympy
 
-import symopt
 from symopt.algebra.real_roots import compare
 from symopt.compiler import read_point
 from symopt.compiler.roundings import rounding_radii
+from symopt.questions import classify
 from symopt.results import Kind
 from symopt.theorems.clock import SECONDS, poll
 from symopt.theorems.fields import SympyField
@@ -39,7 +39,7 @@ _HINT = (
 
 
 @dataclass(frozen=True, eq=False)
-class Expansion:
+class ExactExpansion:
     """The rise f(x + y) − f(x) = qy + Qy² + Ny³ + Ay⁴, in the variables of f.
 
     `x` holds the `coordinates` as elements of the field, and `extra` the example's other numbers.
@@ -103,7 +103,7 @@ class Expansion:
     @cached_property
     def kind(self) -> Kind:
         f, variables = exact_expr(self.field, self.f), list(self.f.ring.symbols)
-        found = symopt.classify(f, self.coordinates, variables=variables, time_limit=SECONDS)
+        found = classify(f, self.coordinates, variables=variables, time_limit=SECONDS)
         poll()
         return found.kind
 
@@ -133,25 +133,27 @@ class Expansion:
 @lru_cache(maxsize=32)
 def _expanded(
     f: Any, variables: tuple[Any, ...], coordinates: tuple[Any, ...], extra: tuple[Any, ...]
-) -> Expansion:
+) -> ExactExpansion:
     field, (p,), numbers = in_one_field([compiled(f, variables)], [*coordinates, *extra])
-    return Expansion(field, p, coordinates, numbers[: len(variables)], numbers[len(variables) :])
+    return ExactExpansion(
+        field, p, coordinates, numbers[: len(variables)], numbers[len(variables) :]
+    )
 
 
-def expand(f: Any, point: Any, extra: Iterable[Any] = ()) -> Expansion:
+def expand(f: Any, point: Any, extra: Iterable[Any] = ()) -> ExactExpansion:
     """Each hypothesis asks again, so the last few expansions are remembered."""
     p = compiled(f)
     coordinates = tuple(read_point(exact_point(point), p.variables))
     return _expanded(p.as_expr(), tuple(p.variables), coordinates, tuple(map(number, extra)))
 
 
-def expand_along(f: Any, point: Any, direction: Any) -> tuple[Expansion, Any]:
+def expand_along(f: Any, point: Any, direction: Any) -> tuple[ExactExpansion, Any]:
     """The expansion, with the direction as its `extra`, and φ."""
     at = expand(f, point, read_point(direction, compiled(f).variables))
     return at, at.along(at.extra)
 
 
-def normal(at: Expansion) -> Finding:
+def normal(at: ExactExpansion) -> Finding:
     holds = degree(at.rise) == 4 and is_definite(at.field, at.part(4), strictly=True)
     return Finding("f is a normal quartic", holds, {"Ay⁴": at.shown(at.part(4))})
 

@@ -8,16 +8,16 @@ from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyRing
 
 from symopt.theorems.clock import poll
-from symopt.theorems.qi.expansions import Expansion, coefficients, expand, expand_along
+from symopt.theorems.qi.expansions import ExactExpansion, coefficients, expand, expand_along
 from symopt.theorems.qi.polynomials import T, axes, diagonalized, dot, restricted
 from symopt.theorems.qi.roots import Cuts
 
 
-def _written(at: Expansion, y: list[Any]) -> list[Any]:
+def _written(at: ExactExpansion, y: list[Any]) -> list[Any]:
     return [at.field.expr(c) for c in y]
 
 
-def negative_eigenvector(f: Any, at: Expansion) -> list[Any] | None:
+def negative_eigenvector(f: Any, at: ExactExpansion) -> list[Any] | None:
     """Step 2."""
     if all(at.field.sign(value) >= 0 for value, _ in at.curvatures):
         return None
@@ -33,7 +33,7 @@ def negative_eigenvector(f: Any, at: Expansion) -> list[Any] | None:
     return None
 
 
-def cubic_direction(at: Expansion) -> list[Any] | None:
+def cubic_direction(at: ExactExpansion) -> list[Any] | None:
     """Step 3, on the whole kernel. A cubic form that vanishes on this grid is zero."""
     for weights in product(range(4), repeat=len(at.kernel)):
         poll()
@@ -43,7 +43,7 @@ def cubic_direction(at: Expansion) -> list[Any] | None:
     return None
 
 
-def planar_direction(at: Expansion) -> list[Any] | None:
+def planar_direction(at: ExactExpansion) -> list[Any] | None:
     """Step 4. The set where Δ > 0 is open, so the line (0, 1) hides nothing."""
     first, second = axes(at.f.ring)
     if delta := restricted(at.discriminant, [second], first):
@@ -53,7 +53,7 @@ def planar_direction(at: Expansion) -> list[Any] | None:
     return None
 
 
-def jump(f: Any, at: Expansion, y: list[Any]) -> Expansion:
+def jump(f: Any, at: ExactExpansion, y: list[Any]) -> ExactExpansion:
     """Steps 5 and 6."""
     line, phi = expand_along(f, at.coordinates, y)
     (a, b, c, _), expr = coefficients(phi), line.field.expr

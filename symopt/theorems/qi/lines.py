@@ -7,7 +7,7 @@ from typing import Any
 from symopt.theorems.findings import Finding
 from symopt.theorems.logic import both
 from symopt.theorems.qi import examples
-from symopt.theorems.qi.expansions import SOURCE, Expansion, coefficients, expand_along, normal
+from symopt.theorems.qi.expansions import SOURCE, ExactExpansion, coefficients, expand_along, normal
 from symopt.theorems.qi.polynomials import substituted
 from symopt.theorems.qi.roots import Cuts
 from symopt.theorems.qi.surds import Surds
@@ -19,7 +19,7 @@ _LEGIBLE_DEGREE = 6
 class _Line:
     """φ, its slope ψ, and the paper's landmarks, as places in their exact order on the line."""
 
-    def __init__(self, at: Expansion) -> None:
+    def __init__(self, at: ExactExpansion) -> None:
         self.at, phi = at, at.along(at.extra)
         (a, b, c, d), t, one = coefficients(phi), phi.ring.gens[0], at.field.domain.one
 

@@ -7,13 +7,13 @@ from typing import Any
 import sympy
 from sympy.polys.rings import PolyRing
 
-import symopt
 from symopt.compiler import to_sympy
+from symopt.questions import prove
 from symopt.theorems.clock import SECONDS
 from symopt.theorems.findings import Finding
 from symopt.theorems.logic import same
 from symopt.theorems.qi import examples
-from symopt.theorems.qi.expansions import SOURCE, Expansion, expand, local_minimizer
+from symopt.theorems.qi.expansions import SOURCE, ExactExpansion, expand, local_minimizer
 from symopt.theorems.qi.polynomials import degree, exact_expr, substituted
 from symopt.theorems.qi.signs import is_definite, is_positive, is_positive_off
 from symopt.theorems.statements import Theorem
@@ -21,12 +21,12 @@ from symopt.theorems.statements import Theorem
 _BITS = 32
 
 
-def _is_unique(at: Expansion) -> bool | None:
+def _is_unique(at: ExactExpansion) -> bool | None:
     """Whether a global minimizer is the only one."""
     if (signs := at.critical_signs()) is not None:
         return signs.count(0) == 1
     away = sum(y**2 for y in at.f.ring.symbols) > 0
-    return symopt.prove(exact_expr(at.field, at.rise) > 0, [away], time_limit=SECONDS).holds
+    return prove(exact_expr(at.field, at.rise) > 0, [away], time_limit=SECONDS).holds
 
 
 def _by_discriminant(f: Any, point: Any, *, strictly: bool) -> Finding:
@@ -63,7 +63,7 @@ def _by_square(f: Any, point: Any) -> Finding:
     return Finding("the minimizer is global exactly if Δ ≤ 0", same(weak, is_global), quantities)
 
 
-def _is_convex(at: Expansion) -> bool | None:
+def _is_convex(at: ExactExpansion) -> bool | None:
     count, symbols = len(at.x), at.f.ring.symbols
     ring = PolyRing([*symbols, *(sympy.Dummy() for _ in symbols[1:])], at.field.domain)
     xs, direction = ring.gens[:count], [ring.one, *ring.gens[count:]]
@@ -88,17 +88,17 @@ def _attained(f: Any, point: Any, epsilon: Any) -> Iterator[Finding]:
     yield Finding("f attains its minimum", True if grows else False if unbounded else None)
 
 
-def is_infeasible(at: Expansion, epsilon: Any) -> bool | None:
+def is_infeasible(at: ExactExpansion, epsilon: Any) -> bool | None:
     """Whether system (18) has no solution: no critical point is lower by ε."""
     if (signs := at.critical_signs(epsilon)) is not None:
         return all(sign > 0 for sign in signs)
     slopes = [exact_expr(at.field, at.f.diff(y)) for y in at.f.ring.gens]
     claim = sympy.Gt(exact_expr(at.field, at.gap(epsilon)), 0, evaluate=False)
     given = [sympy.Eq(slope, 0, evaluate=False) for slope in slopes]
-    return symopt.prove(claim, given, time_limit=SECONDS).holds
+    return prove(claim, given, time_limit=SECONDS).holds
 
 
-def is_nearly_global(at: Expansion, epsilon: Any) -> bool | None:
+def is_nearly_global(at: ExactExpansion, epsilon: Any) -> bool | None:
     """Whether every value exceeds f(x) − ε."""
     gap = at.gap(epsilon)
     if len(at.x) > 1 and at.field.lift(gap.coeff(1)).degree() > 0:

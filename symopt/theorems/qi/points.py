@@ -8,13 +8,13 @@ from sympy.polys.groebnertools import groebner
 from sympy.polys.orderings import LexOrder
 from sympy.polys.rings import PolyRing
 
-import symopt
 from symopt.budget import Budget
+from symopt.questions import critical_points
 from symopt.results import Kind
 from symopt.theorems.clock import SECONDS
 from symopt.theorems.findings import Finding
 from symopt.theorems.qi import examples
-from symopt.theorems.qi.expansions import SOURCE, Expansion, critical, expand
+from symopt.theorems.qi.expansions import SOURCE, ExactExpansion, critical, expand
 from symopt.theorems.qi.polynomials import (
     compiled,
     dot,
@@ -56,7 +56,7 @@ def _finitely_many_levels(f: Any) -> Finding:
     return Finding("every critical value is a root of one polynomial", holds, quantities)
 
 
-def _printed_kind(at: Expansion) -> Kind:
+def _printed_kind(at: ExactExpansion) -> Kind:
     signs = {at.field.sign(value) for value, _ in at.curvatures}
     if signs == {-1}:
         return Kind.LOCAL_MAX
@@ -65,7 +65,7 @@ def _printed_kind(at: Expansion) -> Kind:
     return Kind.SADDLE
 
 
-def _repaired_kind(at: Expansion) -> Kind:
+def _repaired_kind(at: ExactExpansion) -> Kind:
     kind = _printed_kind(at)
     if kind is not Kind.LOCAL_MIN or not at.kernel:
         return kind
@@ -79,15 +79,15 @@ def _repaired_kind(at: Expansion) -> Kind:
     return Kind.SADDLE if negative else Kind.UNDECIDED
 
 
-def _is_only_maximizer(at: Expansion) -> bool | None:
-    found = symopt.critical_points(exact_expr(at.field, at.f), time_limit=SECONDS)
+def _is_only_maximizer(at: ExactExpansion) -> bool | None:
+    found = critical_points(exact_expr(at.field, at.f), time_limit=SECONDS)
     kinds = [point.kind for point in found]
     if kinds.count(Kind.LOCAL_MAX) > 1:
         return False
     return True if found.complete and Kind.UNDECIDED not in kinds else None
 
 
-def _has_kind(at: Expansion, claimed: Kind) -> Finding:
+def _has_kind(at: ExactExpansion, claimed: Kind) -> Finding:
     holds = None if at.kind is Kind.UNDECIDED else at.kind is claimed
     if holds and claimed is Kind.LOCAL_MAX:
         holds = _is_only_maximizer(at)

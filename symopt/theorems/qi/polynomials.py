@@ -7,8 +7,7 @@ from typing import Any
 import sympy
 from sympy.polys.rings import PolyRing
 
-import symopt
-from symopt.compiler import Polynomial, to_sympy
+from symopt.compiler import Polynomial, compile, to_sympy
 from symopt.errors import InputError
 from symopt.theorems.clock import poll
 from symopt.theorems.fields import SympyField, embed
@@ -19,7 +18,7 @@ _DIGITS = 15
 
 
 def compiled(f: Any, variables: Any = None) -> Polynomial:
-    p = symopt.compile(f, variables)
+    p = compile(f, variables)
     if not p.variables:
         raise InputError("this polynomial is a constant; give one with a variable")
     return p

@@ -5,16 +5,16 @@ from typing import Any
 
 import sympy
 
-import symopt
 from symopt.algebra.real_roots import compare
 from symopt.compiler import to_sympy
 from symopt.errors import UndecidedError
+from symopt.questions import prove
 from symopt.theorems import fields
 from symopt.theorems.clock import SECONDS, poll
 from symopt.theorems.findings import Finding
 from symopt.theorems.qi import examples, jumps
 from symopt.theorems.qi.basins import limit_of_run
-from symopt.theorems.qi.expansions import SOURCE, Expansion, expand, normal
+from symopt.theorems.qi.expansions import SOURCE, ExactExpansion, expand, normal
 from symopt.theorems.qi.levels import critical_levels, rational_terms
 from symopt.theorems.qi.minimizers import is_infeasible, is_nearly_global
 from symopt.theorems.qi.polynomials import dot, exact_expr
@@ -34,7 +34,7 @@ def _in_space(f: Any, start: Any, epsilon: Any) -> Iterator[Finding]:
     yield normal(expand(f, start))
 
 
-def _endless_run(at: Expansion, depth: Any) -> tuple[bool | None, dict[str, object]]:
+def _endless_run(at: ExactExpansion, depth: Any) -> tuple[bool | None, dict[str, object]]:
     """Whether a run from a point that is not critical tends to one less than `depth` too high."""
     terms, levels = rational_terms(at.field, at.f), critical_levels(at.field, at.f)
     if terms is None or levels is None:
@@ -88,7 +88,7 @@ def _stops(f: Any, point: Any, tolerance: Any) -> Iterator[Finding]:
     yield Finding("Steps 2 to 4 find no direction", none, {"Δ": at.shown(at.discriminant)})
 
 
-def _slack(at: Expansion) -> Any:
+def _slack(at: ExactExpansion) -> Any:
     """ε₀²‖z − x‖² − (f(z) − f(x))², as a polynomial in z."""
     offsets = [z - at.f.ring.ground_new(c) for z, c in zip(at.f.ring.gens, at.x)]
     return dot(offsets, offsets) * at.extra[0] ** 2 - at.gap() ** 2
@@ -105,7 +105,7 @@ def _within_cone(f: Any, point: Any, tolerance: Any) -> Finding:
         return Finding(text, holds, {"global": False})
     # This claims more, at every lower point, so only a proof counts.
     claim, lower = exact_expr(at.field, _slack(at)) >= 0, exact_expr(at.field, at.gap()) < 0
-    return Finding(text, symopt.prove(claim, [lower], time_limit=SECONDS).holds or None)
+    return Finding(text, prove(claim, [lower], time_limit=SECONDS).holds or None)
 
 
 def _has_no_solution(f: Any, point: Any, epsilon: Any) -> Iterator[Finding]:

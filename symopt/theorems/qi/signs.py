@@ -5,8 +5,8 @@ from typing import Any
 import sympy
 from sympy import Rational
 
-import symopt
 from symopt.compiler import to_sympy
+from symopt.questions import minimize, prove
 from symopt.theorems.clock import SECONDS, poll
 from symopt.theorems.enclosures import Enclosure
 from symopt.theorems.fields import RATIONALS, SympyField
@@ -24,7 +24,7 @@ def is_positive(field: SympyField, p: Any, *, strictly: bool) -> bool | None:
         return field.sign(p.coeff(1)) >= int(strictly)
     if p.ring.ngens > 1:
         claim = (sympy.Gt if strictly else sympy.Ge)(exact_expr(field, p), 0, evaluate=False)
-        return symopt.prove(claim, time_limit=SECONDS).holds
+        return prove(claim, time_limit=SECONDS).holds
     if field.sign(p.LC) < 0:
         return False
     counts = root_counts(field, p)
@@ -80,7 +80,7 @@ def _rational_least(form: Any) -> Enclosure:
     high = to_sympy(form.coeff(ring.gens[0] ** size))
     if ring.ngens > 2:
         unit = sympy.Eq(squares.as_expr(), 1)
-        found: Any = symopt.minimize(form.as_expr(), [unit], time_limit=SECONDS)
+        found: Any = minimize(form.as_expr(), [unit], time_limit=SECONDS)
         if found.lower is not None and found.lower > low:
             low = Rational(found.lower)
         if found.upper is not None and found.upper < high:

@@ -22,7 +22,7 @@ _NEAR = fmpq(1, 50)  # a relative error; it chooses the hint, and no verdict
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class GivenPoint:
     """The point `x`, which is `rounded` if it was given in floats."""
 
     problem: Quadratic
@@ -30,11 +30,11 @@ class Site:
     rounded: bool = False
 
     @classmethod
-    def read(cls, G: Any, g: Any, radius: Any, point: Any, *, ball: bool = False) -> "Site":
+    def read(cls, G: Any, g: Any, radius: Any, point: Any, *, ball: bool = False) -> "GivenPoint":
         return cls.several(Quadratic.read(G, g, radius, ball=ball), point=point)[0]
 
     @classmethod
-    def several(cls, problem: Quadratic, **points: Any) -> list["Site"]:
+    def several(cls, problem: Quadratic, **points: Any) -> list["GivenPoint"]:
         """The named points, in one field."""
         given = [inputs.coordinates(point, name, problem.n) for name, point in points.items()]
         exact = inputs.algebraic([c for point in given for c in point], " or ".join(points))

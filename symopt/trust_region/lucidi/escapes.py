@@ -13,7 +13,7 @@ from symopt.errors import InputError, UndecidedError
 from symopt.results.frozen import Frozen
 from symopt.trust_region.lucidi.points import KKT_TOLERANCE, read_kkt_point, read_point
 from symopt.trust_region.matrix_free.balls import HESSIAN
-from symopt.trust_region.matrix_free.operators import Operator, Product, length
+from symopt.trust_region.matrix_free.operators import MatrixProduct, Product, length
 from symopt.trust_region.matrix_free.spectrum import least_curvature, random_run
 from symopt.trust_region.subproblems import Subproblem
 
@@ -59,7 +59,7 @@ def escape_step(
     context = Context.start(time_limit=time_limit, seed=seed)
     problem = Subproblem.read(hessian, gradient, radius)
     x, multiplier = read_kkt_point(problem, point)
-    product, g = Operator(problem.hessian, HESSIAN), problem.gradient
+    product, g = MatrixProduct(problem.hessian, HESSIAN), problem.gradient
     if g @ x > KKT_TOLERANCE * length(g) * length(x):
         return Escape(-x, problem.value(-x), float(2 * g @ x), "a", None)
     if direction is None:

@@ -14,7 +14,7 @@ from symopt.errors import InputError
 from symopt.results.frozen import Frozen
 from symopt.trust_region.lucidi.points import KKT_TOLERANCE, read_kkt_point, read_point
 from symopt.trust_region.matrix_free.balls import HESSIAN
-from symopt.trust_region.matrix_free.operators import Operator
+from symopt.trust_region.matrix_free.operators import MatrixProduct
 from symopt.trust_region.matrix_free.spectrum import norm_bound, random_run
 from symopt.trust_region.subproblems import Subproblem, positive_number
 
@@ -81,7 +81,7 @@ class MeritFunction:
 
     def _at(self, point: Any) -> tuple[Array, Array]:
         x = read_point(self.problem, point)
-        return x, Operator(self.problem.hessian, HESSIAN)(x)
+        return x, MatrixProduct(self.problem.hessian, HESSIAN)(x)
 
     @quiet_floats
     def __call__(self, point: Any) -> float:
@@ -131,7 +131,7 @@ def merit_function(
     if problem.is_dense:
         norm = float(abs(np.linalg.eigvalsh(problem.hessian)).max())
     else:
-        product, rng = Operator(problem.hessian, HESSIAN), np.random.default_rng(0)
+        product, rng = MatrixProduct(problem.hessian, HESSIAN), np.random.default_rng(0)
         norm = norm_bound(random_run(product, len(g), Budget.start(None), rng, HESSIAN))[0]
     bound = epsilon_bound(norm, float(np.linalg.norm(g)), problem.radius)
     chosen = float(f"{bound / 2:.0e}") if epsilon is None else positive_number(epsilon, "epsilon")

@@ -11,7 +11,7 @@ from symopt.compiler.arrays import Array
 from symopt.results import Step
 from symopt.trust_region.lucidi.escapes import along_curvature
 from symopt.trust_region.lucidi.merit import Penalty, epsilon_bound
-from symopt.trust_region.matrix_free.balls import HESSIAN, Ball, Finding, solve_as_ball
+from symopt.trust_region.matrix_free.balls import HESSIAN, Ball, LastIterate, solve_as_ball
 from symopt.trust_region.matrix_free.operators import Product, length
 from symopt.trust_region.matrix_free.spectrum import least_curvature, norm_bound, random_run
 from symopt.trust_region.matrix_free.tolerances import EIGENPAIR, ROUNDING, target_residual
@@ -35,7 +35,7 @@ def solve_merit(problem: Subproblem, budget: Budget, rng: np.random.Generator) -
     return solve_as_ball(problem, _search, "merit", budget, rng)
 
 
-def _search(ball: Ball, budget: Budget, rng: np.random.Generator) -> Finding:
+def _search(ball: Ball, budget: Budget, rng: np.random.Generator) -> LastIterate:
     n, radius = len(ball.gradient), ball.radius
     norm, least = norm_bound(random_run(ball.product, n, budget, rng, HESSIAN))
     scale = max(norm, length(ball.gradient) / radius) or 1.0
@@ -74,7 +74,7 @@ def _search(ball: Ball, budget: Budget, rng: np.random.Generator) -> Finding:
         else replace(step, value=(step.value + shift / 2) * scale * radius * radius)
         for step in descent.steps
     ]
-    return Finding(point, curvature, descent.iterations, steps)
+    return LastIterate(point, curvature, descent.iterations, steps)
 
 
 class _Descent:

@@ -5,7 +5,7 @@ from typing import Any
 from symopt.compiler.arrays import Array
 from symopt.errors import InputError
 from symopt.trust_region.matrix_free.balls import HESSIAN
-from symopt.trust_region.matrix_free.operators import Operator, length
+from symopt.trust_region.matrix_free.operators import MatrixProduct, length
 from symopt.trust_region.subproblems import Subproblem, real_vector
 
 KKT_TOLERANCE = 1e-7  # relative and empirical: loose enough for any converged answer
@@ -20,7 +20,11 @@ def read_point(problem: Subproblem, data: Any, name: str = "the point") -> Array
 
 def read_kkt_point(problem: Subproblem, data: Any) -> tuple[Array, float]:
     """A KKT point of the ball, and its multiplier μ."""
-    x, g, product = read_point(problem, data), problem.gradient, Operator(problem.hessian, HESSIAN)
+    x, g, product = (
+        read_point(problem, data),
+        problem.gradient,
+        MatrixProduct(problem.hessian, HESSIAN),
+    )
     size, image = length(x), product(x)
     if size > problem.radius * (1 + KKT_TOLERANCE):
         raise InputError("the point lies outside the ball; give a KKT point")

@@ -20,7 +20,7 @@ _MOST_STEPS = 300  # bisection alone needs fewer for any pole that rounding leav
 
 
 @dataclass
-class _Search:
+class _TwoPhases:
     """The two phases, on the gaps λᵢ - λ₁ and the components cᵢ/Δ."""
 
     gaps: Array
@@ -99,7 +99,7 @@ def local_nonglobal_floats(
     is_repeated = len(gaps) > 1 and gaps[1] <= noise * abs(values).max()
     if is_repeated or abs(components[0]) <= noise * abs(components).max():
         return None
-    search = _Search(gaps, components, float(values[0]), accelerate)
+    search = _TwoPhases(gaps, components, float(values[0]), accelerate)
     with np.errstate(all="ignore"):
         bracket = search.phase_one()
         t = None if bracket is None else search.phase_two(*bracket)

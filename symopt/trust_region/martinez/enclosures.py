@@ -10,7 +10,7 @@ from flint import arb, arb_mat
 from symopt.budget import Budget
 from symopt.compiler.arrays import Array
 from symopt.trust_region.martinez.eigensystems import Eigensystem
-from symopt.trust_region.martinez.multipliers import Location
+from symopt.trust_region.martinez.multipliers import StationarySet
 from symopt.trust_region.subproblems import EPSILON, ExactData
 
 PRECISION = 192
@@ -61,9 +61,9 @@ class BallData:
     def slack(self, x: arb_mat) -> arb:
         return self.radius**2 - (x.transpose() * (self.metric * x))[0, 0]
 
-    def location(self, multiplier: arb, x: arb_mat) -> Location:
+    def location(self, multiplier: arb, x: arb_mat) -> StationarySet:
         directions = np.empty((x.nrows(), 0))
-        return Location(float(multiplier), float(self.value(x)), rounded(x), directions)
+        return StationarySet(float(multiplier), float(self.value(x)), rounded(x), directions)
 
 
 @dataclass(frozen=True)
@@ -201,7 +201,7 @@ class Spectrum:
         component = (v.transpose() * balls.gradient)[0, 0] / square.sqrt() / balls.radius
         return component + arb(0, error.upper())
 
-    def locate_beside_pole(self) -> Location:
+    def locate_beside_pole(self) -> StationarySet:
         """The point with φ′ > 0 in gap 1, when its μ is too near -λ₁ for a bracket of floats."""
         pole = -self.clusters[0].value
         low = float(pole.lower() - _CLUSTER * pole.rad())
@@ -216,7 +216,9 @@ class Spectrum:
         y[0] = side * np.sqrt(1 - y[1:] @ y[1:])
         return self.locate((low, high), y * float(self.balls.radius))
 
-    def locate(self, bracket: tuple[float, float] | None, start: Array | None = None) -> Location:
+    def locate(
+        self, bracket: tuple[float, float] | None, start: Array | None = None
+    ) -> StationarySet:
         """The point of a bracketed root, or with None of μ = 0.
 
         Newton's method takes its residuals in high precision and its steps in floats.

@@ -9,7 +9,7 @@ from symopt.algebra.real_roots import RealRoot, isolate_all
 from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import sign
 from symopt.trust_region.martinez.enclosures import BallData, rounded, solve_flops
-from symopt.trust_region.martinez.multipliers import Location, Signs
+from symopt.trust_region.martinez.multipliers import Signs, StationarySet
 from symopt.trust_region.martinez.pencils import Pencil
 from symopt.trust_region.subproblems import ExactData
 
@@ -79,7 +79,7 @@ def _slope(pencil: Pencil, excess: fmpq_poly, root: RealRoot, crossing: int) -> 
     return root.sign_of(derivative) * root.sign_of(poles)
 
 
-def locate(data: ExactData, mark: Mark, budget: Budget) -> Location:
+def locate(data: ExactData, mark: Mark, budget: Budget) -> StationarySet:
     """The points of a multiplier, to full double precision however near the other marks lie."""
     size = data.hessian.nrows()
     bits = _CLOSENESS + int(mark.clearance.q.bit_length() - mark.clearance.p.bit_length())
@@ -113,7 +113,7 @@ def _is_sharp(matrix: arb_mat) -> bool:
 
 def _sphere(
     balls: BallData, multiplier: arb, centre: arb_mat, projector: arb_mat, mark: Mark
-) -> Location:
+) -> StationarySet:
     """Pivoted Cholesky factors VV' into a basis of the eigenspace, orthonormal in the metric."""
     size, axes = centre.nrows(), []
     length = abs(balls.slack(centre).mid()).sqrt()
@@ -126,4 +126,4 @@ def _sphere(
         axes.append(column * length)
     value = float(balls.value(centre + axes[0]))
     directions = np.column_stack([rounded(axis) for axis in axes])
-    return Location(float(multiplier), value, rounded(centre), directions)
+    return StationarySet(float(multiplier), value, rounded(centre), directions)

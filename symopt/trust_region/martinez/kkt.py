@@ -15,7 +15,7 @@ from symopt.results.reports import SHOWN_ROWS
 from symopt.trust_region.martinez.deciding import by_balls, exact_data, within_time
 from symopt.trust_region.martinez.enclosures import Spectrum, TooClose
 from symopt.trust_region.martinez.exact_line import locate, marks_of
-from symopt.trust_region.martinez.multipliers import Location, Signs, multiplier_bound
+from symopt.trust_region.martinez.multipliers import Signs, StationarySet, multiplier_bound
 from symopt.trust_region.martinez.pencils import Pencil
 from symopt.trust_region.subproblems import ExactData, Subproblem
 
@@ -92,7 +92,7 @@ class KKTPoints(Sequence[KKTPoint]):
         return render(f"{len(self)} KKT point(s)", rows, "markdown", numbered=False)
 
 
-def _points(signs: Signs, location: Location, on_sphere: bool) -> Iterator[KKTPoint]:
+def _points(signs: Signs, location: StationarySet, on_sphere: bool) -> Iterator[KKTPoint]:
     centre, directions = location.centre, location.directions
     filled = bool(directions.size) and not on_sphere and not signs.multiplier
     facts = location.value, location.multiplier, signs.kind(on_sphere), not signs.negative
@@ -107,7 +107,7 @@ def _points(signs: Signs, location: Location, on_sphere: bool) -> Iterator[KKTPo
 
 
 def _collect(
-    found: list[tuple[Signs, Location]], bound: int, on_sphere: bool, decided_by: str
+    found: list[tuple[Signs, StationarySet]], bound: int, on_sphere: bool, decided_by: str
 ) -> KKTPoints:
     points = tuple(point for item in found for point in _points(*item, on_sphere))
     return KKTPoints(points, tuple(place.multiplier for _, place in found), bound, decided_by)

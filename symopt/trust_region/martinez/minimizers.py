@@ -18,7 +18,7 @@ from symopt.trust_region.martinez.algorithm import local_nonglobal_floats
 from symopt.trust_region.martinez.deciding import by_balls, exact_data, within_time
 from symopt.trust_region.martinez.enclosures import Spectrum, TooClose
 from symopt.trust_region.martinez.exact_line import locate, marks_of
-from symopt.trust_region.martinez.multipliers import Location
+from symopt.trust_region.martinez.multipliers import StationarySet
 from symopt.trust_region.martinez.pencils import Pencil
 from symopt.trust_region.solutions import Solution
 from symopt.trust_region.subproblems import ExactData, Subproblem
@@ -77,7 +77,7 @@ class _Decision:
     reason: str
     decided_by: str
     slope: int | None = None
-    location: Location | None = None
+    location: StationarySet | None = None
     root: RealRoot | None = None
 
 

@@ -35,7 +35,7 @@ class Signs:
 
 
 @dataclass(frozen=True, eq=False)
-class Location:
+class StationarySet:
     """The points ``centre + directions @ u`` of one multiplier, rounded from higher precision."""
 
     multiplier: float

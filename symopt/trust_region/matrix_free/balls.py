@@ -10,7 +10,7 @@ from symopt.budget import Budget, OutOfTime
 from symopt.compiler.arrays import Array
 from symopt.results import Step, Trace
 from symopt.trust_region.matrix_free.metrics import whitening
-from symopt.trust_region.matrix_free.operators import Operator, Product, length
+from symopt.trust_region.matrix_free.operators import MatrixProduct, Product, length
 from symopt.trust_region.matrix_free.spectrum import Curvature
 from symopt.trust_region.matrix_free.tolerances import EIGENPAIR, accepted_residual
 from symopt.trust_region.solutions import Solution
@@ -28,7 +28,7 @@ class Ball:
     radius: float
     on_sphere: bool
 
-    def point(self, x: Array, multiplier: float) -> "Point":
+    def point(self, x: Array, multiplier: float) -> "BallPoint":
         """Make `x` feasible, and measure it with one product."""
         size = length(x)
         if size and (self.on_sphere or multiplier > 0 or size > self.radius):
@@ -37,14 +37,14 @@ class Ball:
         if not (image.any() or self.gradient.any()):
             multiplier = 0.0  # with no scale in the data, rounding in μ would count as an error
         value = float(x @ self.gradient + x @ image / 2)
-        return Point(x, multiplier, value, length(image + multiplier * x + self.gradient))
+        return BallPoint(x, multiplier, value, length(image + multiplier * x + self.gradient))
 
-    def is_stationary(self, point: "Point", norm: float) -> bool:
+    def is_stationary(self, point: "BallPoint", norm: float) -> bool:
         return point.residual <= accepted_residual(length(self.gradient), norm, length(point.x))
 
 
 @dataclass(frozen=True)
-class Point:
+class BallPoint:
     x: Array
     multiplier: float
     value: float
@@ -52,22 +52,22 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Finding:
+class LastIterate:
     """A method's last point, and its last look at the curvature."""
 
-    point: Point
+    point: BallPoint
     curvature: Curvature
     iterations: int
     steps: list[Step]
 
 
-Method = Callable[[Ball, Budget, np.random.Generator], Finding]
+Method = Callable[[Ball, Budget, np.random.Generator], LastIterate]
 
 
 def solve_as_ball(
     problem: Subproblem, method: Method, name: str, budget: Budget, rng: np.random.Generator
 ) -> Solution:
-    hessian, g = Operator(problem.hessian, HESSIAN), problem.gradient
+    hessian, g = MatrixProduct(problem.hessian, HESSIAN), problem.gradient
     try:
         if problem.metric is None:
             forward: Product = np.asarray
@@ -116,7 +116,7 @@ def solve_as_ball(
     )
 
 
-def _along_gradient(problem: Subproblem, hessian: Operator, name: str) -> Solution:
+def _along_gradient(problem: Subproblem, hessian: MatrixProduct, name: str) -> Solution:
     """The Cauchy point, for when time runs out inside the change of variables."""
     g = problem.gradient
     x = -g / length(g) if g.any() else np.ones(len(g))

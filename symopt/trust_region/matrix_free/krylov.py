@@ -7,7 +7,13 @@ import numpy as np
 from symopt.budget import Budget
 from symopt.compiler.arrays import Array
 from symopt.results import Step
-from symopt.trust_region.matrix_free.balls import HESSIAN, Ball, Finding, Point, solve_as_ball
+from symopt.trust_region.matrix_free.balls import (
+    HESSIAN,
+    Ball,
+    BallPoint,
+    LastIterate,
+    solve_as_ball,
+)
 from symopt.trust_region.matrix_free.lanczos import Lanczos
 from symopt.trust_region.matrix_free.operators import length
 from symopt.trust_region.matrix_free.spectrum import Curvature, least_curvature, random_run
@@ -22,10 +28,10 @@ def solve_lanczos(problem: Subproblem, budget: Budget, rng: np.random.Generator)
     return solve_as_ball(problem, _search, "lanczos", budget, rng)
 
 
-def _search(ball: Ball, budget: Budget, rng: np.random.Generator) -> Finding:
+def _search(ball: Ball, budget: Budget, rng: np.random.Generator) -> LastIterate:
     n, steps, iterations = len(ball.gradient), [], 0
     # Without a gradient the origin stands in. On the sphere any eigenvector displaces it.
-    point = Point(np.zeros(n), 0.0, math.inf if ball.on_sphere else 0.0, 0.0)
+    point = BallPoint(np.zeros(n), 0.0, math.inf if ball.on_sphere else 0.0, 0.0)
     shift = -math.inf if ball.on_sphere else 0.0
     if ball.gradient.any():
         point, iterations, norm = _over_krylov_space(ball, budget)
@@ -44,10 +50,10 @@ def _search(ball: Ball, budget: Budget, rng: np.random.Generator) -> Finding:
         steps.append(Step("eigenvector added", f"{count} steps", value=deflated.value))
         if deflated.value < point.value or ball.is_stationary(deflated, curvature.norm):
             point = deflated
-    return Finding(point, curvature, iterations, steps)
+    return LastIterate(point, curvature, iterations, steps)
 
 
-def _over_krylov_space(ball: Ball, budget: Budget) -> tuple[Point, int, float]:
+def _over_krylov_space(ball: Ball, budget: Budget) -> tuple[BallPoint, int, float]:
     run, size = Lanczos(ball.product, ball.gradient, budget, HESSIAN), length(ball.gradient)
     for diagonal, couplings in run.stages():
         gradient = np.append(size, np.zeros(len(diagonal) - 1))
@@ -61,7 +67,7 @@ def _over_krylov_space(ball: Ball, budget: Budget) -> tuple[Point, int, float]:
 
 def _with_eigenvector(
     ball: Ball, curvature: Curvature, v: Array, budget: Budget
-) -> tuple[Point, int]:
+) -> tuple[BallPoint, int]:
     """Over v and a Krylov space orthogonal to it, in which the pole at v slows nothing down."""
 
     def deflate(vector: Array) -> Array:

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from symopt.budget import Budget, OutOfTime
 from symopt.compiler.arrays import Array
 from symopt.errors import InputError
-from symopt.trust_region.matrix_free.operators import Operator, Product
+from symopt.trust_region.matrix_free.operators import MatrixProduct, Product
 from symopt.trust_region.matrix_free.spectrum import random_run, seems_definite
 from symopt.trust_region.matrix_free.tolerances import ROUNDING
 from symopt.trust_region.matrix_free.tridiagonal import least_pair
@@ -25,7 +25,7 @@ _GRACE = 1.0  # seconds past the deadline in which a point may still be mapped b
 
 def whitening(metric: Any, budget: Budget, rng: np.random.Generator) -> tuple[Product, Product]:
     """The products with W and with W'."""
-    operator = Operator(metric, "the metric")
+    operator = MatrixProduct(metric, "the metric")
     if operator.is_opaque:
         root = _inverse_root(operator, metric.shape[0], budget, rng)
         return root, root
@@ -38,7 +38,7 @@ def whitening(metric: Any, budget: Budget, rng: np.random.Generator) -> tuple[Pr
     matrix = sparse.csr_matrix(sparse.diags(scales) @ matrix @ sparse.diags(scales))
     factors = _banded_inverse(matrix)
     if factors is None:
-        root = _inverse_root(Operator(matrix, "the metric"), len(scales), budget, rng)
+        root = _inverse_root(MatrixProduct(matrix, "the metric"), len(scales), budget, rng)
         factors = root, root
     forward, transposed = factors
     return (lambda y: scales * forward(y)), (lambda s: transposed(scales * s))

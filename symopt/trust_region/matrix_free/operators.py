@@ -19,7 +19,7 @@ def length(vector: Array) -> float:
     return square**0.5 if 1e-200 < square < 1e200 else float(dnrm2(vector))
 
 
-class Operator:
+class MatrixProduct:
     """A matrix of any kind as a function. Each product is a new array, the caller's to change."""
 
     def __init__(self, matrix: Any, name: str) -> None:

@@ -24,7 +24,7 @@ Interval = tuple[float, float]
 _MAX_EXACT_DEGREE = 2000  # beyond it an exact change of basis costs more than sampling
 
 
-class Sampler:
+class Vectorized:
     """Calls a function on an array if it can take one, else point by point, and checks it."""
 
     def __init__(self, function: Callable[[Any], Any], name: str, budget: Budget) -> None:
@@ -84,8 +84,8 @@ class Sampler:
 class Function:
     """f and, if asked for, f'. A polynomial also has its Chebyshev `series` on the interval."""
 
-    values: Sampler
-    slopes: Sampler | None
+    values: Vectorized
+    slopes: Vectorized | None
     series: Array | None = None
 
 
@@ -116,8 +116,8 @@ def read_function(
         slopes = derivative
     elif derivative is not None:
         slopes = numpy_function(*_read_formula(derivative, variables), "the derivative")
-    sampler = Sampler(slopes, "the derivative", budget) if hermite and slopes else None
-    return Function(Sampler(values, "f", budget), sampler, series)
+    sampler = Vectorized(slopes, "the derivative", budget) if hermite and slopes else None
+    return Function(Vectorized(values, "f", budget), sampler, series)
 
 
 def _is_callable(f: Any) -> bool:

@@ -23,7 +23,7 @@ _SCS_ITERATIONS = 20_000
 
 
 @dataclass(frozen=True)
-class Solution:
+class MomentSolution:
     """The optimal τ, and the dual solution as the moments of T_0, ..., T_degree."""
 
     level: float
@@ -59,7 +59,7 @@ def lukacs_factors(degree: int) -> list[Array]:
     ]
 
 
-def solve_sampling(series: Array, solver: str | None, budget: Budget) -> Solution | None:
+def solve_sampling(series: Array, solver: str | None, budget: Budget) -> MomentSolution | None:
     """(3.14) and its dual (3.15).
 
     A Hermite interpolant is sampled like any polynomial. That is equivalent to (3.18), whose
@@ -79,7 +79,7 @@ def solve_sampling(series: Array, solver: str | None, budget: Budget) -> Solutio
         return None
     moments = chebyshev.lagrange_series(optimum.y) * (count / 2)  # the sums of κ_i T_k(x_i)
     moments[0] *= 2
-    return Solution(optimum.value, moments)
+    return MomentSolution(optimum.value, moments)
 
 
 def _monomial_matrix(degree: int) -> sparse.csr_matrix:
@@ -95,7 +95,7 @@ def _monomial_matrix(degree: int) -> sparse.csr_matrix:
     return sparse.hstack(blocks).tocsr()
 
 
-def solve_monomial(series: Array, solver: str | None, budget: Budget) -> Solution | None:
+def solve_monomial(series: Array, solver: str | None, budget: Budget) -> MomentSolution | None:
     """Section 3.1.1. Its dual matrices are Hankel, so by Theorem 3.2 it fails as degrees grow."""
     count = len(series)
     change = np.eye(count)  # row k holds the monomial coefficients of T_k
@@ -109,4 +109,4 @@ def solve_monomial(series: Array, solver: str | None, budget: Budget) -> Solutio
         optimum = maximize_level(
             matrix, coefficients, constant, cone, solver, budget, _SCS_ITERATIONS
         )
-    return None if optimum is None else Solution(optimum.value, change @ optimum.y)
+    return None if optimum is None else MomentSolution(optimum.value, change @ optimum.y)

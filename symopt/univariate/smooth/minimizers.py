@@ -36,7 +36,7 @@ class Role(Enum):
 
 
 @dataclass(frozen=True)
-class Candidate:
+class InfimumCandidate:
     """The infimum may be the value of `formula`, which is continuous, at `place`."""
 
     role: Role
@@ -57,7 +57,7 @@ class Candidate:
         at = self.place.exact
         return None if at is None else substitute(self.formula, at)
 
-    def ties_exactly(self, other: "Candidate") -> bool:
+    def ties_exactly(self, other: "InfimumCandidate") -> bool:
         mine, theirs = self.exact_value, other.exact_value
         return mine is not None and theirs is not None and calculus.is_zero(minus(mine, theirs))
 
@@ -70,27 +70,27 @@ class Minimizers:
     `is_known` says that the outline has no gap in which the function may be as low.
     """
 
-    points: list[Candidate] = field(default_factory=list)
-    approach: Candidate | None = None
+    points: list[InfimumCandidate] = field(default_factory=list)
+    approach: InfimumCandidate | None = None
     attained: bool = False
     complete: bool = False
     is_known: bool = False
 
 
-def _at_joint(joint: Joint) -> Iterator[Candidate]:
+def _at_joint(joint: Joint) -> Iterator[InfimumCandidate]:
     place, changes = joint.place, [side.change for side in joint.sides]
     if joint.formula is not None and all(change == 1 for change in changes):
-        yield Candidate(Role.ISOLATED, place, joint.formula)
+        yield InfimumCandidate(Role.ISOLATED, place, joint.formula)
     elif joint.formula is not None and -1 not in changes and None in changes:
         is_plain = all(side.jump is not None for side in joint.sides)
         if any(side.jump != 0 for side in joint.sides):  # else a stretch beside it stands for it
-            yield Candidate(Role.CLUSTER if is_plain else Role.DOUBT, place, joint.formula)
+            yield InfimumCandidate(Role.CLUSTER if is_plain else Role.DOUBT, place, joint.formula)
     for side in joint.sides:
         if side.climb == 1 and side.jump in (-1, None):
             role = (
                 Role.OPEN_END if joint.formula is None else Role.JUMP if side.jump else Role.DOUBT
             )
-            yield Candidate(
+            yield InfimumCandidate(
                 role, place, branch_at(side.stretch.branch.formula, place), side.direction
             )
 
@@ -108,19 +108,19 @@ def _runs(outline: Outline, joints: list[Joint], trend: int | None) -> list[list
     return runs
 
 
-def _level(run: list[Stretch]) -> Candidate:
+def _level(run: list[Stretch]) -> InfimumCandidate:
     low, high = run[0].start.high, run[-1].stop.low
     x = simplest_between((3 * low + high) / 4, (low + 3 * high) / 4)
     branch = run[0].branch
     formula = branch.smooth.formula if branch.smooth else branch.formula
     if not is_constant(formula):
         formula = substitute(formula, (run[0].start.high + run[0].stop.low) / 2)
-    return Candidate(Role.LEVEL, Place(x, x, x), formula)
+    return InfimumCandidate(Role.LEVEL, Place(x, x, x), formula)
 
 
 def _lowest(
-    candidates: list[Candidate], ceiling: Ball, bits: int, budget: Budget
-) -> list[Candidate]:
+    candidates: list[InfimumCandidate], ceiling: Ball, bits: int, budget: Budget
+) -> list[InfimumCandidate]:
     """Those that no precision up to a limit shows to be above another, or above `ceiling`."""
     for precision, most in (
         (bits, math.inf),
@@ -154,7 +154,7 @@ def find_minimizers(
     counts as a point if it is no wider than `radius`.
     """
     joints: list[Joint] = []
-    candidates: list[Candidate] = []
+    candidates: list[InfimumCandidate] = []
     for joint in outline.joints() if outline.stretches else [outline.joint(outline.ends[0])]:
         budget.check()
         joints.append(joint)
@@ -174,7 +174,7 @@ def find_minimizers(
         formula = run[0].branch.formula
         is_one = all(s.branch.formula == formula for s in run)
         if is_closed and is_well and is_one and stop.high - start.low <= radius:
-            candidates.append(Candidate(Role.CLUSTER, Place(start.low, stop.high), formula))
+            candidates.append(InfimumCandidate(Role.CLUSTER, Place(start.low, stop.high), formula))
 
     lowest = _lowest(candidates, arb(ceiling).upper(), bits, budget)
     top = min([arb(ceiling).upper(), *(v.upper() for c in lowest if (v := c.value()).is_finite())])

@@ -14,7 +14,7 @@ from symopt.checker.formulas import Formula, substitute, write_formula
 from symopt.checker.notation import Rejected
 from symopt.checker.segments import Segment, expanded
 from symopt.compiler.elementary.calculus import collect
-from symopt.univariate.smooth.minimizers import Candidate
+from symopt.univariate.smooth.minimizers import InfimumCandidate
 from symopt.univariate.smooth.samples import Sampler
 
 Rule = dict[str, Any]
@@ -88,7 +88,9 @@ def _cuts(
     return cuts
 
 
-def limit_witness(sampler: Sampler, approach: Candidate, order: int) -> tuple[Formula, Rule] | None:
+def limit_witness(
+    sampler: Sampler, approach: InfimumCandidate, order: int
+) -> tuple[Formula, Rule] | None:
     """The limit of f at a jump or an open end, as a constant, and the rule that shows it."""
     place, direction, bits = approach.place, approach.direction, sampler.bits
     if not direction or place.exact is None:
