@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from symopt.compiler.text import monomials
 from symopt.compiler.text.tokens import INDEX, LETTER, spelling
-from symopt.compiler.text.vocabulary import GREEK, Kind, Token
+from symopt.compiler.text.vocabulary import GREEK, Tag, Token
 
 UNIT = re.compile(rf"{LETTER}{INDEX}*")  # one letter with its subscripts
 
@@ -29,7 +29,7 @@ def count_words(texts: Iterable[Sequence[Token]]) -> Counter[str]:
     """Count the uses of each word."""
     words: list[str] = []
     terms: list[str] = []
-    name, term = Kind.NAME, Kind.MONOMIAL  # looking up a member of an Enum is slow in Python 3.11
+    name, term = Tag.NAME, Tag.MONOMIAL  # looking up a member of an Enum is slow in Python 3.11
     for tokens in texts:
         words += [token.text for token in tokens if token.kind is name]
         terms += [token.text for token in tokens if token.kind is term]
@@ -72,7 +72,7 @@ class TokenCounts:
 
     @cached_property
     def _operands(self) -> set[str]:
-        operators = (Kind.SIGN, Kind.TIMES, Kind.DIVIDE, Kind.POWER, Kind.RELATION)
+        operators = (Tag.SIGN, Tag.TIMES, Tag.DIVIDE, Tag.POWER, Tag.RELATION)
         found = {*self._declared, *(token.text for token in self._objective)}
         for tokens in self._texts:
             for left, right in pairwise(tokens):

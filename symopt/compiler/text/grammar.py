@@ -20,17 +20,17 @@ from symopt.compiler.text.limits import MAX_DEPTH
 from symopt.compiler.text.names import Names
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import spelling, too_deep
-from symopt.compiler.text.vocabulary import ENDS, Kind, Token
+from symopt.compiler.text.vocabulary import ENDS, Tag, Token
 from symopt.errors import ParseError
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
-_ATOMS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.CONSTANT, Kind.FUNCTION, Kind.ROOT, Kind.FRACTION)
-_LEAVES = (Kind.NAME, Kind.NUMBER)
-_POWERS = (Kind.POWER, Kind.SUPERSCRIPT)
-_MONOMIAL = Kind.MONOMIAL  # looking up a member of an Enum is slow in Python 3.11
-_ENDS = (*ENDS, Kind.CONSTANT, _MONOMIAL)
+_ATOMS = (Tag.NAME, Tag.NUMBER, Tag.OPEN, Tag.CONSTANT, Tag.FUNCTION, Tag.ROOT, Tag.FRACTION)
+_LEAVES = (Tag.NAME, Tag.NUMBER)
+_POWERS = (Tag.POWER, Tag.SUPERSCRIPT)
+_MONOMIAL = Tag.MONOMIAL  # looking up a member of an Enum is slow in Python 3.11
+_ENDS = (*ENDS, Tag.CONSTANT, _MONOMIAL)
 _WIDE = re.compile(r"\t|\s\s|quad|hspace|\$|\\[ ;]")
 _COLUMN = re.compile(r"\t|\s{3}|quad")
 # The end of one relation and the start of the next: "4 - x", or the "0y" of x>=0y>=0
@@ -58,7 +58,7 @@ class Parser:
         self._arithmetic = arithmetic
         self._tokens = list(names.resolve(source, list(tokens)))
         end = self._tokens[-1].end if self._tokens else 0
-        self._tokens.append(Token(Kind.END, "", end, end))
+        self._tokens.append(Token(Tag.END, "", end, end))
         self._position = 0
         self._next = self._tokens[0]
         self._depth = 0
@@ -66,22 +66,22 @@ class Parser:
 
     def formula(self) -> Expr:
         """Read the whole text as one formula."""
-        if self._next.kind is Kind.END:
+        if self._next.kind is Tag.END:
             raise ParseError(f"The {self._source.role} is empty. Give a formula, such as x^2 - x.")
         value = self._sum()
-        if self._next.kind in (Kind.RELATION, Kind.IN):
+        if self._next.kind in (Tag.RELATION, Tag.IN):
             raise self._error(
                 "Expected a formula, but this is a relation",
                 "Give the function alone, and the constraints separately.",
             )
-        self._expect(Kind.END)
+        self._expect(Tag.END)
         return value.expression
 
     def chains(self) -> list[Chain]:
         """Read the whole text as a list of chains."""
         chains = []
-        while self._next.kind is not Kind.END:
-            if self._next.kind is Kind.SEPARATOR:
+        while self._next.kind is not Tag.END:
+            if self._next.kind is Tag.SEPARATOR:
                 self._take()
             else:
                 chains.append(self._chain())
@@ -99,7 +99,7 @@ class Parser:
     def _error(self, cause: str, remedy: str, token: Token | None = None) -> ParseError:
         return self._source.error((token or self._next).start, cause, remedy)
 
-    def _expect(self, *kinds: Kind) -> None:
+    def _expect(self, *kinds: Tag) -> None:
         token = self._next
         if token.kind not in kinds:
             written = self._source.text[token.start : token.end]
@@ -117,18 +117,18 @@ class Parser:
 
     def _chain(self) -> Chain:
         first, sides, signs = self._next, [self._sum()], []
-        while self._next.kind is Kind.RELATION:
+        while self._next.kind is Tag.RELATION:
             signs.append(self._take())
             start = self._position
             sides.append(self._sum())
-            if self._next.kind is Kind.RELATION:
+            if self._next.kind is Tag.RELATION:
                 self._check_middle(start, after_variable=not sides[-2].constant)
         for sign, before, middle, after in zip(signs, sides, sides[1:], sides[2:]):
             # A formula in a range has numbers at both ends. Here each half is a bound by itself.
             is_lopsided = not before.constant and (middle.constant or after.constant)
             if is_lopsided and (seam := _SEAM.match(self._source.text, sign.end)):
                 raise self._two_relations(seam.end() - 1)
-        self._expect(Kind.SEPARATOR, Kind.END)
+        self._expect(Tag.SEPARATOR, Tag.END)
         return Chain(first, sides, signs, self._next)
 
     def _check_middle(self, start: int, after_variable: bool) -> None:
@@ -136,7 +136,7 @@ class Parser:
         text, depth = self._source.text, 0
         for at in range(start + 1, self._position):
             previous, token, following = self._tokens[at - 1 : at + 2]
-            depth += (previous.kind is Kind.OPEN) - (previous.kind is Kind.CLOSE)
+            depth += (previous.kind is Tag.OPEN) - (previous.kind is Tag.CLOSE)
             gap = text[previous.end : token.start].removesuffix("\\left")
             if depth or "\n" in gap or "&" in gap:
                 continue
@@ -144,7 +144,7 @@ class Parser:
                 doubtful = after_variable and monomials.has_spaced_product(token.text)
             elif previous.kind not in _ENDS or not gap:
                 continue
-            elif token.kind is Kind.SIGN:
+            elif token.kind is Tag.SIGN:
                 after = text[token.end : following.start]
                 wide = bool(_WIDE.search(gap))
                 doubtful = (wide or not after) if after_variable else wide and len(after) < len(gap)
@@ -162,7 +162,7 @@ class Parser:
 
     def _sum(self) -> Value:
         first, terms = self._next, [self._product()]
-        while self._next.kind is Kind.SIGN:
+        while self._next.kind is Tag.SIGN:
             terms.append(self._product())
         return self._build(first, self._arithmetic.add, terms)
 
@@ -175,10 +175,10 @@ class Parser:
         factors.append(self._factor())
         while True:
             token = self._next
-            if token.kind is Kind.TIMES:
+            if token.kind is Tag.TIMES:
                 self._take()
                 factors.append(self._factor())
-            elif token.kind is Kind.DIVIDE:
+            elif token.kind is Tag.DIVIDE:
                 self._take()
                 factors.append(self._reciprocal(token, self._factor()))
                 self._check_denominator(token)
@@ -211,9 +211,7 @@ class Parser:
         if self._next.kind not in _ATOMS:
             return
         last = [token.kind for token in self._tokens[max(self._position - 4, 0) : self._position]]
-        coefficient = (
-            last[-3:] == [Kind.NUMBER, Kind.DIVIDE, Kind.NUMBER] and last[0] not in _POWERS
-        )
+        coefficient = last[-3:] == [Tag.NUMBER, Tag.DIVIDE, Tag.NUMBER] and last[0] not in _POWERS
         if self._touching or not coefficient:
             raise self._error(
                 "It is ambiguous where the denominator ends",
@@ -223,13 +221,13 @@ class Parser:
 
     def _check_juxtaposition(self) -> None:
         token, previous = self._next, self._tokens[self._position - 1]
-        if token.kind is Kind.NUMBER:
+        if token.kind is Tag.NUMBER:
             raise self._error(
                 "An operator is missing before this number",
                 "Write * for a product or ^ for a power, and numbers without spaces.",
             )
-        if token.kind is Kind.FRACTION and previous.kind is Kind.NUMBER:
-            exponent = self._position > 1 and self._tokens[self._position - 2].kind is Kind.POWER
+        if token.kind is Tag.FRACTION and previous.kind is Tag.NUMBER:
+            exponent = self._position > 1 and self._tokens[self._position - 2].kind is Tag.POWER
             if not exponent:
                 raise self._error(
                     "This may be a mixed number or a product", "Put + or * before the fraction."
@@ -243,10 +241,10 @@ class Parser:
 
     def _negated(self) -> bool:
         negated = False
-        while self._next.kind is Kind.SIGN:
+        while self._next.kind is Tag.SIGN:
             sign = self._take()
             negated ^= sign.text == "-"
-            if self._next.kind is Kind.SIGN and self._touching:
+            if self._next.kind is Tag.SIGN and self._touching:
                 self._check_double_sign(sign)
         return negated
 
@@ -255,9 +253,9 @@ class Parser:
         before = self._tokens[max(self._position - 3, 0) : self._position - 1]
         after = self._tokens[self._position + 1 : self._position + 3]
         kinds = [token.kind for token in (*before, *after)]
-        tolerance = kinds[:3] == [Kind.RELATION, Kind.NUMBER, Kind.NUMBER] and kinds[3] not in (
+        tolerance = kinds[:3] == [Tag.RELATION, Tag.NUMBER, Tag.NUMBER] and kinds[3] not in (
             *_ATOMS,
-            Kind.TIMES,
+            Tag.TIMES,
         )
         spaced = self._source.text[sign.start - 1] in " \t"
         if sign.text == self._next.text:
@@ -288,14 +286,14 @@ class Parser:
         self._depth += 1
 
     def _exponent(self, operator: Token, of_e: bool) -> Value:
-        if operator.kind is Kind.SUPERSCRIPT:
+        if operator.kind is Tag.SUPERSCRIPT:
             return self._build(operator, self._arithmetic.number, operator.text)
-        signed = self._next.kind is Kind.SIGN
+        signed = self._next.kind is Tag.SIGN
         exponent = self._factor()
         last = self._tokens[self._position - 1]
         # 2^xy, e^2x, e^-x^2/2
         runs_on = self._next.kind in _ATOMS and (
-            last.kind is Kind.NAME or (of_e and last.kind is not Kind.CLOSE)
+            last.kind is Tag.NAME or (of_e and last.kind is not Tag.CLOSE)
         )
         runs_on |= signed and self._next.text == "/" and not exponent.constant
         halved = self._source.text[operator.end : self._next.end] in ("1/", "-1/", "−1/")
@@ -319,31 +317,31 @@ class Parser:
                 "Complete the formula, or remove the stray sign.",
             )
         self._take()
-        if token.kind is Kind.NAME:
+        if token.kind is Tag.NAME:
             value = Value(self._names.symbol(token.text), constant=False)
             return self._leaves.setdefault(token.text, value)
-        if token.kind is Kind.NUMBER:
+        if token.kind is Tag.NUMBER:
             value = self._build(token, self._arithmetic.number, token.text)
             return self._leaves.setdefault(token.text, value)
-        if token.kind is Kind.OPEN:
+        if token.kind is Tag.OPEN:
             value = self._sum()
-            self._expect(Kind.CLOSE)
+            self._expect(Tag.CLOSE)
             self._take()
             if token.text == "|":
                 return self._build(token, self._arithmetic.apply, Abs, [value])
             return value
-        if token.kind is Kind.CONSTANT:
+        if token.kind is Tag.CONSTANT:
             return Value(_CONSTANTS.get(token.text, S.Pi), constant=True)
-        if token.kind is Kind.FUNCTION:
+        if token.kind is Tag.FUNCTION:
             return self._call(token)
-        return self._radical(token) if token.kind is Kind.ROOT else self._fraction(token)
+        return self._radical(token) if token.kind is Tag.ROOT else self._fraction(token)
 
     def _call(self, function: Token) -> Value:
         name = spelling(function.text).lower()
         self._build(function, functions.check_supported, name)
         exponent = self._function_power(name) if self._next.kind in _POWERS else None
         opening = self._next
-        if opening.kind is Kind.OPEN and opening.text != "|":
+        if opening.kind is Tag.OPEN and opening.text != "|":
             arguments = self._arguments()
             # LaTeX shows no braces, so \sin{x}^2 looks like sin(x^2).
             bare = opening.text == "{" and self._tokens[self._position - 2].text != ")"
@@ -366,9 +364,9 @@ class Parser:
         """Read the 2 of sin^2(x)."""
         operator = self._take()
         exponent = None
-        if operator.kind is Kind.SUPERSCRIPT:
+        if operator.kind is Tag.SUPERSCRIPT:
             exponent = self._build(operator, self._arithmetic.number, operator.text)
-        elif self._next.kind is Kind.NUMBER or self._next.text == "{":
+        elif self._next.kind is Tag.NUMBER or self._next.text == "{":
             exponent = self._atom()
         if exponent is None or not exponent.expression.is_Integer or exponent.expression.p < 1:
             raise self._error(
@@ -384,22 +382,22 @@ class Parser:
         while self._next.text == ",":
             self._take()
             arguments.append(self._sum())
-        self._expect(Kind.CLOSE)
+        self._expect(Tag.CLOSE)
         self._take()
         return arguments
 
     def _bare_argument(self, function: Token) -> Value:
         """Read the 3x of sin 3x: constants and one name, which end at a sign or a function."""
         factors = [self._factor()]
-        while factors[-1].constant and self._next.kind in (Kind.NAME, Kind.CONSTANT):
+        while factors[-1].constant and self._next.kind in (Tag.NAME, Tag.CONSTANT):
             previous = self._tokens[self._position - 1]
-            if not self._touching and Kind.CONSTANT not in (previous.kind, self._next.kind):
+            if not self._touching and Tag.CONSTANT not in (previous.kind, self._next.kind):
                 break  # ln 2 x
             factors.append(self._factor())
-        ahead = self._tokens[self._position + (self._next.kind in (Kind.TIMES, Kind.DIVIDE))]
-        if ahead.kind in (*_ATOMS, *_POWERS) and ahead.kind is not Kind.FUNCTION:
+        ahead = self._tokens[self._position + (self._next.kind in (Tag.TIMES, Tag.DIVIDE))]
+        if ahead.kind in (*_ATOMS, *_POWERS) and ahead.kind is not Tag.FUNCTION:
             raise self._unclear_argument(function)
-        if ahead is not self._next and ahead.kind is Kind.SIGN:
+        if ahead is not self._next and ahead.kind is Tag.SIGN:
             raise self._unclear_argument(function)
         return self._build(function, self._arithmetic.multiply, factors)
 
@@ -414,7 +412,7 @@ class Parser:
     def _radical(self, sign: Token) -> Value:
         self._descend()
         index = self._atom() if self._next.text == "[" else Value(Rational(int(sign.text)), True)
-        bracketed = self._next.kind is Kind.OPEN
+        bracketed = self._next.kind is Tag.OPEN
         radicand = self._atom()
         self._depth -= 1
         if not bracketed and self._touching and self._next.kind in (*_ATOMS, *_POWERS):

@@ -6,20 +6,20 @@ from itertools import pairwise
 
 from symopt.compiler.text.census import TokenCounts, count_words
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.vocabulary import FUNCTIONS, Kind, Token
+from symopt.compiler.text.vocabulary import FUNCTIONS, Tag, Token
 
-_BREAKS = (Kind.SEPARATOR, Kind.NEWLINE)
-_INFIX = (Kind.TIMES, Kind.DIVIDE, Kind.POWER, Kind.RELATION, Kind.IN)
+_BREAKS = (Tag.SEPARATOR, Tag.NEWLINE)
+_INFIX = (Tag.TIMES, Tag.DIVIDE, Tag.POWER, Tag.RELATION, Tag.IN)
 _BULLET = re.compile(r"[-–—][ \t]")
 _ITEM = re.compile(r"[0-9]{1,3}\.\s")
-_RELATING = (Kind.RELATION, Kind.IN)
+_RELATING = (Tag.RELATION, Tag.IN)
 
 
 def formula(source: Source, tokens: list[Token]) -> tuple[Token | None, list[Token]]:
     """Return the name in a formula's heading, and its other tokens, joined across lines."""
-    lines = _lines(_without_alignment(tokens, before=(Kind.RELATION, Kind.SIGN)))
+    lines = _lines(_without_alignment(tokens, before=(Tag.RELATION, Tag.SIGN)))
     for _, line in pairwise(lines):
-        if line[0].kind is not Kind.SIGN:
+        if line[0].kind is not Tag.SIGN:
             raise source.error(
                 line[0].start,
                 "This line starts a second formula",
@@ -28,7 +28,7 @@ def formula(source: Source, tokens: list[Token]) -> tuple[Token | None, list[Tok
                 else "Give one formula. Break a long one at + or -, and start a comment with #.",
             )
     joined = [token for line in lines for token in line]
-    while joined and joined[-1].kind is Kind.SEPARATOR:
+    while joined and joined[-1].kind is Tag.SEPARATOR:
         joined.pop()
     skipped = _heading_length(joined)
     return (joined[0] if skipped else None), joined[skipped:]
@@ -54,8 +54,8 @@ def relations(source: Source, tokens: list[Token]) -> list[Token]:
                 f"'{first.text}' may be the number of an item or a factor",
                 "Remove it, or write the number without a full stop.",
             )
-        if first.kind is not Kind.SIGN or (related and _opens_with_relation(line)):
-            if doubtful is not None and first.kind is Kind.SIGN:
+        if first.kind is not Tag.SIGN or (related and _opens_with_relation(line)):
+            if doubtful is not None and first.kind is Tag.SIGN:
                 raise source.error(
                     doubtful.start,
                     "This line may continue the relation above or begin the one below",
@@ -63,12 +63,12 @@ def relations(source: Source, tokens: list[Token]) -> list[Token]:
                 )
             if joined:
                 end = joined[-1].end
-                joined.append(Token(Kind.SEPARATOR, ";", end, end))
+                joined.append(Token(Tag.SEPARATOR, ";", end, end))
             related, doubtful = False, None
         elif related:
             doubtful = doubtful or first
         for mark in _marks(line):
-            related = mark is not Kind.SEPARATOR
+            related = mark is not Tag.SEPARATOR
             doubtful = doubtful if related else None
         joined += line
     return joined
@@ -78,12 +78,12 @@ def _opens_with_relation(line: list[Token]) -> bool:
     return next(_marks(line), None) in _RELATING
 
 
-def _marks(line: list[Token]) -> Iterator[Kind]:
+def _marks(line: list[Token]) -> Iterator[Tag]:
     """Yield the relation signs and the separators, but not the comma of [0, 1] or max(x, y)."""
     depth = 0
     for token in line:
-        depth += (token.kind is Kind.OPEN) - (token.kind is Kind.CLOSE)
-        if token.kind in _RELATING or (token.kind is Kind.SEPARATOR and depth == 0):
+        depth += (token.kind is Tag.OPEN) - (token.kind is Tag.CLOSE)
+        if token.kind in _RELATING or (token.kind is Tag.SEPARATOR and depth == 0):
             yield token.kind
 
 
@@ -92,13 +92,13 @@ def _lines(tokens: list[Token]) -> list[list[Token]]:
     lines: list[list[Token]] = []
     depth, broken = 0, False
     # Outside the loop, since looking up a member of an Enum is slow in Python 3.11.
-    newline, opening, closing = Kind.NEWLINE, Kind.OPEN, Kind.CLOSE
+    newline, opening, closing = Tag.NEWLINE, Tag.OPEN, Tag.CLOSE
     for token in tokens:
         if token.kind is newline:
             broken = depth == 0
             continue
         if not lines or (
-            broken and token.kind not in _INFIX and lines[-1][-1].kind not in (Kind.SIGN, *_INFIX)
+            broken and token.kind not in _INFIX and lines[-1][-1].kind not in (Tag.SIGN, *_INFIX)
         ):
             lines.append([])
         broken = False
@@ -107,16 +107,16 @@ def _lines(tokens: list[Token]) -> list[list[Token]]:
     return lines
 
 
-def _without_alignment(tokens: list[Token], before: tuple[Kind, ...]) -> list[Token]:
+def _without_alignment(tokens: list[Token], before: tuple[Tag, ...]) -> list[Token]:
     """Drop each & that aligns LaTeX: at either end of a line, or touching a relation sign."""
     if all(token.text != "&" for token in tokens):
         return tokens
     kept: list[Token] = []
     for token in tokens:
-        if token.kind in before or token.kind is Kind.NEWLINE:
+        if token.kind in before or token.kind is Tag.NEWLINE:
             while kept and kept[-1].text == "&":
                 kept.pop()
-        if token.text != "&" or (kept and kept[-1].kind not in (Kind.NEWLINE, *_RELATING)):
+        if token.text != "&" or (kept and kept[-1].kind not in (Tag.NEWLINE, *_RELATING)):
             kept.append(token)
     return kept
 
@@ -127,11 +127,11 @@ def _without_list_brackets(tokens: list[Token]) -> list[Token]:
     opened: list[int] = []
     last_relation = -1
     for i, token in enumerate(tokens):
-        if token.kind is Kind.RELATION:
+        if token.kind is Tag.RELATION:
             last_relation = i
-        elif token.kind is Kind.OPEN:
+        elif token.kind is Tag.OPEN:
             opened.append(i)
-        elif token.kind is Kind.CLOSE and (start := opened.pop()) < last_relation:
+        elif token.kind is Tag.CLOSE and (start := opened.pop()) < last_relation:
             partner[start] = i
     dropped = {-1, len(tokens)}
     for start, end in sorted(partner.items()):
@@ -142,14 +142,14 @@ def _without_list_brackets(tokens: list[Token]) -> list[Token]:
 
 def without_headings(tokens: list[Token], census: TokenCounts) -> list[Token]:
     """Drop the "g(x, y) =" of each "g(x, y) = x + y <= 1", if g means nothing else."""
-    starts = [0, *(i + 1 for i, token in enumerate(tokens) if token.kind is Kind.SEPARATOR)]
+    starts = [0, *(i + 1 for i, token in enumerate(tokens) if token.kind is Tag.SEPARATOR)]
     dropped: set[int] = set()
     for start in starts:
         if start in dropped or [t.text for t in tokens[start + 1 : start + 2]] != ["("]:
             continue
         if (end := _heading_end(tokens, start)) and census.is_unique(tokens[start].text):
             rest = (tokens[i].kind for i in range(end, len(tokens)))
-            if next((k for k in rest if k in (Kind.RELATION, Kind.SEPARATOR)), 0) is Kind.RELATION:
+            if next((k for k in rest if k in (Tag.RELATION, Tag.SEPARATOR)), 0) is Tag.RELATION:
                 dropped.update(range(start, end))
     return [token for i, token in enumerate(tokens) if i not in dropped] if dropped else tokens
 
@@ -163,14 +163,14 @@ def _heading_length(tokens: list[Token]) -> int:
 
 def _heading_end(tokens: list[Token], start: int) -> int:
     """Find the place after a name, its arguments if any, and "="; 0 if they are not there."""
-    if len(tokens) < start + 2 or tokens[start].kind is not Kind.NAME:
+    if len(tokens) < start + 2 or tokens[start].kind is not Tag.NAME:
         return 0
     end = start + 1
     if tokens[end].text == "(":
         if tokens[start].text.lower() in FUNCTIONS:
             return 0
         end += 1
-        while end < len(tokens) and (tokens[end].kind is Kind.NAME or tokens[end].text in ",;"):
+        while end < len(tokens) and (tokens[end].kind is Tag.NAME or tokens[end].text in ",;"):
             end += 1
         if end == len(tokens) or tokens[end].text != ")":
             return 0

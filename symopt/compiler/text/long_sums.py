@@ -14,7 +14,7 @@ from symopt.compiler.text.arithmetic import Arithmetic, decimal
 from symopt.compiler.text.grammar import Parser
 from symopt.compiler.text.names import Names
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.vocabulary import Kind, Token
+from symopt.compiler.text.vocabulary import Tag, Token
 
 LONG = 2000  # terms; a shorter sum is kept in SymPy, as it was written
 _HIGH = 32  # past this degree, the terms must be weighed before they are built
@@ -35,14 +35,14 @@ def read_long_sum(source: Source, tokens: Sequence[Token], names: Names) -> Long
     """Return None unless the formula is long, and is a sum of monomials of low degree."""
     plain: list[tuple[str, Token]] = []
     others: list[Token] = []
-    depth, monomial = 0, Kind.MONOMIAL
+    depth, monomial = 0, Tag.MONOMIAL
     for token in tokens:
         if token.kind is monomial and depth == 0:  # it has a sign on either side
             plain.append((others.pop().text, token))
         else:
             others.append(token)
             if token.text not in "+-":
-                depth += (token.kind is Kind.OPEN) - (token.kind is Kind.CLOSE)
+                depth += (token.kind is Tag.OPEN) - (token.kind is Tag.CLOSE)
     if len(plain) < LONG:
         return None
     reader = _Reader(source, names)

@@ -16,15 +16,15 @@ from symopt.compiler.text.vocabulary import (
     FUNCTIONS,
     GREEK_NAMES,
     REFUSED,
-    Kind,
+    Tag,
     Token,
     is_function,
 )
 
 # For the loops over all tokens: looking up a member of an Enum is slow in Python 3.11.
-_NAME, _NUMBER = Kind.NAME, Kind.NUMBER
-_VARYING = (Kind.NAME, Kind.MONOMIAL)
-_POWERS, _FACTORS = (Kind.POWER, Kind.SUPERSCRIPT), (Kind.OPEN, Kind.NAME)
+_NAME, _NUMBER = Tag.NAME, Tag.NUMBER
+_VARYING = (Tag.NAME, Tag.MONOMIAL)
+_POWERS, _FACTORS = (Tag.POWER, Tag.SUPERSCRIPT), (Tag.OPEN, Tag.NAME)
 _LONGEST_FUNCTION = max(map(len, FUNCTIONS))
 # sinx, sin3x, ln2. The longest name comes first, so that sinhx is not sin with hx.
 _RUN_ON = re.compile(rf"({'|'.join(sorted(ELEMENTARY, key=len, reverse=True))})[0-9]*(.*)")
@@ -71,7 +71,7 @@ class Names:
         self._integers = set(map(key_of, integers))
         self._declared_keys = {key_of(name): symbol for name, symbol in declared.items()}
         self._symbols: dict[str, Symbol] = {}
-        self._readings: dict[str, list[tuple[Kind, str]]] = {}
+        self._readings: dict[str, list[tuple[Tag, str]]] = {}
         in_goal = count_words(goals)
         self.uses = in_goal + count_words(conditions)
         self._called: Counter[str] = Counter()
@@ -177,14 +177,14 @@ class Names:
     def is_declared(self, word: str) -> bool:
         return word in self._declared or key_of(word) in self._declared_keys
 
-    def _read(self, word: str, following: Sequence[Token]) -> list[tuple[Kind, str]]:
+    def _read(self, word: str, following: Sequence[Token]) -> list[tuple[Tag, str]]:
         if self.is_declared(word):
-            return [(Kind.NAME, word)]
+            return [(Tag.NAME, word)]
         if word.lower() in REFUSED:
             cause, remedy = REFUSED[word.lower()]
             raise _Doubt(f"'{word}' {cause}", remedy)
         if is_function(word):
-            return [(Kind.FUNCTION, word)]
+            return [(Tag.FUNCTION, word)]
         if pieces := self._peel(word, following):
             return pieces
         if (bare := _RUN_ON.fullmatch(word)) and (
@@ -200,12 +200,12 @@ class Names:
             raise _Doubt(f"'{word}' runs into a function", f"Write {word[0]}*{word[1:]}(...).")
         return [self._admit(piece) for piece in self._split(word)]
 
-    def _peel(self, word: str, following: Sequence[Token]) -> list[tuple[Kind, str]] | None:
+    def _peel(self, word: str, following: Sequence[Token]) -> list[tuple[Tag, str]] | None:
         """Split xsin(x), xe^x and πx, if the rest of the word also stands alone."""
         head, last = word[:-1], word[-1]
         euler = last in "eE" and not self.is_declared(last) and last not in self._bounded
         if euler and word in self._exponentials and key_of(head) in self._alone:
-            return [self._admit(head), (Kind.CONSTANT, last)]
+            return [self._admit(head), (Tag.CONSTANT, last)]
         for pi in ("π", "pi") if self._functions else ("π",):
             if word.startswith(pi) and key_of(word[len(pi) :]) in self._alone:
                 return [self._admit(pi), self._admit(word[len(pi) :])]
@@ -213,7 +213,7 @@ class Names:
             for cut in range(max(len(word) - _LONGEST_FUNCTION, 1), len(word)):
                 head, name = word[:cut], word[cut:]
                 if name in FUNCTIONS and not self.is_declared(name) and key_of(head) in self._alone:
-                    return [self._admit(head), (Kind.FUNCTION, name)]
+                    return [self._admit(head), (Tag.FUNCTION, name)]
         return None
 
     def _split(self, word: str) -> list[str]:
@@ -255,18 +255,18 @@ class Names:
         related = name in self._bounded or first in self._in_goal_keys
         return first if indexed or (related and key_of(name) not in self._in_goal_keys) else None
 
-    def _admit(self, name: str) -> tuple[Kind, str]:
+    def _admit(self, name: str) -> tuple[Tag, str]:
         """Make a symbol for a name, unless it is a constant or may mean something else."""
         if self.is_declared(name):
-            return Kind.NAME, name
+            return Tag.NAME, name
         key, spelt = key_of(name), spelling(name)
         if key == "pi":
-            return Kind.CONSTANT, name
+            return Tag.CONSTANT, name
         if name in ("Pi", "PI") and name not in self._bounded:
             raise _Doubt(f"'{name}' may be a variable or the number π", f"Write pi, or {DECLARE}.")
         if key in _NUMBER_LIKE and not self._is_variable(key):
             if _NUMBER_LIKE[key][0] == _EULER and (self._functions or self._exponentials):
-                return Kind.CONSTANT, key
+                return Tag.CONSTANT, key
             raise _Doubt(
                 f"'{name}' may be a variable or {_NUMBER_LIKE[key][0]}",
                 f"{_SPELLED[_NUMBER_LIKE[key][0]]} If {name} is a variable, {DECLARE}.",
@@ -296,7 +296,7 @@ class Names:
                 f"'{name}' and '{symbol.name}' may be one variable or two",
                 f"Keep to one spelling, or {DECLARE}.",
             )
-        return Kind.NAME, name
+        return Tag.NAME, name
 
     def _is_variable(self, letter: str) -> bool:
         """Say whether a letter that often means a number is used as a variable."""
@@ -335,7 +335,7 @@ class Names:
         if not following or following[0].kind not in _FACTORS:
             return
         word, after = token.text, following[0]
-        if after.kind is Kind.NAME:
+        if after.kind is Tag.NAME:
             for name in (word, after.text):
                 if self.uses[name] == 1 and self._is_plain_word(name):
                     raise _Doubt(
@@ -370,7 +370,7 @@ class Names:
 
 def _exponential_bases(tokens: Sequence[Token]) -> Iterator[str]:
     """Yield the token before each power whose exponent holds a name, such as the e of e^-x."""
-    power = Kind.POWER
+    power = Tag.POWER
     for i in (i for i, token in enumerate(tokens) if token.kind is power and i):
         base, depth = tokens[i - 1].text, 0
         for j in range(i + 1, len(tokens)):
@@ -379,8 +379,8 @@ def _exponential_bases(tokens: Sequence[Token]) -> Iterator[str]:
                 if not is_function(base):  # sin^2 x
                     yield base
                 break
-            depth += (token.kind is Kind.OPEN) - (token.kind is Kind.CLOSE)
-            if depth <= 0 and token.kind is not Kind.SIGN:
+            depth += (token.kind is Tag.OPEN) - (token.kind is Tag.CLOSE)
+            if depth <= 0 and token.kind is not Tag.SIGN:
                 break
 
 
@@ -389,18 +389,18 @@ def _bounded_names(tokens: Sequence[Token]) -> Iterator[str]:
     sides: list[list[Token]] = [[]]
     joints: list[Token] = []
     for token in tokens:
-        if token.kind in (Kind.RELATION, Kind.SEPARATOR):
+        if token.kind in (Tag.RELATION, Tag.SEPARATOR):
             sides.append([])
             joints.append(token)
         else:
             sides[-1].append(token)
     for joint, (left, right) in zip(joints, pairwise(sides)):
-        if joint.kind is Kind.RELATION:
+        if joint.kind is Tag.RELATION:
             for side, other in ((left, right), (right, left)):
                 if len(side) == 1 and all(token.kind not in _VARYING for token in other):
                     yield side[0].text
     for before, side, after in zip([None, *joints], sides, joints):
-        starts = before is None or before.kind is Kind.SEPARATOR
+        starts = before is None or before.kind is Tag.SEPARATOR
         if starts and len(side) == 1 and after.text == ",":
             yield side[0].text
 

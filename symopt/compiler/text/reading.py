@@ -22,7 +22,7 @@ from symopt.compiler.text.sets import named_members, without_sets
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.summation import without_sums
 from symopt.compiler.text.tokens import tokenize
-from symopt.compiler.text.vocabulary import Kind, Token
+from symopt.compiler.text.vocabulary import Tag, Token
 from symopt.errors import InputError, ParseError
 
 
@@ -118,7 +118,7 @@ def _read(
         *([heading.text] if heading else []),
     ]
     over = named_members(tokens[domain]) if domain else []
-    if domain and over and all(t.kind is Kind.NAME or t.text in "(,;)" for t in tokens[domain]):
+    if domain and over and all(t.kind is Tag.NAME or t.text in "(,;)" for t in tokens[domain]):
         tokens[domain] = []
     for source in tokens:
         strays.check_labels(source, tokens[source])

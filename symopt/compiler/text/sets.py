@@ -8,7 +8,7 @@ from itertools import accumulate, takewhile
 from symopt.compiler.text.census import TokenCounts, count_words
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import spelling
-from symopt.compiler.text.vocabulary import ENDS, QUALITIES, Kind, Token, split_at
+from symopt.compiler.text.vocabulary import ENDS, QUALITIES, Tag, Token, split_at
 from symopt.errors import ParseError
 
 _REMEDY = "Write x in [0, 1], x in {0, 1}, x in Z or x in R, or use inequalities."
@@ -22,7 +22,7 @@ def without_sets(
     source: Source, tokens: list[Token], census: TokenCounts
 ) -> tuple[list[Token], list[Token]]:
     """Return a list of relations with each membership spelt out, and the names of the integers."""
-    if all(token.kind is not Kind.IN and token.text.lower() not in QUALITIES for token in tokens):
+    if all(token.kind is not Tag.IN and token.text.lower() not in QUALITIES for token in tokens):
         return tokens, []
     result: list[Token] = []
     integers: list[Token] = []
@@ -33,7 +33,7 @@ def without_sets(
         item, words = _cut_words(whole, census)
         if item and settled:
             bounded = []
-        at = next((i for i, token in enumerate(item) if token.kind is Kind.IN), None)
+        at = next((i for i, token in enumerate(item) if token.kind is Tag.IN), None)
         if at is not None:
             members = _members(source, [*listed, *item[:at]], item[at])
             members, relations, are_whole = _relations(
@@ -49,8 +49,8 @@ def without_sets(
             listed += [*item, *separator]
             continue
         else:
-            result += [*listed, *item, *(separator or [Token(Kind.SEPARATOR, ";", 0, 0)])]
-            sides = [side for side in split_at(item, Kind.RELATION) if count_words([side])]
+            result += [*listed, *item, *(separator or [Token(Tag.SEPARATOR, ";", 0, 0)])]
+            sides = [side for side in split_at(item, Tag.RELATION) if count_words([side])]
             is_bound = [len(side) for side in sides] == [1]
             bounded = [*bounded, [*listed[::2], *sides[0]]] if is_bound else []
         if words:
@@ -81,7 +81,7 @@ def _described(source: Source, bounded: list[list[Token]], words: list[Token]) -
     """Return the names that the words speak of."""
     plural = any(word.text.lower() in ("integers", "reals", "numbers", "are") for word in words)
     names = bounded[0] if len(bounded) == 1 else []
-    if len(names) <= plural or any(name.kind is not Kind.NAME for name in names):
+    if len(names) <= plural or any(name.kind is not Tag.NAME for name in names):
         written = " ".join(word.text for word in words)
         raise source.error(
             words[0].start,
@@ -91,27 +91,27 @@ def _described(source: Source, bounded: list[list[Token]], words: list[Token]) -
     return names
 
 
-def _made(place: Token, kind: Kind, text: str) -> Token:
+def _made(place: Token, kind: Tag, text: str) -> Token:
     return Token(kind, text, place.start, place.end)
 
 
 def _having(name: Token, quality: str) -> list[Token]:
     """Return the relation that a quality stands for, if any."""
     made = partial(_made, name._replace(start=name.end))
-    zero, end = made(Kind.NUMBER, "0"), made(Kind.SEPARATOR, ";")
+    zero, end = made(Tag.NUMBER, "0"), made(Tag.SEPARATOR, ";")
     if quality == "{0,1}":
-        less_one = [name, made(Kind.SIGN, "-"), made(Kind.NUMBER, "1")]
-        factor = [made(Kind.TIMES, "*"), made(Kind.OPEN, "{"), *less_one, made(Kind.CLOSE, "}")]
-        return [name, *factor, made(Kind.RELATION, "="), zero, end]
-    return [] if quality in "RZ" else [name, made(Kind.RELATION, quality), zero, end]
+        less_one = [name, made(Tag.SIGN, "-"), made(Tag.NUMBER, "1")]
+        factor = [made(Tag.TIMES, "*"), made(Tag.OPEN, "{"), *less_one, made(Tag.CLOSE, "}")]
+        return [name, *factor, made(Tag.RELATION, "="), zero, end]
+    return [] if quality in "RZ" else [name, made(Tag.RELATION, quality), zero, end]
 
 
 def named_members(tokens: list[Token]) -> list[Token]:
     r"""The names of "x, y" or "x \in S", as under \min; none if there are other relations."""
-    if any(token.kind is Kind.RELATION for token in tokens):
+    if any(token.kind is Tag.RELATION for token in tokens):
         return []
-    heads = (takewhile(lambda t: t.kind is not Kind.IN, item) for item, _ in _items(tokens))
-    return [token for head in heads for token in head if token.kind is Kind.NAME]
+    heads = (takewhile(lambda t: t.kind is not Tag.IN, item) for item, _ in _items(tokens))
+    return [token for head in heads for token in head if token.kind is Tag.NAME]
 
 
 def _items(tokens: Sequence[Token]) -> Iterator[tuple[list[Token], list[Token]]]:
@@ -119,8 +119,8 @@ def _items(tokens: Sequence[Token]) -> Iterator[tuple[list[Token], list[Token]]]
     item: list[Token] = []
     depth = 0
     for token in tokens:
-        depth += (token.kind is Kind.OPEN) - (token.kind is Kind.CLOSE)
-        if token.kind is Kind.SEPARATOR and depth == 0:
+        depth += (token.kind is Tag.OPEN) - (token.kind is Tag.CLOSE)
+        if token.kind is Tag.SEPARATOR and depth == 0:
             yield item, [token]
             item = []
         else:
@@ -133,7 +133,7 @@ def _members(source: Source, tokens: list[Token], sign: Token) -> list[Token]:
         tokens = tokens[1:-1]
     names, commas = tokens[::2], tokens[1::2]
     listed = len(names) > len(commas) and all(t.text == "," for t in commas)
-    if not listed or any(t.kind is not Kind.NAME for t in names):
+    if not listed or any(t.kind is not Tag.NAME for t in names):
         raise source.error(sign.start, "Only names can stand before 'in'", _REMEDY)
     return names
 
@@ -143,11 +143,11 @@ def _relations(
 ) -> tuple[list[Token], list[Token], bool]:
     """Return the members or a vector's entries, their relations, and whether they are integers."""
     made = partial(_made, sign)
-    if tokens and tokens[0].kind is Kind.OPEN:
+    if tokens and tokens[0].kind is Tag.OPEN:
         before, after, is_power = _bracketed(source, sign, tokens)
     else:
         relation, is_power = _reals(source, sign, tokens)
-        before, after = [], [made(Kind.RELATION, relation), made(Kind.NUMBER, "0")] * bool(relation)
+        before, after = [], [made(Tag.RELATION, relation), made(Tag.NUMBER, "0")] * bool(relation)
     are_whole = spelling(tokens[0].text) in ("Z", "N_0")
     if is_power and len(members) == 1 and (before or after or are_whole):
         (vector,) = members
@@ -161,12 +161,12 @@ def _relations(
             )
     relations: list[Token] = []
     for member in members if before or after else ():
-        if after and after[0].kind is Kind.OPEN:  # one of several values: their product is zero
+        if after and after[0].kind is Tag.OPEN:  # one of several values: their product is zero
             for token in after:
-                relations += (member, made(Kind.SIGN, "-")) if token.kind is Kind.IN else (token,)
+                relations += (member, made(Tag.SIGN, "-")) if token.kind is Tag.IN else (token,)
         else:
             relations += (*before, member, *after)
-        relations.append(made(Kind.SEPARATOR, ";"))
+        relations.append(made(Tag.SEPARATOR, ";"))
     return members, relations, are_whole
 
 
@@ -194,7 +194,7 @@ def _bracketed(
     source: Source, sign: Token, tokens: list[Token]
 ) -> tuple[list[Token], list[Token], bool]:
     """The tokens before and after a member, and whether the set is raised to a power."""
-    depths = accumulate((t.kind is Kind.OPEN) - (t.kind is Kind.CLOSE) for t in tokens)
+    depths = accumulate((t.kind is Tag.OPEN) - (t.kind is Tag.CLOSE) for t in tokens)
     end = next(i for i, depth in enumerate(depths) if depth == 0)
     opening, closing, power = tokens[0], tokens[end], tokens[end + 1 :]
     written = source.text[closing.end : tokens[-1].end].replace(" ", "")
@@ -205,14 +205,14 @@ def _bracketed(
     if not all(entries) or opening.text == "|" or (opening.text != "{" and len(entries) != 2):
         raise _unknown(source, sign)
     made = partial(_made, sign)
-    left, right = made(Kind.OPEN, "("), made(Kind.CLOSE, ")")
+    left, right = made(Tag.OPEN, "("), made(Tag.CLOSE, ")")
     if opening.text == "{":
         factors = [t for entry in entries for t in (left, sign, left, *entry, right, right)]
-        return [], [*factors, made(Kind.RELATION, "="), made(Kind.NUMBER, "0")], bool(power)
+        return [], [*factors, made(Tag.RELATION, "="), made(Tag.NUMBER, "0")], bool(power)
     low, high = entries
-    before = [*low, made(Kind.RELATION, "<=" if opening.text == "[" else "<")]
-    after = [made(Kind.RELATION, "<=" if closing.text == "]" else "<"), *high]
-    if any(t.kind in (Kind.RELATION, Kind.IN) for t in (*low, *high)):
+    before = [*low, made(Tag.RELATION, "<=" if opening.text == "[" else "<")]
+    after = [made(Tag.RELATION, "<=" if closing.text == "]" else "<"), *high]
+    if any(t.kind in (Tag.RELATION, Tag.IN) for t in (*low, *high)):
         raise _unknown(source, sign)
     before = [] if _is_infinite(low, "-") else before
     after = [] if _is_infinite(high, "+") else after

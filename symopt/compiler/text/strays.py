@@ -16,7 +16,7 @@ from symopt.compiler.text.vocabulary import (
     FUNCTIONS,
     REFUSED,
     STARTS,
-    Kind,
+    Tag,
     Token,
     is_function,
     split_at,
@@ -24,7 +24,7 @@ from symopt.compiler.text.vocabulary import (
 
 Texts = Mapping[Source, Sequence[Token]]
 
-_POWERS = (Kind.POWER, Kind.SUPERSCRIPT)
+_POWERS = (Tag.POWER, Tag.SUPERSCRIPT)
 _LABEL = re.compile(r"[(\[] ?(?:[0-9]{1,3}(?:[-.][0-9]{1,3})?[a-d]?|[^\W\d][\w ]*) ?[)\]]")
 _ROW = re.compile(r"[cCR][0-9]+(?= +[^\W\dcCR])")  # R1 x + y <= 4
 _UNITS = "ghklmsKLM"  # as in 10m or 5k
@@ -36,10 +36,10 @@ _LOOK_ALIKES = str.maketrans(  # Cyrillic, then Greek
 
 def check_labels(source: Source, tokens: Sequence[Token]) -> None:
     """Refuse the (2), [3] or (a) beside a formula: a factor would need no brackets."""
-    for item in split_at(tokens, Kind.SEPARATOR):
+    for item in split_at(tokens, Tag.SEPARATOR):
         for at in (i for i, token in enumerate(item) if token.text in ("(", "[")):
             if label := _LABEL.match(source.text, item[at].start):
-                end = next((i for i in range(at, len(item)) if item[i].kind is Kind.CLOSE), at)
+                end = next((i for i in range(at, len(item)) if item[i].kind is Tag.CLOSE), at)
                 before, after = item[max(at - 5, 0) : at], item[end + 1 : end + 3]
                 if _is_label(before, item[at : end + 1], after):
                     raise source.error(
@@ -55,7 +55,7 @@ def _is_label(before: Sequence[Token], label: Sequence[Token], after: Sequence[T
     if not before:
         if not after:
             return False
-        if after[0].start == label[-1].end and (after[0].kind is Kind.OPEN or len(label) > 4):
+        if after[0].start == label[-1].end and (after[0].kind is Tag.OPEN or len(label) > 4):
             return False
         negative = after[0].text == "-" and after[-1].start == after[0].end > label[-1].end + 1
         return negative or after[0].kind in STARTS  # (1) -x <= 1, (a) x <= 1
@@ -64,8 +64,8 @@ def _is_label(before: Sequence[Token], label: Sequence[Token], after: Sequence[T
         is_function(token.text) and following.kind in _POWERS
         for token, following in pairwise(before)
     )
-    apart = last.end < label[0].start or last.kind is Kind.NUMBER
-    ends_side = not after or (after[0].kind is Kind.RELATION and last.end < label[0].start)
+    apart = last.end < label[0].start or last.kind is Tag.NUMBER
+    ends_side = not after or (after[0].kind is Tag.RELATION and last.end < label[0].start)
     return ends_side and last.kind in ENDS and apart and not called
 
 
@@ -73,7 +73,7 @@ def check_factors(texts: Texts, lists: Sequence[Source], names: Names) -> None:
     """Refuse the kg of x <= 10 kg: a name that occurs only where a unit or a remark would."""
     tails = [(source, *tail) for source in lists for tail in _tails(texts[source])]
     for source in lists:
-        for item in filter(None, split_at(texts[source], Kind.SEPARATOR)):
+        for item in filter(None, split_at(texts[source], Tag.SEPARATOR)):
             for word in _margins(source, item, names):
                 if names.uses[word.text] == 1 and not names.is_declared(word.text):
                     raise source.error(
@@ -88,7 +88,7 @@ def check_factors(texts: Texts, lists: Sequence[Source], names: Names) -> None:
         (source, token)
         for source in lists
         for previous, token in pairwise(texts[source])
-        if previous.kind in ENDS and token.kind is Kind.NAME and _is_remark(token.text, names)
+        if previous.kind in ENDS and token.kind is Tag.NAME and _is_remark(token.text, names)
     }
     elsewhere = names.uses - Counter(token.text for _, token in marginal)
     attested = {key_of(part) for word in elsewhere for part in names.parts(word)}
@@ -98,8 +98,8 @@ def check_factors(texts: Texts, lists: Sequence[Source], names: Names) -> None:
         return not any(key_of(p) in attested or names.is_declared(p) or _is_fixed(p) for p in parts)
 
     for source, tail, bare in tails:
-        words = [token for token in tail if token.kind is Kind.NAME]
-        apart, bracketed = not source.text[tail[0].start - 1].isdigit(), tail[0].kind is Kind.OPEN
+        words = [token for token in tail if token.kind is Tag.NAME]
+        apart, bracketed = not source.text[tail[0].start - 1].isdigit(), tail[0].kind is Tag.OPEN
         for word in (
             filter(is_new, words) if all(map(is_new, words)) or (apart and bracketed) else ()
         ):
@@ -119,8 +119,8 @@ def _margins(source: Source, item: Sequence[Token], names: Names) -> Iterator[To
     if _ROW.match(source.text, item[0].start):
         yield item[0]
     *rest, last = item
-    if last.kind is Kind.NAME and rest and rest[-1].kind in (Kind.SIGN, Kind.RELATION):
-        is_inequality = any(t.kind is Kind.RELATION and t.text[0] in "<>" for t in rest)
+    if last.kind is Tag.NAME and rest and rest[-1].kind in (Tag.SIGN, Tag.RELATION):
+        is_inequality = any(t.kind is Tag.RELATION and t.text[0] in "<>" for t in rest)
         is_word = _is_remark(last.text, names) and not _is_fixed(last.text)
         if is_inequality and is_word and count_words([rest]):
             yield last
@@ -128,15 +128,15 @@ def _margins(source: Source, item: Sequence[Token], names: Names) -> Iterator[To
 
 def _tails(tokens: Sequence[Token]) -> Iterator[tuple[Sequence[Token], bool]]:
     """Yield what ends a side without an operator, and whether only a number precedes it."""
-    for item in split_at(tokens, Kind.SEPARATOR):
-        sides = split_at(item, Kind.RELATION)
+    for item in split_at(tokens, Tag.SEPARATOR):
+        sides = split_at(item, Tag.RELATION)
         for side in sides:
-            *others, term = split_at(side, Kind.SIGN)
+            *others, term = split_at(side, Tag.SIGN)
             for at in range(1, len(term)):
                 token, previous = term[at], term[at - 1]
                 if previous.text.lower() in FUNCTIONS:
                     break
-                if token.kind is Kind.NAME:
+                if token.kind is Tag.NAME:
                     starts = token.text not in ("pi", "π")
                 else:  # but not the braces of a \frac
                     starts = token.text in "([" or (
@@ -188,7 +188,7 @@ def check_twins(texts: Texts, names: Names, heading: Token | None) -> None:
         tuple[Source, Sequence[Token], set[str]]
     ] = []  # each formula or relation, with the names in it
     for source, tokens in texts.items() if twins else ():
-        for item in filter(None, split_at(tokens, Kind.SEPARATOR)):
+        for item in filter(None, split_at(tokens, Tag.SEPARATOR)):
             words = [*count_words([item]), *([heading.text] if heading and not places else [])]
             places.append((source, item, {key_of(p) for word in words for p in names.parts(word)}))
     for pair in twins:

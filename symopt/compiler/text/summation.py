@@ -6,7 +6,7 @@ from dataclasses import replace
 from symopt.compiler.text.limits import MAX_SUMMED_CHARACTERS
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import lexemes
-from symopt.compiler.text.vocabulary import SIGNS, Kind
+from symopt.compiler.text.vocabulary import SIGNS, Tag
 
 _SIGN = re.compile(r"\#[^\n]*|(?P<sum>\\sum(?![a-zA-Z])|∑|Σ(?=_\{[a-z] *=))")
 _RANGE = re.compile(
@@ -16,8 +16,8 @@ _RANGE = re.compile(
 )
 _WHOLE = re.compile(r"\ *[0-9]{1,9}(?:\ *[-+]\ *[0-9]{1,9})*\ *")
 _PIECE = re.compile(r"_\{(?P<braced>[^{}]*)\}|_(?P<letter>[a-z])|\\?[a-zA-Z]+")
-_JOINING = (Kind.TIMES, Kind.DIVIDE, Kind.POWER)
-_ENDING = (Kind.RELATION, Kind.IN, Kind.SEPARATOR, Kind.NEWLINE, Kind.CLOSE)
+_JOINING = (Tag.TIMES, Tag.DIVIDE, Tag.POWER)
+_ENDING = (Tag.RELATION, Tag.IN, Tag.SEPARATOR, Tag.NEWLINE, Tag.CLOSE)
 
 
 def without_sums(source: Source) -> Source:
@@ -94,16 +94,16 @@ def _summand_end(text: str, start: int, index: str) -> int:
     end, depth, complete = start, 0, False
     for lexeme in lexemes(text, start):
         kind = SIGNS.get(lexeme[0], (None,))[0]
-        if kind is Kind.BAR:
-            kind = Kind.CLOSE if complete else Kind.OPEN
+        if kind is Tag.BAR:
+            kind = Tag.CLOSE if complete else Tag.OPEN
         if depth == 0:
             inner = _RANGE.match(text, lexeme.end())
-            wide = re.match(r"\n|\t|  |\\q?quad", lexeme[0]) or kind is Kind.SIGN
+            wide = re.match(r"\n|\t|  |\\q?quad", lexeme[0]) or kind is Tag.SIGN
             if kind in _ENDING or (wide and complete) or (inner and inner["index"] == index):
                 break
         if lexeme.lastgroup != "blank":
-            depth += (kind is Kind.OPEN) - (kind is Kind.CLOSE)
-            complete = kind not in (*_JOINING, Kind.SIGN, Kind.OPEN) and lexeme[0] != "\n"
+            depth += (kind is Tag.OPEN) - (kind is Tag.CLOSE)
+            complete = kind not in (*_JOINING, Tag.SIGN, Tag.OPEN) and lexeme[0] != "\n"
             end = lexeme.end() if complete else end
     return end
 

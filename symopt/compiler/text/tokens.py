@@ -14,7 +14,7 @@ from symopt.compiler.text.vocabulary import (
     GREEK_NAMES,
     REFUSED,
     SIGNS,
-    Kind,
+    Tag,
     Token,
     log_base,
 )
@@ -66,8 +66,8 @@ _PATTERN = rf"""
 _FLAGS = re.VERBOSE | re.DOTALL
 _TOKEN = re.compile(_PATTERN, _FLAGS)
 _TERM_OR_TOKEN = re.compile(rf"\ ?(?P<by>[-+])\ ?(?P<term>{MONOMIAL}) | {_PATTERN}", _FLAGS)
-_BRACKET_KINDS = (Kind.OPEN, Kind.CLOSE)
-_OPERAND_ENDS = (Kind.MONOMIAL, Kind.NAME, Kind.NUMBER, Kind.CLOSE)
+_BRACKET_KINDS = (Tag.OPEN, Tag.CLOSE)
+_OPERAND_ENDS = (Tag.MONOMIAL, Tag.NAME, Tag.NUMBER, Tag.CLOSE)
 _DECIMAL_COMMA = re.compile(r"(?:,|\{,\})[0-9]")
 _BOUNDARY = re.compile(r"[,;&\n]|\band\b")
 _DIRECTION = re.compile(r"(?P<less>[<≤⩽]|\\le(?!ft))|[>≥⩾]|\\ge")
@@ -88,8 +88,8 @@ def tokenize(source: Source) -> list[Token]:
         tokens.append(token)
         if token.kind not in _BRACKET_KINDS:
             continue
-        if token.kind is Kind.OPEN:
-            if len(tokens) > 1 and tokens[-2].kind is Kind.IN and token.text in "([":
+        if token.kind is Tag.OPEN:
+            if len(tokens) > 1 and tokens[-2].kind is Tag.IN and token.text in "([":
                 interval = token
             opened.append(token)
             if len(opened) > MAX_DEPTH:
@@ -138,8 +138,8 @@ def spelling(word: str) -> str:
 
 
 def _scan(source: Source) -> Iterator[Token]:
-    sign, monomial = Kind.SIGN, Kind.MONOMIAL  # looking up a member of an Enum is slow
-    previous: Kind | None = None  # the last that is no line break or &
+    sign, monomial = Tag.SIGN, Tag.MONOMIAL  # looking up a member of an Enum is slow
+    previous: Tag | None = None  # the last that is no line break or &
     depth = -1  # of the brackets after "in"; -1 when there is no set in progress
     for match in _TERM_OR_TOKEN.finditer(source.text, *source.span):
         group = match.lastgroup
@@ -155,12 +155,12 @@ def _scan(source: Source) -> Iterator[Token]:
                 continue
             if (token := _token(source, part, in_set=depth == 1)) is None:
                 continue
-            if token.kind is Kind.IN:
+            if token.kind is Tag.IN:
                 depth = 0
-            elif depth == 0 and token.kind in (Kind.SEPARATOR, Kind.NEWLINE):
+            elif depth == 0 and token.kind in (Tag.SEPARATOR, Tag.NEWLINE):
                 depth = -1
             elif depth >= 0:
-                depth += (token.kind is Kind.OPEN) - (token.kind is Kind.CLOSE)
+                depth += (token.kind is Tag.OPEN) - (token.kind is Tag.CLOSE)
             if token.text not in "\n&":
                 previous = token.kind
             yield token
@@ -183,7 +183,7 @@ def _token(source: Source, match: re.Match[str], in_set: bool) -> Token | None:
             )
         if text == "0" and _RAISED_POINT.match(source.text, start):
             raise source.error(end, "This dot may be a decimal point", "Write 0.5, or use *.")
-        return Token(Kind.NUMBER, text.replace("−", "-"), start, end)
+        return Token(Tag.NUMBER, text.replace("−", "-"), start, end)
     if group == "word":
         if len(text) > MAX_WORD_LENGTH:
             raise source.error(
@@ -191,22 +191,22 @@ def _token(source: Source, match: re.Match[str], in_set: bool) -> Token | None:
                 f"A name is longer than {MAX_WORD_LENGTH:,} characters",
                 "Put * between the factors.",
             )
-        return Token(Kind.NAME, text, start, end)
+        return Token(Tag.NAME, text, start, end)
     if group == "superscript":
         digits = unicodedata.normalize("NFKC", text).replace("−", "-")
-        return Token(Kind.SUPERSCRIPT, digits, start, end)
+        return Token(Tag.SUPERSCRIPT, digits, start, end)
     if group == "vulgar":
-        return Token(Kind.FRACTION, unicodedata.normalize("NFKC", text), start, end)
+        return Token(Tag.FRACTION, unicodedata.normalize("NFKC", text), start, end)
     if group == "font":
-        return Token(Kind.NAME, re.sub(r"^\\[a-z]+[ {]([a-zA-Z]+)\}?", r"\1", text), start, end)
+        return Token(Tag.NAME, re.sub(r"^\\[a-z]+[ {]([a-zA-Z]+)\}?", r"\1", text), start, end)
     if group == "infinity":  # it can end an interval; `Names` refuses it elsewhere
-        return Token(Kind.NAME, "∞", start, end)
+        return Token(Tag.NAME, "∞", start, end)
     if group == "conjunction":
-        return Token(Kind.SEPARATOR, ";", start, end)
+        return Token(Tag.SEPARATOR, ";", start, end)
     if group == "row" or (text == "\n" and group != "escape"):
-        return Token(Kind.NEWLINE, "\n", start, end)
+        return Token(Tag.NEWLINE, "\n", start, end)
     if group == "command" and (name := _command_name(text)):
-        return Token(Kind.NAME, name, start, end)
+        return Token(Tag.NAME, name, start, end)
     if group == "blank" or (text == "." and _NOTHING_MORE.match(source.text, end, source.span[1])):
         return None  # a space, or a sentence's full stop
     raise source.error(start, *_objection(group, text))

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 
-class Kind(Enum):
+class Tag(Enum):
     """What a token is to the grammar."""
 
     NUMBER = auto()
@@ -32,23 +32,23 @@ class Kind(Enum):
 
 
 # The kinds with which an operand ends and begins, before names are resolved.
-ENDS = (Kind.NAME, Kind.NUMBER, Kind.CLOSE, Kind.SUPERSCRIPT, Kind.FRACTION)
-STARTS = (Kind.NAME, Kind.NUMBER, Kind.OPEN, Kind.ROOT, Kind.FRACTION)
+ENDS = (Tag.NAME, Tag.NUMBER, Tag.CLOSE, Tag.SUPERSCRIPT, Tag.FRACTION)
+STARTS = (Tag.NAME, Tag.NUMBER, Tag.OPEN, Tag.ROOT, Tag.FRACTION)
 
 
 class Token(NamedTuple):
     """A token's meaning, and the span of the text that spells it."""
 
-    kind: Kind
+    kind: Tag
     text: str
     start: int
     end: int
 
 
-def split_at(tokens: Sequence[Token], kind: Kind) -> list[Sequence[Token]]:
+def split_at(tokens: Sequence[Token], kind: Tag) -> list[Sequence[Token]]:
     """Cut at the tokens of this kind that are outside all brackets, and drop those."""
     parts, start, depth = [], 0, 0
-    opening, closing = Kind.OPEN, Kind.CLOSE  # looking up a member of an Enum is slow
+    opening, closing = Tag.OPEN, Tag.CLOSE  # looking up a member of an Enum is slow
     for i, token in enumerate(tokens):
         depth += (token.kind is opening) - (token.kind is closing)
         if token.kind is kind and depth == 0:
@@ -74,35 +74,35 @@ GREEK = dict(
 GREEK_NAMES = frozenset(GREEK.values())
 
 _SPELLINGS = {
-    (Kind.SIGN, "+"): "+",
-    (Kind.SIGN, "-"): "- − – — ‐ ‑ ‒",
-    (Kind.TIMES, "*"): r"* .* · ⋅ ∙ • × ∗ \cdot \times \ast",
-    (Kind.DIVIDE, "/"): r"/ ./ ÷ ∕ ⁄ \div",
-    (Kind.POWER, "^"): "^ ** .^ ˆ",
-    (Kind.RELATION, "<="): r"<= ≤ ⩽ ≦ \le \leq \leqslant \leqq",
-    (Kind.RELATION, ">="): r">= ≥ ⩾ ≧ \ge \geq \geqslant \geqq",
-    (Kind.RELATION, "<"): r"< \lt",
-    (Kind.RELATION, ">"): r"> \gt",
-    (Kind.RELATION, "="): r"= == := ≔ \coloneqq",
-    (Kind.RELATION, "!="): r"!= ≠ \ne \neq",
-    (Kind.IN, "in"): r"in ∈ \in",
-    (Kind.SEPARATOR, ","): ",",
-    (Kind.SEPARATOR, ";"): r"; and ∧ \land \wedge",
-    (Kind.SEPARATOR, "&"): "& &&",
-    (Kind.NEWLINE, "\n"): r"\\",
-    (Kind.OPEN, "("): "( 〖",
-    (Kind.OPEN, "["): r"[ \lbrack",
-    (Kind.OPEN, "{"): r"{ \{",
-    (Kind.CLOSE, ")"): ") 〗",
-    (Kind.CLOSE, "]"): r"] \rbrack",
-    (Kind.CLOSE, "}"): r"} \}",
-    (Kind.OPEN, "|"): r"\left| \lvert",
-    (Kind.CLOSE, "|"): r"\right| \rvert",
-    (Kind.BAR, "|"): "|",
-    (Kind.ROOT, "2"): r"√ \sqrt",
-    (Kind.ROOT, "3"): "∛",
-    (Kind.ROOT, "4"): "∜",
-    (Kind.FRACTION, "frac"): r"\frac \dfrac \tfrac",
+    (Tag.SIGN, "+"): "+",
+    (Tag.SIGN, "-"): "- − – — ‐ ‑ ‒",
+    (Tag.TIMES, "*"): r"* .* · ⋅ ∙ • × ∗ \cdot \times \ast",
+    (Tag.DIVIDE, "/"): r"/ ./ ÷ ∕ ⁄ \div",
+    (Tag.POWER, "^"): "^ ** .^ ˆ",
+    (Tag.RELATION, "<="): r"<= ≤ ⩽ ≦ \le \leq \leqslant \leqq",
+    (Tag.RELATION, ">="): r">= ≥ ⩾ ≧ \ge \geq \geqslant \geqq",
+    (Tag.RELATION, "<"): r"< \lt",
+    (Tag.RELATION, ">"): r"> \gt",
+    (Tag.RELATION, "="): r"= == := ≔ \coloneqq",
+    (Tag.RELATION, "!="): r"!= ≠ \ne \neq",
+    (Tag.IN, "in"): r"in ∈ \in",
+    (Tag.SEPARATOR, ","): ",",
+    (Tag.SEPARATOR, ";"): r"; and ∧ \land \wedge",
+    (Tag.SEPARATOR, "&"): "& &&",
+    (Tag.NEWLINE, "\n"): r"\\",
+    (Tag.OPEN, "("): "( 〖",
+    (Tag.OPEN, "["): r"[ \lbrack",
+    (Tag.OPEN, "{"): r"{ \{",
+    (Tag.CLOSE, ")"): ") 〗",
+    (Tag.CLOSE, "]"): r"] \rbrack",
+    (Tag.CLOSE, "}"): r"} \}",
+    (Tag.OPEN, "|"): r"\left| \lvert",
+    (Tag.CLOSE, "|"): r"\right| \rvert",
+    (Tag.BAR, "|"): "|",
+    (Tag.ROOT, "2"): r"√ \sqrt",
+    (Tag.ROOT, "3"): "∛",
+    (Tag.ROOT, "4"): "∜",
+    (Tag.FRACTION, "frac"): r"\frac \dfrac \tfrac",
 }
 SIGNS = {sign: meaning for meaning, signs in _SPELLINGS.items() for sign in signs.split()}
 
