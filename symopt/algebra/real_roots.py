@@ -319,11 +319,11 @@ def identify_root(vanishing: fmpq_poly, ball: Callable[[], arb], budget: Budget)
     return select_root(_roots_of_irreducible(factors[0], budget), enclosures, budget)
 
 
-def compare(first: RealRoot, second: RealRoot) -> int:
+def compare(first: RealRoot, second: RealRoot, budget: Budget | None = None) -> int:
     """The sign of first − second."""
     if (first.coefficients, first.index) == (second.coefficients, second.index):
         return 0
-    budget, bits = Budget.start(None), 16
+    budget, bits = budget or Budget.start(None), 16
     while first.low <= second.high and second.low <= first.high:
         budget.check()
         first, second, bits = first.refine(bits), second.refine(bits), 2 * bits

@@ -1,15 +1,16 @@
 """Proved bounds on [A], the least value of the leading form on the unit sphere, and on L."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cmp_to_key
 from typing import Any
 
 import numpy as np
 import sympy as sp
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_poly
 
-from symopt.algebra.real_roots import RealRoot, isolate
+from symopt.algebra.numbers import NumberField
+from symopt.algebra.real_roots import RealRoot, compare, isolate
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import Terms, add_product
 from symopt.compiler import compile, start_budget, to_rational, to_sympy
@@ -135,34 +136,19 @@ def _square_minimum(form: Terms) -> RealRoot:
     for side in (dehomogenized(form, 0), dehomogenized(form, 1)):
         ends = t * t - 1
         places = isolate(ends * (side.derivative() or 1))
-        values += [(side, place) for place in places if place.sign_of(ends) <= 0]
-    return _least_value(values)
+        values += [NumberField(at).real_root(side) for at in places if at.sign_of(ends) <= 0]
+    return min(values, key=cmp_to_key(compare))
 
 
 def _circle_minimum(form: Terms) -> RealRoot:
     """[A] in the 2-norm: the least value of A(1, t)⁴/(1 + t²)², counting t = ∞."""
     p, t = dehomogenized(form), fmpq_poly([0, 1])
     length = 1 + t * t
-    values = [(fmpq_poly([p[4]]), RealRoot.from_rational(fmpq(0)))]
+    values = [RealRoot.from_rational(p[4])]
     for place in isolate((p.derivative() * length - 4 * t * p) or t):
-        _, inverse, _ = (length * length).xgcd(place.polynomial)
-        values.append((p * inverse, place))
-    return _least_value(values)
-
-
-def _least_value(values: Sequence[tuple[fmpq_poly, RealRoot]]) -> RealRoot:
-    """The least of the numbers p(place), as an algebraic number in its own right."""
-    annihilator = fmpq_poly([1])
-    for p, place in values:
-        # p(place) is an eigenvalue of multiplication by p modulo the minimal polynomial.
-        size = place.degree
-        rows = [p.left_shift(k) % place.polynomial for k in range(size)]
-        annihilator *= fmpq_mat([[row[k] for k in range(size)] for row in rows]).charpoly()
-    return next(
-        root
-        for root in isolate(annihilator)
-        if any(place.sign_of(p - root.high) <= 0 for p, place in values)
-    )
+        field = NumberField(place)
+        values.append(field.real_root(field.quotient(p, length * length)))
+    return min(values, key=cmp_to_key(compare))
 
 
 def _product_bound(quartic: Quartic, products: Any, budget: Budget) -> fmpq:

@@ -49,14 +49,14 @@ def polynomial(f: Any) -> sp.Poly:
     return p
 
 
-def _in_flint(p: sp.Poly) -> fmpq_poly:
+def in_flint(p: sp.Poly) -> fmpq_poly:
     return fmpq_poly([to_rational(c) for c in reversed(p.all_coeffs())])
 
 
 def nonnegative(p: sp.Poly, a: Any, b: Any) -> bool:
     """Whether p >= 0 on [a, b], for a < b."""
     low, high = (to_rational(sp.Rational(end)) for end in (a, b))
-    constant, factors = _in_flint(p).factor_squarefree()
+    constant, factors = in_flint(p).factor_squarefree()
     odd = prod((g for g, k in factors if k % 2), start=fmpq_poly([constant]))
     inside = odd // odd.gcd(fmpq_poly([-low, 1]) * fmpq_poly([-high, 1]))
     crosses = bool(odd) and has_root(inside, low, high, Budget.start(None))
@@ -66,7 +66,7 @@ def nonnegative(p: sp.Poly, a: Any, b: Any) -> bool:
 def peaks(p: sp.Poly, a: Any, b: Any) -> Iterator[Enclosure]:
     """Narrow intervals that hold the ends of [a, b] and every critical point between them."""
     yield from ((a, a), (b, b))
-    for root in isolate_all([_in_flint(p).derivative()]):
+    for root in isolate_all([in_flint(p).derivative()]):
         poll()
         u, v = map(to_sympy, root.refine(_BITS).ends)
         if u <= b and v >= a:

@@ -48,11 +48,10 @@ def _resultant(site: Site, p: fmpq_mpoly, q: fmpq_mpoly, j: int) -> fmpq_mpoly:
 
 def _rational_factors(site: Site, polynomials: Polynomials) -> list[fmpq_mpoly]:
     """Irreducible rational polynomials whose zeros include those of the given ones."""
-    modulus, factors = site.field.element(site.field.root.polynomial), []
+    factors = []
     for p in filter(None, polynomials):
         for part, _ in p.factor()[1]:
-            norm = _resultant(site, part, modulus, 0) if part.degrees()[0] > 0 else part
-            for factor, _ in norm.factor()[1]:
+            for factor, _ in site.field.norm(part, site.budget).factor()[1]:
                 if (monic := factor / factor.leading_coefficient()) not in factors:
                     factors.append(monic)
     return factors

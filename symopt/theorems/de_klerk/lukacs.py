@@ -17,7 +17,7 @@ from symopt.theorems.de_klerk import examples
 from symopt.theorems.de_klerk.balls import BITS
 from symopt.theorems.de_klerk.premises import PAPER, interval
 from symopt.theorems.findings import Finding
-from symopt.theorems.one_variable import nonnegative, polynomial
+from symopt.theorems.one_variable import in_flint, nonnegative, polynomial
 from symopt.theorems.reading import rational
 from symopt.theorems.statements import Theorem
 
@@ -95,7 +95,7 @@ def _representation(f: Any, a: Any = -1, b: Any = 1) -> Finding:
     given, a, b = polynomial(f), rational(a), rational(b)
     if not nonnegative(given, a, b):
         return Finding(_TEXT, False, {"reason": "both forms are nonnegative on [a, b]"})
-    p = fmpq_poly([to_rational(c) for c in reversed(given.all_coeffs())])
+    p = in_flint(given)
     a, b, bits = to_rational(a), to_rational(b), BITS + 4 * max(p.degree(), 0)
     while True:  # every inexact radicand is positive, by the strict triangle inequality
         with working_precision(bits):
