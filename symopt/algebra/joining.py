@@ -4,9 +4,8 @@ For all but a few weights w, the sum α + wβ of the old generator and the new r
 one pair of conjugates to the next, and so generates both. Its polynomial comes from power sums.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import count
 from math import factorial
 
@@ -14,10 +13,8 @@ from flint import fmpq, fmpq_poly
 
 from symopt.algebra.numbers import GENERATOR, NumberField
 from symopt.algebra.points import AlgebraicPoint
-from symopt.algebra.real_roots import RealRoot, identify_root, isolate
+from symopt.algebra.real_roots import RealRoot, identify_root, isolate, shared_slot
 from symopt.budget import Budget
-
-_SHARED = 256  # results that are kept for conjugate pairs
 
 
 @dataclass(frozen=True)
@@ -99,12 +96,6 @@ def adjoin_roots(
             yield pair
 
 
-@lru_cache(maxsize=_SHARED)
-def _for_conjugates(*_: Hashable) -> list[PrimitiveElement]:
-    """A slot for the primitive element of two minimal polynomials."""
-    return []
-
-
 def join(old: RealRoot, new: RealRoot, budget: Budget) -> tuple[PrimitiveElement, RealRoot]:
     """The primitive element of two numbers, and its value.
 
@@ -113,7 +104,7 @@ def join(old: RealRoot, new: RealRoot, budget: Budget) -> tuple[PrimitiveElement
     >>> root.coefficients, primitive.pair(root).as_exprs()
     ((1, 0, -10, 0, 1), (sqrt(2), sqrt(3)))
     """
-    slot = _for_conjugates(old.coefficients, new.coefficients)
+    slot = shared_slot("primitive element", old.coefficients, new.coefficients)
     if not slot:
         slot.append(_primitive(NumberField(old), _constants(new), budget))
     found = slot[0]

@@ -3,26 +3,26 @@
 The field computes on polynomials in θ. `Irrational` gives them Python's operators.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, total_ordering
+from functools import total_ordering
 from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
 
-from symopt.algebra.real_roots import RealRoot, ball_midpoint, compare, isolate, select_root
+from symopt.algebra.real_roots import (
+    RealRoot,
+    ball_midpoint,
+    compare,
+    isolate,
+    select_root,
+    shared_slot,
+)
 from symopt.budget import Budget, working_precision
 
 GENERATOR = fmpq_poly([0, 1])
 _ONE = fmpq_poly([1])
 _FIRST_BITS = 64
-_SHARED = 256  # results that are kept for conjugate fields
-
-
-@lru_cache(maxsize=_SHARED)
-def _conjugate_values(*_: Hashable) -> list[RealRoot]:
-    """A slot for the real values of one quotient at all conjugates of a root."""
-    return []
 
 
 def _ball(p: fmpq_poly, t: arb) -> arb:
@@ -87,7 +87,9 @@ class NumberField:
             return RealRoot.from_rational(ratio[0])
         if above == self.reduced(below * GENERATOR):
             return root
-        values = _conjugate_values(root.coefficients, tuple(above.coeffs()), tuple(below.coeffs()))
+        values = shared_slot(
+            "values", root.coefficients, tuple(above.coeffs()), tuple(below.coeffs())
+        )
         if not values:
             # The norm of z * below - above is a power of the minimal polynomial. Interpolate it.
             monic = root.polynomial / root.coefficients[-1]

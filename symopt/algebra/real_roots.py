@@ -4,9 +4,9 @@ Each irreducible factor is bisected by Descartes' rule of signs. Beyond degree o
 rational root, so no end of an interval is ever a root and no bisection meets a special case.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count, pairwise
 from typing import Any
 
@@ -24,6 +24,7 @@ from symopt.errors import InputError
 _SHORT_RADICAL = 12
 _EXACT_DEGREE = 16  # beyond it, exact values at long rationals cost more than balls
 _FIRST_BITS = 64
+_SHARED = 1024  # results that are kept for conjugates
 
 
 def ball_midpoint(ball: arb) -> fmpq:
@@ -342,14 +343,24 @@ def _shift_flops(p: fmpz_poly) -> float:
     return float(p.degree() ** 2 * (p.height_bits() + p.degree()) / 8)
 
 
+@lru_cache(maxsize=_SHARED)
+def shared_slot(*_: Hashable) -> list[Any]:
+    """A list in which conjugates share a result. It is filled once, under the caller's budget."""
+    return []
+
+
 def _roots_of_irreducible(coefficients: tuple[int, ...], budget: Budget) -> list[RealRoot]:
     if len(coefficients) == 2:
         return [RealRoot.from_rational(fmpq(-coefficients[0], coefficients[1]))]
-    bound, intervals = _root_bound(coefficients), []
-    for end in (-bound, bound):
-        scaled = fmpq_poly(list(coefficients))(fmpq_poly([0, end])).numer()
-        intervals += [sorted((end * a, end * b)) for a, b in _unit_intervals(scaled, budget)]
-    return [RealRoot(coefficients, a, b, k) for k, (a, b) in enumerate(sorted(intervals))]
+    if not (roots := shared_slot("roots", coefficients)):
+        bound, intervals = _root_bound(coefficients), []
+        is_even = not any(coefficients[1::2])
+        for end in (bound,) if is_even else (-bound, bound):
+            scaled = fmpq_poly(list(coefficients))(fmpq_poly([0, end])).numer()
+            intervals += [sorted((end * a, end * b)) for a, b in _unit_intervals(scaled, budget)]
+        intervals += [[-b, -a] for a, b in intervals if is_even]
+        roots[:] = [RealRoot(coefficients, a, b, k) for k, (a, b) in enumerate(sorted(intervals))]
+    return list(roots)
 
 
 def _unit_intervals(p: fmpz_poly, budget: Budget) -> Iterator[tuple[fmpq, fmpq]]:
