@@ -79,3 +79,13 @@ def null_space(rows: Sequence[Sequence[Rational]], width: int) -> list[dict[int,
         {**{p: -row[j] for p, row in zip(pivots, table) if row[j]}, j: fmpq(1)}
         for j in sorted(set(range(width)) - set(pivots))
     ]
+
+
+def decimal_below(value: Rational, gap: Rational) -> Rational:
+    """A terminating decimal that lies under `value` by between a tenth of `gap` and twice it."""
+    step = fmpq(10) ** math.floor(logarithm(gap) * math.log10(2))
+    return ((value / step).floor() - 1) * step
+
+
+def decimal_above(value: Rational, gap: Rational) -> Rational:
+    return -decimal_below(-value, gap)

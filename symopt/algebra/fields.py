@@ -30,14 +30,6 @@ def approximation(root: RealRoot) -> fmpq:
     return root.refine(BITS).midpoint
 
 
-def quotient(above: fmpq_poly, below: fmpq_poly, root: RealRoot) -> fmpq_poly:
-    return NumberField(root).quotient(above, below)
-
-
-def as_real_root(number: fmpq_poly, root: RealRoot) -> RealRoot:
-    return NumberField(root).real_root(number)
-
-
 def numbers_of(point: AlgebraicPoint, budget: Budget | None = None) -> list[fmpq_poly]:
     """The coordinates as polynomials in the point's root."""
     budget, field = budget or Budget.start(None), point.field

@@ -18,10 +18,14 @@ class Location(Protocol):
 
 @dataclass(frozen=True)
 class Enclosure:
-    """A box that is proved to hold a point. A coordinate with the radius 0 is exact."""
+    """A box that is proved to hold a point. A coordinate with the radius 0 is exact.
+
+    `digits` are to be shown, if the point needs a certain number of them.
+    """
 
     centre: tuple[Rational, ...]
     radii: tuple[Rational, ...]
+    digits: int | None = None
 
     @classmethod
     def exactly(cls, point: Sequence[Rational]) -> "Enclosure":

@@ -12,9 +12,7 @@ from symopt.algebra.dyadics import power_of_two, round_to
 from symopt.algebra.locations import Enclosure
 from symopt.algebra.numbers import GENERATOR, NumberField
 from symopt.algebra.real_roots import RealRoot
-from symopt.algebra.rings import terms_in
 from symopt.budget import Budget, working_precision
-from symopt.checker.notation import write_number, write_polynomial
 from symopt.checker.polynomials import Rational, Terms, constant, degree, evaluate, sign, variable
 from symopt.checker.refutations import System
 from symopt.checker.statement import ALLOWED_SIGNS
@@ -30,10 +28,6 @@ _SIGN_BITS = 192
 def _check(budget: Budget | None) -> None:
     if budget is not None:
         budget.check()
-
-
-def _write(coefficients: Coefficients) -> dict[str, str]:
-    return write_polynomial(terms_in(coefficients, 0))
 
 
 @dataclass(frozen=True)
@@ -190,7 +184,7 @@ class AlgebraicPoint:
             balls = [(exact[i], fmpq(0)) if i in exact else ball for i, ball in enumerate(balls)]
             if all(radius * power_of_two(bits) <= abs(centre) for centre, radius in balls):
                 break
-        return Enclosure(*zip(*balls))
+        return Enclosure(tuple(c for c, _ in balls), tuple(r for _, r in balls))
 
     def value_of(self, p: Terms, q: Terms | None = None, budget: Budget | None = None) -> RealRoot:
         """``p / q`` at the point, with its minimal polynomial."""
@@ -225,7 +219,7 @@ class AlgebraicPoint:
         """Each coordinate as a `Rational`, in radicals where they are short, or as a `CRootOf`."""
         return tuple(self.field.real_root(p, self._below, budget).as_expr() for p in self._above)
 
-    def _in_a_coordinate(self) -> "AlgebraicPoint":
+    def in_a_coordinate(self) -> "AlgebraicPoint":
         """The same point with one of its coordinates for a root, if one generates the field."""
         size = self.root.degree
         if size > _PLAIN_DEGREE:
@@ -234,15 +228,3 @@ class AlgebraicPoint:
             if x.degree() > 0 and (root := self.value_of(variable(i))).degree == size:
                 return self.at(root, self.field.in_powers_of(x, self._above))
         return self
-
-    def rule(self) -> dict[str, Any]:
-        """The point as a certificate's witness: if irrational, a curve that stands still."""
-        if self.rational is not None:
-            return {"rule": "point", "coordinates": [write_number(c) for c in self.rational]}
-        plain = self._in_a_coordinate()
-        return {
-            "rule": "curve",
-            "coordinates": [_write(p) for p in plain.numerators],
-            "denominator": _write(plain.denominator),
-            "root": plain.root.as_checker_root().write(),
-        }

@@ -15,7 +15,7 @@ from .notation import (
     require,
 )
 from .polynomials import Rational, constant, rational, scale, variable
-from .refutations import System, refute
+from .refutations import System, negation, refute
 from .roots import Root
 from .statement import ALLOWED_SIGNS, Quotient, Statement
 from .systems import (
@@ -23,13 +23,12 @@ from .systems import (
     cleared,
     excess,
     feasible_system,
-    negation,
     with_root,
 )
-from .witnesses import Box, Curve, Point, read_witness
+from .witnesses import Curve, ProvedPoint, read_witness
 
 FORMAT = "symopt-certificate"
-VERSION = 2  # the latest
+VERSION = 2  # the latest; each version has all the rules of the earlier ones
 _OUTCOMES = ("bounds", "infeasible", "unbounded", "not_attained")
 _VERDICTS = ("holds", "fails")
 
@@ -55,12 +54,12 @@ class Claim:
         return cls(kind, *(read_number(data[k]) if k in data else None for k in ("lower", "upper")))
 
 
-def _sign_at(witness: Point | Box | Curve, statement: Statement, function: Quotient) -> int:
+def _sign_at(witness: ProvedPoint, statement: Statement, function: Quotient) -> int:
     below = prod(witness.sign_of(statement.divisors[i]) for i in function.over)
     return witness.sign_of(function.numerator) * below
 
 
-def _feasible_witness(statement: Statement, data: Any) -> Point | Box | Curve:
+def _feasible_witness(statement: Statement, data: Any) -> ProvedPoint:
     witness = read_witness(data, statement.count)
     require(all(map(witness.sign_of, statement.divisors)), "the witness lies on a pole")
     require(all(map(witness.is_integer, set(statement.integers))), "the witness is not integral")
@@ -160,10 +159,30 @@ def _check_elementary(function: Elementary, task: str, claim: Claim, proof: Any)
         raise Unreadable("checking a function that is no polynomial needs python-flint; install it")
     from .coverings import check_cover, check_empty, check_limit, check_open_cover, check_value
 
-    if claim.kind == "infeasible":
-        check_empty(function, read_fields(proof, "the proof", "refutation")["refutation"])
+    sign, strictly = -1 if task == "maximize" else 1, task == "prove >"
+
+    def check_any_cover(level: Rational, strictly: bool, rule: Any) -> None:
+        if isinstance(rule, dict) and rule.get("rule") == "open_cover":
+            check_open_cover(function, sign, level, strictly, rule)
+        else:
+            check_cover(function, sign, level, rule, strictly)
+
+    if claim.kind == "fails":
+        check_value(
+            function,
+            1,
+            rational(0),
+            read_fields(proof, "the proof", "witness")["witness"],
+            not strictly,
+        )
         return
-    sign = -1 if task == "maximize" else 1
+    if claim.kind in ("infeasible", "holds"):
+        rule = read_fields(proof, "the proof", "refutation")["refutation"]
+        if claim.kind == "infeasible" or (isinstance(rule, dict) and rule.get("rule") == "ends"):
+            check_empty(function, rule)
+        else:
+            check_any_cover(rational(0), strictly, rule)
+        return
     if claim.kind == "not_attained":
         proof, limit = read_fields(proof, "the proof", "refutation witness"), claim.limit
         require(not isinstance(limit, Root) and is_constant(limit), "the limit must be a constant")
@@ -174,17 +193,8 @@ def _check_elementary(function: Elementary, task: str, claim: Claim, proof: Any)
     never_beaten, reached, proof = _sides(task, claim, proof, "")
     if reached is not None:
         check_value(function, sign, reached, proof["witness"])
-    if never_beaten is not None and least_version(proof) > 1:
-        check_open_cover(function, sign, never_beaten, False, proof["refutation"])
-    elif never_beaten is not None:
-        check_cover(function, sign, never_beaten, proof["refutation"])
-
-
-def least_version(proof: Any) -> int:
-    """The first version of the format that has the proof's rules."""
-    rule = proof.get("refutation") if isinstance(proof, dict) else None
-    name = rule.get("rule") if isinstance(rule, dict) else None
-    return 2 if isinstance(name, str) and name == "open_cover" else 1
+    if never_beaten is not None:
+        check_any_cover(never_beaten, False, proof["refutation"])
 
 
 def check(data: Any) -> tuple[Statement, Claim]:
@@ -195,7 +205,6 @@ def check(data: Any) -> tuple[Statement, Claim]:
     require(is_ours, "this is not a symopt certificate")
     known = type(data["version"]) is int and 1 <= data["version"] <= VERSION
     require(known, f"the version is no integer from 1 to {VERSION}; upgrade symopt for a later one")
-    require(least_version(data["proof"]) <= data["version"], "a rule is newer than the version")
     statement = Statement.read(data["problem"])
     claim, proof = Claim.read(data["claim"], statement.task), data["proof"]
     relation = statement.task.removeprefix("prove ")

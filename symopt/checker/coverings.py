@@ -49,8 +49,10 @@ def check_empty(function: Elementary, rule: Any) -> None:
         require(is_empty(function, bits), "the interval may not be empty")
 
 
-def check_cover(function: Elementary, sign: int, level: Rational, rule: Any) -> None:
-    """``sign * f >= sign * level`` on each of a row of cells that covers the interval."""
+def check_cover(
+    function: Elementary, sign: int, level: Rational, rule: Any, strictly: bool = False
+) -> None:
+    """``sign * f >= sign * level``, or >, on each of a row of cells that covers the interval."""
     rule = read_fields(rule, "a cover", "rule bits order cuts")
     bits, order = _bits(rule, "cover"), read_index(rule["order"], MAX_ORDER + 1, "the order")
     cuts = [read_number(cut) for cut in read_list(rule["cuts"], "a cover's cuts")]
@@ -64,7 +66,10 @@ def check_cover(function: Elementary, sign: int, level: Rational, rule: Any) -> 
         formula, bound = signed(function.formula, sign), arb(sign * level)
         for low, high in pairwise(cuts):
             least = Cell(low, high, order).lower_bound(formula)
-            require(least >= bound, "the function may pass the bound in a cell")
+            require(
+                least > bound or (least >= bound and not strictly),
+                "the function may pass the bound in a cell",
+            )
 
 
 def is_inside(function: Elementary, point: Any, bits: int) -> bool:
@@ -90,8 +95,10 @@ def value_at(f: Formula, point: Formula, bits: int) -> Ball | None:
     return ball if segment.is_regular or not segment.cell.is_partial else None
 
 
-def check_value(function: Elementary, sign: int, level: Rational, rule: Any) -> None:
-    """At one point of the interval f is defined, and ``sign * f <= sign * level``."""
+def check_value(
+    function: Elementary, sign: int, level: Rational, rule: Any, strictly: bool = False
+) -> None:
+    """At one point of the interval f is defined, and ``sign * f <= sign * level``, or <."""
     rule = read_fields(rule, "a value", "rule bits at")
     bits, point = _bits(rule, "value"), _read_constant(rule["at"], "the witness")
     with ball_arithmetic(bits, 0):
@@ -99,7 +106,11 @@ def check_value(function: Elementary, sign: int, level: Rational, rule: Any) -> 
         ball = value_at(signed(function.formula, sign), point, bits)
         if ball is None:
             raise Rejected("the function may be undefined at the witness")
-        require(ball.upper() <= arb(sign * level), "the witness does not reach the claimed bound")
+        top, bound = ball.upper(), arb(sign * level)
+        require(
+            top < bound or (top <= bound and not strictly),
+            "the witness does not reach the claimed bound",
+        )
 
 
 def is_left_out(function: Elementary, point: Formula) -> bool:

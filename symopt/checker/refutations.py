@@ -3,6 +3,7 @@
 Every bound and inequality is proved this way: assume the opposite, and refute it.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,16 +25,24 @@ from .polynomials import (
     compose,
     constant,
     enclose,
+    multiply,
     product,
     rational,
     scale,
     variable,
 )
 from .squares import SumOfSquares
-from .work import spend, spend_on_numbers
+from .work import spend, spend_on_numbers, spend_on_product
 
 Condition = tuple[Terms, str]  # (p, relation) says p = 0, p >= 0 or p > 0
 Term = tuple[tuple[int, ...], SumOfSquares]  # a sum of squares times the conditions so numbered
+
+
+def renumber(p: Terms, places: Mapping[int, int]) -> Terms:
+    """`p` with each variable i as ``places[i]``. No two variables share a place."""
+    spend_on_product(p, {})
+    require(all(i in places for m in p for i in m), "a polynomial has a variable outside its part")
+    return {tuple(sorted(places[i] for i in m)): c for m, c in p.items()}
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,17 @@ class System:
 
     def substituted(self, images: list[Terms]) -> "System":
         return System(len(images), tuple((compose(p, images), r) for p, r in self.conditions))
+
+    def restricted(self, variables: Sequence[int], chosen: Sequence[int]) -> "System":
+        """The chosen conditions, which must be in these variables alone; both are renumbered."""
+        places = {i: k for k, i in enumerate(variables)}
+        require(len(places) == len(variables), "a restriction repeats a variable")
+        conditions = (self.conditions[k] for k in chosen)
+        return System(
+            len(places),
+            tuple((renumber(p, places), relation) for p, relation in conditions),
+            tuple(places[i] for i in self.integers if i in places),
+        )
 
     def factor(self, indices: tuple[int, ...]) -> Terms:
         return product(self.conditions[i][0] for i in indices)
@@ -158,12 +178,47 @@ def _interval(system: System, proof: Any) -> None:
     require(top < 0 or (top == 0 and relation == ">"), "a condition may hold in its box")
 
 
+def negation(p: Terms, relation: str) -> Condition:
+    if relation == "=":
+        return multiply(p, p), ">"
+    return scale(p, -1), ">" if relation == ">=" else ">="
+
+
+def read_lemmas(system: System, proof: Any) -> list[tuple[Condition, Any]]:
+    lemmas = []
+    for entry in read_list(read_fields(proof, "lemmas", "rule claims then")["claims"], "lemmas"):
+        entry = read_fields(entry, "a lemma", "polynomial relation proof")
+        relation = read_choice(entry["relation"], "a lemma's relation", ("=", ">=", ">"))
+        lemmas.append(
+            ((read_polynomial(entry["polynomial"], system.count), relation), entry["proof"])
+        )
+    return lemmas
+
+
+def _lemmas(system: System, proof: Any) -> None:
+    """A condition whose opposite is refuted holds at every solution."""
+    for condition, reason in read_lemmas(system, proof):
+        refute(system.assuming(negation(*condition)), reason)
+        system = system.assuming(condition)
+    refute(system, proof["then"])
+
+
+def _restrict(system: System, proof: Any) -> None:
+    """A solution would solve any part of the system too."""
+    proof = read_fields(proof, "a restriction", "rule variables conditions then")
+    kept = read_indices(proof["variables"], system.count, "the variables kept")
+    chosen = read_indices(proof["conditions"], len(system.conditions), "the conditions kept")
+    refute(system.restricted(kept, chosen), proof["then"])
+
+
 _RULES = {
     "identity": _identity,
     "split": _cases,
     "integer": _cases,
     "substitute": _substitute,
     "interval": _interval,
+    "lemmas": _lemmas,
+    "restrict": _restrict,
 }
 
 

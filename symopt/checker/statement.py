@@ -76,7 +76,7 @@ class Statement:
             data = read_fields(data, "the problem", "task variables elementary")
             (name,) = read_list(data["variables"], "the variables", 1)
             require(isinstance(name, str), "a variable's name must be a string")
-            task = read_choice(data["task"], "the task", TASKS[:2])
+            task = read_choice(data["task"], "the task", [t for t in TASKS if t != "prove ="])
             return cls(task, (name,), Quotient({}), elementary=Elementary.read(data["elementary"]))
         parts = "task variables objective constraints"
         data = read_fields(data, "the problem", parts, "integers constants divisors")

@@ -71,9 +71,3 @@ def excess(statement: Statement, level: Terms) -> Quotient:
     difference = add(objective.numerator, multiply(level, denominator), -1)
     sense = -1 if statement.task == "maximize" else 1
     return Quotient(scale(difference, sense), objective.over)
-
-
-def negation(p: Terms, relation: str) -> Condition:
-    if relation == "=":
-        return multiply(p, p), ">"
-    return scale(p, -1), ">" if relation == ">=" else ">="

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from .notation import (
     Rejected,
@@ -18,18 +18,31 @@ from .notation import (
 from .polynomials import (
     Rational,
     Terms,
+    add,
+    add_product,
     compose,
+    constant,
     degree,
     derivative,
     dot,
     enclose,
     evaluate,
+    multiply,
     rational,
     scale,
     sign,
+    variable,
 )
+from .refutations import renumber
 from .roots import Root
 from .work import spend, spend_on_monomials, spend_on_numbers, spend_on_product
+
+
+class ProvedPoint(Protocol):
+    def sign_of(self, p: Terms) -> int:
+        """The sign at the point that is shown to exist, or `Rejected`."""
+
+    def is_integer(self, index: int) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -136,12 +149,91 @@ class Curve:
         return whole or any(k.denominator == 1 and p == scale(q, k) for k in ratios)
 
 
+@dataclass(frozen=True)
+class Image:
+    """The values of the polynomials `old` at another witness."""
+
+    old: list[Terms]
+    inner: ProvedPoint
+
+    def sign_of(self, p: Terms) -> int:
+        return self.inner.sign_of(compose(p, self.old))
+
+    def is_integer(self, index: int) -> bool:
+        return self.old[index] == variable(index) and self.inner.is_integer(index)
+
+
+@dataclass(frozen=True)
+class Product:
+    """A witness for each part of the variables. Variable i is ``places[i]`` of part ``owners[i]``.
+
+    A sum over the parts has a sign if its summands are all on that side of the `levels`.
+    """
+
+    owners: dict[int, int]
+    places: dict[int, int]
+    parts: list[ProvedPoint]
+    levels: list[Rational]
+
+    def sign_of(self, p: Terms) -> int:
+        spend_on_product(p, {})
+        summands: dict[int, Terms] = {}
+        for m, c in p.items():
+            owners = {self.owners[i] for i in m}
+            require(len(owners) <= 1, "a term mixes the parts of a witness")
+            for k in owners:
+                summands.setdefault(k, {})[m] = c
+        if len(summands) == 1:
+            return self.parts[min(summands)].sign_of(renumber(p, self.places))
+        levels = [p.get((), rational(0)), *(self.levels[k] for k in summands)]
+        signs = {sign(dot(levels, [rational(1)] * len(levels)))}
+        for k, q in summands.items():
+            excess = add(renumber(q, self.places), constant(self.levels[k]), -1)
+            signs.add(self.parts[k].sign_of(excess))
+        require(not signs >= {-1, 1}, "the parts of a witness leave a sign open")
+        return sum(signs)
+
+    def is_integer(self, index: int) -> bool:
+        return self.parts[self.owners[index]].is_integer(self.places[index])
+
+
+def _read_product(data: Any, count: int) -> Product:
+    product = Product({}, {}, [], [])
+    for k, part in enumerate(
+        read_list(read_fields(data, "a product", "rule parts")["parts"], "parts")
+    ):
+        part = read_fields(part, "a part", "variables level witness")
+        variables = read_indices(part["variables"], count, "a part's variables")
+        for place, i in enumerate(variables):
+            require(i not in product.owners, "a product repeats a variable")
+            product.owners[i], product.places[i] = k, place
+        product.parts.append(read_witness(part["witness"], len(variables)))
+        product.levels.append(read_number(part["level"]))
+    require(len(product.owners) == count, "a product leaves out a variable")
+    return product
+
+
+def _read_implied(data: Any, box: Box) -> Terms:
+    """A polynomial that vanishes with the equations, as its multiple does by a nonzero unit."""
+    data, count = (
+        read_fields(data, "an implied equation", "polynomial unit cofactors"),
+        len(box.centre),
+    )
+    p, unit = (read_polynomial(data[part], count) for part in ("polynomial", "unit"))
+    cofactors = read_polynomials(data["cofactors"], count, "the cofactors", len(box.equations))
+    total: Terms = {}
+    for cofactor, equation in zip(cofactors, box.equations, strict=True):
+        add_product(total, cofactor, equation)
+    require(total == multiply(unit, p) and box.sign_of(unit), "an equation is not implied")
+    return p
+
+
 def _numbers(data: Any, what: str, length: int) -> list[Rational]:
     return [read_number(x) for x in read_list(data, what, length)]
 
 
 def _read_box(data: Any, count: int) -> Box:
-    data = read_fields(data, "a box", "rule centre radius unknowns equations inverse")
+    data = read_fields(data, "a box", "rule centre radius unknowns equations inverse", "implied")
     centre, radius = _numbers(data["centre"], "a centre", count), read_number(data["radius"])
     unknowns = read_indices(data["unknowns"], count, "the unknowns")
     size = len(unknowns)
@@ -152,12 +244,22 @@ def _read_box(data: Any, count: int) -> Box:
     radii = [radius if i in moving else rational(0) for i in range(count)]
     if not encloses_solution(equations, unknowns, centre, radii, inverse):
         raise Rejected("a box fails the test for holding a solution")
-    return Box(centre, radii, equations)
+    box = Box(centre, radii, equations)
+    implied = [_read_implied(p, box) for p in read_list(data.get("implied", []), "the implied")]
+    return Box(centre, radii, equations + implied)
 
 
-def read_witness(data: Any, count: int) -> Point | Box | Curve:
+def read_witness(data: Any, count: int) -> ProvedPoint:
     require(isinstance(data, dict), "a witness must be an object")
-    rule = read_choice(data.get("rule"), "a witness's rule", ("point", "box", "curve"))
+    rule = read_choice(
+        data.get("rule"), "a witness's rule", ("point", "box", "curve", "image", "product")
+    )
+    if rule == "product":
+        return _read_product(data, count)
+    if rule == "image":
+        data = read_fields(data, "an image", "rule old of")
+        old = read_polynomials(data["old"], count, "the old variables", count)
+        return Image(old, read_witness(data["of"], count))
     if rule == "box":
         return _read_box(data, count)
     if rule == "point":

@@ -13,7 +13,7 @@ from symopt.cli.outcome import Exit, Outcome
 
 # To a verb an interrupt is its time limit, and it says so.
 _BLAMING_THE_CLOCK = re.compile(
-    r"time ran out[a-z ]*; raise time_limit(, or ask for fewer digits)?"
+    r"time ran out[^;\n\"]*;[^\n\"]*raise time_limit(, or ask for fewer digits)?"
     r"|the exact algebra needs over \S+ s; raise time_limit, or use value"
 )
 

@@ -13,13 +13,14 @@ from symopt.compiler.notes import FALSE_NOTE, assumption_notes, float_notes
 from symopt.compiler.points import list_names
 from symopt.compiler.polynomial import Polynomial
 from symopt.compiler.problem import Problem
-from symopt.compiler.relations import bounded_symbols, read_bounds, settle_infinite
+from symopt.compiler.relations import bounded_symbols, read_bounds, settle_infinite, sides
 from symopt.compiler.symbols import (
     choose_variables,
     leftover_parameters,
     natural_order,
     read_assumptions,
 )
+from symopt.errors import InputError
 
 
 def is_black_box(f: Any) -> bool:
@@ -37,7 +38,18 @@ def on_interval(
     if isinstance(goal, Polynomial):
         listed, goal = listed or goal.variables or None, goal.as_expr()
     # First, since no interval would help a function that is not supported.
-    formula = reader.read(goal) if function is None else UNDEFINED
+    if sense == "prove":
+        greater, smaller, kind = sides(goal := settle_infinite(goal)[0])
+        formula, sense = (
+            reader.read(sympy.Add(greater, sympy.Mul(-1, smaller, evaluate=False), evaluate=False)),
+            f"prove {kind}",
+        )
+        if kind not in (">=", ">"):
+            raise InputError(
+                "an equation of such functions cannot be proved; prove each of its two inequalities"
+            )
+    else:
+        formula = reader.read(goal) if function is None else UNDEFINED
     if function is None:
         x = _the_variable([goal, *conditions], bounds, listed, None)
     else:

@@ -1,18 +1,26 @@
 """Squares that can be seen in an objective before it is expanded. They need no search."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy
 
-from symopt.checker.polynomials import Rational, Terms, constant
+from symopt.checker.polynomials import Rational, Terms, constant, product
 from symopt.checker.statement import Quotient
 from symopt.compiler.expansion import Expander, rational_value
 
 
-def find_squares(expr: Any, sign: Rational, expander: Expander) -> Iterator[tuple[Rational, Terms]]:
-    """(weight, base) for each summand of ``sign * expr`` that is ``weight * base**2``."""
+def find_squares(
+    expr: Any, sign: Rational, over: Sequence[int], expander: Expander
+) -> Iterator[tuple[Rational, Terms]]:
+    """(weight, base) for each summand of ``sign * expr`` that is ``weight * base**2``.
+
+    The bases are for the numerator, if the objective is `over` the square of some divisors.
+    """
+    half = Counter({i: times // 2 for i, times in Counter(over).items()})
+    if 2 * half.total() < len(over):
+        return
     pending = [(expr, sign, Quotient(constant(1)))]
     while pending:
         expander.budget.check()
@@ -31,8 +39,9 @@ def find_squares(expr: Any, sign: Rational, expander: Expander) -> Iterator[tupl
             base = expander.multiply(base, expander.power(expander.expand(factor), k // 2))
         if odd:
             pending.append((odd[0], weight, base))
-        elif any(base.numerator) and not base.over:
-            yield weight, base.numerator
+        elif (any(base.numerator) or base.over) and Counter(base.over) <= half:
+            rest = (expander.divisors[i] for i in (half - Counter(base.over)).elements())
+            yield weight, product([base.numerator, *rest]) if over else base.numerator
 
 
 def _factors(expr: Any, expander: Expander) -> tuple[Rational, Counter[Any]]:
@@ -47,10 +56,11 @@ def _factors(expr: Any, expander: Expander) -> tuple[Rational, Counter[Any]]:
             exponents[node] += k
         elif (value := rational_value(expander.expand(node))) is not None:
             number *= value**k
-        elif (
-            node.is_Pow and (e := rational_value(expander.expand(node.exp))) and e > 0 and e.q == 1
-        ):
-            pending.append((node.base, k * int(e)))
+        elif node.is_Pow and (e := rational_value(expander.expand(node.exp))) and e.q == 1:
+            if e > 0:
+                pending.append((node.base, k * int(e)))
+            else:
+                exponents[sympy.Pow(node.base, -1, evaluate=False)] -= k * int(e)
         else:
             exponents[node] += k
     return number, exponents

@@ -10,7 +10,7 @@ from symopt.budget import Budget
 from symopt.checker.polynomials import Terms, scale
 from symopt.checker.statement import Constraint, Quotient, Statement
 from symopt.compiler.arithmetic import leading_coefficient, renumber, support
-from symopt.compiler.elementary import FormulaReader, NoInterval
+from symopt.compiler.elementary import NoInterval
 from symopt.compiler.expansion import NotPolynomial
 from symopt.compiler.inputs import read_expression, unwrap
 from symopt.compiler.limits import reading_within
@@ -191,13 +191,6 @@ def _translate(
         plain = [_without_even_moduli(part) for part in (goal, *conditions)]
         if any(new is not old for new, old in zip(plain, (goal, *conditions))):
             return _translate(sense, plain[0], plain[1:], bounds, listed, budget)
-    if sense == "prove":
-        for side in sides(settle_infinite(goal)[0])[:2]:
-            FormulaReader(budget).read(side)  # one that minimize refuses too is named as such
-        raise InputError(
-            f"{cause}, and prove takes only polynomials and their quotients; in one variable on "
-            f"a bounded interval, minimize the difference of the two sides. Otherwise, {remedy}"
-        )
     try:
         return on_interval(*parts)
     except NoInterval as obstacle:
@@ -277,9 +270,9 @@ class _Draft:
         else:
             self.objective = self.expander.cancel(self.expander.read(goal))
             summands = [(goal, 1 if sense == "minimize" else -1)]
-        if self.expander.multiplied_sums and not self.objective.over:
+        if self.expander.multiplied_sums or self.objective.over:
             for expr, sign in summands:
-                self.squares += find_squares(expr, fmpq(sign), self.expander)
+                self.squares += find_squares(expr, fmpq(sign), self.objective.over, self.expander)
 
     def _settle(self, relation: Any) -> Any:
         relation, finite_side = settle_infinite(relation)

@@ -1,5 +1,6 @@
 """Semidefinite programming in floating point. Nothing here is trusted."""
 
+from symopt.conic.active_sets import guess_active_set
 from symopt.conic.cone import Array, Cone
 from symopt.conic.levels import maximize_level_closely
 from symopt.conic.margins import (
@@ -20,6 +21,7 @@ __all__ = [
     "Deepest",
     "Depth",
     "deepest_solution",
+    "guess_active_set",
     "interior_point_fits",
     "least_norm_solver",
     "maximize_level",

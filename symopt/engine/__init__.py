@@ -1,8 +1,38 @@
-"""The loop of search, relaxation, refinement and proof, and the reformulations that feed it."""
+"""Tasks, findings, the two interfaces and the driver. It knows no method."""
 
-from symopt.engine.deciding import decide
-from symopt.engine.forms import form_lower_bound
-from symopt.engine.solving import conclude, solve
-from symopt.engine.tasks import Context, Task
+from symopt.engine import effort
+from symopt.engine.context import Context
+from symopt.engine.driver import solve
+from symopt.engine.findings import Approach, Findings, Limit, LowerBound, Optimizers, Witness
+from symopt.engine.goals import Cutoff, Gap, Goal, agree
+from symopt.engine.interfaces import Attempt, Means, Method, Reduced, Reduction, Strategy
+from symopt.engine.tasks import OnInterval, Point, Role, Task
+from symopt.engine.trace import Step, Trace
 
-__all__ = ["Context", "Task", "conclude", "decide", "form_lower_bound", "solve"]
+__all__ = [
+    "Approach",
+    "Attempt",
+    "Context",
+    "Cutoff",
+    "Findings",
+    "Gap",
+    "Goal",
+    "Limit",
+    "LowerBound",
+    "Means",
+    "Method",
+    "OnInterval",
+    "Optimizers",
+    "Point",
+    "Reduced",
+    "Reduction",
+    "Role",
+    "Step",
+    "Strategy",
+    "Task",
+    "Trace",
+    "Witness",
+    "agree",
+    "effort",
+    "solve",
+]

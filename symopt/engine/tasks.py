@@ -1,90 +1,134 @@
-"""What the engine works on, and with."""
+"""What methods and reductions work on."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property
+from typing import TypeAlias
 
 from symopt.algebra.objectives import Objective
-from symopt.budget import Budget
-from symopt.checker.polynomials import Rational, Terms
-from symopt.checker.refutations import Condition, System
-from symopt.compiler import start_budget
-from symopt.compiler.options import read_whole
-from symopt.conic import solver_name
-from symopt.progress import announce
-from symopt.results import Step, Trace
+from symopt.algebra.real_roots import RealRoot
+from symopt.checker.formulas import Elementary
+from symopt.checker.polynomials import (
+    Rational,
+    Terms,
+    add,
+    constant,
+    degree,
+    multiply,
+    scale,
+    variable,
+)
+from symopt.checker.refutations import Condition, System, renumber
+from symopt.checker.systems import with_root
 
-# From a centred and scaled polynomial, and its number of variables, to local minimizers.
-Search = Callable[[Terms, int, np.random.Generator, Budget], NDArray[np.float64]]
+Point: TypeAlias = tuple[Rational, ...]
 
 
-MAX_DIGITS = 1000
+class Role(Enum):
+    """Constants are algebraic numbers that conditions single out. They are numbered last."""
+
+    USER = auto()
+    AUXILIARY = auto()
+    PARAMETER = auto()
+    CONSTANT = auto()
+
+
+@dataclass(frozen=True)
+class OnInterval:
+    """`sign` times an elementary function of the variable called `name`."""
+
+    function: Elementary
+    sign: int
+    name: str
 
 
 @dataclass(frozen=True)
 class Task:
     """Minimize `objective` on the solutions of `system`.
 
-    The variables from `free` on are algebraic constants. `squares` are weighted squares
-    that the user wrote among the numerator's summands. The denominator is the product of the
-    conditions numbered `divisors`, if there are integer variables.
+    The objective's denominator is the product of the strict conditions `divisors`. `squares` are
+    weighted squares that the user wrote among its numerator's summands, and `starts` are hints
+    for a search. An `elementary` function stands in place of all the polynomial parts.
     """
 
     system: System
     objective: Objective
-    free: int
+    roles: tuple[Role, ...]
+    divisors: tuple[Condition, ...] = ()
     squares: tuple[tuple[Rational, Terms], ...] = ()
-    divisors: tuple[int, ...] = ()
-    sign: int = 1  # -1 if the objective is the negative of one to maximize
+    starts: tuple[Point, ...] = ()
+    elementary: OnInterval | None = None
+    is_scaled: bool = False  # its variables have been brought to the order of 1
 
-    def assuming(self, *conditions: Condition) -> "Task":
-        return replace(self, system=self.system.assuming(*conditions))
+    @classmethod
+    def of(cls, system: System, objective: Terms | Objective, free: int | None = None) -> "Task":
+        """With the user's variables up to `free`, and constants from there on."""
+        free = system.count if free is None else free
+        roles = (Role.USER,) * free + (Role.CONSTANT,) * (system.count - free)
+        ratio = objective if isinstance(objective, Objective) else Objective(objective, constant(1))
+        return cls(system, ratio, roles)
+
+    @cached_property
+    def free(self) -> int:
+        """The number of variables that are no constants."""
+        return len(self.roles) - self.roles.count(Role.CONSTANT)
+
+    @cached_property
+    def fixed(self) -> dict[int, Rational]:
+        """The variables that an equality sets outright."""
+        linear = (p for p, relation in self.system.conditions if relation == "=" and degree(p) == 1)
+        return {max(p)[0]: -p.get((), 0) / p[max(p)] for p in linear if len(p.keys() - {()}) == 1}
+
+    @property
+    def is_polynomial(self) -> bool:
+        """Whether polynomials, and their quotients, state all of it."""
+        return self.elementary is None
+
+    @cached_property
+    def is_continuous(self) -> bool:
+        """Whether it is polynomial, with no integer variable left to choose."""
+        fixed = self.fixed if self.system.integers else {}
+        return self.is_polynomial and all(
+            i in fixed and fixed[i].q == 1 for i in self.system.integers
+        )
 
     @property
     def is_unconstrained(self) -> bool:
         return not self.system.conditions
 
+    @cached_property
+    def terms(self) -> int:
+        parts = (self.objective.numerator, self.objective.denominator)
+        return sum(map(len, parts)) + sum(len(p) for p, _ in self.system.conditions)
 
-@dataclass(frozen=True)
-class Context:
-    """The options and resources of one call, and the record of its steps.
+    def assuming(self, *conditions: Condition) -> "Task":
+        return replace(self, system=self.system.assuming(*conditions))
 
-    `unit` is the scale against which a value of zero is measured. `search` replaces the
-    general local search where a paper has a better one, and `hints` are points to start from.
-    """
+    def minimizing(self, objective: Terms) -> "Task":
+        """A polynomial on the same set."""
+        return replace(self, objective=Objective(objective, constant(1)), divisors=(), squares=())
 
-    budget: Budget
-    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
-    digits: int = 8
-    solver: str = "SCS"
-    unit: Rational = 1
-    search: Search | None = None
-    hints: tuple[tuple[Rational, ...], ...] = ()
-    steps: list[Step] = field(default_factory=list)
+    def beating(self, level: Rational, *, or_equal: bool = False) -> Condition:
+        """The condition that a proof of the lower bound `level` refutes."""
+        return self.objective.below(level)[0], ">=" if or_equal else ">"
 
-    @classmethod
-    def start(
-        cls,
-        *,
-        time_limit: float | None,
-        seed: object = 0,
-        digits: object = 8,
-        solver: object = None,
-    ) -> "Context":
-        """Check a user's options, and start the clock."""
-        return cls(
-            start_budget(time_limit),
-            np.random.default_rng(read_whole(seed, "seed", 0)),
-            read_whole(digits, "digits", 1, MAX_DIGITS),
-            solver_name(solver),
+    def reaching(self, limit: RealRoot) -> System:
+        """The points with a value of at most `limit`, which is one more constant if irrational."""
+        if limit.is_rational:
+            return self.system.assuming(self.beating(limit.low, or_equal=True))
+        level = multiply(variable(self.system.count), self.objective.denominator)
+        excess = add(self.objective.numerator, level, -1)
+        return with_root(self.system, limit.as_checker_root()).assuming((scale(excess, -1), ">="))
+
+    def restricted(
+        self, variables: Sequence[int], chosen: Sequence[int], objective: Terms
+    ) -> "Task":
+        """A polynomial under the chosen conditions, all in these variables alone, renumbered."""
+        places = {i: k for k, i in enumerate(variables)}
+        return Task(
+            self.system.restricted(variables, chosen),
+            Objective(renumber(objective, places), constant(1)),
+            tuple(self.roles[i] for i in variables),
+            starts=tuple(tuple(start[i] for i in variables) for start in self.starts),
         )
-
-    def record(self, rule: str, detail: str = "", value: float | None = None) -> None:
-        self.steps.append(Step(rule, detail, value=value))
-        announce(f"after {Step(rule, detail)}")  # without the value, which nothing has checked
-
-    @property
-    def trace(self) -> Trace:
-        return Trace(tuple(self.steps))

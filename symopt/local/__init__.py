@@ -2,7 +2,8 @@
 
 from symopt.local.minimizers import NOISE_BITS, Minimizer, polish
 from symopt.local.multistart import FAR, SAME_POINT, descend, scatter
-from symopt.local.ranges import Range, feasible_ranges
+from symopt.local.normalization import normalizing_scaling
+from symopt.local.ranges import Range, feasible_ranges, stated_ranges
 from symopt.local.refinement import Refiner
 from symopt.local.scaled_problem import ScaledProblem
 from symopt.local.scaling import (
@@ -13,7 +14,7 @@ from symopt.local.scaling import (
     search_scalings,
     shrunk_to_points,
 )
-from symopt.local.verification import StationaryPoint
+from symopt.local.verification import StationaryPoint, independent_first
 
 __all__ = [
     "FAR",
@@ -29,9 +30,12 @@ __all__ = [
     "feasible_ranges",
     "fitted_to_points",
     "fitted_to_ranges",
+    "independent_first",
     "natural_scaling",
+    "normalizing_scaling",
     "polish",
     "scatter",
     "search_scalings",
     "shrunk_to_points",
+    "stated_ranges",
 ]

@@ -29,26 +29,29 @@ def _ellipsoid(p: Terms, budget: Budget) -> dict[int, Range]:
     return {i: (from_float(c - r), from_float(c + r)) for i, c, r in zip(used, centre, radii)}
 
 
-def _extent(p: Terms, budget: Budget) -> dict[int, Range]:
-    if degree(p) == 2:
-        return _ellipsoid(p, budget)
-    if degree(p) != 1 or len(p.keys() - {()}) != 1:
-        return {}
-    ((i,),) = p.keys() - {()}
-    end = -p.get((), 0) / p[(i,)]
-    return {i: (end, None) if p[(i,)] > 0 else (None, end)}
+def stated_ranges(system: System) -> list[Range]:
+    """Exactly, from the linear conditions on one variable each."""
+    lows: list[list[Rational]] = [[] for _ in range(system.count)]
+    highs: list[list[Rational]] = [[] for _ in range(system.count)]
+    for p, relation in system.conditions:
+        if len(p) <= 2 and degree(p) == 1 and len(p.keys() - {()}) == 1:
+            (i,) = max(p)
+            sides = (lows, highs) if relation == "=" else (lows if p[(i,)] > 0 else highs,)
+            for side in sides:
+                side[i].append(-p.get((), 0) / p[(i,)])
+    return [(max(low, default=None), min(high, default=None)) for low, high in zip(lows, highs)]
 
 
 def feasible_ranges(system: System, budget: Budget) -> list[Range]:
     """From bounds, ellipsoids, and the polyhedron of the linear conditions."""
     count = system.count
-    lows: list[Rational | None] = [None] * count
-    highs: list[Rational | None] = [None] * count
+    stated = stated_ranges(system)
+    lows, highs = [low for low, _ in stated], [high for _, high in stated]
     signed = [p for p, _ in system.conditions]
     signed += [scale(p, -1) for p, relation in system.conditions if relation == "="]
-    for p in signed:
+    for p in (p for p in signed if degree(p) == 2):
         budget.check()
-        for i, (low, high) in _extent(p, budget).items():
+        for i, (low, high) in _ellipsoid(p, budget).items():
             lows[i] = max((x for x in (low, lows[i]) if x is not None), default=None)
             highs[i] = min((x for x in (high, highs[i]) if x is not None), default=None)
     linear = [normalized(p) for p in signed if degree(p) == 1 and len(p.keys() - {()}) > 1]

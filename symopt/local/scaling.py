@@ -1,7 +1,7 @@
 """Exact changes of variables that bring a problem to the order of 1, where floats work."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
@@ -206,6 +206,16 @@ def _shapes(system: System, objective: Objective, scaling: AffineScaling) -> lis
 
 def _scales(logs: np.ndarray) -> list[Rational]:
     return [power_of_two(round(u)) for u in logs]
+
+
+def balanced_scales(
+    polynomials: Sequence[Terms], count: int, moving: Sequence[int], budget: Budget
+) -> list[Rational]:
+    """Powers of two for the `moving` variables, at which each polynomial's terms are most alike."""
+    tables = [_Table.of(p, count) for p in polynomials]
+    tables = [replace(t, exponents=t.exponents[:, list(moving)]) for t in tables]
+    scales = dict(zip(moving, _scales(_balance(tables, len(moving), budget))))
+    return [scales.get(i, fmpq(1)) for i in range(count)]
 
 
 def natural_scaling(system: System, objective: Objective, budget: Budget) -> AffineScaling:

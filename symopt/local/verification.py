@@ -1,6 +1,7 @@
 """Proving that a refined point is feasible and stationary, and which of its digits are right."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from symopt.algebra.dyadics import from_float, normalized, power_of_two, to_floa
 from symopt.algebra.implication import implication
 from symopt.algebra.locations import Enclosure
 from symopt.algebra.substitution import gradient, support, with_values
-from symopt.budget import Budget
+from symopt.budget import Budget, OutOfTime
 from symopt.checker.polynomials import (
     Rational,
     Terms,
@@ -205,9 +206,11 @@ class StationaryPoint:
         face, zero, scaling = self._face, self._zero, self._scaled.scaling
         if face is None or zero is None:
             return Enclosure.exactly(scaling.outward(self._y))
-        if bits > self._bits and (
-            finer := enclose_zero(face.equations, zero.centre, bits, self._budget)
-        ):
+        finer = None
+        with suppress(OutOfTime):
+            if bits > self._bits:
+                finer = enclose_zero(face.equations, zero.centre, bits, self._budget)
+        if finer is not None:
             moved = max(abs(a - b) for a, b in zip(finer.centre, zero.centre))
             if moved + finer.radius <= zero.reach:
                 self._zero, self._bits, zero = finer, bits, finer
@@ -255,7 +258,12 @@ class StationaryPoint:
             radius <= zero.reach
             and all(weight > 4 * zero.sensitivity * radius + zero.radius for weight in weights)
             and face.keeps_active_set(scaled, zero, radius, self._budget)
-            and (
-                not weights or not face.spare or all(scaled.relations[k] == "=" for k in face.spare)
-            )
+            and (not weights or not face.spare or self._follow_from_equalities(face, zero, radius))
         )
+
+    def _follow_from_equalities(self, face: _Face, zero: RegularZero, radius: Rational) -> bool:
+        """Whether the spare conditions hold, in the box, wherever the binding equalities do."""
+        relations, size = self._scaled.relations, len(face.moving)
+        rows = [face.conditions[k] for k in face.binding if relations[k] == "="]
+        box = zero.centre[:size], [radius] * size
+        return all(implication(face.conditions[k], rows, *box, self._budget) for k in face.spare)

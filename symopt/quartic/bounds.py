@@ -15,7 +15,6 @@ from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import Terms, add_product
 from symopt.compiler import compile, start_budget, to_rational, to_sympy
 from symopt.compiler.arrays import quiet_floats
-from symopt.engine import form_lower_bound
 from symopt.errors import InputError
 from symopt.quartic.entrance import Quartic, is_euclidean, read_quartic
 from symopt.quartic.forms import (
@@ -29,6 +28,7 @@ from symopt.quartic.forms import (
     spectrum_bounds,
     square_root_above,
 )
+from symopt.quartic.positivity import form_lower_bound
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,11 @@ from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime
 from symopt.checker.polynomials import Terms, degree, evaluate
 from symopt.compiler import Polynomial, build_claim, start_budget
 from symopt.compiler.arrays import quiet_floats
-from symopt.engine import Context, decide
+from symopt.engine import Context
 from symopt.quartic.entrance import Quartic, not_normal, read_polynomial
 from symopt.quartic.forms import Vector, dehomogenized, homogeneous_part
 from symopt.results import Verdict
+from symopt.solving import GENERAL, decide
 
 _NOT_POSITIVE = "the terms of degree 4 are not positive in the direction of the counterexample"
 
@@ -59,7 +60,7 @@ def decide_normality(quartic: Quartic, budget: Budget) -> Verdict:
     leading = Polynomial.from_exact_terms(form, plain).as_expr()
     nonzero = sp.Gt(sp.Add(*(symbol**2 for symbol in plain)), 0, evaluate=False)
     claim = build_claim(sp.Gt(leading, 0, evaluate=False), [nonzero], variables=plain)
-    verdict = decide(claim, Context(budget))
+    verdict = decide(claim, Context(budget), GENERAL)
     if verdict.counterexample is None:
         return verdict
     direction = {own: verdict.counterexample[twin] for own, twin in zip(quartic.variables, plain)}

@@ -1,4 +1,4 @@
-"""The top-level verbs: each recognises a problem's structure and hands it to a method."""
+"""The top-level verbs, and the one list of reductions and methods that they use."""
 
 from symopt.questions.claims import prove
 from symopt.questions.many import maximize_many, minimize_many

@@ -4,11 +4,12 @@ from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler import build_claim
-from symopt.engine import Context, decide
+from symopt.engine import Context
 from symopt.progress import Meter, showing
 from symopt.questions.options import reading_budget
+from symopt.questions.strategies import strategy_for
 from symopt.results import Verdict
-from symopt.univariate.algebraic import decide_polynomial, is_algebraic
+from symopt.solving import decide
 
 
 def prove(
@@ -43,4 +44,4 @@ def prove(
     context = Context.start(solver=solver, time_limit=time_limit, seed=seed)
     with showing(Meter("prove"), progress):
         problem = build_claim(claim, given, variables=variables, budget=reading_budget(context))
-        return (decide_polynomial if is_algebraic(problem) else decide)(problem, context)
+        return decide(problem, context, strategy_for())

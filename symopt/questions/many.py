@@ -19,8 +19,9 @@ from symopt.compiler.symbols import read_variables
 from symopt.engine import Context
 from symopt.errors import InputError, UndecidedError
 from symopt.progress import Meter, showing
+from symopt.questions.answering import find_optimum
 from symopt.questions.options import reading_budget
-from symopt.questions.structures import METHODS, optimize
+from symopt.questions.strategies import METHODS
 from symopt.results import Result
 from symopt.results.failures import Failure
 from symopt.workers import attempt, count_workers, spread
@@ -47,7 +48,7 @@ class _Effort:
         context = Context.start(**self.options)
         context = replace(context, budget=context.budget.extended(-spent))
         problem = problem if problem.callable is function else replace(problem, callable=function)
-        return optimize(problem, context, self.method, self.options["solver"], self.certify)
+        return find_optimum(problem, context, self.method, self.options["solver"], self.certify)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from symopt.compiler import build_problem
 from symopt.compiler.options import read_choice
 from symopt.engine import Context
 from symopt.progress import Meter, showing
+from symopt.questions.answering import find_optimum, read_starts
 from symopt.questions.options import reading_budget
-from symopt.questions.structures import METHODS, optimize
+from symopt.questions.strategies import METHODS
 from symopt.results import Result
 
 
@@ -18,6 +19,7 @@ def _optimize(
     constraints: Any,
     bounds: Any,
     variables: Any,
+    start: Any,
     certify: bool,
     method: str,
     **options: Any,
@@ -31,7 +33,8 @@ def _optimize(
         sense=sense,
         budget=reading_budget(context),
     )
-    return optimize(problem, context, method, options["solver"], certify)
+    starts = read_starts(start, problem)
+    return find_optimum(problem, context, method, options["solver"], certify, starts)
 
 
 def minimize(
@@ -40,6 +43,7 @@ def minimize(
     *,
     bounds: Any = None,
     variables: Any = None,
+    start: Any = None,
     digits: int = 8,
     certify: bool = True,
     method: str = "auto",
@@ -61,6 +65,8 @@ def minimize(
         A map from symbols to pairs (low, high); None leaves an end open.
     variables
         The variables, in order. By default all symbols, in natural order of their names.
+    start
+        A point for the search to start from, or a list of them. It is a hint, and promises nothing.
     digits
         The least number of digits to which the bounds of an optimal result agree.
     certify
@@ -87,7 +93,9 @@ def minimize(
     """
     options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
     with showing(Meter("minimize"), progress):
-        return _optimize("minimize", f, constraints, bounds, variables, certify, method, **options)
+        return _optimize(
+            "minimize", f, constraints, bounds, variables, start, certify, method, **options
+        )
 
 
 def maximize(
@@ -96,6 +104,7 @@ def maximize(
     *,
     bounds: Any = None,
     variables: Any = None,
+    start: Any = None,
     digits: int = 8,
     certify: bool = True,
     method: str = "auto",
@@ -113,4 +122,6 @@ def maximize(
     """
     options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
     with showing(Meter("maximize"), progress):
-        return _optimize("maximize", f, constraints, bounds, variables, certify, method, **options)
+        return _optimize(
+            "maximize", f, constraints, bounds, variables, start, certify, method, **options
+        )

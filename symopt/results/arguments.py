@@ -2,32 +2,31 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import count
-from typing import Any
 
 import sympy
 
 from symopt.checker.claims import Claim, denial
-from symopt.checker.formulas import read_formula
-from symopt.checker.notation import read_number, read_polynomial, write_number
+from symopt.checker.notation import write_number
 from symopt.checker.polynomials import Rational
+from symopt.checker.refutations import System
 from symopt.checker.roots import Root
 from symopt.checker.sentences import bound_text, shared_digits
 from symopt.compiler import Problem, to_sympy
 from symopt.display.documents import Paragraph, Piece, say
 from symopt.display.formulas import typeset
 from symopt.errors import CertificateError
-from symopt.results.contradictions import (
+from symopt.proofs import (
     Rule,
-    contradiction,
-    covering,
     displayed,
+    explain_refutation,
+    explain_witness,
     is_long,
     roughly,
     square,
 )
+from symopt.proofs.explaining import fresh_symbol
 from symopt.results.expansions import Expansion, stated_signs
-from symopt.results.phrases import assignments, question
+from symopt.results.phrases import question
 
 
 def _identity(expansion: Expansion, strict: bool) -> list[Paragraph]:
@@ -50,68 +49,27 @@ def _identity(expansion: Expansion, strict: bool) -> list[Paragraph]:
     return steps + [say("The certificate also rules out equality.")] * strict
 
 
-def _fresh(problem: Problem, letter: str) -> sympy.Symbol:
-    taken = {v.name for v in problem.variables}
-    return sympy.Symbol(next(n for k in count() if (n := f"{letter}{k or ''}") not in taken))
-
-
 def _refutation(
     problem: Problem, claim: Claim, proof: Rule, expand: Callable[[], Expansion], supposed: str
 ) -> list[Paragraph]:
     rule, start = proof["refutation"], say(f"Suppose that {supposed}.")
     if problem.statement.elementary is not None:
-        return [start, *covering(rule)]
+        return [start, *explain_refutation(problem.variables, System(1), rule)]
     if not is_long(rule):
         strict = claim.kind == "not_attained" or problem.statement.task == "prove >"
         with suppress(CertificateError):
             return _identity(expand(), strict)
     system = denial(problem.statement, claim, stated_signs(proof))
-    symbols = (*problem.variables, *problem.constants, _fresh(problem, "z"))[: system.count]
-    return [start, *contradiction(symbols, system, rule)]
-
-
-def _curve(problem: Problem, rule: Rule) -> list[Piece]:
-    alpha, t = _fresh(problem, "α"), _fresh(problem, "t")
-
-    def read(data: Any) -> sympy.Expr:
-        terms = read_polynomial(data, 2).items()
-        return sympy.Add(*(to_sympy(c) * alpha ** m.count(0) * t ** m.count(1) for m, c in terms))
-
-    below = read(rule["denominator"])
-    point = {v: read(p) / below for v, p in zip(problem.variables, rule["coordinates"])}
-    if "root" not in rule:
-        point = {v: c.subs(alpha, 0) for v, c in point.items()}
-    pieces = ["Take ", *assignments(point)]
-    if any(c.has(alpha) for c in point.values()):
-        root = rule["root"]
-        low, high = (typeset(to_sympy(read_number(root[end]))) for end in ("low", "high"))
-        pieces += [", where ", typeset(alpha), " is a root of ", typeset(read(root["polynomial"]))]
-        pieces += [" between ", low, " and ", high]
-    if any(c.has(t) for c in point.values()):
-        pieces += [", for any large enough integer ", typeset(t)]
-    return [*pieces, ". Exact signs show that this point is feasible"]
+    symbols = (*problem.variables, *problem.constants, fresh_symbol(problem.variables, "z"))[
+        : system.count
+    ]
+    return [start, *explain_refutation(symbols, system, rule)]
 
 
 def _witness(problem: Problem, rule: Rule, outcome: str) -> Paragraph:
-    def at(part: str) -> list[Piece]:
-        return assignments(
-            dict(zip(problem.variables, map(to_sympy, map(read_number, rule[part]))))
-        )
-
-    if rule["rule"] == "point":
-        start = ["Take ", *at("coordinates"), ". Exact arithmetic shows that it is feasible"]
-    elif rule["rule"] == "box":
-        test = ". Krawczyk's test, a fixed-point argument, shows that it holds a feasible point"
-        start = ["Take a box around ", *at("centre"), test]
-    elif rule["rule"] == "curve":
-        start = _curve(problem, rule)
-    elif rule["rule"] == "limit":
-        at_place, origin = (roughly(read_formula(rule[k]), rule["bits"]) for k in ("at", "from"))
-        way = f"Go from about {origin} towards about {at_place}"
-        start = [f"{way}. Ball arithmetic shows that one continuous branch holds on the way"]
-    else:
-        start = ["The certificate names a point. Ball arithmetic shows that it is feasible"]
-    return say(*start, f", and that {outcome}.")
+    return say(
+        *explain_witness(rule, (*problem.variables, *problem.constants)), f", and that {outcome}."
+    )
 
 
 def _bounds(
@@ -183,7 +141,7 @@ def argument(problem: Problem, data: Rule, expand: Callable[[], Expansion]) -> l
 def _level(problem: Problem, limit: Rational | Root) -> list[Piece]:
     if not isinstance(limit, Root):
         return [typeset(to_sympy(limit))]
-    z = _fresh(problem, "z")
+    z = fresh_symbol(problem.variables, "z")
     p = sympy.Add(*(to_sympy(c) * z ** len(m) for m, c in limit.polynomial.items()))
     low, high = (typeset(to_sympy(end)) for end in (limit.low, limit.high))
     return [typeset(z), ", the one root of ", typeset(p), " between ", low, " and ", high]

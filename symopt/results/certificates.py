@@ -14,7 +14,7 @@ import sympy
 
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget
 from symopt.checker import Verification
-from symopt.checker.claims import FORMAT, check, least_version
+from symopt.checker.claims import FORMAT, VERSION, check
 from symopt.checker.enclosures import ball_arithmetic, rational_hull
 from symopt.checker.formulas import Formula
 from symopt.checker.notation import Rejected
@@ -216,7 +216,7 @@ def certify(
     statement = problem.statement.write()
     data = {
         "format": FORMAT,
-        "version": least_version(proof),
+        "version": VERSION,
         "problem": statement,
         "claim": claim,
         "proof": proof,

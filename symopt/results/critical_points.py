@@ -17,12 +17,13 @@ from symopt.checker.polynomials import Terms, add, derivative, multiply, product
 from symopt.compiler import Problem, to_sympy
 from symopt.display.documents import Paragraph, listed, render, say
 from symopt.display.formulas import relation, typeset
+from symopt.display.points import assignments
 from symopt.errors import InputError, UndecidedError
 from symopt.results.drawn import Drawn
 from symopt.results.explained import Explained
 from symopt.results.kinds import Kind
 from symopt.results.local_arguments import local_argument, remarks, setting
-from symopt.results.phrases import assignments, notes
+from symopt.results.phrases import notes
 from symopt.results.reports import SHOWN_ROWS, Point, number_text, point_text, table
 
 T = sympy.Symbol("t", positive=True)

@@ -12,7 +12,7 @@ from symopt.algebra.level_sets import feasible_zeros
 from symopt.algebra.nearby import solution_near
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
-from symopt.algebra.real_roots import RealRoot
+from symopt.algebra.real_roots import RealRoot, compare
 from symopt.algebra.solutions import in_order
 from symopt.algebra.stationary import stationary_points
 from symopt.budget import Budget, OutOfTime
@@ -25,9 +25,9 @@ from symopt.checker.systems import feasible_system
 from symopt.compiler import Problem, to_rational, to_sympy
 from symopt.display.documents import render, say
 from symopt.display.formulas import typeset
+from symopt.display.points import assignments
 from symopt.errors import UndecidedError
 from symopt.results.certificates import Certificate, data_of
-from symopt.results.phrases import assignments
 from symopt.results.reports import SHOWN_ROWS
 
 _LEVEL_EFFORT = 3 * DEFAULT_EFFORT
@@ -119,18 +119,6 @@ def _candidates(
     return points
 
 
-def _is_less(a: RealRoot, b: RealRoot, budget: Budget) -> bool:
-    bits = 32
-    while (
-        (a.coefficients, a.index) != (b.coefficients, b.index)
-        and a.low <= b.high
-        and b.low <= a.high
-    ):
-        budget.check()
-        a, b, bits = a.refine(bits), b.refine(bits), 2 * bits
-    return bool(a.high < b.low)
-
-
 def best_of(
     problem: Problem,
     points: Sequence[AlgebraicPoint],
@@ -156,7 +144,7 @@ def best_of(
             valued.append((point.value_of(top, bottom, budget), point))
     for value, _ in valued:
         a, b = (best or value, value) if problem.sense == "maximize" else (value, best or value)
-        if best is None or _is_less(a, b, budget):
+        if best is None or compare(a, b, budget) < 0:
             best = value
     if best is None:
         raise UndecidedError("the optimizers are not isolated, and none is exact; use result.value")

@@ -1,24 +1,24 @@
 """The identity in a checked certificate, in the user's own symbols."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import sympy
 
+from symopt.algebra.quadratics import content
 from symopt.checker.claims import Claim
-from symopt.checker.notation import read_polynomial, read_polynomials
-from symopt.checker.polynomials import Rational, Terms, add, compose, rational, scale, variable
-from symopt.checker.refutations import read_terms
+from symopt.checker.polynomials import (
+    Rational,
+    Terms,
+    add_product,
+    rational,
+    scale,
+)
 from symopt.checker.roots import Root
-from symopt.checker.squares import SumOfSquares
 from symopt.checker.systems import feasible_system, orientation
 from symopt.compiler import Problem, to_sympy
 from symopt.errors import CertificateError
-from symopt.sos.tidy import completed_squares, content
-from symopt.sos.zeros import combined
-
-_MAX_ELIMINATION = 10  # exact LDL' gives the fewest squares, but its numbers swell with the size
+from symopt.proofs.flattening import NoIdentity, flatten
 
 
 class Square(NamedTuple):
@@ -44,26 +44,6 @@ class Expansion:
         parts += [times(cofactor, equality) for cofactor, equality in self.multiples]
         right = sympy.Add(*parts, evaluate=False)
         return sympy.Eq(times(self.denominator, self.excess), right, evaluate=False)
-
-
-def weighted_squares(s: SumOfSquares) -> Iterator[tuple[Rational, Terms]]:
-    size, rows = len(s.basis), s.cholesky
-    if rows and size <= _MAX_ELIMINATION:
-        gram = [
-            [
-                s.weight * (sum(a * b for a, b in zip(rows[i], rows[j])) + s.rest.get((i, j), 0))
-                for j in range(i + 1)
-            ]
-            for i in range(size)
-        ]
-        yield from completed_squares(s.basis, gram) or ()
-        return
-    for j in range(len(rows)):
-        yield s.weight, combined(s.basis, {i: rows[i][j] for i in range(j, size)})
-    for (i, j), value in s.rest.items():
-        if i != j:
-            yield s.weight * abs(value), add(s.basis[i], s.basis[j], 1 if value > 0 else -1)
-    yield from zip(s.margins(), s.basis)
 
 
 def _no_identity(reason: str) -> CertificateError:
@@ -93,29 +73,25 @@ def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
         raise _no_identity("it bounds no function by a rational number")
     signs = stated_signs(proof)
     system = feasible_system(statement, signs).assuming(({}, ">"))
-    goal, rule = len(system.conditions) - 1, proof["refutation"]
-    new = [variable(i) for i in range(system.count)]
-    while rule["rule"] == "substitute":
-        new = [compose(p, new) for p in read_polynomials(rule["new"], system.count, "")]
-        rule = rule["then"]
-    if rule["rule"] != "identity":
-        raise _no_identity("it goes by cases")
-
-    def expression(p: Terms) -> sympy.Expr:
-        return problem.to_expr(compose(p, new))
+    goal = len(system.conditions) - 1
+    try:
+        flat = flatten(system, proof["refutation"])
+    except NoIdentity as reason:
+        raise _no_identity(str(reason)) from None
 
     def condition(i: int) -> sympy.Expr:
         return problem.to_expr(system.conditions[i][0])
 
-    squares, below = [], []
-    for factors, sums in read_terms(rule["terms"], system):
+    squares, sums = [], dict[tuple[int, ...], Terms]()
+    for weight, base, factors in flat.squares:
         if factors.count(goal) > 1:
             raise _no_identity("the bound enters it more than once")
-        factor = sympy.Mul(*(condition(i) for i in factors if i != goal))
+        others = tuple(i for i in factors if i != goal)
         if goal in factors:
-            below.append((compose(sums.expand(), new), factor))
+            add_product(sums.setdefault(others, {}), scale(base, weight), base)
         else:
-            squares += [(w, base, factor) for w, base in weighted_squares(sums) if w and base]
+            squares.append((weight, base, sympy.Mul(*map(condition, others))))
+    below = [(p, sympy.Mul(*map(condition, others))) for others, p in sums.items()]
     below = [(p, factor) for p, factor in below if p]
     if not below:
         raise _no_identity("it shows that the constraints have no solution or no interior")
@@ -128,10 +104,12 @@ def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
     return Expansion(
         -excess if problem.sense == "maximize" else excess,
         sympy.Mul(multiplier, *divisors),
-        tuple(Square(to_sympy(w * unit), expression(base), factor) for w, base, factor in squares),
         tuple(
-            (expression(scale(read_polynomial(q, system.count), unit)), condition(i))
-            for i, q in rule["cofactors"]
+            Square(to_sympy(w * unit), problem.to_expr(base), factor) for w, base, factor in squares
+        ),
+        tuple(
+            (problem.to_expr(scale(q, unit)), condition(i))
+            for i, q in flat.multiples
             if i < len(statement.constraints)  # the constants' own equations are 0 = 0 in SymPy
         ),
     )

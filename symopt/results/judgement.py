@@ -1,96 +1,63 @@
-"""The one place where evidence meets the checker and becomes a status."""
+"""The one place where findings meet the checker and become a status."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from symopt.algebra.dyadics import logarithm
 from symopt.algebra.locations import FeasiblePoint
 from symopt.budget import Budget
-from symopt.checker.enclosures import ball_arithmetic, rational_hull
-from symopt.checker.formulas import write_formula
-from symopt.checker.notation import write_number
-from symopt.checker.polynomials import Rational, rational
-from symopt.checker.roots import Root
+from symopt.checker.polynomials import Rational
+from symopt.checker.systems import feasible_system
 from symopt.compiler import Problem, to_sympy
-from symopt.compiler.elementary.operations import times
+from symopt.engine import Findings, Gap, Step, Task, Trace, agree
+from symopt.proofs import DivisorSigns, is_accepted
 from symopt.results.certificates import Certificate, certify
-from symopt.results.contradictions import Rule
-from symopt.results.optimizers import list_points
+from symopt.results.optimizers import FLOAT_DIGITS, Listing, list_points
 from symopt.results.outcomes import Result, Status, Verdict
-from symopt.results.reports import Point
-from symopt.results.trace import Step, Trace
-from symopt.sos import decimal_below
+from symopt.results.writing import write_optimum, write_verdict
 
 # Seconds past the time limit: for the whole proof, and then for a witness alone.
-_CHECKING_GRACE, _WITNESS_GRACE = 1.4, 0.4
+_CHECKING_GRACE, _WITNESS_GRACE, _LISTING_GRACE = 1.4, 0.4, 0.2
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """What a method found, none of it believed yet. A maximum counts as the negative's minimum.
+class Case:
+    """What was found of a problem's task, and the `obstacle` if that falls short of the goal."""
 
-    `kind` names the claim. For "bounds", `refutation` is to prove `floor` and `witness` to
-    reach `reached`. For "not_attained", `limit` is the infimum and `value` the same in SymPy.
-    `attained` and `complete` are what follows exactly from these proofs if they are valid.
-    The judge lists the best of the `feasible`. An elementary function comes with its `points`,
-    which are `converged` if they are proved to be stationary.
-    """
+    problem: Problem
+    task: Task
+    signs: DivisorSigns
+    found: Findings
+    obstacle: str
+    trace: Trace
 
-    kind: str = "bounds"
-    signs: tuple[Rule | None, ...] = ()
-    refutation: Rule | None = None
-    witness: Rule | None = None
-    floor: Rational | None = None
-    reached: Rational | None = None
-    limit: Rational | Root = None
-    points: tuple[tuple[sympy.Expr, ...], ...] = ()
-    feasible: tuple[FeasiblePoint, ...] = ()
-    value: sympy.Expr | None = None
-    converged: bool = False
-    attained: bool = False
-    complete: bool = False
-    obstacle: str = ""  # why the method stopped short, and what to try
-    unattained: str = ""  # what is known of a value that no point is proved to take
-    trace: Trace = field(default_factory=Trace)
+    def refused(self, reason: str, allowed: Budget) -> "Case":
+        """What is left when the checker refuses or is too late: a witness may still stand alone."""
+        found, detail = self.found, f"refused: {reason}"
+        obstacle = (
+            f"the checker refused a proof ({reason}), which is a fault in symopt; try another seed"
+        )
+        if allowed.remaining <= 0:
+            obstacle, detail = (
+                "time ran out while a proof was checked; raise time_limit",
+                "cut short",
+            )
+        rest = Findings(found.goal)
+        if isinstance(found.goal, Gap) and (found.bound or found.is_unattained):
+            rest.witness = found.witness
+            rest.optimizers = found.optimizers and replace(found.optimizers, is_complete=False)
+        return replace(
+            self, found=rest, obstacle=obstacle, trace=Trace((*self.trace, Step("check", detail)))
+        )
 
 
 def unit_of(problem: Problem) -> Rational:
     """The scale against which a value of zero is measured."""
     return min(1, max(map(abs, problem.statement.objective.numerator.values()), default=1))
-
-
-def agree(low: Rational, high: Rational, digits: int, unit: Rational) -> bool:
-    size = unit if low <= 0 <= high else min(abs(low), abs(high))
-    return bool((high - low) * 10**digits <= size)
-
-
-def _proof(evidence: Evidence) -> Rule:
-    signs = list(evidence.signs) if evidence.refutation and evidence.signs else None
-    parts = {"signs": signs, "refutation": evidence.refutation, "witness": evidence.witness}
-    return {name: part for name, part in parts.items() if part is not None}
-
-
-def signed_root(root: Root, sign: int) -> Root:
-    """The root times 1 or -1."""
-    polynomial = {m: c * sign ** len(m) for m, c in root.polynomial.items()}
-    return Root(polynomial, *sorted((sign * root.low, sign * root.high)))
-
-
-def _claim(evidence: Evidence, sign: int) -> Rule:
-    if evidence.kind == "not_attained":
-        limit = evidence.limit
-        stated = (
-            signed_root(limit, sign).write()
-            if isinstance(limit, Root)
-            else write_formula(times(rational(sign), limit))
-        )
-        return {"kind": "not_attained", "limit": stated}
-    ends = zip(("lower", "upper")[::sign], (evidence.floor, evidence.reached))
-    bounds = {name: write_number(sign * end) for name, end in ends if end is not None}
-    return {"kind": evidence.kind, **(bounds if evidence.kind == "bounds" else {})}
 
 
 def _proved_float(low: Rational, high: Rational) -> tuple[sympy.Expr, str]:
@@ -107,153 +74,130 @@ def _proved_float(low: Rational, high: Rational) -> tuple[sympy.Expr, str]:
     return value, f"proved to {digits} digits"
 
 
-def _limit_bounds(evidence: Evidence, digits: int) -> tuple[Rational, Rational]:
-    limit = evidence.limit
-    if isinstance(limit, tuple) and evidence.witness:  # an elementary constant
-        with ball_arithmetic(bits := evidence.witness["bits"], 0):
-            low, high = rational_hull(limit, bits)
-        slack = max(abs(low) / 10 ** (2 * digits), high - low)
-        return (decimal_below(low, slack), -decimal_below(-high, slack)) if slack else (low, high)
-    if not isinstance(limit, Root):
-        return limit, limit
-    low, high = limit.low, limit.high
-    while not agree(low, high, digits, 0):
-        middle = (low + high) / 2
-        side = limit.sign_of({(0,): rational(1), (): -middle} if middle else {(0,): rational(1)})
-        low, high = (middle if side >= 0 else low), (middle if side <= 0 else high)
-    return low, high
-
-
-def _refused(evidence: Evidence, reason: str, allowed: Budget) -> Evidence:
-    """What is left when the checker refuses or is too late: a witness may still stand alone."""
-    obstacle = (
-        f"the checker refused a proof ({reason}), which is a fault in symopt; try another seed"
-    )
-    detail = f"refused: {reason}"
-    if allowed.remaining <= 0:
-        obstacle, detail = "time ran out while a proof was checked; raise time_limit", "cut short"
-    trace = Trace((*evidence.trace, Step("check", detail)))
-    keep = evidence.kind == "bounds" and evidence.refutation is not None
-    bare = Evidence(obstacle=obstacle, trace=trace)
-    found = {"points": evidence.points, "feasible": evidence.feasible, "value": evidence.value}
-    return (
-        replace(bare, witness=evidence.witness, reached=evidence.reached, **found) if keep else bare
+def _listing(case: Case, budget: Budget) -> Listing:
+    found, points = case.found, list[FeasiblePoint]()
+    if (witness := found.witness) is None:
+        return Listing()
+    floor = found.bound.level if found.bound else None
+    points += found.optimizers.points if found.optimizers and found.is_located else ()
+    if witness.box is not None:
+        points.append(
+            FeasiblePoint.within(witness.box, is_stationary=witness.level == floor and not points)
+        )
+    allowed = budget.extended(max(0.0, -budget.remaining) + _LISTING_GRACE)
+    return list_points(
+        case.problem.statement, points, (floor, witness.level), found.goal.digits, allowed
     )
 
 
-def _result(
-    problem: Problem,
-    evidence: Evidence,
-    status: Status,
-    low: Any,
-    high: Any,
-    value: Any,
-    **more: Any,
-) -> Result:
-    if problem.sense == "maximize":
+def _best_value(case: Case, listing: Listing) -> sympy.Expr | None:
+    if not listing.points or case.found.witness is None:
+        return None
+    value = to_sympy(case.found.witness.level if listing.value is None else listing.value)
+    is_exact = listing.value is not None and all(c.is_Rational for c in listing.points[0])
+    return value if is_exact else sympy.Float(value, FLOAT_DIGITS)
+
+
+def _result(case: Case, status: Status, low: Any, high: Any, value: Any, **more: Any) -> Result:
+    """All of these are the task's, which for a maximum are the negative's."""
+    trace = case.trace
+    if case.problem.sense == "maximize":
         low, high, value = -high, -low, None if value is None else -value
-        steps = (s if s.value is None else replace(s, value=0.0 - s.value) for s in evidence.trace)
-        evidence = replace(evidence, trace=Trace(tuple(steps)))
-    return Result(status, problem, low, high, value, evidence.points, trace=evidence.trace, **more)
+        trace = Trace(
+            tuple(s if s.value is None else replace(s, value=0.0 - s.value) for s in trace)
+        )
+    return Result(status, case.problem, low, high, value, trace=trace, **more)
 
 
-def numerical_result(problem: Problem, evidence: Evidence) -> Result:
-    message = "nothing is proved" if evidence.points else "the search met no feasible point"
-    return _result(
-        problem, evidence, Status.NUMERICAL, -sympy.oo, sympy.oo, evidence.value, message=message
-    )
+def numerical_result(case: Case, budget: Budget) -> Result:
+    listing, oo = _listing(case, budget), sympy.oo
+    message = "nothing is proved" if listing.points else "the search met no feasible point"
+    value = _best_value(case, listing)
+    return _result(case, Status.NUMERICAL, -oo, oo, value, _points=listing.points, message=message)
 
 
-def judge(problem: Problem, evidence: Evidence, digits: int, budget: Budget) -> Result:
-    """Check the evidence, and say what it proves about the optimum."""
-    sign, oo = -1 if problem.sense == "maximize" else 1, sympy.oo
-    if evidence.refutation is None and evidence.witness is None:
-        bare = replace(evidence, points=())
-        return _result(problem, bare, Status.UNDECIDED, -oo, oo, None, message=evidence.obstacle)
-    allowed = budget.extended(_CHECKING_GRACE)
-    certificate = certify(problem, _claim(evidence, sign), _proof(evidence), allowed)
-    if not isinstance(certificate, Certificate):
-        rest = _refused(evidence, certificate.reason, allowed)
-        return judge(problem, rest, digits, budget.extended(_WITNESS_GRACE))
-    evidence = replace(evidence, trace=Trace((*evidence.trace, Step("check", "accepted"))))
+def _without_optimizer(case: Case) -> tuple[Status, Any, Any, Any, str] | None:
+    found, oo = case.found, sympy.oo
+    if found.infeasibility is not None:
+        return Status.INFEASIBLE, oo, oo, oo, "no point satisfies the constraints"
+    if found.is_unbounded:
+        return Status.UNBOUNDED, -oo, -oo, -oo, "it improves without end along a feasible curve"
+    if (approach := found.approach) is not None:
+        low, high = map(to_sympy, approach.ends)
+        return Status.NOT_ATTAINED, low, high, approach.value, approach.where
+    if found.limit is None or found.limit.proof is None or (limit := found.limit.value) is None:
+        return None
+    bits = 16
+    while not agree(limit.low, limit.high, found.goal.digits, fmpq(0)):
+        limit, bits = limit.refine(bits), 2 * bits
+    message = "a feasible curve approaches the value, and no point reaches it"
+    return Status.NOT_ATTAINED, to_sympy(limit.low), to_sympy(limit.high), limit.as_expr(), message
 
-    def result(
-        status: Status, low: Any, high: Any, value: Any, message: str, **more: bool
-    ) -> Result:
+
+def judge(case: Case, budget: Budget, first: Case | None = None) -> Result:
+    """Check the findings, and say what they prove. They may be what is left of the `first`."""
+    found, oo, goal = case.found, sympy.oo, case.found.goal
+    written = write_optimum(case.problem.statement, case.task, case.signs, found)
+    if written is None:
+        listing = _listing(first or case, budget)
+        value = _best_value(first or case, listing)
         return _result(
-            problem,
-            evidence,
-            status,
-            low,
-            high,
-            value,
-            certificate=certificate,
-            message=message,
-            **more,
+            case, Status.UNDECIDED, -oo, oo, value, _points=listing.points, message=case.obstacle
         )
-
-    if evidence.kind == "infeasible":
-        return result(Status.INFEASIBLE, oo, oo, oo, "no point satisfies the constraints")
-    if evidence.kind == "unbounded":
-        return result(
-            Status.UNBOUNDED, -oo, -oo, -oo, "it improves without end along a feasible curve"
-        )
-    if evidence.kind == "not_attained":
-        low, high = map(to_sympy, _limit_bounds(evidence, digits))
-        message = "a feasible curve approaches the value, and no point reaches it"
-        return result(
-            Status.NOT_ATTAINED, low, high, evidence.value, evidence.unattained or message
-        )
-    floor, reached = evidence.floor, evidence.reached
-    low, high = (
-        -oo if floor is None else to_sympy(floor),
-        oo if reached is None else to_sympy(reached),
-    )
-    if evidence.feasible:
-        listing = list_points(
-            problem.statement, evidence.feasible, (floor, reached), digits, allowed
-        )
-        evidence = replace(
-            evidence,
-            points=listing.points,
-            converged=listing.is_stationary,
-            complete=evidence.complete and listing.is_whole,
-        )
-    obstacle = evidence.obstacle
-    if (
-        floor is not None
-        and reached is not None
-        and agree(floor, reached, digits, unit_of(problem))
-    ):
-        attained = evidence.attained or floor == reached
-        if evidence.converged or attained:
-            value, message = _proved_float(floor, reached)
-            if not evidence.converged and floor != reached:
-                message += "; the point comes within the bounds, but no optimizer is located"
-            return result(
-                Status.OPTIMAL,
-                low,
-                high,
-                value,
-                message,
-                attained=attained,
-                complete=evidence.complete,
-            )
-        obstacle = evidence.unattained or (
-            "the bounds agree, but no optimizer is proved to exist: the value may not be attained"
-        )
-    return result(Status.UNDECIDED, low, high, evidence.value, obstacle, attained=evidence.attained)
-
-
-def judge_claim(problem: Problem, evidence: Evidence, budget: Budget) -> Verdict:
-    """Check evidence of the kind "holds" or "fails"; any other leaves the claim undecided."""
-    if evidence.kind not in ("holds", "fails"):
-        return Verdict(None, evidence.obstacle, problem, trace=evidence.trace)
     allowed = budget.extended(_CHECKING_GRACE)
-    certificate = certify(problem, {"kind": evidence.kind}, _proof(evidence), allowed)
+    certificate = certify(case.problem, *written, allowed)
     if not isinstance(certificate, Certificate):
-        return judge_claim(problem, _refused(evidence, certificate.reason, allowed), budget)
-    if evidence.kind == "holds":
-        return Verdict(True, "proved", problem, certificate, trace=evidence.trace)
-    point: Point = dict(zip(problem.variables, evidence.points[0]))
-    return Verdict(False, "there is a counterexample", problem, certificate, point, evidence.trace)
+        return judge(
+            case.refused(certificate.reason, allowed),
+            budget.extended(_WITNESS_GRACE),
+            first or case,
+        )
+    case = replace(case, trace=Trace((*case.trace, Step("check", "accepted"))))
+    if outcome := _without_optimizer(case):
+        return _result(case, *outcome[:4], message=outcome[4], certificate=certificate)
+
+    listing, bound, witness = _listing(case, allowed), found.bound, found.witness
+    ends = to_sympy(bound.level) if bound else -oo, to_sympy(witness.level) if witness else oo
+    facts = {"_points": listing.points, "certificate": certificate, "attained": found.has_minimizer}
+    assert isinstance(goal, Gap)
+    obstacle = case.obstacle
+    if bound and witness and agree(bound.level, witness.level, goal.digits, goal.unit):
+        if listing.is_stationary or found.has_minimizer:
+            value, message = _proved_float(bound.level, witness.level)
+            if not listing.is_stationary:
+                message += "; the point comes within the bounds, but no optimizer is located"
+            is_complete = found.is_complete and listing.is_whole
+            return _result(
+                case, Status.OPTIMAL, *ends, value, message=message, complete=is_complete, **facts
+            )
+        obstacle = obstacle or "the bounds agree, but no optimizer is proved to exist"
+    return _result(
+        case, Status.UNDECIDED, *ends, _best_value(case, listing), message=obstacle, **facts
+    )
+
+
+def judge_claim(case: Case, budget: Budget) -> Verdict:
+    problem, found = case.problem, case.found
+    written = write_verdict(problem.statement, case.task, case.signs, found)
+    if written is None:
+        return Verdict(
+            None, case.obstacle or "no exact counterexample was found", problem, trace=case.trace
+        )
+    allowed = budget.extended(_CHECKING_GRACE)
+    certificate = certify(problem, *written, allowed)
+    if not isinstance(certificate, Certificate):
+        return judge_claim(case.refused(certificate.reason, allowed), budget)
+    if found.holds:
+        is_vacuous = found.infeasibility is not None and (
+            not case.task.is_polynomial
+            or is_accepted(
+                feasible_system(problem.statement, case.signs.signs), found.infeasibility
+            )
+        )
+        message = (
+            "proved, but only because no point meets the hypotheses" if is_vacuous else "proved"
+        )
+        return Verdict(True, message, problem, certificate, trace=case.trace)
+    assert found.counterexample is not None
+    point = dict(zip(problem.variables, found.counterexample.as_exprs()))
+    return Verdict(False, "there is a counterexample", problem, certificate, point, case.trace)

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 from symopt.display.documents import Paragraph, Piece, listed, say
 from symopt.display.formulas import typeset
+from symopt.display.points import assignments
 from symopt.results.kinds import Kind
-from symopt.results.phrases import assignments, condition, feasible_set, notes
+from symopt.results.phrases import condition, feasible_set, notes
 
 if TYPE_CHECKING:
     from symopt.results.critical_points import CriticalPoint

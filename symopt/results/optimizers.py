@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Container, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy
@@ -11,7 +10,7 @@ from flint import arb, fmpq
 from symopt.algebra.dyadics import logarithm
 from symopt.algebra.locations import Enclosure, FeasiblePoint
 from symopt.algebra.real_roots import ball_midpoint
-from symopt.budget import Budget, OutOfTime, working_precision
+from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import Rational, evaluate
 from symopt.checker.statement import Quotient, Statement
 from symopt.checker.systems import all_constraints
@@ -76,70 +75,82 @@ def _decimal(centre: Rational, radius: Rational, most: int) -> sympy.Float:
 def _coordinates(box: Enclosure, size: int, exact: Container[int], most: int) -> Coordinates:
     sides = enumerate(zip(box.centre[:size], box.radii))
     return tuple(
-        to_sympy(c) if i in exact and not r else _decimal(c, r, most) for i, (c, r) in sides
+        to_sympy(c) if i in exact and not r else _decimal(c, r, box.digits or most)
+        for i, (c, r) in sides
     )
 
 
 @dataclass(frozen=True)
 class Listing:
-    """`is_stationary` says so of all the points. `is_whole`: none was left out for a fault."""
+    """`value` is about that of the first point, as a minimum.
+
+    `is_stationary` says so of all the points, and `is_whole` that none was left out for a fault.
+    """
 
     points: tuple[Coordinates, ...] = ()
+    value: Rational | None = None
     is_stationary: bool = False
     is_whole: bool = False
 
 
 class _Sieve:
-    def __init__(self, statement: Statement, low: Rational | None, high: Rational | None) -> None:
+    def __init__(self, statement: Statement, low: Rational | None, high: Rational) -> None:
         self._statement, self._low, self._high = statement, low, high
         self.is_whole = True
 
+    def _value(self, box: Enclosure, bits: int) -> Interval | None:
+        """As a minimum. None for a point that contradicts what was checked."""
+        statement = self._statement
+        if statement.elementary is not None:  # its method has compared the values in balls
+            return self._high, self._high
+        if (ends := _range_of(statement, statement.objective, box, bits)) is None:
+            return None
+        low, high = (-ends[1], -ends[0]) if statement.task == "maximize" else ends
+        is_sound = (self._low is None or high >= self._low) and _may_be_feasible(
+            statement, box, bits
+        )
+        return (low, high) if is_sound else None
+
     def lowest(
         self, points: Sequence[FeasiblePoint], bits: int, budget: Budget
-    ) -> list[tuple[FeasiblePoint, Enclosure]]:
+    ) -> list[tuple[FeasiblePoint, Enclosure, Rational]]:
         """Those that this precision does not show to be worse than the bound, or than another."""
-        statement, valued = self._statement, []
+        valued: list[tuple[FeasiblePoint, Enclosure, Interval]] = []
         for point in points:
             if valued and budget.remaining <= 0:
                 self.is_whole = False
                 break
             box = point.enclosure(bits)
-            ends = _range_of(statement, statement.objective, box, bits)
-            if ends is not None and statement.task == "maximize":
-                ends = -ends[1], -ends[0]
-            is_sound = ends is not None and (self._low is None or ends[1] >= self._low)
-            if ends is not None and is_sound and _may_be_feasible(statement, box, bits):
-                valued.append((point, box, *ends))
-            else:
+            if (ends := self._value(box, bits)) is None:
                 self.is_whole = False
-        ceilings = [high for *_, high in valued] + [self._high] * (self._high is not None)
-        return [(point, box) for point, box, low, _ in valued if low <= min(ceilings)]
+            else:
+                valued.append((point, box, ends))
+        ceiling = min([self._high, *(high for *_, (_, high) in valued)])
+        return [(point, box, high) for point, box, (low, high) in valued if low <= ceiling]
 
 
 def list_points(
     statement: Statement,
     points: Sequence[FeasiblePoint],
-    bounds: tuple[Rational | None, Rational | None],
+    bounds: tuple[Rational | None, Rational],
     digits: int,
     budget: Budget,
 ) -> Listing:
     """The best stationary points within the `bounds` on the minimum, or else one other point."""
-    bits, sieve, size = (
-        max(_LEAST_BITS, 4 * digits),
-        _Sieve(statement, *bounds),
-        len(statement.variables),
-    )
-    kept: list[tuple[FeasiblePoint, Enclosure]] = []
-    with suppress(OutOfTime):
-        kept = sieve.lowest([p for p in points if p.is_stationary], bits, budget)
-        inexact = [box for _, box in kept if not box.is_exact]
-        unclear = any(r and abs(c) < r * 2**64 for b in inexact for c, r in zip(b.centre, b.radii))
-        if inexact and (unclear or len(kept) > 1) and (height := _height(statement)) > _SHORT_BITS:
-            kept = sieve.lowest([p for p, _ in kept], bits + 4 * height, budget)
+    bits, size = max(_LEAST_BITS, 4 * digits), len(statement.variables)
+    sieve = _Sieve(statement, *bounds)
+    kept = sieve.lowest([p for p in points if p.is_stationary], bits, budget)
+    inexact = [box for _, box, _ in kept if not box.is_exact]
+    unclear = any(r and abs(c) < r * 2**64 for b in inexact for c, r in zip(b.centre, b.radii))
+    if inexact and (unclear or len(kept) > 1) and (height := _height(statement)) > _SHORT_BITS:
+        kept = sieve.lowest([p for p, *_ in kept], bits + 4 * height, budget)
     if kept:
-        listed = (_coordinates(box, size, range(size), digits + _SPARE_DIGITS) for _, box in kept)
-        return Listing(tuple(dict.fromkeys(listed)), True, sieve.is_whole)
-    for _, box in sieve.lowest([p for p in points if not p.is_stationary], bits, budget)[:1]:
+        listed = (
+            _coordinates(box, size, range(size), digits + _SPARE_DIGITS) for _, box, _ in kept
+        )
+        distinct = tuple(dict.fromkeys(listed))
+        return Listing(distinct, kept[0][2], True, sieve.is_whole and len(distinct) == len(kept))
+    for _, box, value in sieve.lowest([p for p in points if not p.is_stationary], bits, budget)[:1]:
         # A Rational would pass for an exact optimizer.
-        return Listing((_coordinates(box, size, statement.integers, FLOAT_DIGITS),))
+        return Listing((_coordinates(box, size, statement.integers, FLOAT_DIGITS),), value)
     return Listing()

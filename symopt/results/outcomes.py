@@ -11,15 +11,16 @@ from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
 from symopt.compiler import Problem, start_budget, to_rational
 from symopt.display.documents import Paragraph, say
 from symopt.display.formulas import typeset, verbatim
+from symopt.display.points import assignments
+from symopt.engine.trace import Trace
 from symopt.errors import UndecidedError
 from symopt.results.certificates import Certificate
 from symopt.results.drawn import Drawn
 from symopt.results.exactness import ExactOptimum, exact_optimum, limit_polynomial
 from symopt.results.explained import Explained
 from symopt.results.frozen import Frozen
-from symopt.results.phrases import assignments, notes, question
+from symopt.results.phrases import notes, question
 from symopt.results.reports import Point, bounds_text, number_text, point_text, table
-from symopt.results.trace import Trace
 
 _SHOWN_POINTS = 8
 _VERDICTS = {True: "true", False: "false", None: "undecided"}

@@ -1,15 +1,15 @@
 """Sums of squares and moments: relaxations, extraction of points, and rounding to exact proofs."""
 
-from symopt.sos.identities import Proof, multiple, write_identity
 from symopt.sos.layout import RelaxationOrder, equalities_ideal, is_form
-from symopt.sos.levels import GENERIC_LEVEL, Bound, decimal_below
+from symopt.sos.levels import GENERIC_LEVEL, Bound
 from symopt.sos.near_optimum import (
     IdentityFamily,
     bound_at_minimizers,
     bound_by_zooming,
     find_interior_certificate,
 )
-from symopt.sos.one_minimizer import bound_at_origin
+from symopt.sos.one_minimizer import squares_at_origin
+from symopt.sos.quadratic_forms import dominant_gram, squares_of_form
 from symopt.sos.refutation import conclude, find_refutation, refute_directly
 from symopt.sos.relaxation import Relaxation, relax
 from symopt.sos.sparsity import SignSymmetry, chordal_cliques, merged_cliques
@@ -19,24 +19,22 @@ __all__ = [
     "GENERIC_LEVEL",
     "Bound",
     "IdentityFamily",
-    "Proof",
     "Relaxation",
     "RelaxationOrder",
     "SignSymmetry",
     "Zero",
     "bound_at_minimizers",
-    "bound_at_origin",
     "bound_by_zooming",
     "chordal_cliques",
     "conclude",
-    "decimal_below",
+    "dominant_gram",
     "equalities_ideal",
     "find_interior_certificate",
     "find_refutation",
     "is_form",
     "merged_cliques",
-    "multiple",
     "refute_directly",
     "relax",
-    "write_identity",
+    "squares_at_origin",
+    "squares_of_form",
 ]

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from symopt.algebra.dyadics import exponent, magnitude, power_of_two, round_to
+from symopt.algebra.dyadics import decimal_below, exponent, magnitude, power_of_two, round_to
 from symopt.algebra.ideals import Ideal
 from symopt.algebra.objectives import Objective, squared_norm
+from symopt.algebra.quadratics import combined
 from symopt.budget import Budget
 from symopt.checker.polynomials import (
     Rational,
@@ -28,13 +29,13 @@ from symopt.checker.polynomials import (
 from symopt.checker.refutations import System, Term
 from symopt.checker.squares import SumOfSquares
 from symopt.conic import Depth
+from symopt.proofs import Identity
 from symopt.sos.faces import Interior, find_interior, solve_program
-from symopt.sos.identities import write_identity
 from symopt.sos.layout import RelaxationOrder, equalities_ideal, lay_out
-from symopt.sos.levels import GENERIC_LEVEL, Bound, decimal_below
+from symopt.sos.levels import GENERIC_LEVEL, Bound
 from symopt.sos.program import Block, Program
 from symopt.sos.rounding import Rounding, residual_of, round_exactly, semidefinite_part
-from symopt.sos.zeros import Zero, combined, independent, vanishing_closely
+from symopt.sos.zeros import Zero, independent, vanishing_closely
 from symopt.sos.zooms import BITS_PER_STEP, Zoom
 
 _RETREAT = 30  # the factor by which the gap widens when the errors do not fit in it
@@ -84,7 +85,7 @@ class IdentityFamily:
         """The bound that `terms` prove, if they sum to its target."""
         terms = [*terms, ((len(self.system.conditions),), self.denominator)]
         refuted = self.system.assuming(self.objective.below(level))
-        return Bound(level, write_identity(refuted, terms, self.ideal), terms)
+        return Bound(level, Identity.modulo(refuted, terms, self.ideal), terms)
 
     def height(self, level: Rational) -> Rational:
         """By how much the objective varies about `level`, for points of the order of 1."""

@@ -11,17 +11,22 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from symopt.algebra.dyadics import exponent, from_float, logarithm, magnitude, power_of_two
+from symopt.algebra.dyadics import (
+    decimal_below,
+    exponent,
+    from_float,
+    logarithm,
+    magnitude,
+    power_of_two,
+)
 from symopt.algebra.ideals import Ideal
 from symopt.budget import Budget
 from symopt.checker.polynomials import Monomial, Rational, Terms, add, constant, scale, variable
-from symopt.checker.refutations import System, Term
+from symopt.checker.refutations import System
 from symopt.checker.squares import SumOfSquares
 from symopt.conic import Depth
 from symopt.sos.faces import solve_program
-from symopt.sos.identities import multiple, write_identity
 from symopt.sos.layout import RelaxationOrder, lay_out
-from symopt.sos.levels import Bound, decimal_below
 from symopt.sos.program import Block, Program
 from symopt.sos.rounding import round_exactly
 
@@ -52,10 +57,15 @@ def _scaled_blocks(h: Terms, system: System, order: RelaxationOrder, ideal: Idea
     return [replace(block, basis=[scaled(m) for (m,) in block.basis if m]) for block in blocks]
 
 
-def bound_at_origin(
+def squares_at_origin(
     f: Terms, count: int, order: RelaxationOrder, gap: Rational, budget: Budget
-) -> Bound | None:
-    """Prove f >= f(0) - gap or so, and f >= f(0) itself if the gradient at 0 is zero."""
+) -> tuple[Rational, SumOfSquares, list[SumOfSquares]] | None:
+    """A level, and squares that sum to f less the level: those of linear forms, and the others.
+
+    The level is f(0) - gap or so, and f(0) itself if the gradient at 0 is zero.
+    """
+    if not f.keys() - {()}:
+        return f.get((), fmpq(0)), SumOfSquares.plain([]), []
     system, ideal, goal = System(count), Ideal({}, 0, budget), 0
     higher = {m: c for m, c in f.items() if len(m) > 1}
     unit = magnitude(higher)
@@ -97,7 +107,4 @@ def bound_at_origin(
     )
     if level < least:
         squares.append((least - level, constant(1)))
-    linear_part: list[Term] = [((), SumOfSquares.plain(squares)), multiple((goal,), fmpq(1))]
-    return Bound(
-        level, write_identity(system, [*(((), s) for s in sums), *linear_part]), linear_part
-    )
+    return level, SumOfSquares.plain(squares), sums

@@ -1,14 +1,15 @@
 """The search for an exact proof that a system has no solution."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from symopt.algebra.ideals import Ideal, leading_monomial
 from symopt.budget import Budget
 from symopt.checker.polynomials import Monomial, Rational, Terms, degree, rational
 from symopt.checker.refutations import System, Term, is_contradictory, vanishing
 from symopt.checker.squares import SumOfSquares
+from symopt.proofs import Identity, multiple
 from symopt.sos.faces import Interior, find_interior, find_thin_interior
-from symopt.sos.identities import Proof, multiple, write_identity
 from symopt.sos.layout import RelaxationOrder, equalities_ideal, lay_out
 from symopt.sos.program import Program
 from symopt.sos.rounding import round_exactly
@@ -36,19 +37,19 @@ def _opposite_pair(reduced: dict[int, Terms], system: System) -> list[Term] | No
     return None
 
 
-def refute_directly(system: System, ideal: Ideal) -> Proof | None:
+def refute_directly(system: System, ideal: Ideal) -> Identity | None:
     """A proof, if modulo the equalities one condition is false or two are opposed."""
     if not ideal.is_standard(()):
-        return write_identity(system, [multiple((), rational(1))], ideal)
+        return Identity.modulo(system, [multiple((), rational(1))], ideal)
     pairs = enumerate(system.conditions)
     reduced = {i: ideal.normal_form(p) for i, (p, relation) in pairs if relation != "="}
     for i, p in reduced.items():
         value = p.get((), 0)
         if not degree(p) and (value < 0 or (value == 0 and system.conditions[i][1] == ">")):
             slack = [multiple((), -value)] if value else []
-            return write_identity(system, [multiple((i,), rational(1)), *slack], ideal)
+            return Identity.modulo(system, [multiple((i,), rational(1)), *slack], ideal)
     terms = _opposite_pair(reduced, system) if len(reduced) > 1 else None
-    return None if terms is None else write_identity(system, terms, ideal)
+    return None if terms is None else Identity.modulo(system, terms, ideal)
 
 
 def _deduces_anything(interior: Interior, system: System) -> bool:
@@ -76,16 +77,16 @@ def conclude(
     order: RelaxationOrder,
     budget: Budget,
     deductions: int,
-) -> Proof | None:
+) -> Identity | None:
     """Finish a refutation from an identity, if need be by refuting what it makes vanish."""
     zeros = vanishing(system, terms)
     if is_contradictory(system, zeros):
-        return write_identity(system, terms, ideal)
+        return Identity.modulo(system, terms, ideal)
     if not any(map(ideal.normal_form, zeros)):
         return None
     narrowed = system.assuming(*((p, "=") for p in zeros))
     rest = find_refutation(narrowed, order, budget, deductions=deductions - 1)
-    return rest and {**write_identity(system, terms, ideal), "then": rest}
+    return rest and replace(Identity.modulo(system, terms, ideal), then=rest)
 
 
 def find_refutation(
@@ -94,7 +95,7 @@ def find_refutation(
     budget: Budget,
     zeros: Sequence[Zero] = (),
     deductions: int = _MAX_DEDUCTIONS,
-) -> Proof | None:
+) -> Identity | None:
     """A refutation within `order`, whose last condition is the one assumed for contradiction.
 
     `zeros` are points that would be solutions if no inequality were strict.

@@ -4,61 +4,26 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
-from flint import fmpq, fmpz
+from flint import fmpq
 from scipy import sparse
 from scipy.optimize import linprog
 
 from symopt.algebra.dyadics import from_float, null_space, round_to
-from symopt.algebra.ideals import leading_monomial
+from symopt.algebra.quadratics import combined, completed_squares, content, primitive
 from symopt.budget import Budget
-from symopt.checker.polynomials import Rational, Terms, product, scale
+from symopt.checker.polynomials import Rational, Terms, product
 from symopt.checker.refutations import System, Term
 from symopt.checker.squares import SumOfSquares
 from symopt.sos.corrections import Corrector
 from symopt.sos.faces import Interior
 from symopt.sos.program import Program
 from symopt.sos.rounding import residual_of
-from symopt.sos.zeros import combined
 
 _MAX_ENTRIES = 3000  # a larger identity is not for reading
 _MAX_BLOCK = 16
 _MAX_TERMS = 40
 _DENOMINATORS = (1, 2, 4, 6, 12, 24, 60, 240, 2400)
 _UNUSED = 1e-9
-Squares = list[tuple[Rational, Terms]]
-
-
-def content(p: Terms) -> Rational:
-    """The c for which p / c has coprime integer coefficients and a positive leading one."""
-    top, bottom = fmpz(0), fmpz(1)
-    for c in p.values():
-        top, bottom = top.gcd(c.p), bottom.lcm(c.q)
-    return fmpq(top if p[leading_monomial(p)] > 0 else -top, bottom)
-
-
-def primitive(squares: Squares) -> Squares:
-    return [
-        (w * (c := content(base)) ** 2, scale(base, 1 / c)) for w, base in squares if w and base
-    ]
-
-
-def completed_squares(basis: list[Terms], gram: list[list[Rational]]) -> Squares | None:
-    """``b'Gb`` as weighted squares, by exact LDL', or None if G is not semidefinite."""
-    gram, squares = [list(row) for row in gram], []
-    for k in reversed(range(len(basis))):
-        pivot, row = gram[k][k], gram[k][:k]
-        if pivot < 0 or (pivot == 0 and any(row)):
-            return None
-        if pivot:
-            squares.append(
-                (
-                    pivot,
-                    combined(basis, {j: x / pivot for j, x in enumerate(gram[k][: k + 1]) if x}),
-                )
-            )
-            for i, x in enumerate(row):
-                gram[i][: i + 1] = [y - x * z / pivot for y, z in zip(gram[i][: i + 1], row)]
-    return primitive(squares)
 
 
 def _binomial_squares(program: Program, system: System, budget: Budget) -> list[Term] | None:

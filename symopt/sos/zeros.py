@@ -8,8 +8,9 @@ from flint import fmpq_mat, fmpz_mat
 from scipy import linalg
 
 from symopt.algebra.dyadics import normalized, null_space, power_of_two, round_to
+from symopt.algebra.quadratics import combined
 from symopt.budget import Budget
-from symopt.checker.polynomials import Rational, Terms, accumulate, derivative, evaluate
+from symopt.checker.polynomials import Rational, Terms, derivative, evaluate
 from symopt.sos.program import Block
 
 _RANK_TOLERANCE = 1e-10
@@ -43,13 +44,6 @@ def _values(block: Block, zero: Zero) -> list[list[Rational]]:
         return []
     rows = [[evaluate(b, zero.point) for b in block.basis]]
     return rows + [[slope(b, zero.point, u) for b in block.basis] for u in zero.flat]
-
-
-def combined(basis: Sequence[Terms], combination: Combination) -> Terms:
-    total: Terms = {}
-    for k, weight in combination.items():
-        accumulate(total, basis[k], weight)
-    return total
 
 
 def restricted(block: Block, combinations: Sequence[Combination]) -> Block:

@@ -20,10 +20,11 @@ from symopt.checker.statement import Constraint, Quotient, Statement
 from symopt.compiler import Problem, to_rational, to_sympy
 from symopt.compiler.arrays import Array, quiet_floats
 from symopt.compiler.options import read_whole
-from symopt.engine import Context, solve
-from symopt.engine.witnessed import proved_points
+from symopt.engine import Context
 from symopt.results import Certificate, Status
 from symopt.results.summaries import Certifiable
+from symopt.results.witnessed import proved_points
+from symopt.solving import GENERAL, optimize
 from symopt.tensor.batches import best_rank_ones
 from symopt.tensor.inputs import is_symmetric, read_tensor
 
@@ -205,7 +206,7 @@ def _certified(found: RankOne, entries: np.ndarray, symmetric: bool, context: Co
             for o in found.local_optima
         ]
     hints = tuple(tuple(map(from_float, row)) for row in rows[: max(_HINTS, found._tied)])
-    result = solve(Problem.from_statement(statement), replace(context, hints=hints))
+    result = optimize(Problem.from_statement(statement), context, GENERAL, starts=hints)
     lower, upper = result.lower - to_sympy(asymmetry), result.upper + to_sympy(asymmetry)
     if not symmetric:
         lower = _root(lower, context.digits, upward=False)

@@ -1,7 +1,7 @@
-"""Problems for `minimize` whose search block improvement does best."""
+"""Block improvement as a method, for the tasks whose search it does best."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import isfinite, prod
 
@@ -9,13 +9,13 @@ import numpy as np
 
 from symopt.algebra.dyadics import from_float, normalized, to_float
 from symopt.budget import OutOfTime
-from symopt.checker.polynomials import Rational, Terms, degree
-from symopt.checker.statement import Constraint
-from symopt.checker.systems import excess
-from symopt.compiler import Problem, dense_tensor
+from symopt.checker.polynomials import Terms, degree
+from symopt.checker.refutations import Condition
+from symopt.compiler import dense_tensor
 from symopt.compiler.arrays import Array
-from symopt.engine import Context
+from symopt.engine import Attempt, Context, Findings, Means, Method, Task, effort
 from symopt.errors import InputError
+from symopt.methods import SearchState
 from symopt.tensor.batches import best_rank_ones, maxima_on_sphere
 from symopt.tensor.ellipsoids import search_ellipsoids
 from symopt.tensor.ellipsoids.reading import read_matrices
@@ -26,10 +26,10 @@ _HINTS = 4
 Sphere = tuple[list[int], float]  # its variables and its radius
 
 
-def _quadratic_form(constraint: Constraint, count: int) -> Array | None:
+def _quadratic_form(condition: Condition, count: int) -> Array | None:
     """The Q for which the constraint says x'Qx <= 1, or = 1, if it is of that form."""
-    p = constraint.function.numerator
-    if {len(m) for m in p} != {0, 2} or (constraint.relation != "=" and p[()] < 0):
+    p, relation = condition
+    if {len(m) for m in p} != {0, 2} or (relation != "=" and p[()] < 0):
         return None
     matrix = dense_tensor({m: -c / p[()] for m, c in p.items() if m}, count, 2)
     return matrix if np.isfinite(matrix).all() else None
@@ -77,17 +77,17 @@ def _on_spheres(
     return np.asarray(points)
 
 
-def _search(problem: Problem, context: Context) -> Array | None:
-    statement, count = problem.statement, problem.statement.count
-    gain = normalized({m: -c for m, c in excess(statement, {}).numerator.items() if m})
-    if statement.divisors or statement.constants or statement.integers or degree(gain) < 2:
+def _search(task: Task, context: Context) -> Array | None:
+    conditions, count = task.system.conditions, task.system.count
+    gain = normalized({m: -c for m, c in task.objective.numerator.items() if m})
+    if degree(gain) < 2:
         return None
-    if len(statement.constraints) * count**2 > _MAX_ENTRIES:
+    if len(conditions) * count**2 > _MAX_ENTRIES:
         return None
-    forms = (_quadratic_form(c, count) for c in statement.constraints)
+    forms = (_quadratic_form(c, count) for c in conditions)
     matrices = [matrix for matrix in forms if matrix is not None]
-    relations = {c.relation for c in statement.constraints}
-    if not matrices or len(matrices) < len(statement.constraints):
+    relations = {relation for _, relation in conditions}
+    if not matrices or len(matrices) < len(conditions):
         return None
     if relations == {"="} and (spheres := _spheres(matrices)):
         return _on_spheres(gain, spheres, count, context)
@@ -99,14 +99,33 @@ def _search(problem: Problem, context: Context) -> Array | None:
     return None
 
 
-def improved_starts(problem: Problem, context: Context) -> tuple[tuple[Rational, ...], ...]:
+class BlockImprovement(Method):
     """Good points for a form on a product of spheres, or a polynomial over ellipsoids about 0."""
-    points, budget = None, context.budget
-    if isfinite(budget.remaining):  # the engine needs time for a point of its own, and a proof
-        budget = budget.extended(-budget.remaining / 2)
-    with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):
-        points = _search(problem, replace(context, budget=budget))
-    if points is None or not len(points):
-        return ()
-    context.record("block improvement", f"{len(points)} local optima")
-    return tuple(tuple(map(from_float, p)) for p in points[:_HINTS] if np.isfinite(p).all())
+
+    needs = Means.SEARCH
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        def improve() -> None:
+            points, budget = None, context.budget
+            if isfinite(budget.remaining):  # the others need time for a point, and for a proof
+                budget = budget.extended(-budget.remaining / 2)
+            with contextlib.suppress(OutOfTime):
+                points = _search(task, replace(context, budget=budget))
+            if points is not None and len(points):
+                context.record("block improvement", f"{len(points)} local optima")
+                finite = (p for p in points[:_HINTS] if np.isfinite(p).all())
+                SearchState.of(task, found, context).offer(
+                    [list(map(from_float, p)) for p in finite]
+                )
+
+        conditions, is_plain = (
+            task.system.conditions,
+            task.free == task.system.count and not task.system.integers,
+        )
+        if (
+            is_plain
+            and conditions
+            and task.objective.is_polynomial
+            and all(degree(p) == 2 for p, _ in conditions)
+        ):
+            yield Attempt(effort.FIRST_SEARCH, improve)

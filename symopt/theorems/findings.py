@@ -8,11 +8,11 @@ import numpy as np
 import sympy
 
 from symopt.display.documents import Paragraph, say
+from symopt.display.points import assignments
 from symopt.errors import InputError
 from symopt.results import Verdict
 from symopt.results.explained import Explained
 from symopt.results.frozen import Frozen
-from symopt.results.phrases import assignments
 from symopt.results.reports import table
 
 _WORDS = {True: "holds", False: "FAILS", None: "undecided"}

@@ -11,17 +11,17 @@ from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime, is_long_call
 from symopt.compiler.arrays import quiet_floats
 from symopt.compiler.options import READING_GRACE, read_choice
 from symopt.engine import Context
-from symopt.engine import solve as solve_problem
-from symopt.engine.witnessed import proved_points, proved_value
 from symopt.errors import InputError
 from symopt.results import Result, Status, Trace
+from symopt.results.witnessed import proved_points, proved_value
+from symopt.solving import GENERAL, optimize
 from symopt.trust_region.cdt import TwoBall, TwoBallSolution, algorithm_4_1, search_two_ball
 from symopt.trust_region.cdt.scaled import Scaled
 from symopt.trust_region.dense import solve_dense
 from symopt.trust_region.lucidi import solve_merit
 from symopt.trust_region.martinez.deciding import exact_data, within_time
 from symopt.trust_region.matrix_free import solve_lanczos
-from symopt.trust_region.proofs import as_problem, solve_on_ellipsoid
+from symopt.trust_region.proofs import ConvexLagrangian, as_problem
 from symopt.trust_region.proofs.answers import (
     ball_constraint,
     cylinder_constraints,
@@ -115,7 +115,7 @@ def solve(
     if (data := _stated(problem, context.budget)) is None:
         return replace(found, status=Status.UNDECIDED)
     stated = as_problem(data.hessian, data.gradient, [ball_constraint(data, problem.on_sphere)])
-    result = solve_on_ellipsoid(stated, context) or solve_problem(stated, context)
+    result = optimize(stated, context, GENERAL.preceded_by(ConvexLagrangian()))
     return _with_proof(proved_solution(found, problem, data, result, context.budget), result)
 
 
@@ -179,7 +179,7 @@ def two_ball(
     constraints = [ball_constraint(data, False), *cylinder_constraints(*problem.exact_constraint())]
     hints = tuple(tuple(map(from_float, point)) for point in found.points)
     stated = as_problem(data.hessian, data.gradient, constraints)
-    result = solve_problem(stated, replace(context, hints=hints))
+    result = optimize(stated, context, GENERAL, starts=hints)
     if method == "martinez" and falls_short(found.x, found.value, result):
         # Its own point was asked for, and that is no minimizer.
         return replace(_with_proof(found, result), status=Status.UNDECIDED)

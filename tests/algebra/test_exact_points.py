@@ -13,10 +13,10 @@ from symopt.checker.polynomials import constant
 from symopt.checker.refutations import System
 from symopt.checker.squares import SumOfSquares
 from symopt.checker.witnesses import read_witness
-from symopt.engine.exact_points import algebraic_point_near, all_minimizers
-from symopt.engine.lower_bounds import Floor
 from symopt.local import AffineScaling
-from symopt.sos import Bound, multiple, write_identity
+from symopt.methods.exact_points import algebraic_point_near, all_minimizers
+from symopt.methods.lower_bounds import SosBound
+from symopt.proofs import Identity, exact_witness, multiple
 
 x, y, z = VARIABLES = sp.symbols("x y z")
 R2, R3 = sp.sqrt(2), sp.sqrt(3)
@@ -40,9 +40,16 @@ def rounded(point, bits, seed=0):
 def floor_of_squares(bases, system, scaling=None):
     squares = SumOfSquares.plain([(fmpq(1), terms(base)) for base in bases])
     parts = [((), squares), multiple((len(system.conditions),), fmpq(1))]
-    bound = Bound(fmpq(0), write_identity(system, parts), parts)
     objective = Objective(squares.expand(), constant(1))
-    return Floor(bound, scaling or AffineScaling.identity(system.count), system, objective)
+    scaling = scaling or AffineScaling.identity(system.count)
+    return SosBound(
+        fmpq(0),
+        Identity(system, parts),
+        terms=parts,
+        scaling=scaling,
+        system=system,
+        objective=objective,
+    )
 
 
 @pytest.mark.parametrize(
@@ -126,7 +133,7 @@ NEAR = [
 def test_the_checker_accepts_the_point_nearby(conditions, tight, point, bits):
     system, start = system_of(len(point), conditions), rounded(point, bits)
     found = algebraic_point_near(system, start, [*map(terms, tight)], Budget.start(), bits=bits)
-    witness = read_witness(found.rule(), len(point))
+    witness = read_witness(exact_witness(found).write(), len(point))
     assert all(witness.sign_of(p) in SIGNS[relation] for p, relation in system.conditions)
     assert all(witness.sign_of(terms(p)) == 0 for p in tight)
     assert all(31 * abs(a - b) <= max(1, abs(b)) for a, b in zip(found.approximation(30), start))

@@ -14,6 +14,7 @@ from symopt.algebra.solutions import real_solutions
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.witnesses import read_witness
 from symopt.errors import InputError
+from symopt.proofs import exact_witness
 
 x, y, z = ring_of(3).gens()
 
@@ -117,7 +118,7 @@ def test_the_critical_points_of_a_dense_quartic():
     for point in points:
         assert all(abs(p(*point.approximation(200))) < fmpq(1, 2**150) for p in gradient)
         assert pickle.loads(pickle.dumps(point)) == point
-    assert read_witness(points[0].rule(), 3).sign_of(to_terms(gradient[0])) == 0
+    assert read_witness(exact_witness(points[0]).write(), 3).sign_of(to_terms(gradient[0])) == 0
     assert solve(gradient, effort=1000) is None
     with pytest.raises(OutOfTime):
         real_solutions([*map(to_terms, gradient)], 3, Budget.start(0))
@@ -133,7 +134,7 @@ def test_a_points_numbers_agree_with_sympy():
     exact = (wanted[0] + wanted[2]) / wanted[1]
     assert sp.Poly(value.coefficients[::-1], t).as_expr() == sp.minimal_polynomial(exact, t)
     assert float(value) == pytest.approx(float(exact))
-    witness = read_witness(point.rule(), 3)
+    witness = read_witness(exact_witness(point).write(), 3)
     for p, sign in [(x * x * y**3 - 6, 0), (x - y, -1), (x * x - 2 + fmpq(1, 10**40), 1)]:
         assert point.sign_of(to_terms(p)) == witness.sign_of(to_terms(p)) == sign
     with pytest.raises(InputError):
@@ -142,7 +143,7 @@ def test_a_points_numbers_agree_with_sympy():
 
 def test_a_rational_point():
     point = AlgebraicPoint.from_rationals([fmpq(1, 2), 0, -3])
-    assert point.rule() == {"rule": "point", "coordinates": ["1/2", "0", "-3"]}
+    assert exact_witness(point).write() == {"rule": "point", "coordinates": ["1/2", "0", "-3"]}
     assert point.value_of(to_terms(x * x), to_terms(z)).as_expr() == sp.Rational(-1, 12)
     assert point.as_exprs() == (sp.Rational(1, 2), 0, -3)
     assert [point.is_integer(i) for i in range(3)] == [False, True, True]

@@ -85,7 +85,7 @@ FORGED = {
     "undefined": unattained(["^", ["*", "-1", X], "1/2"], "0", "0 1", "0", "1", strict=True),
     "varying limit": unattained(JUMP, X, "0 1 2", "1", "3/2"),
     "undefined limit": unattained(JUMP, ["+", "1", ["*", "0", ["log", "0"]]], "0 1 2", "1", "3/2"),
-    "old version": VALID["jump"] | {"version": 1},
+    "later version": VALID["jump"] | {"version": 3},
 }
 
 

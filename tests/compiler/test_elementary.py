@@ -156,9 +156,10 @@ def test_refusals_say_what_would_work(f, constraints, words):
         build_problem(f, constraints)
 
 
-def test_prove_takes_no_functions():
-    with pytest.raises(InputError, match=r"sin\(x\).*prove.*minimize"):
-        build_claim(sin(x) <= x, [x >= 0, x <= 1])
+def test_a_claim_on_an_interval_may_have_functions():
+    assert build_claim(sin(x) <= x, [x >= 0, x <= 1]).statement.task == "prove >="
+    with pytest.raises(InputError, match="two inequalities"):
+        build_claim(sp.Eq(sin(x), x), [x >= 0, x <= 1])
 
 
 def test_a_formula_that_doubles_at_each_level_is_refused():

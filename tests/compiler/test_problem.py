@@ -229,7 +229,8 @@ def test_intervals_are_coarse():
         (sp.Mul(2, (x - 1) ** 2 + (y + 1) ** 3, evaluate=False), 2 * (x - 1) ** 2),
         (z**2 * (0.5 * (x - y) ** 2.0 - y**2), z**2 * (x - y) ** 2 / 2),
         ((x - sqrt(2)) ** 2 + sqrt(2) * y**2, (x - sqrt(2)) ** 2),
-        ((x - 1) ** 2 + 1 / y**2, 0),
+        ((x - 1) ** 2 + 1 / y**2, (x * y - y) ** 2 + 1),
+        ((x - 1) ** 2 + 1 / y, 0),
     ],
 )
 def test_visible_squares(f, expected):

@@ -21,13 +21,13 @@ def announce(): print("now", file=sys.stderr, flush=True)
 COMMAND = "\nfrom symopt.cli import main\nsys.exit(main())"
 # Stands for a search that has found points, and polls the clock for as long as it may.
 ENDLESS_SEARCH = """
-from symopt.engine.loop import Run
-def climb(run, shape):
+from symopt.methods.hierarchy import Certifier
+def climb(certifier, order):
     announce()
     while True:
-        run.context.budget.check()
+        certifier._context.budget.check()
         time.sleep(0.01)
-Run._climb = climb
+Certifier.certify_cheaply = climb
 """
 SLOW_IMPORT = """
 class Finder:

@@ -12,12 +12,12 @@ from sympy import Eq, Rational, oo, sqrt
 from symopt.algebra.objectives import Objective
 from symopt.budget import Budget, OutOfTime
 from symopt.checker.claims import FORMAT, VERSION, _growth, check
-from symopt.checker.polynomials import constant, product, scale, variable
+from symopt.checker.polynomials import constant, multiply, product, scale, variable
 from symopt.checker.refutations import System
 from symopt.checker.systems import excess, feasible_system
 from symopt.compiler import build_problem
-from symopt.engine.curves import Hints, find_curve
-from symopt.engine.tasks import Task
+from symopt.engine import Task
+from symopt.methods.curves import Hints, find_curve, point_at
 
 x, y, z, w = sp.symbols("x y z w")
 t = sp.Symbol("t", positive=True)
@@ -30,7 +30,7 @@ def task_of(problem):
     statement = problem.statement
     below = product(statement.divisors[i] for i in statement.objective.over)
     system = feasible_system(statement, [1] * len(statement.divisors))
-    return Task(system, Objective(statement.objective.numerator, below), len(problem.variables))
+    return Task.of(system, Objective(statement.objective.numerator, below), len(problem.variables))
 
 
 def hint(*point):
@@ -45,42 +45,45 @@ def search(f, constraints=(), *, thorough=True, **hints):
     )
 
 
-def as_exprs(escape):
+def as_exprs(limit):
     """All of the task's variables as functions of t, the constants last."""
-    root = escape.root.as_expr()
+    root = limit.curve.root.as_expr()
 
     def expr(p):
         return sum(Rational(str(c)) * root ** m.count(0) * t ** m.count(1) for m, c in p.items())
 
     return tuple(
-        sp.expand(expr(p)) / sp.expand(expr(escape.denominator)) for p in escape.coordinates
+        sp.expand(expr(p)) / sp.expand(expr(limit.curve.denominator))
+        for p in limit.curve.coordinates
     )
 
 
-def assert_unbounded(problem, escape):
-    assert escape is not None and escape.limit is None
+def assert_unbounded(problem, limit):
+    assert limit is not None and limit.value is None
     certificate = {
         "format": FORMAT,
         "version": VERSION,
         "problem": problem.statement.write(),
         "claim": {"kind": "unbounded"},
-        "proof": {"witness": escape.rule()},
+        "proof": {"witness": limit.curve.write()},
     }
     assert check(certificate)[1].kind == "unbounded"
 
 
-def assert_limit(problem, escape, expected):
+def assert_limit(problem, limit, expected):
     """Far along the curve the objective is just above its limit, and the checker agrees."""
-    assert escape is not None and escape.limit is not None
-    assert abs(sp.N(escape.limit.as_expr() - expected, 40)) < 1e-35
-    far = [sp.N(c.subs(t, 10**20), 300) for c in as_exprs(escape)]
+    assert limit is not None and limit.value is not None
+    assert abs(sp.N(limit.value.as_expr() - expected, 40)) < 1e-35
+    far = [sp.N(c.subs(t, 10**20), 300) for c in as_exprs(limit)]
     value = problem.objective.subs(dict(zip(problem.variables, far)))
     assert 0 < sp.N(value - expected, 200) < 1e-10
-    statement, level = problem.statement, constant(escape.limit.low)
-    if not escape.limit.is_rational:
-        constants = (*statement.constants, escape.limit.as_checker_root())
+    statement, level = problem.statement, constant(limit.value.low)
+    if not limit.value.is_rational:
+        constants = (*statement.constants, limit.value.as_checker_root())
         statement, level = replace(statement, constants=constants), variable(statement.count)
-    rule = escape.rule(with_limit=not escape.limit.is_rational)
+    curve = limit.curve
+    last = [multiply(limit.in_root, curve.denominator)] * (not limit.value.is_rational)
+    rule = replace(curve, coordinates=[*curve.coordinates, *last]).write()
     sign, power = _growth(statement, rule, excess(statement, level))
     assert sign > 0 > power
 
@@ -190,8 +193,8 @@ def test_finite_limits(f, constraints, limit):
 
 @pytest.mark.parametrize(("f", "constraints", "end"), BOUNDARY, ids=str)
 def test_ends_on_the_boundary(f, constraints, end):
-    problem, escape = search(f, constraints, boundary=[hint(*end)])
-    assert_limit(problem, escape, f.subs(dict(zip(problem.variables, end))))
+    problem, limit = search(f, constraints, boundary=[hint(*end)])
+    assert_limit(problem, limit, f.subs(dict(zip(problem.variables, end))))
 
 
 @pytest.mark.parametrize(("f", "constraints"), ATTAINED, ids=str)
@@ -207,10 +210,10 @@ def test_limits_above_the_ceiling_are_ignored():
 
 @pytest.mark.parametrize("f", [x**3, (x - y) ** 2 + x, (y - x**2) ** 2 - x, x**2 * y**2 + x])
 def test_the_quick_search_finds_plain_curves_and_sympy_agrees(f):
-    problem, escape = search(f, thorough=False)
-    curve = as_exprs(escape)
+    problem, limit = search(f, thorough=False)
+    curve = as_exprs(limit)
     assert sp.limit(f.subs(dict(zip(problem.variables, curve))), t, oo) == -oo
-    assert escape.point_at(fmpq(7)).rational == hint(*(c.subs(t, 7) for c in curve))
+    assert point_at(limit.curve, fmpq(7)).rational == hint(*(c.subs(t, 7) for c in curve))
 
 
 def test_curves_are_simple():
@@ -220,7 +223,7 @@ def test_curves_are_simple():
 
 
 def test_an_irrational_curve_has_no_rational_points():
-    assert search(x, [Eq(x**2, 2 * y**2)])[1].point_at(fmpq(5)).rational is None
+    assert point_at(search(x, [Eq(x**2, 2 * y**2)])[1].curve, fmpq(5)).rational is None
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -248,9 +251,9 @@ def test_an_open_simplex_in_many_variables():
     conditions.append(({**scale(total, -1), (): fmpq(1)}, "="))
     cost = {(i,): fmpq(i + 2) for i in range(count)}
     vertex = hint(1, *[0] * (count - 1))
-    task = Task(System(count, tuple(conditions)), Objective(cost, constant(1)), count)
-    escape = find_curve(task, Hints(boundary=[vertex]), Budget.start(None), thorough=False)
-    assert escape.limit.as_expr() == 2
+    task = Task.of(System(count, tuple(conditions)), Objective(cost, constant(1)), count)
+    limit = find_curve(task, Hints(boundary=[vertex]), Budget.start(None), thorough=False)
+    assert limit.value.as_expr() == 2
 
 
 def test_the_budget_stops_the_search():

@@ -9,8 +9,8 @@ from flint import fmpq
 
 import symopt as so
 from symopt import examples
-from symopt.engine.candidates import Candidates
 from symopt.local import polish
+from symopt.methods.candidates import Candidates
 from symopt.sos import one_minimizer
 
 x, y, z = sp.symbols("x y z")
@@ -104,7 +104,7 @@ def test_flat_and_tied_minimizers(f, value, count, digits, solved):
 def test_the_relaxation_corrects_a_search_that_is_misled(solver, monkeypatch, solved):
     e = examples.get("Q38")
 
-    def misled(self, *, first=False):
+    def misled(self, *, first=False, descent=None):
         if first:
             start = self.scaled.scaling.inward(
                 [fmpq(7528, 10**4), fmpq(2874, 10**4), fmpq(-8229, 10**4)]

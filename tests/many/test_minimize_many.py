@@ -96,7 +96,7 @@ def test_a_bug_keeps_its_traceback(monkeypatch):
     def broken(*_):
         raise KeyError(threading.Lock())  # which cannot be pickled
 
-    monkeypatch.setattr(many, "optimize", broken)
+    monkeypatch.setattr(many, "find_optimum", broken)
     (result,) = pickle.loads(pickle.dumps(so.minimize_many([x**2])))
     assert "KeyError" in result.message and "in broken" in result.error.__notes__[0]
 

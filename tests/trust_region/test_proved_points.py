@@ -7,7 +7,7 @@ import pytest
 from sympy import Integer
 
 from symopt import Status, minimize
-from symopt.engine.witnessed import proved_points
+from symopt.results.witnessed import proved_points
 from symopt.trust_region import solve, two_ball
 
 TILTS = [1e-11, -1e-13, 1e-13, 1e-15, -1e-17, 1e-19]

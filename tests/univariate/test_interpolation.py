@@ -252,7 +252,6 @@ def test_bad_derivative_bounds(bound, order):
         ("(cosh(x) - 2)^2", (-30, 40), 0, [-math.acosh(2), math.acosh(2)]),
         ("exp(x)", (-3, 60), math.exp(-3), [-3]),
     ],
-    ids=str,
 )
 def test_large_values_elsewhere_do_not_swamp_the_minimum(f, interval, value, points, method):
     found = minimize_interpolant(f, interval, method=method)

@@ -4,15 +4,21 @@ import pytest
 import sympy as sp
 
 import symopt as so
+from symopt import solving
 from symopt.budget import Budget, OutOfTime
-from symopt.compiler import build_claim, build_problem
+from symopt.compiler import build_problem
 from symopt.engine import Context
 from symopt.errors import InputError
-from symopt.univariate.algebraic import decide_polynomial, poles, solve_polynomial
+from symopt.questions.strategies import strategy_for
+from symopt.univariate.algebraic import poles
 
 x = sp.Symbol("x")
 ROOT2 = sp.sqrt(2)
 UNIT = [x >= -1, x <= 1]
+
+
+def solve_polynomial(problem, context):
+    return solving.optimize(problem, context, strategy_for("roots"))
 
 
 def solve(f, constraints=(), sense="minimize", digits=8, budget=None):
@@ -21,7 +27,7 @@ def solve(f, constraints=(), sense="minimize", digits=8, budget=None):
 
 
 def decide(claim, given=()):
-    return decide_polynomial(build_claim(claim, given, variables=[x]), Context(Budget.start()))
+    return so.prove(claim, given, variables=[x])
 
 
 @pytest.mark.parametrize(
@@ -172,7 +178,7 @@ def test_poles():
 
 def test_other_problems_are_refused():
     with pytest.raises(InputError, match="one real variable"):
-        solve_polynomial(build_problem("x*y"), Context(Budget.start()))
+        so.minimize("x*y", method="roots")
 
 
 def test_claims():

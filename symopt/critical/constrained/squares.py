@@ -6,8 +6,9 @@ from symopt.checker.refutations import System
 from symopt.checker.systems import with_root
 from symopt.critical.constrained.sites import Site
 from symopt.critical.constrained.trends import Trend
-from symopt.engine.refuting import Refuter, is_accepted, refute_trivially
-from symopt.engine.tasks import Context
+from symopt.engine import Context
+from symopt.methods import Refuter, refute_trivially
+from symopt.proofs import is_accepted
 
 _RADII = (fmpq(1, 2), fmpq(1, 32))
 _MAX_ENTRIES = 1500

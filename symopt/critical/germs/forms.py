@@ -21,7 +21,7 @@ from symopt.critical.germs.findings import GermSign
 from symopt.critical.germs.jets import Jet
 from symopt.critical.germs.series import lowest_term
 from symopt.critical.germs.squares import is_nonnegative
-from symopt.engine.curves.weights import candidate_weights
+from symopt.methods.curves.weights import candidate_weights
 
 _SAMPLES, _STARTS = 200, 4
 _MAX_FACES = 40

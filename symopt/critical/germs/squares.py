@@ -15,8 +15,9 @@ from symopt.checker.refutations import Condition, System
 from symopt.critical.germs.arcs import Arc
 from symopt.critical.germs.findings import GermSign
 from symopt.critical.germs.jets import Jet
-from symopt.engine.refuting import Refuter, is_accepted
-from symopt.engine.tasks import Context
+from symopt.engine import Context
+from symopt.methods import Refuter
+from symopt.proofs import is_accepted
 
 _MAX_ENTRIES = 6000
 _ORDERS = 3

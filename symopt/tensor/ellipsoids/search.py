@@ -8,8 +8,8 @@ import numpy as np
 
 from symopt.budget import Budget
 from symopt.compiler.arrays import Array
+from symopt.engine.trace import Step
 from symopt.errors import InputError
-from symopt.results.trace import Step
 from symopt.tensor.ellipsoids.ascent import climb_gradient, improve_blocks, solve_kkt
 from symopt.tensor.ellipsoids.cone_programs import DEFAULT_SOLVER, ConePrograms, SolverFailure
 from symopt.tensor.ellipsoids.homogenization import HomogeneousForm, form_fits

@@ -9,8 +9,8 @@ from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
 from symopt.compiler import start_budget
 from symopt.compiler.arrays import Array, quiet_floats
 from symopt.compiler.options import read_whole
+from symopt.engine.trace import Step, Trace
 from symopt.results.summaries import Summarized
-from symopt.results.trace import Step, Trace
 from symopt.tensor.ellipsoids.cone_programs import ConePrograms, cone_solver_name
 from symopt.tensor.ellipsoids.homogenization import HomogeneousForm
 from symopt.tensor.ellipsoids.intersection import Intersection

@@ -7,7 +7,7 @@ import numpy as np
 
 from symopt.budget import Budget, OutOfTime
 from symopt.compiler.arrays import Array
-from symopt.results.trace import Step, Trace
+from symopt.engine.trace import Step, Trace
 from symopt.tensor.improvement.outcomes import BlockAscent
 
 MAX_ITERATIONS = 20_000  # bounds the trace where a flat maximum makes convergence sublinear

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from symopt.compiler.arrays import Array
+from symopt.engine.trace import Trace
 from symopt.results.summaries import Summarized
-from symopt.results.trace import Trace
 
 
 @dataclass(frozen=True, eq=False)

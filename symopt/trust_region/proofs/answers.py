@@ -12,8 +12,8 @@ from symopt.budget import Budget, OutOfTime
 from symopt.checker.polynomials import Rational, Terms, evaluate
 from symopt.compiler import to_rational
 from symopt.compiler.arrays import Array
-from symopt.engine.witnessed import proved_points, proved_value
 from symopt.results import Result, Step, Trace, unit_of
+from symopt.results.witnessed import proved_points, proved_value
 from symopt.trust_region.martinez.kkt import KKTPoint, list_kkt_points
 from symopt.trust_region.proofs.problems import quadratic
 from symopt.trust_region.solutions import Solution

@@ -3,60 +3,49 @@
 That is Proposition 2.1 of Lucidi, Palagi and Roma, with the multiplier rounded to the safe side.
 """
 
-import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat
 
-from symopt.algebra.cholesky import integer_cholesky
-from symopt.algebra.dyadics import exponent, from_float, power_of_two, simplest_between
-from symopt.algebra.points import AlgebraicPoint
-from symopt.algebra.quadratics import half_hessian
-from symopt.budget import Budget, OutOfTime
-from symopt.checker.notation import write_polynomial
-from symopt.checker.polynomials import Rational, Terms, add, constant, evaluate, variable
+from symopt.algebra.dyadics import (
+    decimal_below,
+    exponent,
+    from_float,
+    power_of_two,
+    simplest_between,
+)
+from symopt.algebra.locations import Enclosure, FeasiblePoint
+from symopt.algebra.quadratics import half_hessian, linear_part
+from symopt.budget import Budget
+from symopt.checker.polynomials import Rational, add, constant, degree, evaluate, variable
 from symopt.checker.refutations import Term
-from symopt.checker.squares import SumOfSquares
-from symopt.compiler import Problem
-from symopt.engine import Context, Task, conclude, solve
-from symopt.engine.divisors import reduce_to_task
-from symopt.engine.feasibility import Witness, point_rule, witness_near
-from symopt.engine.findings import Findings
-from symopt.engine.localization import RADIUS
-from symopt.engine.optimizers import Optimizer, Verifier
+from symopt.engine import (
+    Attempt,
+    Context,
+    Findings,
+    Gap,
+    LowerBound,
+    Means,
+    Method,
+    Optimizers,
+    Task,
+    Witness,
+    effort,
+)
 from symopt.local import NOISE_BITS, AffineScaling, Minimizer, ScaledProblem
-from symopt.results import Result, unit_of
-from symopt.sos import decimal_below, multiple, write_identity
+from symopt.methods import RADIUS, SearchState, Verifier, as_optimizers, witness_near
+from symopt.methods.lower_bounds import SosBound
+from symopt.proofs import Identity, multiple
+from symopt.sos import Bound, dominant_gram
 from symopt.trust_region.proofs.multipliers import Duality, as_floats, close_the_gap, scales
-from symopt.trust_region.proofs.problems import OnEllipsoid, linear_part
+from symopt.trust_region.proofs.problems import OnEllipsoid
 
 _SPARE_DIGITS = 28  # so that the points, whose errors are the gap's root, have many digits too
 _SMALL_VALUE_BITS = 100  # under the height, down to which digits are relative to the value
-_SMALL = 8  # variables, up to which the general engine takes over exact and hard cases
-
-
-def _gram(
-    matrix: fmpq_mat, basis: list[Terms], room: Rational, budget: Budget
-) -> SumOfSquares | None:
-    """``b'Ab`` as LL' + E, where E has about `room` on its diagonal."""
-    size = len(basis)
-    largest = max(matrix[i, i] for i in range(size))
-    places = exponent(largest / room) + size.bit_length() + 12
-    weight = power_of_two(exponent(largest) - 2 * places)
-    entries, diagonal = (matrix / weight).tolist(), int((room / weight).floor())
-    rows = [
-        [int(c.floor()) - diagonal * (i == j) for j, c in enumerate(row)]
-        for i, row in enumerate(entries)
-    ]
-    factor = integer_cholesky(rows, budget)
-    if factor is None:
-        return None
-    lower = fmpz_mat([row + [0] * (size - len(row)) for row in factor])
-    made = (lower * lower.transpose()).tolist()
-    rest = {(i, j): entries[i][j] - made[i][j] for i in range(size) for j in range(i + 1)}
-    return SumOfSquares(basis, {key: c for key, c in rest.items() if c}, factor, weight)
+_SMALL = 8  # variables, up to which the general methods take over exact and hard cases
 
 
 def _lower_bound(
@@ -75,14 +64,18 @@ def _lower_bound(
         border = [c / (2 * unit) for c in slope.entries()]
         rows = [*([*row, c] for row, c in zip(rows, border)), [*border, (value - level) / unit**2]]
         basis.append(constant(unit))
-    squares = _gram(fmpq_mat(rows), basis, duality.curvature / 4, budget)
+    squares = dominant_gram(fmpq_mat(rows), basis, duality.curvature / 4, budget)
     if squares is None:
         return None
     terms: list[Term] = [((), squares), multiple((1,), fmpq(1))]
     terms += [multiple((0,), weight)] if weight and not data.on_sphere else []
-    proof = write_identity(task.system, terms)
-    proof["cofactors"] = [[0, write_polynomial(constant(weight))]] if data.on_sphere else []
-    found.floor, found.refutation = level, proof
+    cofactors = {0: constant(weight)} if data.on_sphere else {}
+    proof = Identity(task.system.assuming(task.beating(level)), terms, cofactors)
+    bound = SosBound.of(
+        task, Bound(level, proof, terms), AffineScaling.identity(count), task.objective
+    )
+    # The general methods may yet make the bounds meet, if the problem is small enough for them.
+    found.offer_bound(bound if count <= _SMALL else LowerBound(level, proof))
     return min(squares.margins())
 
 
@@ -110,75 +103,80 @@ def _distinct(steps: Sequence[list[Rational]], radius: Rational) -> list[list[Ra
     return kept
 
 
-def _find(task: Task, data: OnEllipsoid, context: Context, found: Findings) -> bool:
-    """Returns whether the result is all that the general engine could make of it."""
-    budget, (radius, height) = context.budget, scales(data)
-    digits = fmpq(10) ** (2 * context.digits + _SPARE_DIGITS)
-    gap = min(height * power_of_two(-_SMALL_VALUE_BITS), context.unit) / digits
+def _solve(task: Task, found: Findings, context: Context) -> None:
+    budget, goal = context.budget, found.goal
+    if (data := OnEllipsoid.recognize(task, budget)) is None:
+        return
+    (radius, height), digits = scales(data), fmpq(10) ** (2 * goal.digits + _SPARE_DIGITS)
+    gap = (
+        min(height * power_of_two(-_SMALL_VALUE_BITS), goal.unit if isinstance(goal, Gap) else 1)
+        / digits
+    )
     places = exponent(height / gap)
-    duality = close_the_gap(data, gap, 2 * places + 64, budget)
-    if duality is None:
-        return False
-    centre, margin = data.centre.entries(), None
+    if (duality := close_the_gap(data, gap, 2 * places + 64, budget)) is None:
+        return
+    context.record("trust region", "the multiplier makes the Lagrangian convex")
+    centre = data.centre.entries()
     if exact := _as_exact(data, duality, radius * power_of_two(-places // 3)):
         margin = _lower_bound(task, data, exact, fmpq(0), found, budget)
-    if exact is not None and margin is not None and margin > 0:
-        point = tuple(c + s for c, s in zip(centre, exact.dual))
-        found.points = [Minimizer(point, found.floor, None, fmpq(0))]
-        found.witness = Witness(point_rule(point), found.floor, point)
-        found.optimizers = [Optimizer(AlgebraicPoint.from_rationals(point))]
-        found.converged = found.attained = found.complete = True
-        return True
+        if margin is not None and margin > 0:
+            point = tuple(c + s for c, s in zip(centre, exact.dual))
+            listed = FeasiblePoint.within(Enclosure.exactly(point), is_stationary=True)
+            found.offer_witness(Witness.at(point, value := task.objective.at(point)))
+            found.offer_optimizers(Optimizers((listed,), value, is_complete=True))
+            return
     points = [tuple(c + x for c, x in zip(centre, s)) for s in _distinct(duality.steps, radius)]
     shown = exponent(digits) // 2 + 20
-    found.points = [Minimizer(p, task.objective.at(p), shown, gap) for p in points]
-    value = found.points[0].value
+    minimizers = [Minimizer(p, task.objective.at(p), shown, gap) for p in points]
+    value = minimizers[0].value
     # The work was done for the smallest value there could be; a larger needs no such digits.
-    wide = max(gap, min(abs(value), height) / fmpq(10) ** (context.digits + _SPARE_DIGITS // 2))
-    scaled = ScaledProblem.of(
-        task.system,
-        task.objective,
-        AffineScaling.diagonal([fmpq(0)] * len(centre), [radius] * len(centre)),
-    )
-    found.witness = witness_near(task, scaled, replace(found.points[0], bits=2 * places), 0, wide)
+    wide = max(gap, min(abs(value), height) / fmpq(10) ** (goal.digits + _SPARE_DIGITS // 2))
+    scaling = AffineScaling.diagonal([fmpq(0)] * len(centre), [radius] * len(centre))
+    scaled = ScaledProblem.of(task.system, task.objective, scaling)
+    if witness := witness_near(
+        task, scaled, replace(minimizers[0], bits=2 * places), 0, wide, budget
+    ):
+        found.offer_witness(witness)
     margin = _lower_bound(task, data, duality, wide if len(points) == 1 else gap, found, budget)
-    if margin is None or found.witness is None:
-        return False
-    found.converged, found.optimizers = True, Verifier(task, [scaled], budget)(found.points)
-    away = sum((x - y) ** 2 for x, y in zip(duality.steps[0], duality.dual))
-    reach = (radius * RADIUS / 2) ** 2
-    distance = max(away, (found.witness.level - found.floor) / margin if margin > 0 else 2 * reach)
-    radii = [4 * power_of_two(exponent(distance) // 2 + 1)] * len(centre)
-    is_near = distance <= reach and len(found.optimizers) > 0
-    found.complete = is_near and found.optimizers[0].is_alone(radii)
-    found.attained = is_near or _is_definite(data.metric, budget)
+    is_complete = False
+    if isinstance(goal, Gap) and margin is not None and witness and found.bound:
+        optimizers = Verifier(task, [scaled], budget)(minimizers)
+        away = sum((x - y) ** 2 for x, y in zip(duality.steps[0], duality.dual))
+        reach = (radius * RADIUS / 2) ** 2
+        distance = max(
+            away, (witness.level - found.bound.level) / margin if margin > 0 else 2 * reach
+        )
+        radii = [4 * power_of_two(exponent(distance) // 2 + 1)] * len(centre)
+        is_near = distance <= reach and len(optimizers) > 0
+        is_complete = is_near and optimizers[0].is_alone(radii)
+        found.offer_optimizers(
+            replace(as_optimizers(optimizers, value - gap), is_complete=is_complete)
+        )
+        found.is_attained |= is_near or _is_definite(data.metric, budget)
     near = simplest_between(value - 2 * gap, value + 2 * gap)
-    return bool(found.complete and near.q**2 * gap > power_of_two(-NOISE_BITS))
+    if is_complete and near.q**2 * gap > power_of_two(-NOISE_BITS) and found.bound:
+        found.bound = LowerBound(found.bound.level, found.bound.proof)  # nothing is left to refine
+    elif task.free <= _SMALL or not found.is_settled:
+        SearchState.of(task, found, context).offer(points)
 
 
 def _is_definite(matrix: fmpq_mat, budget: Budget) -> bool:
     least = float(np.linalg.eigvalsh(as_floats(matrix))[0])
     basis = [variable(i) for i in range(matrix.nrows())]
-    squares = _gram(matrix, basis, from_float(least / 2), budget)
+    squares = dominant_gram(matrix, basis, from_float(least / 2), budget)
     return squares is not None and min(squares.margins()) > 0
 
 
-def solve_on_ellipsoid(problem: Problem, context: Context) -> Result | None:
-    """None unless the problem is a quadratic under one ellipsoidal constraint."""
-    statement, found = problem.statement, Findings()
-    if len(statement.constraints) != 1 or statement.divisors or statement.constants:
-        return None
-    context, in_time = replace(context, unit=unit_of(problem)), False
-    with contextlib.suppress(OutOfTime), np.errstate(all="ignore"):
-        task = reduce_to_task(statement, (), context).task
-        data = OnEllipsoid.recognize(task, context.budget)
-        if data is None:
-            return None
-        is_final, in_time = _find(task, data, context, found), True
-        context.record("trust region", "the multiplier makes the Lagrangian convex")
-        if not is_final and (task.free <= _SMALL or not found.converged):
-            hints = tuple(m.point for m in found.points)
-            other = solve(problem, replace(context, hints=hints))
-            if other.status == "optimal" or not found.converged:
-                return other
-    return conclude(problem, found, (), context, in_time=in_time)
+class ConvexLagrangian(Method):
+    """For a quadratic under one ellipsoidal constraint, at any scale."""
+
+    needs = Means.BOTH
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        conditions = task.system.conditions
+        if (
+            len(conditions) == 1
+            and degree(conditions[0][0]) == 2
+            and task.free == task.system.count
+        ):
+            yield Attempt(effort.ELLIPSOID, partial(_solve, task, found, context))

@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from symopt.algebra.dyadics import magnitude
-from symopt.algebra.quadratics import half_hessian
+from symopt.algebra.quadratics import half_hessian, linear_part
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational, Terms, add, constant, degree, evaluate, scale
 from symopt.checker.statement import Constraint, Quotient, Statement
@@ -34,10 +34,6 @@ def as_problem(
     conditions = tuple(Constraint(Quotient(p), relation) for p, relation in constraints)
     objective = Quotient(quadratic(hessian / 2, gradient, fmpq(0)))
     return Problem.from_statement(Statement("minimize", names, objective, conditions))
-
-
-def linear_part(p: Terms, count: int) -> fmpq_mat:
-    return fmpq_mat(count, 1, [p.get((i,), 0) for i in range(count)])
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot, ball_midpoint, has_root
 from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import sign
-from symopt.univariate.algebraic.conditions import SignTable, sparse
-from symopt.univariate.algebraic.denominators import Cleared
+from symopt.univariate.algebraic.conditions import DenseTask, SignTable, sparse
 from symopt.univariate.algebraic.intervals import X
 from symopt.univariate.algebraic.spectral import as_balls
 
@@ -92,10 +91,10 @@ class Candidate:
         return [self.point.sign_of(q) for q in tests] == [0, 1, 1]
 
 
-class Landscape:
+class MonotonePieces:
     """The feasible set, cut into pieces on which the objective is monotone."""
 
-    def __init__(self, task: Cleared, budget: Budget) -> None:
+    def __init__(self, task: DenseTask, budget: Budget) -> None:
         common = task.numerator.gcd(task.denominator)
         self.above, self.below = task.numerator // common, task.denominator // common
         self._slope = self.above.derivative() * self.below - self.above * self.below.derivative()

@@ -8,13 +8,12 @@ from its two sides.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from symopt.budget import Budget
-from symopt.checker.notation import write_polynomial
-from symopt.sos import Proof
+from symopt.proofs import Refutation, Split
 from symopt.univariate.algebraic.conditions import Condition, SignTable, sparse
-from symopt.univariate.algebraic.identities import Attempt, Identity
+from symopt.univariate.algebraic.identities import DenseIdentity, IdentitySearch
 from symopt.univariate.algebraic.intervals import X
 
 
@@ -23,10 +22,6 @@ class _Cell(NamedTuple):
 
     start: int
     false: int | None
-
-
-def split_rule(on: fmpq_poly, **cases: Proof) -> Proof:
-    return {"rule": "split", "on": write_polynomial(sparse(on)), **cases}
 
 
 class _Cases:
@@ -53,12 +48,12 @@ class _Cases:
             start = max(reaches[best], start + 1)
         return cells
 
-    def _by_lukacs(self, conditions: list[Condition], goal: int, *divisors: int) -> Proof:
-        identity = Attempt(conditions, goal, self._budget).on_hull(divisors)
+    def _by_lukacs(self, conditions: list[Condition], goal: int, *divisors: int) -> Refutation:
+        identity = IdentitySearch(conditions, goal, self._budget).on_hull(divisors)
         assert identity is not None, "the table shows the condition false on the cell"
-        return identity.rule(self._budget)
+        return identity.node(conditions, self._budget)
 
-    def _about_root(self, conditions: list[Condition], k: int) -> Proof:
+    def _about_root(self, conditions: list[Condition], k: int) -> Refutation:
         m, new = self._table.roots[k].polynomial, len(conditions)
         gaps = (k, k + 1) if m(self._table.samples[k]) < 0 else (k + 1, k)
         below, above = (
@@ -67,16 +62,18 @@ class _Cases:
         )
         # A condition that fails at the root, but not all around it, is strict and zero there.
         strict = self._false_on(2 * k + 1)[0]
-        at = Identity(cofactors=[(new, -conditions[strict].polynomial // m)])
+        at = DenseIdentity(cofactors=[(new, -conditions[strict].polynomial // m)])
         at.add([strict], fmpq(1))
-        return split_rule(m, below=below, above=above, at=at.rule(self._budget))
+        return Split(
+            sparse(m), below, above, at.node([*conditions, Condition(m, "=")], self._budget)
+        )
 
-    def refute(self, conditions: list[Condition], cells: Sequence[_Cell]) -> Proof:
+    def refute(self, conditions: list[Condition], cells: Sequence[_Cell]) -> Refutation:
         if len(cells) > 1:
             half = len(cells) // 2
             cut = X - self._table.samples[cells[half].start]
-            return split_rule(
-                cut,
+            return Split(
+                sparse(cut),
                 below=self.refute([*conditions, Condition(-cut, ">")], cells[:half]),
                 above=self.refute([*conditions, Condition(cut, ">=")], cells[half:]),
             )
@@ -86,9 +83,9 @@ class _Cases:
         return self._by_lukacs(conditions, false)
 
 
-def refute(conditions: Sequence[Condition], budget: Budget) -> Proof:
+def refute(conditions: Sequence[Condition], budget: Budget) -> Refutation:
     """The proof that conditions with no common solution have none; the last is the goal."""
-    if identity := Attempt(conditions, len(conditions) - 1, budget).with_all_means():
-        return identity.rule(budget)
+    if identity := IdentitySearch(conditions, len(conditions) - 1, budget).with_all_means():
+        return identity.node(conditions, budget)
     cases = _Cases(conditions, budget)
     return cases.refute(list(conditions), cases.cells())

@@ -7,13 +7,9 @@ from flint import fmpq, fmpq_poly
 
 from symopt.algebra.real_roots import RealRoot, isolate_all, samples_around
 from symopt.budget import Budget
-from symopt.checker.notation import write_number, write_polynomial
-from symopt.checker.polynomials import Terms, constant, degree, sign, variable
-from symopt.checker.refutations import System
+from symopt.checker.polynomials import Terms, degree, sign
 from symopt.checker.statement import ALLOWED_SIGNS
-from symopt.sos import Proof
-
-_ROOT_BITS = 64  # a narrow interval spares the checker most of its bisections
+from symopt.engine import Task
 
 
 def dense(p: Terms) -> fmpq_poly:
@@ -34,8 +30,17 @@ class Condition(NamedTuple):
         return side in ALLOWED_SIGNS[self.relation]
 
 
-def conditions_in(system: System) -> list[Condition]:
-    return [Condition(dense(p), relation) for p, relation in system.conditions]
+class DenseTask(NamedTuple):
+    """Minimize ``numerator / denominator`` under the `conditions`."""
+
+    conditions: list[Condition]
+    numerator: fmpq_poly
+    denominator: fmpq_poly
+
+    @classmethod
+    def of(cls, task: Task) -> "DenseTask":
+        conditions = [Condition(dense(p), relation) for p, relation in task.system.conditions]
+        return cls(conditions, dense(task.objective.numerator), dense(task.objective.denominator))
 
 
 class SignTable:
@@ -78,15 +83,3 @@ class SignTable:
 def complexity(point: RealRoot) -> tuple[int, int, int, fmpq]:
     """Orders algebraic numbers from the easiest to read."""
     return point.degree, point.coefficients[-1], abs(point.coefficients[0]), -point.low
-
-
-def witness_at(point: RealRoot) -> Proof:
-    """The checker's witness for a point: if it is irrational, a curve that stands still."""
-    if point.is_rational:
-        return {"rule": "point", "coordinates": [write_number(point.low)]}
-    return {
-        "rule": "curve",
-        "coordinates": [write_polynomial(variable(0))],
-        "denominator": write_polynomial(constant(1)),
-        "root": point.refine(_ROOT_BITS + 2 * point.degree).as_checker_root().write(),
-    }

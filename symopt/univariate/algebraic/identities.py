@@ -11,8 +11,9 @@ from flint import fmpq, fmpq_poly
 from symopt.algebra.dyadics import exponent, power_of_two
 from symopt.algebra.real_roots import isolate
 from symopt.budget import Budget
-from symopt.checker.notation import write_number, write_polynomial
-from symopt.sos import Proof
+from symopt.checker.refutations import System
+from symopt.checker.squares import SumOfSquares
+from symopt.proofs import Identity
 from symopt.univariate.algebraic.conditions import Condition, SignTable, sparse
 from symopt.univariate.algebraic.decompositions import Squares, decompose, with_other_parity
 from symopt.univariate.algebraic.intervals import ONE, Interval
@@ -23,7 +24,7 @@ _LIFTED_DEGREE = 24  # beyond it, the lifted target has so many narrow dips that
 
 
 @dataclass
-class Identity:
+class DenseIdentity:
     """Weighted squares by the conditions that multiply them, and multiples of equalities."""
 
     terms: dict[tuple[int, ...], list[tuple[fmpq, fmpq_poly]]] = field(default_factory=dict)
@@ -42,21 +43,18 @@ class Identity:
                 return
         squares.append((weight * unit**2, base))
 
-    def rule(self, budget: Budget) -> Proof:
+    def node(self, conditions: Sequence[Condition], budget: Budget) -> Identity:
         bases = [base for squares in self.terms.values() for _, base in squares]
         budget.before_call(sum(_CHECK_FLOPS * len(sparse(b)) ** 2 * len(b) for b in bases))
         terms = [
-            {
-                "factors": list(factors),
-                "squares": [[write_number(w), write_polynomial(sparse(b))] for w, b in squares],
-            }
+            (factors, SumOfSquares.plain([(weight, sparse(base)) for weight, base in squares]))
             for factors, squares in self.terms.items()
         ]
-        cofactors = [[i, write_polynomial(sparse(q))] for i, q in self.cofactors]
-        return {"rule": "identity", "terms": terms, "cofactors": cofactors}
+        system = System(1, tuple((sparse(p), relation) for p, relation in conditions))
+        return Identity(system, terms, {i: sparse(q) for i, q in self.cofactors})
 
 
-class Attempt:
+class IdentitySearch:
     """Ways to contradict the condition numbered `goal` with the others."""
 
     def __init__(self, conditions: Sequence[Condition], goal: int, budget: Budget) -> None:
@@ -72,7 +70,9 @@ class Attempt:
         self._ends = [min(side)[1] if side else None for side in (lows, highs)]
         self._hull = Interval(-min(lows)[0] if lows else None, min(highs)[0] if highs else None)
 
-    def _place(self, identity: Identity, squares: Squares, factors: Sequence[int]) -> Identity:
+    def _place(
+        self, identity: DenseIdentity, squares: Squares, factors: Sequence[int]
+    ) -> DenseIdentity:
         """Add squares on the hull, with the conditions at its ends for x - a and b - x."""
         for weight, (base, *present) in squares:
             ends = [i for i, used in zip(self._ends, present) if used and i is not None]
@@ -81,19 +81,19 @@ class Attempt:
             identity.add([*factors, *ends], weight, base)
         return identity
 
-    def _targets(self) -> Iterator[tuple[Identity, fmpq_poly]]:
+    def _targets(self) -> Iterator[tuple[DenseIdentity, fmpq_poly]]:
         """The goal's own term, and the polynomial that cancels it."""
         g, relation = self._conditions[self._goal]
         if relation == "=":
-            yield from ((Identity(cofactors=[(self._goal, s * ONE)]), -s * g) for s in (1, -1))
+            yield from ((DenseIdentity(cofactors=[(self._goal, s * ONE)]), -s * g) for s in (1, -1))
         else:
-            yield Identity({(self._goal,): [(fmpq(1), ONE)]}), -g
+            yield DenseIdentity({(self._goal,): [(fmpq(1), ONE)]}), -g
 
-    def on_hull(self, divisors: Sequence[int] = ()) -> Identity | None:
+    def on_hull(self, divisors: Sequence[int] = ()) -> DenseIdentity | None:
         """Lukács's identity between the linear conditions, once `divisors` are divided out."""
         width = self._hull.width
         if width is not None and width < 0:
-            identity = Identity({(): [(-width, ONE)]})
+            identity = DenseIdentity({(): [(-width, ONE)]})
             for i in (i for i in self._ends if i is not None):
                 identity.add([i], 1 / abs(self._conditions[i].polynomial[1]))
             return identity
@@ -108,7 +108,7 @@ class Attempt:
                 return self._place(identity, squares, factors)
         return None
 
-    def _in_ball(self, index: int) -> Identity | None:
+    def _in_ball(self, index: int) -> DenseIdentity | None:
         """Under a concave quadratic g, for which (x - a)(b - x) is a multiple of g plus a number.
 
         Irrational ends are moved outward, which needs a target that is positive at them.
@@ -135,7 +135,7 @@ class Attempt:
                 identity.add([index], -weight / g[2], part.base)
         return identity
 
-    def _modulo(self, index: int) -> Identity | None:
+    def _modulo(self, index: int) -> DenseIdentity | None:
         """Under an equality h, where a large multiple of h² lifts the target between the roots.
 
         The roots at which the target vanishes are first split off into a square.
@@ -165,7 +165,7 @@ class Attempt:
         identity.cofactors.append((index, (p - zeros**2 * target) // h))
         return self._place(identity, [(w, s._replace(base=s.base * zeros)) for w, s in squares], ())
 
-    def with_all_means(self) -> Identity | None:
+    def with_all_means(self) -> DenseIdentity | None:
         """Use the nonlinear conditions too, in the ways that need no search."""
         if identity := self.on_hull():
             return identity

@@ -1,43 +1,53 @@
 """Values that are approached and not reached: the curve to them, and the strict bound."""
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
+from symopt.algebra.numbers import NumberField
 from symopt.algebra.real_roots import RealRoot
 from symopt.budget import Budget
-from symopt.checker.notation import Rejected, write_polynomial
+from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Terms, add, constant, multiply, scale, variable
-from symopt.checker.refutations import System
+from symopt.checker.refutations import Condition as SparseCondition
+from symopt.checker.refutations import System, negation
 from symopt.checker.refutations import refute as check_refutation
 from symopt.checker.systems import with_root
-from symopt.sos import Proof
+from symopt.engine import Limit, Task
+from symopt.proofs import (
+    CurveWitness,
+    Identity,
+    IntervalTest,
+    Lemmas,
+    Refutation,
+    Scope,
+    Split,
+    multiple,
+)
 from symopt.univariate.algebraic.candidates import Candidate
-from symopt.univariate.algebraic.cases import refute, split_rule
-from symopt.univariate.algebraic.conditions import Condition, sparse, witness_at
+from symopt.univariate.algebraic.cases import refute
+from symopt.univariate.algebraic.conditions import Condition, DenseTask, sparse
 from symopt.univariate.algebraic.decompositions import bernstein_coefficients
-from symopt.univariate.algebraic.denominators import Cleared
-from symopt.univariate.algebraic.intervals import ONE, X
+from symopt.univariate.algebraic.intervals import X
 
 _FIRST_BITS = 8
+_ROOT_BITS = 64  # a narrow interval spares the checker most of its bisections
 _CHECK_FLOPS = 2000  # times the limit's degree to the fourth, and the objective's squared
-_UNUSED = Condition(ONE, ">=")  # keeps the number of a condition that involves the limit
 
 
-def curve_to(end: Candidate, limit_sign: int = 0) -> Proof:
-    """The witness x = ±t or x = point ± 1/t; with a sign, that multiple of the limit follows x."""
+def limit_at(end: Candidate, value: RealRoot | None = None) -> Limit:
+    """Along x = ±t, or x = point ± 1/t."""
     t, point = variable(1), end.point
-    rule: Proof = {"rule": "curve"}
     if point is None:
-        coordinates, denominator = [scale(t, end.side)], constant(1)
-    else:
-        place = constant(point.low) if point.is_rational else variable(0)
-        coordinates, denominator = [add(multiply(place, t), constant(end.side))], t
-        if not point.is_rational:
-            rule["root"] = witness_at(point)["root"]
-        if limit_sign:
-            level = end.above * end.below.xgcd(point.polynomial)[1] % point.polynomial
-            coordinates.append(multiply(sparse(limit_sign * level), t))
-    rule["coordinates"] = [write_polynomial(p) for p in coordinates]
-    return {**rule, "denominator": write_polynomial(denominator)}
+        curve = CurveWitness([scale(t, end.side)], constant(1), RealRoot.from_rational(fmpq(0)))
+        return Limit(curve, value)
+    place = constant(point.low) if point.is_rational else variable(0)
+    curve = CurveWitness(
+        [add(multiply(place, t), constant(end.side))],
+        t,
+        point.refine(_ROOT_BITS + 2 * point.degree),
+    )
+    if value is None or value.is_rational:
+        return Limit(curve, value)
+    return Limit(curve, value, sparse(NumberField(point).quotient(end.above, end.below)))
 
 
 def _slopes(limit: RealRoot) -> tuple[fmpq_poly, list[fmpq_poly]]:
@@ -57,35 +67,39 @@ def narrowed(limit: RealRoot, budget: Budget) -> RealRoot:
     while True:
         limit, bits = limit.refine(bits), 2 * bits
         system = with_root(System(0), limit.as_checker_root())
-        test = {"rule": "interval", "condition": len(system.conditions)}
         try:
             for slope in _slopes(limit)[1]:
                 budget.check()
-                check_refutation(system.assuming((sparse(-slope), ">")), test)
+                denial = system.assuming((sparse(-slope), ">"))
+                check_refutation(
+                    denial, IntervalTest(denial.conditions[-1]).write(Scope.of(denial))
+                )
         except Rejected:
             continue
         return limit
 
 
-def _identity(products: list[list[int]], cofactors: list[tuple[int, Terms]]) -> Proof:
-    one = [["1", write_polynomial(constant(1))]]
-    return {
-        "rule": "identity",
-        "terms": [{"factors": factors, "squares": one} for factors in products],
-        "cofactors": [[i, write_polynomial(q)] for i, q in cofactors],
-    }
+def _sum_to_zero(
+    products: list[list[SparseCondition]],
+    equation: SparseCondition | None = None,
+    cofactor: Terms | None = None,
+) -> Identity:
+    conditions = [c for factors in products for c in factors]
+    numbers = iter(range(len(conditions)))
+    terms = [multiple(tuple(next(numbers) for _ in factors), fmpq(1)) for factors in products]
+    if equation is None or cofactor is None:
+        return Identity(System(2, tuple(conditions)), terms)
+    return Identity(System(2, (*conditions, equation)), terms, {len(conditions): cofactor})
 
 
-def never_reached(task: Cleared, limit: RealRoot, sign: int, budget: Budget) -> Proof:
-    """Refute f ≤ θ for an irrational θ from `narrowed`. The checker's variable is ``sign * θ``.
+def never_reached(task: Task, own: DenseTask, limit: RealRoot, budget: Budget) -> Refutation:
+    """Refute f ≤ θ for an irrational θ from `narrowed`, which is variable 1.
 
     Between the ends of θ's interval, R(f) - R(θ) is f - θ times a positive sum. So f ≤ θ gives
     R(f) ≤ 0, a condition on x alone.
     """
-    top, bottom, n = task.numerator, task.denominator, limit.degree - 1
-    equation = len(task.conditions)
-    under_high, goal = equation + (2 if sign > 0 else 1), equation + 3
-    room, rise, image, first_slope = range(goal + 1, goal + 5)
+    top, bottom, n = own.numerator, own.denominator, limit.degree - 1
+    equation, _, under_high, goal = task.reaching(limit).conditions[-4:]
     check = _CHECK_FLOPS * n**4 * max(len(top), len(bottom)) ** 2
     budget.before_call(check)
     rising, slopes = _slopes(limit)
@@ -94,24 +108,20 @@ def never_reached(task: Cleared, limit: RealRoot, sign: int, budget: Budget) -> 
         budget.check()
         composed = composed * top + c * bottom**k
     over_high, over_low = top - limit.high * bottom, top - limit.low * bottom
-    known = [*task.conditions, *[_UNUSED] * 4, Condition(-over_high, ">")]
+    room, rise, image = (sparse(-over_high), ">"), (sparse(over_low), ">="), (sparse(composed), ">")
+    positive = [(sparse(slope, variable=1), ">=") for slope in slopes]
 
-    products = [[*[rise] * k, *[room] * (n - k), goal, first_slope + k] for k in range(n + 1)]
+    products = [[*[rise] * k, *[room] * (n - k), goal, positive[k]] for k in range(n + 1)]
     cofactor = bottom ** (n + 1) * (1 if rising == limit.polynomial else -1)
-    proof = _identity([[image], *products], [(equation, sparse(-cofactor))])
-    for k in reversed(range(n + 1)):
-        proof = {
-            "rule": "split",
-            "on": write_polynomial(sparse(slopes[k](sign * X), variable=1)),
-            "below": {"rule": "interval", "condition": first_slope + k},
-            "above": proof,
-        }
+    claims = [(claim, IntervalTest(negation(*claim))) for claim in positive]
+    proof = Lemmas(claims, _sum_to_zero([[image], *products], equation, sparse(-cofactor)))
+    known = [*own.conditions, Condition(-over_high, ">")]
     reaching = [*known, Condition(over_low, ">="), Condition(-composed, ">=")]
-    inside = split_rule(
-        over_low,
+    inside = Split(
+        sparse(over_low),
         below=refute([*known, Condition(-over_low, ">")], budget),
-        above=split_rule(-composed, below=proof, above=refute(reaching, budget)),
+        above=Split(sparse(-composed), below=proof, above=refute(reaching, budget)),
     )
     budget.before_call(check)
-    beyond = _identity([[goal], [room], [under_high, *task.factors]], [])
-    return split_rule(over_high, below=inside, above=beyond)
+    beyond = _sum_to_zero([[goal], [(sparse(over_high), ">=")], [under_high, *task.divisors]])
+    return Split(sparse(over_high), below=inside, above=beyond)

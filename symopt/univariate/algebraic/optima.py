@@ -1,29 +1,43 @@
-"""Minimizing a rational function of one variable, by exact root isolation."""
+"""Root isolation as a method: it decides any rational problem or claim in one real variable."""
 
-import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-import sympy
 from flint import fmpq
 
-from symopt.algebra.dyadics import exponent
+from symopt.algebra.dyadics import decimal_above, decimal_below, exponent
 from symopt.algebra.locations import Enclosure, FeasiblePoint
+from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot
-from symopt.budget import Budget, OutOfTime
+from symopt.budget import Budget
 from symopt.checker.polynomials import sign
-from symopt.compiler import Problem, to_sympy
-from symopt.engine.solving import OUT_OF_TIME
-from symopt.engine.tasks import Context
-from symopt.results import Evidence, Result, judge
-from symopt.sos import Proof, decimal_below
-from symopt.univariate.algebraic.candidates import Candidate, Landscape, least
+from symopt.engine import (
+    Attempt,
+    Context,
+    Cutoff,
+    Findings,
+    LowerBound,
+    Method,
+    Optimizers,
+    Task,
+    Witness,
+    effort,
+)
+from symopt.methods import refuting_witness
+from symopt.univariate.algebraic.candidates import Candidate, MonotonePieces, least
 from symopt.univariate.algebraic.cases import refute
-from symopt.univariate.algebraic.conditions import Condition, complexity, witness_at
-from symopt.univariate.algebraic.denominators import Cleared, clear_denominators, statement_of
-from symopt.univariate.algebraic.limits import curve_to, narrowed, never_reached
+from symopt.univariate.algebraic.conditions import (
+    Condition,
+    DenseTask,
+    SignTable,
+    complexity,
+    dense,
+)
+from symopt.univariate.algebraic.identities import IdentitySearch
+from symopt.univariate.algebraic.intervals import X
+from symopt.univariate.algebraic.limits import limit_at, narrowed, never_reached
 
 _LEAST_DIGITS = 20  # they cost next to nothing here
 _GUARD_DIGITS = 2
@@ -31,6 +45,10 @@ _GUARD_DIGITS = 2
 
 def _bits(digits: int) -> int:
     return math.ceil((digits + _GUARD_DIGITS) * math.log2(10))
+
+
+def _as_point(root: RealRoot) -> AlgebraicPoint:
+    return AlgebraicPoint.at(root, [X])
 
 
 def _enclosure(point: RealRoot, bits: int) -> Enclosure:
@@ -41,7 +59,7 @@ def _enclosure(point: RealRoot, bits: int) -> Enclosure:
     return Enclosure((point.midpoint,), ((point.high - point.low) / 2,))
 
 
-def _witness(task: Cleared, point: RealRoot, level: fmpq, bits: int, budget: Budget) -> Proof:
+def _witness(task: DenseTask, point: RealRoot, level: fmpq, bits: int, budget: Budget) -> Witness:
     """A feasible point at which the objective is at most `level`, which it is below at `point`.
 
     A rational neighbour is quicker to check, but an isolated point has none.
@@ -53,92 +71,99 @@ def _witness(task: Cleared, point: RealRoot, level: fmpq, bits: int, budget: Bud
         ends = [x for x in (point.low, point.high) if excess(x) <= 0]
         for x in ends:
             if all(c.allows(sign(c.polynomial(x))) for c in task.conditions):
-                return witness_at(RealRoot.from_rational(x))
+                return Witness.at((x,), level)
         if len(ends) == 2:
-            return witness_at(point.refine(bits))
+            return Witness.algebraic(_as_point(point), level)
 
 
 def _attained(
-    task: Cleared, best: list[Candidate], complete: bool, context: Context
-) -> Iterator[Evidence]:
-    digits, budget = max(context.digits, _LEAST_DIGITS), context.budget
+    task: DenseTask, best: list[Candidate], is_all: bool, found: Findings, budget: Budget
+) -> None:
+    digits = max(found.goal.digits, _LEAST_DIGITS)
     points = [c.point for c in best if c.point is not None]
     simplest, value = min(points, key=complexity), best[0].rational
     if value is not None:
-        floor, reached, shown, witness = value, value, to_sympy(value), witness_at(simplest)
+        floor, witness = value, Witness.algebraic(_as_point(simplest), value)
     else:
-        low, high = best[0].enclosure(_bits(digits), budget)
-        gap = abs(low) / 10 ** (digits + 1)
-        floor, reached = decimal_below(low, gap), -decimal_below(-high, gap)
-        shown = sympy.Float(to_sympy(low), digits)
-        witness = _witness(task, simplest, reached, _bits(digits), budget)
-    evidence = Evidence(
-        witness=witness,
-        reached=reached,
-        feasible=tuple(FeasiblePoint(partial(_enclosure, p), is_stationary=True) for p in points),
-        value=shown,
-        attained=True,
-        complete=complete,
+        value, high = best[0].enclosure(_bits(digits), budget)
+        gap = abs(value) / 10 ** (digits + 1)
+        floor = decimal_below(value, gap)
+        witness = _witness(task, simplest, decimal_above(high, gap), _bits(digits), budget)
+    found.offer_witness(witness)
+    listed = tuple(
+        FeasiblePoint(partial(_enclosure, point), is_stationary=True) for point in points
     )
-    yield evidence
+    found.offer_optimizers(Optimizers(listed, value, is_all))
+    found.is_attained = True
     goal = Condition(floor * task.denominator - task.numerator, ">")
-    proof = refute([*task.conditions, goal], budget)
-    yield replace(evidence, signs=task.signs, refutation=proof, floor=floor)
+    found.offer_bound(LowerBound(floor, refute([*task.conditions, goal], budget)))
 
 
-def _approached(task: Cleared, end: Candidate, sense: int, context: Context) -> Iterator[Evidence]:
-    budget = context.budget
+def _approached(
+    task: Task, own: DenseTask, end: Candidate, found: Findings, budget: Budget
+) -> None:
     low, high = end.enclosure(_bits(_LEAST_DIGITS), budget)
-    gap = (abs(low) or fmpq(1)) / 10**_LEAST_DIGITS
-    yield Evidence(witness=curve_to(end), reached=-decimal_below(-high, gap))
-    limit = end.exact(budget)
-    if limit.is_rational:
-        goal = Condition(limit.low * task.denominator - task.numerator, ">=")
-        proof, curve, stated = refute([*task.conditions, goal], budget), curve_to(end), limit.low
+    level = decimal_above(high, (abs(low) or fmpq(1)) / 10**_LEAST_DIGITS)
+    found.offer_witness(Witness(level, limit_at(end).curve))
+    value = end.exact(budget)
+    if value.is_rational:
+        goal = Condition(value.low * own.denominator - own.numerator, ">=")
+        proof = refute([*own.conditions, goal], budget)
+        found.offer_bound(LowerBound(value.low, proof, is_strict=True))
     else:
-        limit = narrowed(limit, budget)
-        proof, curve = never_reached(task, limit, sense, budget), curve_to(end, sense)
-        stated = limit.as_checker_root()
-    yield Evidence("not_attained", task.signs, proof, curve, limit=stated, value=limit.as_expr())
+        value = narrowed(value, budget)
+        proof = never_reached(task, own, value, budget)
+    found.offer_limit(replace(limit_at(end, value), proof=proof))
 
 
-def _findings(problem: Problem, context: Context) -> Iterator[Evidence]:
-    """Ever better evidence, so that the last survives the end of time."""
-    budget = context.budget
-    task = clear_denominators(statement_of(problem), budget)
-    landscape = Landscape(task, budget)
-    table = landscape.table
+def _optimize(task: Task, found: Findings, context: Context) -> None:
+    own, budget = DenseTask.of(task), context.budget
+    pieces = MonotonePieces(own, budget)
+    table = pieces.table
     context.record("roots", f"{len(table.roots)} of the constraints and the derivative, isolated")
     if not table.feasible:
-        yield Evidence("infeasible", task.signs, refute(task.conditions, budget))
+        found.offer_infeasibility(refute(own.conditions, budget))
         return
-    candidates = landscape.candidates()
+    candidates = pieces.candidates()
     # The objective falls towards each of these places, so an infinite limit is minus infinity.
     if falls := [c for c in candidates if c.side and c.is_infinite]:
-        end = min(falls, key=lambda c: 0 if c.point is None else c.point.degree)
-        yield Evidence("unbounded", witness=curve_to(end))
+        found.offer_limit(
+            limit_at(min(falls, key=lambda c: 0 if c.point is None else c.point.degree))
+        )
         return
     best = least(candidates, budget)
     context.record("compare", f"{len(best)} least among {len(candidates)} local minima and limits")
     if reached := [c for c in best if not c.side]:
-        complete = not landscape.is_constant or all(piece % 2 for piece in table.feasible)
-        yield from _attained(task, reached, complete, context)
+        is_all = not pieces.is_constant or all(piece % 2 for piece in table.feasible)
+        _attained(own, reached, is_all, found, budget)
     else:
         end = min(best, key=lambda c: 0 if c.point is None else c.point.degree)
-        yield from _approached(task, end, -1 if problem.sense == "maximize" else 1, context)
+        _approached(task, own, end, found, budget)
 
 
-def solve_polynomial(problem: Problem, context: Context) -> Result:
-    """Minimize or maximize a rational function of one real variable, with all its optimizers.
+def _decide(task: Task, goal: Cutoff, found: Findings, context: Context) -> None:
+    conditions, budget = DenseTask.of(task).conditions, context.budget
+    opposite, relation = task.beating(goal.level, or_equal=goal.is_strict)
+    failing = [*conditions, Condition(dense(opposite), relation)]
+    # The common case needs no factoring, and no roots beyond the interval.
+    if identity := IdentitySearch(failing, len(conditions), budget).on_hull():
+        found.offer_bound(LowerBound(goal.level, identity.node(failing, budget), goal.is_strict))
+    elif (point := SignTable(failing, budget).simplest_solution()) is not None:
+        found.offer_witness(refuting_witness(task, goal, _as_point(point)))
+    else:
+        found.offer_bound(LowerBound(goal.level, refute(failing, budget), goal.is_strict))
+    if found.holds and conditions and not SignTable(conditions, budget).feasible:
+        found.offer_infeasibility(refute(conditions, budget))
+    context.record("roots", "the signs of the claim and the hypotheses, decided exactly")
 
-    >>> from symopt.compiler import build_problem
-    >>> result = solve_polynomial(build_problem("x^2", "x^2 >= 2"), Context(Budget.start()))
-    >>> result.value, [float(*point.values()) for point in result.points]
-    (2, [-1.4142135623730951, 1.4142135623730951])
-    """
-    evidence = Evidence()
-    with contextlib.suppress(OutOfTime):
-        for found in _findings(problem, context):
-            evidence = found
-    evidence = replace(evidence, obstacle=OUT_OF_TIME, trace=context.trace)
-    return judge(problem, evidence, context.digits, context.budget)
+
+class RootIsolation(Method):
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        if task.is_polynomial and task.free == task.system.count == 1 and not task.system.integers:
+            goal = found.goal
+            run = (
+                partial(_decide, task, goal)
+                if isinstance(goal, Cutoff)
+                else partial(_optimize, task)
+            )
+            yield Attempt(effort.IMMEDIATE, partial(run, found, context))

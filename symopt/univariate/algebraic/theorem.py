@@ -12,14 +12,15 @@ from symopt.compiler import Problem, build_claim, build_problem, start_budget, t
 from symopt.compiler.inputs import read_expression
 from symopt.compiler.options import READING_GRACE, read_whole
 from symopt.compiler.printing import describe
-from symopt.engine.tasks import Context
+from symopt.engine import Context, Strategy
 from symopt.errors import CertificateError, InputError
 from symopt.results import Verdict
-from symopt.univariate.algebraic.claims import decide_polynomial
+from symopt.solving import decide
 from symopt.univariate.algebraic.complex_roots import approximate_roots, enclose_roots
 from symopt.univariate.algebraic.conditions import dense
 from symopt.univariate.algebraic.decompositions import Splitting, times
 from symopt.univariate.algebraic.intervals import Interval
+from symopt.univariate.algebraic.optima import RootIsolation
 from symopt.univariate.algebraic.spectral import as_balls, two_parts
 
 _GUARD_BITS = 64
@@ -176,6 +177,6 @@ def lukacs(
     """
     budget, ends = start_budget(time_limit), _read_interval(interval)
     problem = _read_claim(p, ends, variables, budget.extended(READING_GRACE))
-    verdict = decide_polynomial(problem, Context(budget))
+    verdict = decide(problem, Context(budget), Strategy(methods=(RootIsolation(),)))
     parts = {part.name: getattr(verdict, part.name) for part in fields(verdict)}
     return LukacsVerdict(**parts, _interval=ends)

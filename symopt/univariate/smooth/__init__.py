@@ -1,5 +1,5 @@
 """Proved optima of elementary functions: an interpolant proposes, and ball arithmetic decides."""
 
-from symopt.univariate.smooth.solving import solve_callable, solve_elementary
+from symopt.univariate.smooth.solving import IntervalCover, solve_callable
 
-__all__ = ["solve_callable", "solve_elementary"]
+__all__ = ["IntervalCover", "solve_callable"]

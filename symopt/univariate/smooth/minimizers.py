@@ -22,7 +22,7 @@ _FEW_TIES = 8  # so many are compared at the highest precision, and more at `_TI
 _TIE_FACTOR = 4  # times the working precision
 
 
-class Role(Enum):
+class PlaceKind(Enum):
     ISOLATED = auto()  # a strict local minimizer
     LEVEL = auto()  # a point of a stretch on which the function is constant
     CLUSTER = auto()  # the place is a short stretch that holds one or more local minimizers
@@ -32,14 +32,14 @@ class Role(Enum):
 
     @property
     def is_taken(self) -> bool:
-        return self in (Role.ISOLATED, Role.LEVEL, Role.CLUSTER)
+        return self in (PlaceKind.ISOLATED, PlaceKind.LEVEL, PlaceKind.CLUSTER)
 
 
 @dataclass(frozen=True)
 class InfimumCandidate:
     """The infimum may be the value of `formula`, which is continuous, at `place`."""
 
-    role: Role
+    role: PlaceKind
     place: Place
     formula: Formula
     direction: int = 0  # of the side from which a limit is approached
@@ -80,15 +80,21 @@ class Minimizers:
 def _at_joint(joint: Joint) -> Iterator[InfimumCandidate]:
     place, changes = joint.place, [side.change for side in joint.sides]
     if joint.formula is not None and all(change == 1 for change in changes):
-        yield InfimumCandidate(Role.ISOLATED, place, joint.formula)
+        yield InfimumCandidate(PlaceKind.ISOLATED, place, joint.formula)
     elif joint.formula is not None and -1 not in changes and None in changes:
         is_plain = all(side.jump is not None for side in joint.sides)
         if any(side.jump != 0 for side in joint.sides):  # else a stretch beside it stands for it
-            yield InfimumCandidate(Role.CLUSTER if is_plain else Role.DOUBT, place, joint.formula)
+            yield InfimumCandidate(
+                PlaceKind.CLUSTER if is_plain else PlaceKind.DOUBT, place, joint.formula
+            )
     for side in joint.sides:
         if side.climb == 1 and side.jump in (-1, None):
             role = (
-                Role.OPEN_END if joint.formula is None else Role.JUMP if side.jump else Role.DOUBT
+                PlaceKind.OPEN_END
+                if joint.formula is None
+                else PlaceKind.JUMP
+                if side.jump
+                else PlaceKind.DOUBT
             )
             yield InfimumCandidate(
                 role, place, branch_at(side.stretch.branch.formula, place), side.direction
@@ -115,7 +121,7 @@ def _level(run: list[Stretch]) -> InfimumCandidate:
     formula = branch.smooth.formula if branch.smooth else branch.formula
     if not is_constant(formula):
         formula = substitute(formula, (run[0].start.high + run[0].stop.low) / 2)
-    return InfimumCandidate(Role.LEVEL, Place(x, x, x), formula)
+    return InfimumCandidate(PlaceKind.LEVEL, Place(x, x, x), formula)
 
 
 def _lowest(
@@ -174,7 +180,9 @@ def find_minimizers(
         formula = run[0].branch.formula
         is_one = all(s.branch.formula == formula for s in run)
         if is_closed and is_well and is_one and stop.high - start.low <= radius:
-            candidates.append(InfimumCandidate(Role.CLUSTER, Place(start.low, stop.high), formula))
+            candidates.append(
+                InfimumCandidate(PlaceKind.CLUSTER, Place(start.low, stop.high), formula)
+            )
 
     lowest = _lowest(candidates, arb(ceiling).upper(), bits, budget)
     top = min([arb(ceiling).upper(), *(v.upper() for c in lowest if (v := c.value()).is_finite())])
@@ -184,10 +192,10 @@ def find_minimizers(
     limits = [c for c in limits if not any(map(c.ties_exactly, points[:_FEW_TIES]))]
     if limits:
         return Minimizers(approach=limits[0], is_known=not gaps and not points)
-    is_plain = all(c.role is not Role.DOUBT for c in lowest)
+    is_plain = all(c.role is not PlaceKind.DOUBT for c in lowest)
     return Minimizers(
         points,
         attained=bool(points or gaps) and all(is_closed for _, is_closed in gaps),
-        complete=not gaps and is_plain and {c.role for c in points} == {Role.ISOLATED},
+        complete=not gaps and is_plain and {c.role for c in points} == {PlaceKind.ISOLATED},
         is_known=not gaps,
     )

@@ -2,7 +2,6 @@
 
 import contextlib
 from itertools import pairwise
-from typing import Any
 
 from flint import fmpq
 
@@ -10,14 +9,13 @@ from symopt.algebra.dyadics import power_of_two, simplest_between
 from symopt.budget import Budget
 from symopt.checker.coverings import MAX_BITS, check_limit, is_left_out
 from symopt.checker.enclosures import ball_arithmetic, rational_hull
-from symopt.checker.formulas import Formula, substitute, write_formula
+from symopt.checker.formulas import Formula, substitute
 from symopt.checker.notation import Rejected
 from symopt.checker.segments import Segment, expanded
 from symopt.compiler.elementary.calculus import collect
+from symopt.proofs import LimitWitness, OpenCover
 from symopt.univariate.smooth.minimizers import InfimumCandidate
 from symopt.univariate.smooth.samples import Sampler
-
-Rule = dict[str, Any]
 
 # All empirical.
 _MAX_CELLS = 2000
@@ -32,7 +30,7 @@ def open_cover(
     marks: list[Formula],
     order: int,
     budget: Budget,
-) -> Rule | None:
+) -> OpenCover | None:
     """The rule that bounds f by `level`, if it is found. `marks` rise, and are cut first."""
     for factor in _PRECISIONS:
         bits = min(factor * sampler.bits, MAX_BITS)
@@ -40,8 +38,7 @@ def open_cover(
             cuts = _cuts(sampler, level, strictly, marks, bits, order, budget)
             if cuts is None:
                 return None
-            written = list(map(write_formula, cuts))
-            return {"rule": "open_cover", "bits": bits, "order": order, "cuts": written}
+            return OpenCover(bits, order, cuts)
     return None
 
 
@@ -90,7 +87,7 @@ def _cuts(
 
 def limit_witness(
     sampler: Sampler, approach: InfimumCandidate, order: int
-) -> tuple[Formula, Rule] | None:
+) -> tuple[Formula, LimitWitness] | None:
     """The limit of f at a jump or an open end, as a constant, and the rule that shows it."""
     place, direction, bits = approach.place, approach.direction, sampler.bits
     if not direction or place.exact is None:
@@ -103,8 +100,7 @@ def limit_witness(
     for halvings in _REACHES:
         far = place.middle + span * power_of_two(-halvings)
         to = simplest_between(*sorted(((place.middle + far) / 2, far)))
-        rule = {"rule": "limit", "bits": bits, "order": order}
-        rule |= {"at": write_formula(at), "from": write_formula(to)}
+        rule = LimitWitness(bits, order, at, to)
         with contextlib.suppress(Rejected):
             start, stop = (at, to) if direction > 0 else (to, at)
             segment = Segment(start, stop, bits, order)
@@ -113,6 +109,6 @@ def limit_witness(
             short = collect(value) if any(terms) else terms.get((), fmpq(0))
             for limit in (short, value):
                 with contextlib.suppress(Rejected):
-                    check_limit(sampler.function, limit, rule)
+                    check_limit(sampler.function, limit, rule.write())
                     return limit, rule
     return None

@@ -8,25 +8,42 @@ from itertools import pairwise
 import sympy
 from flint import fmpq
 
-from symopt.algebra.dyadics import from_float, logarithm, to_float
+from symopt.algebra.dyadics import (
+    decimal_above,
+    decimal_below,
+    from_float,
+    logarithm,
+    simplest_between,
+    to_float,
+)
+from symopt.algebra.locations import Enclosure, FeasiblePoint
+from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import undisturbed
-from symopt.checker.formulas import Formula, write_formula
-from symopt.checker.notation import write_number
+from symopt.checker.enclosures import ball_arithmetic, rational_hull
+from symopt.checker.formulas import Formula
 from symopt.checker.polynomials import Rational
 from symopt.compiler import to_rational, to_sympy
 from symopt.compiler.elementary import formula_to_expr
 from symopt.compiler.elementary.operations import times
-from symopt.engine import Context
-from symopt.results import Evidence, agree
-from symopt.sos import decimal_below
+from symopt.engine import (
+    Approach,
+    Context,
+    Cutoff,
+    Findings,
+    LowerBound,
+    Optimizers,
+    Witness,
+    agree,
+)
+from symopt.proofs import ClosedCover, OpenCover, ValueWitness
 from symopt.univariate.interpolation import minimize_interpolant
 from symopt.univariate.interpolation.chebyshev import nodes, stretch
 from symopt.univariate.smooth.covers import Cover
-from symopt.univariate.smooth.minimizers import Minimizers, Role, find_minimizers
-from symopt.univariate.smooth.open_covers import Rule, limit_witness, open_cover
+from symopt.univariate.smooth.minimizers import Minimizers, PlaceKind, find_minimizers
+from symopt.univariate.smooth.open_covers import limit_witness, open_cover
 from symopt.univariate.smooth.outlines import Outline
 from symopt.univariate.smooth.places import Place
-from symopt.univariate.smooth.samples import Sample, Sampler, outward
+from symopt.univariate.smooth.samples import Sample, Sampler
 
 # All empirical.
 _PROPOSAL_DEGREE = 32  # a proposal only saves cells: the cover finds what it misses
@@ -42,7 +59,7 @@ _UNKNOWN = (
 )
 
 
-class Run:
+class IntervalMinimization:
     """One minimization, under `ball_arithmetic`."""
 
     def __init__(self, sampler: Sampler, order: int, context: Context) -> None:
@@ -51,7 +68,9 @@ class Run:
         self.cover = Cover(sampler, order, context.budget)
         self.height = fmpq(1)
         self.outline, self.found = Outline(sampler, context.budget), Minimizers()
-        self._open_proof: Evidence | None = None  # where the cover cannot tell the whole truth
+        # Where the closed cover cannot tell the whole truth.
+        self._approach: Approach | None = None
+        self._open_bound: LowerBound | None = None
 
     def propose(self, method: str, solver: str | None) -> None:
         sampler, samples = self.sampler, list(self.ends)
@@ -121,7 +140,7 @@ class Run:
             exact = point.place.exact
             cover.offer(sampler.at(point.place.middle if exact is None else exact))
 
-    def _open_cover(self, level: Formula, strictly: bool) -> Rule | None:
+    def _open_cover(self, level: Formula, strictly: bool) -> OpenCover | None:
         marks, order = self.outline.marks(), self.cover.order
         return open_cover(self.sampler, level, strictly, marks, order, self.context.budget)
 
@@ -135,8 +154,14 @@ class Run:
         limit = times(fmpq(sampler.sign), shown[0])
         with undisturbed():
             value = formula_to_expr(limit, sympy.Dummy()).doit()
-        self._open_proof = Evidence(
-            "not_attained", (), refutation, shown[1], limit=limit, value=value
+        with ball_arithmetic(shown[1].bits, 0):
+            low, high = rational_hull(limit, shown[1].bits)
+        if isinstance(limit, tuple) and (
+            slack := max(abs(low) / 10 ** (2 * self.context.digits), high - low)
+        ):
+            low, high = decimal_below(low, slack), decimal_above(high, slack)
+        self._approach = Approach(
+            shown[1], refutation, shown[0], value, (low, high), self.unattained()
         )
         return True
 
@@ -146,41 +171,37 @@ class Run:
         assert best is not None
         level = decimal_below(best.low - self.wanted_gap(best), self.wanted_gap(best))
         if refutation := self._open_cover(level * self.sampler.sign, False):
-            self._open_proof = Evidence(refutation=refutation, floor=level)
+            self._open_bound = LowerBound(level, refutation)
 
     def _digits(self, x: Rational, spacing: Rational) -> int:
         """Rounding must not move a point far, even among others that are close for their size."""
         spread = int(logarithm(1 + abs(x) / (min(spacing, 1) or 1)) / 3)
         return self.context.digits + SPARE_DIGITS + spread
 
-    def _coordinates(self) -> Iterator[sympy.Expr]:
-        """Rationals are exact, and Floats have only digits that are right."""
+    def _enclosures(self) -> Iterator[Enclosure]:
         points, width = self.found.points, self.sampler.high - self.sampler.low
         gaps = (b.place.middle - a.place.middle for a, b in pairwise(points))
         spacing = min([width, *filter(None, gaps)])
-        for point in points:
-            place, x = point.place, point.place.middle
+        for place in (point.place for point in points):
             if isinstance(place.exact, fmpq):
-                yield to_sympy(place.exact)
-            elif place.low <= 0 <= place.high:
-                yield sympy.Float(0)
+                yield Enclosure.exactly([place.exact])
             else:
-                known = int(logarithm(x / (place.high - place.low)) * math.log10(2)) - 1
-                yield sympy.Float(to_sympy(x), max(1, min(known, self._digits(x, spacing))))
+                radius = (place.high - place.low) / 2
+                yield Enclosure((place.middle,), (radius,), self._digits(place.middle, spacing))
 
-    def _rounded(self, best: Sample) -> sympy.Expr:
+    def _rounded(self, best: Sample) -> Enclosure:
         """The best sample, with enough digits to stay on its side of a jump or an open end."""
         digits = self._digits(best.x, self.sampler.high - self.sampler.low)
-        if best.low == best.high == self.cover.floor and not isinstance(best.at, tuple):
-            return to_sympy(best.x)
         while digits < self.sampler.bits:
             for share in (0, 1, -1):
-                x = sympy.Float(to_sympy(best.x * (1 + fmpq(share, 10 ** (digits - 1)))), digits)
-                near = self.sampler.at(to_rational(x))
+                x = to_rational(
+                    sympy.Float(to_sympy(best.x * (1 + fmpq(share, 10 ** (digits - 1)))), digits)
+                )
+                near = self.sampler.at(x)
                 if near and near.high <= best.high + self.needed_gap(best):
-                    return x
+                    return Enclosure((x,), (fmpq(0),), digits)
             digits *= 2
-        return sympy.Float(to_sympy(best.x), digits)
+        return Enclosure((best.x,), (fmpq(0),), digits)
 
     def unattained(self) -> str:
         """Why no minimizer is proved to exist, or "" if one is."""
@@ -192,48 +213,84 @@ class Run:
         if exact is not None:
             x = f"= {formula_to_expr(exact, sympy.Dummy()).doit()}"
         where = f"{self.sampler.name} {x}"
-        if limit.role is Role.DOUBT:
+        if limit.role is PlaceKind.DOUBT:
             return f"the function may jump at {where}, so the value may not be attained"
-        where = f"the open end {where}" if limit.role is Role.OPEN_END else f"the jump at {where}"
+        where = (
+            f"the open end {where}" if limit.role is PlaceKind.OPEN_END else f"the jump at {where}"
+        )
         if self.found.is_known:
             return f"the value is approached at {where}, and no point takes it"
         return f"the value may not be attained: it may only be approached, at {where}"
 
-    def evidence(self) -> Evidence:
-        cover, bits, best = self.cover, self.sampler.bits, self.cover.best
-        proof = self._open_proof
-        if best is None or (proof and proof.kind == "not_attained"):
-            return proof or Evidence()
-        slack = self.wanted_gap(best) / 8
-        reached, level = -decimal_below(-best.high, slack), None
+    def _closed_cover(self) -> ClosedCover:
+        cuts = [*sorted(piece.low for piece in self.cover.pieces), self.sampler.high]
+        return ClosedCover(self.sampler.bits, self.cover.order, cuts)
+
+    def report(self, found: Findings) -> None:
+        cover, best = self.cover, self.cover.best
+        found.approach = self._approach
+        if best is None or self._approach:
+            return
+        slack, digits = self.wanted_gap(best) / 8, self.context.digits
+        reached = decimal_above(best.high, slack)
         if cover.floor is not None:
             level = decimal_below(cover.floor, max(slack, (best.high - cover.floor) / 8))
-            if proof and proof.floor is not None:
-                level = proof.floor
-            digits = self.context.digits
-            if not agree(level, reached, digits, 0) and agree(
-                min(level, 0), max(reached, 0), digits, 1
+            bound = self._open_bound or LowerBound(level, self._closed_cover())
+            low, high = min(bound.level, fmpq(0)), max(reached, fmpq(0))
+            if not agree(bound.level, reached, digits, fmpq(0)) and agree(
+                low, high, digits, fmpq(1)
             ):
-                level, reached = min(level, fmpq(0)), max(reached, fmpq(0))  # all but zero
-        values = [v for point in self.found.points[:1] if (v := point.value()).is_finite()]
-        evidence = Evidence(
-            witness={"rule": "value", "bits": bits, "at": write_formula(best.at)},
-            reached=reached,
-            points=tuple((x,) for x in list(self._coordinates()) or [self._rounded(best)]),
-            value=sympy.Float(
-                to_sympy(outward(values[0])[1] if values else best.high), FLOAT_DIGITS
-            ),
-            converged=self.found.attained and bool(self.found.points),
-            attained=self.found.attained,
-            complete=self.found.complete,
+                bound, reached = replace(bound, level=low), high  # all but zero
+            found.offer_bound(bound)
+        boxes = list(self._enclosures())
+        box = self._rounded(best) if not boxes else boxes[0]
+        found.offer_witness(Witness(reached, ValueWitness(self.sampler.bits, best.at), box))
+        found.is_attained |= self.found.attained
+        if self.found.attained:
+            points = tuple(FeasiblePoint.within(box, is_stationary=True) for box in boxes)
+            found.offer_optimizers(Optimizers(points, best.low, self.found.complete))
+
+    def _counterexample(self, goal: Cutoff) -> Witness | None:
+        """A simple rational point by the best sample."""
+        if (best := self.cover.best) is None or not goal.is_broken_by(best.high):
+            return None
+        width = self.sampler.high - self.sampler.low
+        near = (
+            simplest_between(best.x - width / 4**k, best.x + width / 4**k) for k in range(1, 200)
         )
-        if level is None:
-            return evidence
-        cuts = [*sorted(piece.low for piece in cover.pieces), self.sampler.high]
-        rule = {
-            "rule": "cover",
-            "bits": bits,
-            "order": cover.order,
-            "cuts": list(map(write_number, cuts)),
-        }
-        return replace(evidence, refutation=proof.refutation if proof else rule, floor=level)
+        for x in (*near, best.x):
+            if (sample := self.sampler.at(x)) and goal.is_broken_by(sample.high):
+                proof, point = (
+                    ValueWitness(self.sampler.bits, x),
+                    AlgebraicPoint.from_rationals([x]),
+                )
+                return Witness(sample.high, proof, Enclosure.exactly([x]), point)
+        return None
+
+    def decide(self, goal: Cutoff, found: Findings) -> None:
+        """By closed cells if the claim has slack; and else by open ones, cut where it is tight."""
+        cover = self.cover
+
+        def room(best: Sample) -> Rational:
+            return (
+                max((best.high - goal.level) / 2, self.wanted_gap(best))
+                if best.high >= goal.level
+                else abs(best.high) + 1
+            )
+
+        cover.tighten(
+            room, math.inf if cover.best and cover.best.low > goal.level else SPARE_SPLITS
+        )
+        for is_last in (False, True):
+            if cover.floor is not None and not goal.is_broken_by(cover.floor):
+                found.offer_bound(LowerBound(goal.level, self._closed_cover(), goal.is_strict))
+            elif witness := self._counterexample(goal):
+                found.offer_witness(witness)
+            elif cover.best is not None and cover.floor is not None and not is_last:
+                self.locate()
+                if cover.best.high >= goal.level and (
+                    proof := self._open_cover(goal.level, goal.is_strict)
+                ):
+                    found.offer_bound(LowerBound(goal.level, proof, goal.is_strict))
+            if found.is_settled:
+                return

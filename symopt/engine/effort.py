@@ -1,0 +1,47 @@
+"""The estimated costs by which attempts are ordered, and the limits on effort. All are empirical.
+
+A cost is in seconds on one core.
+"""
+
+IMMEDIATE = 0.0  # a method that is sure to be the best one
+GLANCE = 0.001
+ELLIPSOID = 0.0015
+REDUCTION = 0.002  # methods that do not mind a problem's scale come before it, and the others after
+BOX_BOUND = 0.003
+FIRST_SEARCH = 0.004
+BRANCHING = 0.25  # after the relaxations that may make it needless
+
+# Within one order of relaxation, as multiples of its cost.
+CERTIFY, QUICK_CURVES, CERTIFY_ALL, NO_OPTIMUM = 1.0, 1.02, 1.05, 1.1
+SEARCH_AGAIN, THOROUGH_CURVES, RELAXED_BOUND = 1.2, 1.3, 1.4
+
+# Entries of the Gram matrices.
+PRINTABLE = 1300  # up to which the exact proof, which is the more legible, is tried first
+CHEAP = 8000  # up to which an order is tried only to improve a result that is settled
+FOR_POINTS = 20_000  # beyond which a relaxation is too dear as a mere source of points
+
+ROUNDS = 4  # of finding better points within one order
+SPARE_ORDERS = 2  # that are tried to make bounds meet
+
+# The dearest attempt that is spent on a lemma, or on ruling out a case.
+SIGN_LEMMA = 0.3  # a denominator's sign only lowers the degree
+SIGN_ORDERS = 3
+RANGE_LEMMA = 0.04
+DENOMINATOR_LEMMA = 0.3
+VACUITY = 0.02
+CASE_ORDERS, CASE_ENTRIES = 2, 2000
+MAX_DEPTH = 120  # of cases on integer variables without bounds
+FEW_POINTS = 24  # in a case, below which trying each is quicker than a relaxation
+
+
+def of_relaxation(entries: float) -> float:
+    return 0.01 + 5e-5 * entries
+
+
+def of_linear_algebra(size: int) -> float:
+    """Exact, and dense."""
+    return 2e-9 * size**3
+
+
+def of_lemmas(count: int) -> float:
+    return 0.03 + 0.004 * count

@@ -1,0 +1,44 @@
+"""The general methods: search, convex quadratics, sums of squares, curves and branching."""
+
+from symopt.methods.branching import IntegerBranching
+from symopt.methods.compactness import Compactness
+from symopt.methods.completeness import Completeness
+from symopt.methods.convex_quadratics import ConvexQuadratic
+from symopt.methods.counterexamples import SimpleCounterexample, refuting_witness
+from symopt.methods.feasibility import witness_near
+from symopt.methods.hierarchy import SosHierarchy
+from symopt.methods.inspection import Inspection
+from symopt.methods.interval_bounds import IntervalBound
+from symopt.methods.limits import Curves, NonAttainment
+from symopt.methods.localization import RADIUS
+from symopt.methods.optimizers import Verifier, as_optimizers
+from symopt.methods.refutations import DirectRefutation, Infeasibility, Vacuity
+from symopt.methods.refuting import Refuter, refute_trivially
+from symopt.methods.search import LocalSearch, SearchState
+from symopt.methods.tangents import TangentBound
+
+__all__ = [
+    "RADIUS",
+    "Compactness",
+    "Completeness",
+    "ConvexQuadratic",
+    "Curves",
+    "DirectRefutation",
+    "Infeasibility",
+    "Inspection",
+    "IntegerBranching",
+    "IntervalBound",
+    "LocalSearch",
+    "NonAttainment",
+    "Refuter",
+    "SearchState",
+    "SimpleCounterexample",
+    "SosHierarchy",
+    "TangentBound",
+    "Vacuity",
+    "Verifier",
+    "as_optimizers",
+    "refute_trivially",
+    "refuting_witness",
+    "witness_near",
+]

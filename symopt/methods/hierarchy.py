@@ -1,0 +1,185 @@
+"""The hierarchy of sums of squares: certify around the best points, relax, and go up an order."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from flint import fmpq
+
+from symopt.algebra.dyadics import decimal_below, from_float, to_float
+from symopt.checker.polynomials import Rational
+from symopt.engine import Attempt, Context, Cutoff, Findings, Means, Method, Task, effort
+from symopt.local import AffineScaling, Minimizer
+from symopt.methods import lower_bounds
+from symopt.methods.ladder import Ladder, cost_of
+from symopt.methods.lagrangians import lagrangian_bound
+from symopt.methods.lower_bounds import SosBound
+from symopt.methods.search import SearchState
+from symopt.progress import announce
+from symopt.sos import Relaxation, RelaxationOrder, relax
+
+
+class Certifier:
+    """The ways to a lower bound within one order. `order` is the last that was begun."""
+
+    def __init__(self, task: Task, found: Findings, context: Context) -> None:
+        self._task, self._found, self._context = task, found, context
+        self.search = SearchState.of(task, found, context)
+        self.candidates = self.search.candidates
+        self.order: RelaxationOrder | None = None
+        self._relaxations: list[tuple[AffineScaling, Relaxation]] = []
+        self._tried: set[object] = set()
+
+    @classmethod
+    def of(cls, task: Task, found: Findings, context: Context) -> "Certifier":
+        return found.shared(cls, lambda: cls(task, found, context))
+
+    @property
+    def _target(self) -> Minimizer | None:
+        """The point to certify, if a bound at its value would serve."""
+        best, found = self.candidates.best, self._found
+        if best is None or not best.is_converged or found.is_settled or self.search.is_on_sphere:
+            return None
+        if isinstance(found.goal, Cutoff):
+            return None if found.goal.is_broken_by(best.value + best.error) else best
+        return None if found.limit else best
+
+    @property
+    def _is_tight(self) -> bool:
+        """Whether the best value is a cutoff, which only an exact proof reaches."""
+        best, goal = self.candidates.best, self._found.goal
+        return (
+            isinstance(goal, Cutoff) and best is not None and best.value - goal.level <= best.error
+        )
+
+    def _offer(self, bound: SosBound | None, how: str, order: RelaxationOrder) -> bool:
+        if bound is None:
+            self._context.record("certify", f"no proof {how} at {order}")
+            return False
+        self._context.record("certify", f"a bound {how} at {order}", to_float(bound.level))
+        order.leave_time_to_check(self._context.budget)
+        self._found.offer_bound(bound)
+        return True
+
+    def _at_level(self, level: Rational, how: str, order: RelaxationOrder) -> None:
+        for scaling in lower_bounds.proof_scalings(self.candidates):
+            if scaling.is_mild and self._is_tight:
+                continue  # direct refutation tries just that
+            scaling = (
+                AffineScaling.identity(self._task.system.count) if scaling.is_mild else scaling
+            )
+            bound = lower_bounds.at_level(
+                self.candidates, level, scaling, order, self._context.budget
+            )
+            if self._offer(bound, how, order):
+                return
+
+    def exactly(self, order: RelaxationOrder) -> None:
+        level, bound = self.candidates.rational_value, self._found.bound
+        if (
+            level is not None
+            and (bound is None or bound.level < level)
+            and (key := (level, order, self.search.revision)) not in self._tried
+        ):
+            self._tried.add(key)
+            self._at_level(level, "at the exact value", order)
+
+    def _by_lagrangian(self, order: RelaxationOrder) -> None:
+        best = self._target
+        if best is None or (self._is_tight and not best.is_exact):
+            return
+        if (key := (best.point, order.cliques)) not in self._tried:
+            self._tried.add(key)
+            if bound := lagrangian_bound(self.candidates, order, self._context.budget):
+                self._offer(bound, "around the minimizer", order)
+
+    def around_all(self, order: RelaxationOrder) -> Iterator[bool]:
+        """Offers ever costlier bounds, for as long as it is asked."""
+        candidates, budget = self.candidates, self._context.budget
+        for scaling in lower_bounds.proof_scalings(candidates):
+            for family in lower_bounds.families(candidates, scaling, order, budget):
+                for bound in lower_bounds.around_minimizers(candidates, scaling, family, budget):
+                    yield self._offer(bound, "around the minimizers", order)
+        self._offer(None, "around the minimizers", order)
+
+    def certify_cheaply(self, order: RelaxationOrder) -> None:
+        self.search.begin()
+        self.order = order
+        announce(f"looking for a certificate at {order}")
+        if self._target and order.entries() <= effort.PRINTABLE:
+            self.exactly(order)
+        self._by_lagrangian(order)
+
+    def certify(self, order: RelaxationOrder) -> None:
+        is_small = order.entries() <= effort.PRINTABLE
+        if self._target and not is_small:
+            self.exactly(order)
+        if not self._target or self._is_tight:
+            return
+        if not any(self._found.is_settled for _ in self.around_all(order)) and is_small:
+            # For constraints without interior or multipliers, which leave the other ways nothing.
+            level = decimal_below(self.candidates.ties[0].value, self.candidates.widest_gap)
+            self._at_level(level, "just under the value", order)
+
+    def find_better_points(self, order: RelaxationOrder) -> bool:
+        """From fresh starts, or else from the moments of the relaxation."""
+        self._relaxations = []
+        if self.search.explore():
+            return True
+        candidates, context = self.candidates, self._context
+        is_for_points = self._is_tight or self.search.is_on_sphere
+        if is_for_points and order.entries() > effort.FOR_POINTS:
+            return False
+        scaling, best, points = lower_bounds.proof_scalings(candidates)[0], candidates.best, []
+        reference = fmpq(best.value if best and best.is_converged else candidates.scaled.offset)
+        for family in lower_bounds.families(candidates, scaling, order, context.budget):
+            announce(f"solving the relaxation at {order}")
+            relaxation = relax(family, reference, context.solver, context.budget)
+            if relaxation is None:
+                context.record("relax", f"no bound at {order}")
+                continue
+            context.record("relax", f"{context.solver} at {order}", to_float(relaxation.value))
+            self._relaxations += [] if is_for_points else [(scaling, relaxation)]
+            points += [
+                scaling.outward(list(map(from_float, y))) for y in relaxation.points(context.rng)
+            ]
+        return bool(points) and self.search.offer(points)
+
+    def round_relaxations(self, order: RelaxationOrder) -> None:
+        """Their bounds are all that there is if time runs out."""
+        found = self._found
+        for scaling, relaxation in self._relaxations:
+            needed = (
+                found.goal.level
+                if isinstance(found.goal, Cutoff)
+                else found.bound and found.bound.level
+            )
+            if needed is None or relaxation.value > needed:
+                bound = relaxation.bound(self._context.budget)
+                objective = relaxation.family.objective
+                proved = SosBound.of(self._task, bound, scaling, objective) if bound else None
+                self._offer(proved, "from the relaxation", order)
+
+
+class SosHierarchy(Method):
+    needs = Means.BOTH
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        if not task.is_continuous:
+            return
+        yield Attempt(
+            effort.FIRST_SEARCH, lambda: Certifier.of(task, found, context).search.begin()
+        )
+        if (certifier := found.existing(Certifier)) is None:
+            return
+        for order in Ladder.of(task, found, context).orders:
+            cost = cost_of(order)
+            for _ in range(effort.ROUNDS):
+                revision = certifier.search.revision
+                yield Attempt(effort.CERTIFY * cost, partial(certifier.certify_cheaply, order))
+                yield Attempt(effort.CERTIFY_ALL * cost, partial(certifier.certify, order))
+                yield Attempt(
+                    effort.SEARCH_AGAIN * cost, partial(certifier.find_better_points, order)
+                )
+                if certifier.search.revision == revision:
+                    break
+            yield Attempt(effort.RELAXED_BOUND * cost, partial(certifier.round_relaxations, order))

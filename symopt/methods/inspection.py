@@ -1,0 +1,65 @@
+"""What can be seen without any search: opposed conditions, written squares and plain points."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from flint import fmpq
+
+from symopt.checker.polynomials import evaluate
+from symopt.checker.witnesses import Point as RationalPoint
+from symopt.engine import (
+    Attempt,
+    Context,
+    Cutoff,
+    Findings,
+    LowerBound,
+    Method,
+    Point,
+    Task,
+    Witness,
+    effort,
+)
+from symopt.local import stated_ranges
+from symopt.methods.feasibility import satisfies
+from symopt.methods.lower_bounds import from_visible_squares
+from symopt.methods.refuting import by_visible_squares, refute_trivially
+
+
+def _plain_points(task: Task) -> Iterator[Point]:
+    yield from task.starts
+    ranges = stated_ranges(task.system)
+    for guess in map(fmpq, (0, 1)):
+        above = (guess if low is None else max(guess, low) for low, _ in ranges)
+        yield tuple(c if high is None else min(c, high) for c, (_, high) in zip(above, ranges))
+
+
+def _inspect(task: Task, found: Findings, context: Context) -> None:
+    system, goal, budget = task.system, found.goal, context.budget
+    if bound := from_visible_squares(task):
+        context.record("certify", "a bound from the squares as written", float(bound.level))
+        found.offer_bound(bound)
+    for point in _plain_points(task):
+        is_whole = all(point[i].q == 1 for i in system.integers)
+        is_defined = evaluate(task.objective.denominator, point) > 0
+        if is_whole and is_defined and satisfies(system, RationalPoint(list(point))):
+            if found.counterexample is None:
+                found.offer_witness(
+                    replace(Witness.at(point, task.objective.at(point)), is_guess=True)
+                )
+    if found.witness is None and system.conditions:
+        if proof := refute_trivially(system, task.free, budget):
+            found.offer_infeasibility(proof)
+    if isinstance(goal, Cutoff) and found.counterexample is None and not found.infeasibility:
+        denial = task.beating(goal.level, or_equal=goal.is_strict)
+        proof = by_visible_squares(task, goal.level, denial, budget) or refute_trivially(
+            system.assuming(denial), task.free, budget
+        )
+        if proof:
+            found.offer_bound(LowerBound(goal.level, proof, goal.is_strict))
+
+
+class Inspection(Method):
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        if task.is_polynomial:
+            yield Attempt(effort.GLANCE, partial(_inspect, task, found, context))

@@ -1,0 +1,100 @@
+"""The methods that refute one system outright: the denial of a claim, or the constraints."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from flint import fmpq
+
+from symopt.engine import (
+    Attempt,
+    Context,
+    Cutoff,
+    Findings,
+    LowerBound,
+    Means,
+    Method,
+    Task,
+    effort,
+    solve,
+)
+from symopt.methods.counterexamples import failing_system
+from symopt.methods.ladder import cost_of
+from symopt.methods.refuting import Refuter
+from symopt.methods.search import SearchState
+from symopt.sos import RelaxationOrder
+
+
+class DirectRefutation(Method):
+    """A tight or a strict claim follows from no lower bound that could be found first."""
+
+    needs = Means.PROOF
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        goal = found.goal
+        if not isinstance(goal, Cutoff) or not task.is_polynomial:
+            return
+        refuter = Refuter(failing_system(task, goal), task.free, context, "of the claim")
+
+        def refute(order: RelaxationOrder) -> None:
+            search = found.existing(SearchState)
+            ties = search.candidates.ties if search else []
+            zeros = [m for m in ties if abs(m.value - goal.level) <= m.error]
+            if proof := refuter.attempt(order.entries(), zeros):
+                found.offer_bound(LowerBound(goal.level, proof, goal.is_strict))
+
+        yield Attempt(effort.FIRST_SEARCH, lambda: refuter.orders)
+        orders = list(refuter.orders)
+        if not task.is_continuous:  # branching never ends on a claim that is tight at many points
+            orders = [o for o in orders[: effort.CASE_ORDERS] if o.entries() <= effort.CASE_ENTRIES]
+        elif Means.SEARCH not in context.means:  # the claim may well be false
+            orders = orders[: effort.SIGN_ORDERS]
+        for order in orders:
+            # With slack, a bound from the minimizer is far cheaper than a large identity.
+            share = effort.CERTIFY if order.entries() <= effort.PRINTABLE else effort.QUICK_CURVES
+            yield Attempt(share * cost_of(order), partial(refute, order))
+
+
+class Infeasibility(Method):
+    """While no feasible point is known, there may be none."""
+
+    needs = Means.PROOF
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        if not task.is_continuous or task.is_unconstrained or isinstance(found.goal, Cutoff):
+            return
+        refuter = Refuter(task.system, task.free, context, "that nothing is feasible")
+
+        def refute(order: RelaxationOrder) -> None:
+            if found.witness is None and (proof := refuter.attempt(order.entries())):
+                found.offer_infeasibility(proof)
+
+        yield Attempt(effort.FIRST_SEARCH, lambda: None)
+        for order in list(refuter.orders) if found.witness is None else ():
+            yield Attempt(effort.NO_OPTIMUM * cost_of(order), partial(refute, order))
+
+
+class Vacuity(Method):
+    """A claim may hold only because nothing meets its hypotheses, and the user should know."""
+
+    needs = Means.BOTH
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        search = found.existing(SearchState)
+        is_inhabited = found.witness is not None or bool(search and search.candidates.minimizers)
+        if not found.holds or found.infeasibility or is_inhabited or task.is_unconstrained:
+            return
+
+        def refute() -> None:
+            # Zero is strictly above zero only if there is no point at all.
+            nowhere = task.minimizing({})
+            goal = Cutoff(fmpq(0), is_strict=True)
+            inner = solve(nowhere, goal, context.aside(Means.NONE), limit=effort.VACUITY)
+            proof = inner.infeasibility
+            if proof is None and not inner.is_settled:
+                refuter = Refuter(task.system, task.free, context.aside(), "")
+                del refuter.orders[effort.CASE_ORDERS :]
+                proof = refuter.attempt(effort.PRINTABLE)
+            if proof is not None:
+                found.offer_infeasibility(proof)
+
+        yield Attempt(effort.VACUITY, refute)

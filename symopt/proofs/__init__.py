@@ -1,0 +1,66 @@
+"""Proofs as typed nodes. Each writes itself for the checker, and explains what was written."""
+
+from symopt.proofs.covers import (
+    ClosedCover,
+    CrossedEnds,
+    LimitWitness,
+    OpenCover,
+    ValueWitness,
+    roughly,
+)
+from symopt.proofs.explaining import displayed, explain_refutation, explain_witness, is_long, square
+from symopt.proofs.identities import Identity, multiple, weighted_squares
+from symopt.proofs.nodes import ALWAYS, Refutation, Rule, Scope, WitnessRule, is_accepted
+from symopt.proofs.refutations import (
+    IntegerSplit,
+    IntervalTest,
+    Lemmas,
+    Restriction,
+    Split,
+    Substitution,
+)
+from symopt.proofs.signs import DivisorSigns
+from symopt.proofs.witnesses import (
+    BoxWitness,
+    CurveWitness,
+    ImageWitness,
+    PointWitness,
+    ProductWitness,
+    exact_witness,
+)
+
+__all__ = [
+    "ALWAYS",
+    "BoxWitness",
+    "ClosedCover",
+    "CrossedEnds",
+    "CurveWitness",
+    "DivisorSigns",
+    "Identity",
+    "ImageWitness",
+    "IntegerSplit",
+    "IntervalTest",
+    "Lemmas",
+    "LimitWitness",
+    "OpenCover",
+    "PointWitness",
+    "ProductWitness",
+    "Refutation",
+    "Restriction",
+    "Rule",
+    "Scope",
+    "Split",
+    "Substitution",
+    "ValueWitness",
+    "WitnessRule",
+    "displayed",
+    "exact_witness",
+    "explain_refutation",
+    "explain_witness",
+    "is_accepted",
+    "is_long",
+    "multiple",
+    "roughly",
+    "square",
+    "weighted_squares",
+]

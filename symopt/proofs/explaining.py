@@ -1,0 +1,82 @@
+"""Checked proofs in words."""
+
+import json
+from collections.abc import Sequence
+from itertools import count, islice
+
+import sympy
+
+from symopt.checker.polynomials import variable
+from symopt.checker.refutations import System
+from symopt.display.documents import Paragraph, Piece, listed, say
+from symopt.display.formulas import Formula, joined, typeset
+from symopt.proofs.nodes import ProofStep, Rule, WitnessRule
+
+_SHOWN_TERMS = 6
+_SHOWN_STEPS = 20
+_LONG_COEFFICIENT = 10**6
+_LONG_PROOF = 100_000  # characters of JSON, beyond which an identity is not expanded for display
+
+
+def fresh_symbol(taken: Sequence[sympy.Expr], letter: str) -> sympy.Symbol:
+    names = set(map(str, taken))
+    return sympy.Symbol(next(n for k in count() if (n := f"{letter}{k or ''}") not in names))
+
+
+def is_long(rule: Rule) -> bool:
+    return len(json.dumps(rule)) > _LONG_PROOF
+
+
+def square(weight: sympy.Expr, base: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """A weight and a square, whose base has coprime whole coefficients, or else is near 1."""
+    unit, base = base.as_content_primitive()
+    largest = max(map(abs, base.as_coefficients_dict().values()))
+    if largest > _LONG_COEFFICIENT:
+        unit, base = unit * largest, base / largest
+    return weight * unit**2, base**2
+
+
+def _product(*factors: sympy.Expr) -> Formula:
+    return typeset(sympy.Mul(*(f for f in factors if f != 1), evaluate=False))
+
+
+def _summand(*factors: sympy.Expr) -> Formula:
+    """A lone condition keeps its brackets, so that the reader sees it as one term."""
+    formula, lone = _product(*factors), [f for f in factors if f != 1]
+    if len(lone) == 1 and (lone[0].is_Add or lone[0].could_extract_minus_sign()):
+        latex = formula.latex and rf"\left({formula.latex}\right)"
+        return formula._replace(text=f"({formula.text})", latex=latex)
+    return formula
+
+
+def displayed(
+    text: str, left: tuple[sympy.Expr, ...], terms: list[tuple[sympy.Expr, ...]]
+) -> Paragraph:
+    """The equation of a product with a sum of products, a term on each line."""
+    shown = [_summand(*term) for term in terms[:_SHOWN_TERMS]] or [typeset(sympy.S.Zero)]
+    lines = [_product(*left)]
+    lines += [joined(("+", "+") if k else ("=", "="), term) for k, term in enumerate(shown)]
+    if len(terms) > _SHOWN_TERMS:
+        lines.append(Formula("+ ...", r"+ \cdots", True, True))
+        text += f" (abridged to {_SHOWN_TERMS} of its {len(terms)} terms)"
+    return Paragraph([text + ":"], lines)
+
+
+def explain_refutation(
+    symbols: tuple[sympy.Expr, ...], system: System, rule: Rule
+) -> list[Paragraph]:
+    """Why no point meets the conditions of `system`, by the checked refutation `rule`."""
+    start = ProofStep(symbols, system.conditions, [variable(i) for i in range(system.count)])
+    steps = list(islice(start.steps(rule), _SHOWN_STEPS + 1))
+    if len(steps) > _SHOWN_STEPS:
+        steps[-1] = say("The remaining cases end alike; the certificate has them all (abridged).")
+    if not system.conditions:
+        return steps
+    return [
+        say("Then that point satisfies ", *listed(map(start.phrase, system.conditions)), "."),
+        *steps,
+    ]
+
+
+def explain_witness(rule: Rule, variables: Sequence[sympy.Expr]) -> list[Piece]:
+    return WitnessRule.by_name[rule["rule"]].explain(rule, variables)

@@ -1,0 +1,90 @@
+"""Between a problem that has been read and the solver: options that do not fit it, and poles."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symopt.budget import OutOfTime
+from symopt.checker.systems import feasible_system
+from symopt.compiler import Problem, read_point, to_rational
+from symopt.engine import Context, Point
+from symopt.errors import InputError
+from symopt.local import feasible_ranges
+from symopt.questions.strategies import strategy_for
+from symopt.results import Result, Status
+from symopt.solving import optimize
+from symopt.univariate.algebraic import is_algebraic, poles
+from symopt.univariate.smooth import solve_callable
+
+_START_DIGITS = 30
+
+
+def read_starts(start: Any, problem: Problem) -> list[Point]:
+    """One point, or a list of them."""
+    if start is None:
+        return []
+    is_list = isinstance(start, Iterable) and not isinstance(
+        start, Mapping | str | sympy.MatrixBase
+    )
+    entries = list(start) if is_list else []
+    is_nested = any(isinstance(e, Mapping | sympy.MatrixBase) or np.ndim(e) for e in entries)
+    is_several = is_list and (is_nested or len(problem.variables) == 1 or not entries)
+    points = (
+        read_point(p, problem.variables)
+        for p in (entries if is_several else [entries if is_list else start])
+    )
+    return [
+        tuple(
+            to_rational(c if c.is_Rational else sympy.Rational(c.evalf(_START_DIGITS)))
+            for c in point
+        )
+        for point in points
+    ]
+
+
+def _reporting_poles(result: Result, context: Context) -> Result:
+    """Poles are left out of the domain. One that makes a bounded problem unbounded is a slip."""
+    problem = result.problem
+    try:
+        places = ", ".join(
+            f"{problem.variables[0]} = {p.as_expr()}" for p in poles(problem, context.budget)
+        )
+        ends = feasible_ranges(feasible_system(problem.statement, []), context.budget)[0]
+    except OutOfTime:
+        return result
+    if places and result.status is Status.UNBOUNDED and None not in ends:
+        raise InputError(
+            f"the function has a pole at {places}, within the interval; choose an interval "
+            "clear of it, or leave it out with a strict inequality or != to prove unboundedness"
+        )
+    notes = (*problem.notes, f"A denominator is zero at {places}, which is left out.")
+    return replace(result, problem=replace(problem, notes=notes)) if places else result
+
+
+def find_optimum(
+    problem: Problem,
+    context: Context,
+    method: str,
+    solver: str | None,
+    certify: bool,
+    starts: Sequence[Point] = (),
+) -> Result:
+    is_elementary = problem.statement.elementary is not None
+    if method == "sos" and is_elementary:
+        raise InputError('method="sos" is for polynomials; choose auto, roots or sdp')
+    if method == "roots" and not (is_elementary or is_algebraic(problem)):
+        raise InputError(
+            'method="roots" is for one real variable and rational coefficients; leave it out'
+        )
+    if problem.callable is not None:  # it can only be sampled, so it is no task
+        return solve_callable(problem, context, method, None if method == "roots" else solver)
+    result = optimize(
+        problem, context, strategy_for(method, solver), starts=starts, certify=certify
+    )
+    has_poles = is_algebraic(problem) and problem.statement.divisors
+    return (
+        _reporting_poles(result, context) if has_poles and method in ("auto", "roots") else result
+    )

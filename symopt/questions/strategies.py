@@ -1,0 +1,23 @@
+"""The one list of reductions and methods, as each value of `method=` has it."""
+
+from symopt.engine import Strategy
+from symopt.quartic.search import GlobalDescent
+from symopt.solving import GENERAL
+from symopt.tensor.recognition import BlockImprovement
+from symopt.trust_region.proofs import ConvexLagrangian
+from symopt.univariate.algebraic import RootIsolation
+from symopt.univariate.smooth import IntervalCover
+
+METHODS = ("auto", "sos", "roots", "sdp")
+
+
+def strategy_for(method: str = "auto", solver: str | None = None) -> Strategy:
+    """`solver` is for the semidefinite program of an interpolant."""
+    if method == "sos":
+        return GENERAL
+    if method == "sdp":
+        return GENERAL.preceded_by(IntervalCover(method, solver))
+    cover = IntervalCover(method, None if method == "roots" else solver)
+    return GENERAL.preceded_by(
+        cover, RootIsolation(), ConvexLagrangian(), BlockImprovement(), GlobalDescent()
+    )

@@ -1,0 +1,193 @@
+"""A sum of functions of variables that no condition joins: each part is minimized on its own."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice, product
+from math import ceil, log10, prod
+
+from flint import fmpq
+from scipy.cluster.hierarchy import DisjointSet
+
+from symopt.algebra.dyadics import logarithm
+from symopt.algebra.effort import DEFAULT_EFFORT, Effort, TooHard
+from symopt.algebra.locations import Enclosure, FeasiblePoint
+from symopt.algebra.points import AlgebraicPoint
+from symopt.algebra.products import concatenate
+from symopt.algebra.substitution import support
+from symopt.budget import Budget
+from symopt.checker.polynomials import Rational, Terms, add, constant, scale, variable
+from symopt.checker.refutations import System, negation, renumber
+from symopt.engine import (
+    Context,
+    Cutoff,
+    Findings,
+    Gap,
+    Goal,
+    Limit,
+    LowerBound,
+    Optimizers,
+    Reduced,
+    Task,
+    Witness,
+)
+from symopt.engine.findings import MAX_POINTS
+from symopt.proofs import Identity, Lemmas, ProductWitness, Refutation, Restriction, multiple
+
+
+@dataclass(frozen=True)
+class _Part:
+    variables: list[int]
+    conditions: list[int]
+    objective: Terms
+
+
+class _Parts(Reduced):
+    def __init__(self, task: Task, parts: list[_Part]) -> None:
+        self._task, self._parts = task, parts
+        self._offset = task.objective.numerator.get((), fmpq(0))
+        row = [i for part in parts for i in part.variables]
+        self._places = sorted(range(len(row)), key=row.__getitem__)
+        owners = {i: k for k, part in enumerate(parts) for i in part.variables}
+        squares: list[list[tuple[Rational, Terms]]] = [[] for _ in parts]
+        for weight, base in task.squares:
+            if len(within := {owners[i] for i in support(base)}) == 1:
+                (k,) = within
+                places = {i: at for at, i in enumerate(parts[k].variables)}
+                squares[k].append((weight, renumber(base, places)))
+        self._tasks = [
+            replace(task.restricted(p.variables, p.conditions, p.objective), squares=tuple(own))
+            for p, own in zip(parts, squares)
+        ]
+
+    @property
+    def tasks(self) -> Sequence[Task]:
+        return self._tasks
+
+    def goal_for(self, part: Task, goal: Goal) -> Goal:
+        # The parts' values may cancel the constant term.
+        lost = logarithm(1 + abs(self._offset)) * log10(2) + log10(len(self._parts))
+        if self._offset and part.system.count == 1:  # digits cost next to nothing there
+            lost += max(
+                (c.height_bits() for c in part.objective.numerator.values()), default=0
+            ) * log10(2)
+        return Gap(goal.digits + ceil(lost), goal.unit if isinstance(goal, Gap) else fmpq(1))
+
+    def is_decisive(self, part: Findings) -> bool:
+        return part.infeasibility is not None or part.is_unbounded
+
+    def _restricted(self, k: int, proof: Refutation, level: Rational | None = None) -> Refutation:
+        part, own = self._parts[k], self._tasks[k]
+        images = [
+            *zip((self._task.system.conditions[j] for j in part.conditions), own.system.conditions)
+        ]
+        if level is not None:
+            images.append(
+                (negation(add(part.objective, constant(level), -1), ">="), own.beating(level))
+            )
+        return Restriction(part.variables, images, proof)
+
+    def _bound(self, bounds: list[LowerBound]) -> LowerBound:
+        claims = [
+            (
+                (add(part.objective, constant(b.level), -1), ">="),
+                self._restricted(k, b.weakened(self._tasks[k], b.level).proof, b.level),
+            )
+            for k, (part, b) in enumerate(zip(self._parts, bounds))
+        ]
+        level = self._offset + sum(b.level for b in bounds)
+        known = (*(claim for claim, _ in claims), self._task.beating(level))
+        total = [multiple((k,), fmpq(1)) for k in range(len(known))]
+        return LowerBound(level, Lemmas(claims, Identity(System(len(self._places), known), total)))
+
+    def _joined(self, boxes: Sequence[Enclosure]) -> Enclosure:
+        centre, radii = [c for b in boxes for c in b.centre], [r for b in boxes for r in b.radii]
+        return Enclosure(
+            tuple(centre[k] for k in self._places), tuple(radii[k] for k in self._places)
+        )
+
+    def _enclosure(self, points: Sequence[FeasiblePoint], bits: int) -> Enclosure:
+        return self._joined([point.enclosure(bits) for point in points])
+
+    def _witness(self, witnesses: list[Witness], goal: Goal) -> Witness | None:
+        level, boxes = (
+            self._offset + sum(w.level for w in witnesses),
+            [w.box for w in witnesses if w.box],
+        )
+        if len(boxes) < len(witnesses):
+            return None
+        box, points = self._joined(boxes), [w.exact for w in witnesses if w.exact]
+        if box.is_exact:
+            return Witness.at(box.centre, level)
+        exact: AlgebraicPoint | None = None
+        if isinstance(goal, Cutoff) and len(points) == len(witnesses):
+            with suppress(TooHard):
+                row = concatenate(points, Effort(DEFAULT_EFFORT / 10, Budget.start(None)))
+                exact = row.mapped([variable(k) for k in self._places])
+        parts = [(part.variables, w.proof, w.level) for part, w in zip(self._parts, witnesses)]
+        return Witness(level, ProductWitness(parts), box, exact)
+
+    def _unbounded(self, parts: Sequence[Findings]) -> Limit | None:
+        """Along one part's curve, with the others at rest."""
+        k = next((k for k, part in enumerate(parts) if part.is_unbounded), None)
+        if k is None or (limit := parts[k].limit) is None:
+            return None
+        row: list[Terms] = []
+        for part in parts:
+            if part is parts[k]:
+                row += limit.curve.coordinates
+            elif part.witness and part.witness.box and part.witness.box.is_exact:
+                row += [scale(limit.curve.denominator, c) for c in part.witness.box.centre]
+            else:
+                return None
+        return Limit(replace(limit.curve, coordinates=[row[at] for at in self._places]))
+
+    def pull_back(self, parts: Sequence[Findings], found: Findings) -> None:
+        for k, part in enumerate(parts):
+            found.obstacles |= part.obstacles
+            if part.infeasibility is not None:
+                found.offer_infeasibility(self._restricted(k, part.infeasibility))
+        if limit := self._unbounded(parts):
+            found.offer_limit(limit)
+        if len(bounds := [part.bound for part in parts if part.bound]) == len(parts):
+            found.offer_bound(self._bound(bounds))
+        witnesses = [part.witness for part in parts if part.witness]
+        if len(witnesses) == len(parts) and (witness := self._witness(witnesses, found.goal)):
+            found.offer_witness(witness)
+        found.is_attained |= all(part.has_minimizer for part in parts)
+        listed = [part.optimizers for part in parts if part.optimizers and part.is_located]
+        if len(listed) == len(parts):
+            tuples = islice(product(*(own.points for own in listed)), MAX_POINTS)
+            points = tuple(FeasiblePoint(partial(self._enclosure, t), True) for t in tuples)
+            is_whole = prod(len(own.points) for own in listed) == len(points)
+            value = self._offset + sum(own.value for own in listed)
+            found.offer_optimizers(
+                Optimizers(points, value, is_whole and all(own.is_complete for own in listed))
+            )
+
+
+class Separation:
+    def apply(self, task: Task, context: Context) -> Reduced | None:
+        system, f = task.system, task.objective.numerator
+        if not task.is_polynomial or not task.objective.is_polynomial or system.count < 2:
+            return None
+        groups, supports = (
+            DisjointSet(range(system.count)),
+            [sorted(support(p)) for p, _ in system.conditions],
+        )
+        for joined in (*supports, *f):
+            for i in joined[1:]:
+                groups.merge(joined[0], i)
+            if groups.n_subsets == 1:
+                return None
+        parts = {
+            groups[min(s)]: _Part(sorted(s), [], {}) for s in sorted(groups.subsets(), key=min)
+        }
+        for k, used in enumerate(supports):
+            parts[groups[used[0] if used else 0]].conditions.append(k)
+        for m, c in f.items():
+            if m:
+                parts[groups[m[0]]].objective[m] = c
+        context.record("separate", f"{len(parts)} parts")
+        return _Parts(task, list(parts.values()))

@@ -1,0 +1,23 @@
+"""The reductions and methods that belong to no paper."""
+
+from symopt import methods, reductions
+from symopt.engine import Strategy
+
+GENERAL = Strategy(
+    reductions=(reductions.Separation(), reductions.Rescaling()),
+    methods=(
+        methods.Inspection(),
+        methods.ConvexQuadratic(),
+        methods.Compactness(),
+        methods.IntervalBound(),
+        methods.LocalSearch(),
+        methods.DirectRefutation(),
+        methods.TangentBound(),
+        methods.SosHierarchy(),
+        methods.Curves(),
+        methods.NonAttainment(),
+        methods.Infeasibility(),
+        methods.IntegerBranching(),
+    ),
+    refinements=(methods.Completeness(), methods.SimpleCounterexample(), methods.Vacuity()),
+)
