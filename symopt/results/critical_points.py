@@ -34,7 +34,7 @@ _MAX_DIGITS = 100_000
 _SHOWN_POINTS = 20
 
 
-class Witness(NamedTuple):
+class WitnessArc(NamedTuple):
     """Curves from the point, as dicts for ``subs``, on which f is higher and lower for small t > 0.
 
     Either is None if there is no such curve, or none with a formula.
@@ -159,7 +159,7 @@ class CriticalPoint(Explained, Drawn):
         return sympy.ImmutableMatrix(size, size, lambda i, j: lower[max(i, j), min(i, j)])
 
     @cached_property
-    def witness(self) -> Witness | None:
+    def witness(self) -> WitnessArc | None:
         """For a saddle, or a point that is not critical: curves on which f rises and falls."""
         if self._rising is None and self._falling is None:
             return None
@@ -168,7 +168,7 @@ class CriticalPoint(Explained, Drawn):
             None if moves is None else {v: c + d for (v, c), d in zip(start.items(), moves)}
             for moves in (self._rising, self._falling)
         )
-        return Witness(rising, falling)
+        return WitnessArc(rising, falling)
 
     @property
     def _name(self) -> str:
