@@ -155,8 +155,9 @@ class Findings:
         return self._states.get(kind)
 
     def offer_bound(self, bound: LowerBound) -> bool:
+        """Of equal ones the later stays, since it was sought for what its proof shows."""
         old = self.bound
-        if old is None or (bound.level, bound.is_strict) > (old.level, old.is_strict):
+        if old is None or (bound.level, bound.is_strict) >= (old.level, old.is_strict):
             self.bound = bound
         return self.bound is bound
 

@@ -50,9 +50,9 @@ class Completeness(Method):
 
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
         is_open = isinstance(found.goal, Gap) and not found.limit and not found.infeasibility
-        if not (is_open and isinstance(found.bound, SosBound)) or (
-            found.is_complete and _meet(found)
-        ):
+        is_identity = isinstance(found.bound, SosBound)
+        is_done = found.is_complete and (_meet(found) or not is_identity)
+        if not is_open or is_done or not (is_identity or found.existing(SearchState)):
             return
         identify = partial(_identify_minimizers, task, found, context)
         search = SearchState.of(task, found, context)

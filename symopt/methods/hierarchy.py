@@ -77,7 +77,7 @@ class Certifier:
         level, bound = self.candidates.rational_value, self._found.bound
         if (
             level is not None
-            and (bound is None or bound.level < level)
+            and (not isinstance(bound, SosBound) or bound.level < level)
             and (key := (level, order, self.search.revision)) not in self._tried
         ):
             self._tried.add(key)
