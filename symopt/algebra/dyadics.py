@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz
 
 from symopt.checker.polynomials import Rational, Terms, scale
+
+Row = Sequence[Rational | fmpz | int]  # of a matrix
 
 
 def exponent(value: Rational) -> int:
@@ -52,7 +54,7 @@ def simplest_between(low: Rational, high: Rational) -> Rational:
         return fmpq(0)
     if high < 0:
         return -simplest_between(-high, -low)
-    p, q, older_p, older_q = 1, 0, 0, 1
+    p, q, older_p, older_q = fmpz(1), fmpz(0), fmpz(0), fmpz(1)
     while (whole := low.ceil()) > high:
         whole -= 1
         p, q, older_p, older_q = whole * p + older_p, whole * q + older_q, p, q
@@ -70,7 +72,7 @@ def normalized(p: Terms) -> Terms:
     return scale(p, 1 / magnitude(p))
 
 
-def null_space(rows: Sequence[Sequence[Rational]], width: int) -> list[dict[int, Rational]]:
+def null_space(rows: Sequence[Row], width: int) -> list[dict[int, Rational]]:
     """A sparse basis of the vectors that all rows annihilate, each with its own last index."""
     echelon, rank = fmpq_mat(len(rows), width, [x for row in rows for x in row]).rref()
     table = echelon.tolist()[:rank]

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from symopt.budget import Budget
 from symopt.checker.polynomials import (
     Monomial,
-    Rational,
     Terms,
     accumulate,
     add_product,
@@ -104,7 +103,7 @@ class Ideal:
         heap = sorted(map(entry, queued))
         while heap:
             m = heapq.heappop(heap)[2]
-            coefficient: Rational = rest.get(m)
+            coefficient = rest.get(m)
             if coefficient is None or (found := self._reducer(m)) is None:
                 continue
             self._budget.check()

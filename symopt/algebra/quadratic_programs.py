@@ -11,11 +11,10 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 
-from symopt.algebra.dyadics import to_float
+from symopt.algebra.dyadics import Row, to_float
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational
 
-Row = Sequence[Rational]
 _SOLVE_FLOPS = 100  # empirical, times the cube of the size
 
 
@@ -77,13 +76,13 @@ class QuadraticProgram:
     def deepest(self, chosen: Iterable[int]) -> "QuadraticProgram":
         """Maximize a last variable, up to 1, which the chosen rows are at least."""
         marked, zero = set(chosen), [fmpq(0)] * self.size
-        rows = [[*row, -int(k in marked)] for k, row in enumerate(self.normals.tolist())]
+        rows: list[Row] = [[*row, -int(k in marked)] for k, row in enumerate(self.normals.tolist())]
         return self.linear([*zero, -1], [*rows, [*zero, -1]], [*self.offsets.entries(), 1])
 
     def recession(self) -> "QuadraticProgram":
         """Its minimum is -1 at a direction in which the objective falls without end; else 0."""
         level = [[s * c for c in row] for row in self._curved for s in (1, -1)]
-        rows = [*self.normals.tolist(), *level, self.gradient.entries()]
+        rows: list[Row] = [*self.normals.tolist(), *level, self.gradient.entries()]
         return self.linear(self.gradient.entries(), rows, [0] * (len(rows) - 1) + [1])
 
     def optimal_face(self, best: KktPoint) -> "QuadraticProgram":
@@ -111,7 +110,8 @@ class QuadraticProgram:
 
     def normalized_cone(self) -> "QuadraticProgram":
         """Feasible just if a pointed cone has a nonzero point."""
-        return self._with_rows([0] * self.size, [list(map(sum, zip(*self.normals.tolist())))], [-1])
+        total = [sum(c) for c in zip(*self.normals.tolist())]
+        return self._with_rows([0] * self.size, [total], [-1])
 
     def solve(self, guess: Sequence[int], budget: Budget) -> KktPoint | None:
         """None if it is infeasible or unbounded. `guess` lists the rows that seem to be active."""
@@ -154,8 +154,10 @@ class QuadraticProgram:
         rows, hessian, size = self.normals.tolist(), self.hessian.tolist(), self.size
         while True:
             budget.before_call(_SOLVE_FLOPS * (size + len(working)) ** 3)
-            top = [[*row, *(-rows[k][i] for k in working)] for i, row in enumerate(hessian)]
-            bottom = [[*rows[k], *[0] * len(working)] for k in working]
+            top: list[Row] = [
+                [*row, *(-rows[k][i] for k in working)] for i, row in enumerate(hessian)
+            ]
+            bottom: list[Row] = [[*rows[k], *[0] * len(working)] for k in working]
             matrix = from_rows(top + bottom, size + len(working))
 
             def basic(

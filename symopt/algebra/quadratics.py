@@ -22,7 +22,7 @@ def linear_part(p: Terms, count: int) -> fmpq_mat:
     return fmpq_mat(count, 1, [p.get((i,), 0) for i in range(count)])
 
 
-def combined(basis: Sequence[Terms], combination: Mapping[int, Rational]) -> Terms:
+def combined(basis: Sequence[Terms], combination: Mapping[int, Rational | int]) -> Terms:
     total: Terms = {}
     for k, weight in combination.items():
         accumulate(total, basis[k], weight)

@@ -7,7 +7,7 @@ multiplicities. Traces therefore describe the solutions whether or not the ideal
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly, fmpz, nmod_mat
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly, fmpz, fmpz_mat, nmod_mat
 
 from symopt.algebra.effort import Effort
 from symopt.algebra.groebner import divides, leading_exponents, order_key
@@ -106,7 +106,7 @@ class QuotientRing:
                 matrix[self._index[tuple(map(int, m))], j] = c
         return matrix
 
-    def _times(self, row: fmpq_mat, cleared: tuple[fmpq_mat, fmpz]) -> fmpq_mat:
+    def _times(self, row: fmpq_mat, cleared: tuple[fmpz_mat, fmpz]) -> fmpq_mat:
         bits = max(self._bits, row[0, self.dimension - 1].height_bits())
         self._effort.multiply(self.dimension * (self.dimension / 4 + 2 * _GCD), bits)
         return row * cleared[0] / cleared[1]
@@ -169,7 +169,8 @@ class QuotientRing:
         self._effort.multiply(self.dimension**2 * (_GCD + len(wanted)), bits // 2)
         elementary = [fmpq(1)]  # by Newton's identities
         for k in range(1, self.dimension + 1):
-            elementary.append(-sum(c * traces[k - j][0] for j, c in enumerate(elementary)) / k)
+            terms = (c * traces[k - j][0] for j, c in enumerate(elementary))
+            elementary.append(-sum(terms, fmpq(0)) / k)
         characteristic = fmpq_poly(elementary[::-1])
         f = characteristic // characteristic.gcd(characteristic.derivative())
         # The sum of v / (T - t) over the solutions has these numerators over f.

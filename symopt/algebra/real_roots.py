@@ -11,7 +11,7 @@ from itertools import count, pairwise
 from typing import Any
 
 import sympy as sp
-from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
+from flint import acb, arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from symopt.algebra.factoring import irreducible_factors
 from symopt.algebra.rings import terms_in
@@ -217,12 +217,12 @@ def samples_around(roots: Sequence[RealRoot]) -> list[fmpq]:
     if not roots:
         return [fmpq(0)]
     roots = [root.refine(4) for root in roots]
-    points = [fmpq(min(0, roots[0].low.ceil() - 1))]
+    points = [fmpq(min(0, int(roots[0].low.ceil()) - 1))]
     for left, right in pairwise(roots):
         # Intervals that are narrow beside the gap hide few simple numbers.
         width = (right.midpoint - left.midpoint) / 64
         points.append(simplest_inside(left._narrowed(width).high, right._narrowed(width).low))
-    return [*points, fmpq(max(0, roots[-1].high.floor() + 1))]
+    return [*points, fmpq(max(0, int(roots[-1].high.floor()) + 1))]
 
 
 def simplest_inside(low: fmpq, high: fmpq) -> fmpq:
@@ -331,12 +331,18 @@ def compare(first: RealRoot, second: RealRoot, budget: Budget | None = None) -> 
     return 1 if first.low > second.high else -1
 
 
-def _root_bound(coefficients: Sequence[int]) -> fmpq:
+def _root_bound(coefficients: Sequence[fmpz | int]) -> fmpq:
     """Fujiwara's strict bound on the roots, rounded up to a power of two."""
     top = coefficients[-1].bit_length() - 1
     lower_terms = enumerate(reversed(coefficients[:-1]), 1)
     exponents = (-((top - c.bit_length()) // k) for k, c in lower_terms if c)
     return fmpq(2) ** (1 + max(exponents, default=0))
+
+
+def complex_roots(p: fmpq_poly) -> list[acb]:
+    """The distinct roots, at the working precision."""
+    pairs: list[Any] = p.complex_roots()  # with multiplicities, which python-flint's stub omits
+    return [root for root, _ in pairs]
 
 
 def _shift_flops(p: fmpz_poly) -> float:

@@ -5,7 +5,7 @@ A guess proves nothing: the caller tests it exactly.
 
 from collections.abc import Sequence
 
-from flint import fmpq, fmpq_poly, fmpz_mat
+from flint import fmpq, fmpq_poly, fmpz, fmpz_mat
 
 from symopt.algebra.dyadics import power_of_two, round_to
 from symopt.algebra.points import AlgebraicPoint
@@ -22,7 +22,7 @@ _MAX_ENLARGEMENTS = 6
 def integer_relation(numbers: Sequence[Rational], bits: int) -> list[int] | None:
     """Small integers, the last not 0, that combine the numbers to about 2^-bits of the largest."""
     size, unit = len(numbers), power_of_two(bits) / max(map(abs, numbers))
-    rows = [
+    rows: list[list[fmpz | int]] = [
         [*(int(i == j) for j in range(size)), (x * unit).floor()] for i, x in enumerate(numbers)
     ]
     shortest = fmpz_mat(rows).lll().tolist()[0]

@@ -40,7 +40,7 @@ class Claim:
     kind: str
     lower: Rational | None = None
     upper: Rational | None = None
-    limit: Rational | Root | Formula = None
+    limit: Root | Formula | None = None
 
     @classmethod
     def read(cls, data: Any, task: str) -> "Claim":
@@ -51,7 +51,14 @@ class Claim:
             read = Root.read if isinstance(limit, dict) else read_formula
             return cls(kind, limit=read(limit))
         read_fields(data, "the claim", "kind", "lower upper" if kind == "bounds" else "")
-        return cls(kind, *(read_number(data[k]) if k in data else None for k in ("lower", "upper")))
+        lower, upper = (read_number(data[k]) if k in data else None for k in ("lower", "upper"))
+        return cls(kind, lower, upper)
+
+    @property
+    def algebraic_limit(self) -> Rational | Root:
+        if self.limit is None or isinstance(self.limit, tuple):
+            raise Rejected("the limit must be a number or a root")
+        return self.limit
 
 
 def _sign_at(witness: ProvedPoint, statement: Statement, function: Quotient) -> int:
@@ -109,9 +116,11 @@ def denial(statement: Statement, claim: Claim, signs: list[int]) -> System:
         function, relation = statement.objective, statement.task.removeprefix("prove ")
     elif claim.kind == "bounds":
         never_beaten = claim.upper if statement.task == "maximize" else claim.lower
+        if never_beaten is None:
+            raise Rejected("the claim has no bound that holds at all points")
         function, relation = _gap(statement, never_beaten), ">="
     else:
-        function, relation = _gap(statement, claim.limit), ">"
+        function, relation = _gap(statement, claim.algebraic_limit), ">"
         if isinstance(claim.limit, Root):
             system = with_root(system, claim.limit)
     return system.assuming(negation(cleared(statement, function, signs), relation))
@@ -144,12 +153,11 @@ def _check_bounds(statement: Statement, claim: Claim, proof: Any) -> None:
 
 def _check_not_attained(statement: Statement, claim: Claim, proof: Any) -> None:
     proof = read_fields(proof, "the proof", "refutation witness", "signs")
-    require(not isinstance(claim.limit, tuple), "the limit must be a number or a root")
-    extended = statement
+    gap, extended = _gap(statement, claim.algebraic_limit), statement
     if isinstance(claim.limit, Root):
         require(claim.limit.is_unique(), "the limit's interval holds several roots")
         extended = replace(statement, constants=(*statement.constants, claim.limit))
-    sign, power = _growth(extended, proof["witness"], _gap(statement, claim.limit))
+    sign, power = _growth(extended, proof["witness"], gap)
     require(sign > 0 > power, "the objective does not tend to the claimed limit along the curve")
     _refute_denial(statement, claim, proof)
 
@@ -185,7 +193,8 @@ def _check_elementary(function: Elementary, task: str, claim: Claim, proof: Any)
         return
     if claim.kind == "not_attained":
         proof, limit = read_fields(proof, "the proof", "refutation witness"), claim.limit
-        require(not isinstance(limit, Root) and is_constant(limit), "the limit must be a constant")
+        if limit is None or isinstance(limit, Root) or not is_constant(limit):
+            raise Rejected("the limit must be a constant")
         check_limit(function, limit, proof["witness"])
         check_open_cover(function, sign, limit, True, proof["refutation"])
         return

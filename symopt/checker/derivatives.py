@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .formulas import Formula, signed
+from .formulas import Formula, exponent_of, signed
 from .polynomials import rational
 from .work import spend
 
@@ -22,19 +22,23 @@ _SLOPES: dict[str, Callable[[Formula], Formula]] = {
 }
 
 
+def _product(*factors: Formula) -> Formula:
+    return "*", *factors
+
+
 def derivative(f: Formula) -> Formula:
     """It is undefined where a root or an arcsine is at its domain's end, and for `abs` and `if`."""
     if not isinstance(f, tuple) or f[0] == "x":
         return _ONE if isinstance(f, tuple) else _ZERO
-    name, *parts = f
+    name, parts = f[0], f[1:]
     inner = [(k, slope) for k, slope in enumerate(map(derivative, parts)) if slope != 0]
     spend(len(parts) * (1 + len(inner)))
-    if not inner or (name == "^" and f[2] == 0):
+    if not inner or (name == "^" and parts[1] == 0):
         return _ZERO
     if name == "+":
         return "+", *(slope for _, slope in inner)
     if name == "*":
-        return "+", *(("*", *parts[:k], slope, *parts[k + 1 :]) for k, slope in inner)
+        return "+", *(_product(*parts[:k], slope, *parts[k + 1 :]) for k, slope in inner)
     if name == "^":
-        return "*", f[2], ("^", f[1], f[2] - 1), inner[0][1]
-    return ("*", _SLOPES[name](f[1]), inner[0][1]) if name in _SLOPES else ("undefined",)
+        return "*", parts[1], ("^", parts[0], exponent_of(f) - 1), inner[0][1]
+    return ("*", _SLOPES[name](parts[0]), inner[0][1]) if name in _SLOPES else ("undefined",)

@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from functools import reduce
 from math import prod
 from operator import mul
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import arb, arb_series, ctx, fmpq
 
-from .formulas import Formula
+from .formulas import Formula, Operation, exponent_of, operands
 from .notation import Rejected
 from .polynomials import Rational
 from .precision import working_precision
@@ -22,7 +22,7 @@ from .work import length, spend, spend_on_numbers
 _MAX_CHOICES = 4
 _PRODUCTS_PER_FUNCTION = 8
 _HUGE, _STEPS_IF_HUGE = arb(2**1000), 3000  # to reduce such an angle, FLINT may use 80,000 bits
-Ball = Any
+Ball: TypeAlias = arb
 # Taylor coefficients at the cell's middle, and balls that hold them for each point of the cell.
 # Where a function may not be smooth, both are cut to their first term.
 Jet = tuple[Any, Any]
@@ -53,8 +53,9 @@ def _steps(terms: int) -> float:
 
 def steps_per_cell(f: Formula, order: int) -> float:
     """An estimate for the meter."""
-    parts = f[1:] if isinstance(f, tuple) else ()
-    own = 1 if not parts or f[0] in ("+", "*") else 1 + _PRODUCTS_PER_FUNCTION
+    parts = operands(f)
+    is_function = isinstance(f, tuple) and parts and f[0] not in ("+", "*")
+    own = 1 + _PRODUCTS_PER_FUNCTION if is_function else 1
     return own * _steps(order + 1) + sum(steps_per_cell(part, order) for part in parts)
 
 
@@ -70,9 +71,9 @@ def _affine(f: Formula) -> tuple[Rational, Rational] | None:
         return None
     spend_on_numbers((x for part in parts for x in part), len(parts))
     if f[0] == "+":
-        return sum(a for a, _ in parts), sum(b for _, b in parts)
-    at_zero = prod(a for a, _ in parts)
-    return at_zero, prod(a + b for a, b in parts) - at_zero
+        return sum((a for a, _ in parts), fmpq(0)), sum((b for _, b in parts), fmpq(0))
+    at_zero = prod((a for a, _ in parts), start=fmpq(1))
+    return at_zero, prod((a + b for a, b in parts), start=fmpq(1)) - at_zero
 
 
 def _power(series: Any, exponent: int) -> Any:
@@ -126,7 +127,8 @@ class Cell:
     def _range(self, jet: Jet) -> Ball:
         """The meet of the Taylor forms of all orders, each with Lagrange's remainder."""
         middle, whole = jet
-        ball, head = whole[0], middle[0]
+        ball: Ball = whole[0]
+        head = middle[0]
         if not ball.is_finite():
             raise Singular("a value")
         for k in range(1, min(middle.prec, whole.prec)):
@@ -155,10 +157,10 @@ class Cell:
             middle, whole = (reduce(mul if name == "*" else arb_series.__add__, s) for s in sides)
             return middle, whole
         if name == "if":
-            return self._choice(*f[1:])
+            return self._choice(*operands(f))
         if name == "undefined":
             raise Singular("the function")
-        middle, whole = self.jet(f[1])
+        middle, whole = self.jet(operands(f)[0])
         spend(_PRODUCTS_PER_FUNCTION * _steps(self._length))
         ball = self._range((middle, whole))
         if abs(ball) > _HUGE:
@@ -182,28 +184,30 @@ class Cell:
             return self.jet(then if self._plan[self._undecided - 1] else otherwise)
         return self._rough(self.enclose(then).union(self.enclose(otherwise)))
 
-    def _at_an_edge(self, f: Formula, ball: Ball) -> Ball | None:
+    def _at_an_edge(self, f: Operation, ball: Ball) -> Ball | None:
         """The range of a function whose argument `ball` may reach a kink or its domain's end."""
         name, low, high = f[0], ball.lower(), ball.upper()
         if name == "abs" and not (ball > 0 or ball < 0):
             return ball.abs_upper().union(arb(0))
-        if name == "^" and f[2] > 0 and f[2].q != 1 and not ball > 0 and high >= 0:
+        is_root = name == "^" and (power := exponent_of(f)) > 0 and power.q != 1
+        if is_root and not ball > 0 and high >= 0:
             self.is_partial |= not ball >= 0
-            return (high ** arb(f[2]) if high > 0 else arb(0)).union(arb(0))
+            return (high ** arb(power) if high > 0 else arb(0)).union(arb(0))
         if name in ("asin", "acos") and not abs(ball) < 1 and high >= -1 and low <= 1:
             self.is_partial |= not (low >= -1 and high <= 1)
             ends = (low if low > -1 else arb(-1)), (high if high < 1 else arb(1))
-            return getattr(ends[0], name)().union(getattr(ends[1], name)())
+            function = arb.asin if name == "asin" else arb.acos
+            return function(ends[0]).union(function(ends[1]))
         return None
 
 
-def _smooth(f: Formula, series: Any, ball: Ball) -> Any:
+def _smooth(f: Operation, series: Any, ball: Ball) -> Any:
     """The series of f[0] applied to `series`, whose values on the cell lie in `ball`."""
     name = f[0]
-    if name == "^" and f[2].q == 1:
-        if not (f[2] >= 0 or ball > 0 or ball < 0):
+    if name == "^" and (power := exponent_of(f)).q == 1:
+        if not (power >= 0 or ball > 0 or ball < 0):
             raise Singular("a division")
-        return _power(series if f[2] >= 0 else series.inv(), abs(int(f[2].p)))
+        return _power(series if power >= 0 else series.inv(), abs(int(power.p)))
     if name in ("^", "log") and not ball > 0:
         raise Singular("log" if name == "log" else "a fractional power")
     if (name in ("asin", "acos") and not abs(ball) < 1) or (
@@ -211,7 +215,7 @@ def _smooth(f: Formula, series: Any, ball: Ball) -> Any:
     ):
         raise Singular(name)
     if name == "^":
-        return (series.log() * arb(f[2])).exp()
+        return (series.log() * arb(exponent_of(f))).exp()
     if name == "abs":
         return series if ball > 0 else -series
     if name in ("sinh", "cosh"):

@@ -15,9 +15,10 @@ from .notation import (
     require,
     write_number,
 )
-from .polynomials import rational
+from .polynomials import Rational, rational
 
-Formula: TypeAlias = Any
+Operation: TypeAlias = tuple[str, *tuple["Formula", ...]]
+Formula: TypeAlias = Rational | Operation
 End = tuple[Formula, bool]  # a constant, and whether the interval leaves it out
 
 FUNCTIONS = (
@@ -36,6 +37,16 @@ FUNCTIONS = (
 )
 # ("^", base, rational) is a power; ("if", g, a, b) is a where g >= 0, and b where g < 0.
 _ARITIES = {"x": 0, "pi": 0, "undefined": 0, "^": 2, "if": 3, **dict.fromkeys(FUNCTIONS, 1)}
+
+
+def operands(f: Formula) -> tuple[Formula, ...]:
+    return f[1:] if isinstance(f, tuple) else ()
+
+
+def exponent_of(power: Formula) -> Rational:
+    exponent = operands(power)[1]
+    assert not isinstance(exponent, tuple)  # `read_formula` admits no other
+    return exponent
 
 
 def read_formula(data: Any) -> Formula:

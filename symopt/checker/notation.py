@@ -110,7 +110,7 @@ def read_number(data: Any) -> Rational:
     return rational(-numerator if minus else numerator, denominator)
 
 
-def write_number(value: Rational) -> str:
+def write_number(value: Rational | int) -> str:
     top, bottom = int(value.numerator), int(value.denominator)
     text = "-" + _to_digits(-top) if top < 0 else _to_digits(top)
     return text if bottom == 1 else f"{text}/{_to_digits(bottom)}"

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from math import prod
 from operator import mul
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from .work import (
     spend_on_monomials,
@@ -19,18 +19,22 @@ from .work import (
     spend_on_value,
 )
 
-rational: Any
-try:
-    from flint import fmpq as rational  # type: ignore[no-redef]
-except ImportError:  # the same answers, more slowly
-    from fractions import Fraction as rational
+if TYPE_CHECKING:
+    from flint import arb, fmpq
 
-Rational: TypeAlias = Any
+    rational = fmpq
+else:
+    try:
+        from flint import fmpq as rational
+    except ImportError:  # the same answers, more slowly
+        from fractions import Fraction as rational
+
+Rational: TypeAlias = rational
 Monomial: TypeAlias = tuple[int, ...]
 Terms: TypeAlias = dict[Monomial, Rational]
 
 
-def constant(value: Rational) -> Terms:
+def constant(value: Rational | int) -> Terms:
     return {(): rational(value)} if value else {}
 
 
@@ -43,13 +47,15 @@ def degree(p: Terms) -> int:
     return max(map(len, p), default=0)
 
 
-def accumulate(total: Terms, p: Terms, weight: Rational, monomial: Monomial = ()) -> None:
+def accumulate(total: Terms, p: Terms, weight: Rational | int, monomial: Monomial = ()) -> None:
     """Add ``weight * monomial * p`` to `total`, in place."""
     counted = spend_on_product(p, {monomial: weight})
     _accumulate(total, p, weight, monomial, counted)
 
 
-def _accumulate(total: Terms, p: Terms, weight: Rational, shift: Monomial, counted: bool) -> None:
+def _accumulate(
+    total: Terms, p: Terms, weight: Rational | int, shift: Monomial, counted: bool
+) -> None:
     for m, c in p.items():
         key = tuple(sorted(m + shift)) if shift else m
         old, value = total.get(key), weight * c
@@ -63,7 +69,7 @@ def _accumulate(total: Terms, p: Terms, weight: Rational, shift: Monomial, count
             del total[key]
 
 
-def add(p: Terms, q: Terms, weight: Rational = 1) -> Terms:
+def add(p: Terms, q: Terms, weight: Rational | int = 1) -> Terms:
     """``p + weight * q``."""
     spend_on_product(p, {})
     total = dict(p)
@@ -71,7 +77,7 @@ def add(p: Terms, q: Terms, weight: Rational = 1) -> Terms:
     return total
 
 
-def scale(p: Terms, weight: Rational) -> Terms:
+def scale(p: Terms, weight: Rational | int) -> Terms:
     spend_on_product(p, {(): weight})
     return {m: weight * c for m, c in p.items()} if weight else {}
 
@@ -134,7 +140,11 @@ def dot(u: Sequence[Rational], v: Sequence[Rational]) -> Rational:
     return _sum(map(mul, u, v), spend_on_numbers(chain(u, v), 1 / 2))
 
 
-def evaluate(p: Terms, point: Sequence[Rational]) -> Rational:
+@overload
+def evaluate(p: Terms, point: Sequence[Rational]) -> Rational: ...
+@overload
+def evaluate(p: Terms, point: Sequence["arb"]) -> "Rational | arb": ...
+def evaluate(p: Terms, point: Sequence[Any]) -> "Rational | arb":
     counted = spend_on_value(p, point)
     return _sum((prod([point[i] for i in m], start=c) for m, c in p.items()), counted)
 
@@ -153,5 +163,5 @@ def enclose(
     return evaluate(p, centre), evaluate(majorant, far) - evaluate(majorant, near)
 
 
-def sign(value: Rational) -> int:
+def sign(value: "Rational | arb") -> int:
     return int(value > 0) - int(value < 0)

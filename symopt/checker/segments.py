@@ -9,13 +9,14 @@ from typing import Any
 
 from .derivatives import derivative
 from .enclosures import Cell, rational_hull
-from .formulas import Formula, signed, substitute
+from .formulas import Formula, exponent_of, operands, signed, substitute
 from .notation import require
 from .polynomials import Terms, add, constant, degree, multiply, rational, variable
 from .work import spend
 
 _MAX_TERMS, _MAX_DEGREE, _MAX_BITS = 200, 64, 10_000  # a larger product or power stays whole
 _MAX_DERIVATIVES = 3
+_ZERO, _ONE = rational(0), rational(1)
 _AT_ZERO = dict.fromkeys(("sin", "tan", "asin", "atan", "sinh", "tanh", "abs"), 0)
 _AT_ZERO |= dict.fromkeys(("exp", "cos", "cosh"), 1)
 
@@ -25,11 +26,13 @@ def expanded(f: Formula, unknowns: dict[Any, int]) -> Terms:
     spend(10)
     if not isinstance(f, tuple):
         return constant(f)
-    name, inner = f[0], f[1] if len(f) > 1 and isinstance(f[1], tuple) else ("",)
+    name, first = f[0], operands(f)[0] if len(f) > 1 else None
+    inner = first if isinstance(first, tuple) else ("",)
+    power = exponent_of(f) if name == "^" else _ONE
     if {name, inner[0]} == {"exp", "log"}:
-        return expanded(inner[1], unknowns)
-    if name == inner[0] == "^" and f[2].q == 1:
-        return expanded(("^", inner[1], inner[2] * f[2]), unknowns)
+        return expanded(operands(inner)[0], unknowns)
+    if name == inner[0] == "^" and power.q == 1:
+        return expanded(("^", operands(inner)[0], exponent_of(inner) * power), unknowns)
     parts = [expanded(part, unknowns) for part in f[1:]]
     number = parts[0].get((), rational(0)) if parts and degree(parts[0]) == 0 else None
     factors = parts if name == "*" else None
@@ -38,20 +41,20 @@ def expanded(f: Formula, unknowns: dict[Any, int]) -> Terms:
         for part in parts:
             total = add(total, part)
         return total
-    if name == "^" and number is not None and (number or f[2] > 0):
-        is_short = f[2].q == 1 and (number.height_bits() + 1) * abs(f[2]) <= _MAX_BITS
+    if name == "^" and number is not None and (number or power > 0):
+        is_short = power.q == 1 and (number.height_bits() + 1) * abs(power) <= _MAX_BITS
         if is_short or not number:
-            return constant(number and number ** int(f[2].p))
-    elif name == "^" and f[2].q == 1 and 0 <= f[2] <= _MAX_DEGREE:
-        factors = parts[:1] * int(f[2].p)
+            return constant(number and number ** int(power.p))
+    elif name == "^" and power.q == 1 and 0 <= power <= _MAX_DEGREE:
+        factors = parts[:1] * int(power.p)
     elif number is not None and name == "abs":
         return constant(abs(number))
-    elif number is not None and (name, number) == ("log", 1):
+    elif number is not None and name == "log" and number == 1:
         return {}
     elif number == 0 and name in _AT_ZERO:
         return constant(_AT_ZERO[name])
     elif name in ("sin", "cos") and list(parts[0]) == [(unknowns.get(("pi",)),)]:
-        quarters = 2 * sum(parts[0].values()) + (name == "cos")  # of a turn, under the sine
+        quarters = 2 * sum(parts[0].values(), _ZERO) + (name == "cos")  # of a turn, under the sine
         if quarters.q == 1:
             return constant((0, 1, 0, -1)[int(quarters.p % 4)])
     if factors is not None and prod(map(len, factors)) <= _MAX_TERMS:
@@ -71,7 +74,7 @@ def cancels(f: Formula, point: Formula) -> bool:
 
 def _summands(f: Formula) -> list[Formula]:
     is_sum = isinstance(f, tuple) and f[0] == "+"
-    return [g for part in f[1:] for g in _summands(part)] if is_sum else [f]
+    return [g for part in operands(f) for g in _summands(part)] if is_sum else [f]
 
 
 class Segment:
@@ -93,15 +96,16 @@ class Segment:
         if not isinstance(f, tuple):
             return f
         if f[0] == "if":
-            test = self.branch(f[1])
+            test, then, otherwise = f[1:]
+            test = self.branch(test)
             if (sign := self.sign(test)) is not None:
-                return self.branch(f[2] if sign >= 0 else f[3])
+                return self.branch(then if sign >= 0 else otherwise)
             self.is_regular = False
-            return "if", test, f[2], f[3]
+            return "if", test, then, otherwise
         name, *parts = f[0], *map(self.branch, f[1:])
         if name == "abs" and (sign := self.sign(parts[0])) is not None:
             return signed(parts[0], sign or 1)
-        if name == "^" and f[2].q != 1:
+        if name == "^" and exponent_of(f).q != 1:
             self.is_regular &= self.sign(parts[0]) in (0, 1)
         if name in ("asin", "acos"):
             self.is_regular &= bool(abs(self.cell.enclose(parts[0])) < 1)
@@ -120,10 +124,11 @@ class Segment:
             if slope is not None:
                 return slope * inward
         name = f[0] if isinstance(f, tuple) else ""
-        if name == "*" and None not in (signs := [self.sign(part, depth) for part in f[1:]]):
+        if name == "*" and None not in (signs := [self.sign(part, depth) for part in operands(f)]):
             return prod(sign or 0 for sign in signs)
-        if name == "^" and f[2] > 0 and (base := self.sign(f[1], depth)) is not None:
-            return base if f[2].q == 1 and f[2].p % 2 else abs(base)
+        if name == "^" and (power := exponent_of(f)) > 0:
+            if (base := self.sign(operands(f)[0], depth)) is not None:
+                return base if power.q == 1 and power.p % 2 else abs(base)
         for term in _summands(f) if name == "+" else ():  # one term may be all that is left
             if substitute(term, rational(0)) != term:
                 rest = ("+", f, signed(term, -1))

@@ -120,8 +120,7 @@ def _claim_text(statement: Statement, claim: Claim, names: list[str]) -> str:
         return f"no point is feasible for {best}"
     if claim.kind == "unbounded":
         return f"{best} is {'+' if statement.task == 'maximize' else '-'}infinity"
-    if claim.kind == "not_attained":
-        limit = claim.limit
+    if (limit := claim.limit) is not None:
         value = _root_text(limit) if isinstance(limit, Root) else _constant_text(limit)
         return f"{best} is {value}, and is not attained"
     digits = shared_digits(claim.lower, claim.upper)

@@ -78,7 +78,7 @@ class Evaluator:
             return self._floats(_to_float_array(points), order)
         if not all(isinstance(c, fmpq) for c in self.terms.values()):
             return self._symbolic(points, order)
-        back = to_sympy
+        back: Callable[[fmpq], Any] = to_sympy
         if not some(sympy.Basic) and some((Fraction, fmpq, fmpz)):
             back = _to_fraction if some(Fraction) else fmpq
         return self._pointwise(points, order, to_rational, fmpq, lambda p: back(sum(p, fmpq(0))))

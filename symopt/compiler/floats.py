@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from symopt.checker.polynomials import Monomial, Terms
+from symopt.checker.polynomials import Monomial, Rational, Terms
 from symopt.compiler.scalars import to_float
 from symopt.errors import InputError
 
@@ -180,7 +180,7 @@ class FloatPolynomial:
     array([12.,  3.])
     """
 
-    def __init__(self, terms: Terms, count: int) -> None:
+    def __init__(self, terms: Mapping[Monomial, Rational | float], count: int) -> None:
         self.terms, self.count = terms, count
         self._is_small = len(terms) <= _FEW_TERMS
 

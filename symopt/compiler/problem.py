@@ -7,6 +7,7 @@ from heapq import nsmallest
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from symopt.checker.polynomials import Rational, Terms, degree
 from symopt.checker.roots import Root
@@ -233,6 +234,6 @@ def _describe_relation(relation: Any) -> str:
 def _root_to_expr(root: Root) -> sympy.Expr:
     """In radicals for a quadratic or a binomial, and as a `CRootOf` otherwise."""
     size = degree(root.polynomial)
-    coefficients = [root.polynomial.get((0,) * k, 0) for k in range(size + 1)]
+    coefficients = [root.polynomial.get((0,) * k, fmpq(0)) for k in range(size + 1)]
     p = sympy.Poly([to_sympy(c) for c in reversed(coefficients)], sympy.Symbol("x")).sqf_part()
     return sympy.rootof(p, p.count_roots(None, to_sympy(root.low)), radicals=True)

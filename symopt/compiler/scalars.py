@@ -102,7 +102,7 @@ def _shortest_decimal(binary: Any, precision: int) -> Rational:
         return _from_decimal(Decimal(repr(libmp.to_float(binary))))
     check_size(1, bits=abs(exponent) + bits)
     exact = int(-mantissa if negative else mantissa) * fmpq(2) ** int(exponent)
-    magnitude = math.ceil((exponent + bits) * math.log10(2))
+    magnitude: int = math.ceil((exponent + bits) * math.log10(2))
 
     def rounded(digits: int) -> Rational:
         unit = fmpq(10) ** (magnitude - digits)

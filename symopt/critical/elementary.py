@@ -32,8 +32,8 @@ _CHANGES = {1: "higher", -1: "lower", 0: "level", None: "too flat or rough to te
 class _BranchPoint(CriticalPoint):
     """A rounded place may lie across a jump, so values come from the branch that is taken."""
 
-    _branch: Formula = None
-    _smooth: Formula = None  # the function all around the point, if it has one formula there
+    _branch: Formula | None = None
+    _smooth: Formula | None = None  # the function around the point, if it has one formula there
 
     def _derivative(self, *indices: int) -> sympy.Expr:
         formula, x = self._smooth if indices else self._branch, self.problem.variables[0]
@@ -99,6 +99,7 @@ def _classified(problem: Problem, joint: Joint, is_stationary: bool) -> Critical
     smooth: Smooth | None = branches[0] if is_smooth else None
     kind, strict = _kind({side.change for side in sides})
     moves = {side.change: (side.direction * T,) for side in sides if kind is Kind.SADDLE}
+    assert joint.formula is not None  # an open end is no critical point
     point = _BranchPoint(
         kind,
         strict,
@@ -110,7 +111,7 @@ def _classified(problem: Problem, joint: Joint, is_stationary: bool) -> Critical
         _falling=moves.get(-1),
         _given=None if place.exact is None else (formula_to_expr(place.exact, x).doit(),),
         _branch=branch_at(joint.formula, place),
-        _smooth=smooth and smooth.formula,
+        _smooth=smooth.formula if smooth else None,
     )
     if len(sides) == 1:
         return _at_end(point, joint)

@@ -8,7 +8,7 @@ from sympy.polys.matrices import DomainMatrix
 from symopt.algebra.locations import Location
 from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import Budget
-from symopt.checker.polynomials import Terms, degree, derivative
+from symopt.checker.polynomials import Rational, Terms, degree, derivative
 from symopt.compiler import Polynomial, to_sympy
 from symopt.critical.behaviours import Behaviour
 from symopt.critical.settings import Setting
@@ -37,7 +37,7 @@ def _cubic_vanishes_on_kernel(f: Terms, point: AlgebraicPoint, count: int) -> bo
         else sympy.QQ.algebraic_field((modulus, sympy.CRootOf(modulus, root.index)))
     )
 
-    def number(coefficients: tuple[object, ...]) -> object:
+    def number(coefficients: tuple[Rational, ...]) -> object:
         rationals = [sympy.QQ.from_sympy(to_sympy(c)) for c in coefficients[::-1]]
         return sum(rationals, field.zero) if root.is_rational else field(rationals)
 

@@ -69,7 +69,7 @@ class _Inverse:
             balls = arb_mat(exact).inv(nonstop=True) * (1 << 2 * bits)
             if not all(ball.is_finite() for ball in balls.entries()):
                 return None
-            rows = [[int(x.mid().floor().unique_fmpz()) for x in row] for row in balls.tolist()]
+            rows = [[int(x.mid().floor().fmpz()) for x in row] for row in balls.tolist()]
         return judged(rows, bits)
 
     def bound(self, sizes: np.ndarray, bits: int) -> Rational:
@@ -84,7 +84,7 @@ def enclose_zero(
     size, top = len(equations), max(1, *map(degree, equations))
     budget.before_call(_FLOPS * size**3)
     largest = max([fmpq(1), *map(abs, start)]) + 2 * _WIDEST
-    weight = max(len(p) * max([1, *map(abs, p.values())]) for p in equations)
+    weight = max(len(p) * max([fmpq(1), *map(abs, p.values())]) for p in equations)
     # What truncation can add to a value, or to a row of the Jacobian, in units of the last place.
     noise = int((4 * top * (top + 1) * weight * largest**top).ceil())
     places = bits + _GUARD_BITS + noise.bit_length()

@@ -82,7 +82,7 @@ def _minimizer(
     )
 
 
-def _in_closure(scaled: ScaledProblem, y: Sequence[Rational], slack: Rational = 0) -> bool:
+def _in_closure(scaled: ScaledProblem, y: Sequence[Rational], slack: Rational | int = 0) -> bool:
     values = (evaluate(p, y) for p in scaled.conditions)
     return all(v >= -slack and (r != "=" or v <= slack) for v, r in zip(values, scaled.relations))
 

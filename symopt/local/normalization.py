@@ -101,7 +101,7 @@ def _centre(parts: _Polynomials, moving: Sequence[int], objective_first: bool) -
             else [*shifted.others, shifted.objective]
         )
         rows = [
-            [*slopes, -p.get(m, 0)]
+            [*slopes, -p.get(m, fmpq(0))]
             for p in order
             for m, slopes in _shift_equations(p, directions, parts.count)
             if m or p is not shifted.objective

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from flint import fmpq
 from numpy.typing import NDArray
 
 from symopt.algebra.dyadics import magnitude, normalized
@@ -49,7 +50,7 @@ class ScaledProblem:
     @classmethod
     def of(cls, system: System, objective: Objective, scaling: AffineScaling) -> "ScaledProblem":
         moved = scaling.objective(objective)
-        offset = moved.numerator.get((), 0) if moved.is_polynomial else 0
+        offset = moved.numerator.get((), fmpq(0)) if moved.is_polynomial else fmpq(0)
         top = moved.above(offset)
         size = magnitude(top)
         return cls(

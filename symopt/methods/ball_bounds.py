@@ -46,7 +46,8 @@ def _ball(task: Task) -> tuple[dict[int, Rational], Squares, Rational] | None:
             if all(sign * c < 0 for c in diagonal):
                 weights[k] = sign / max(map(abs, diagonal))
                 total = add(total, p, weights[k])
-    size, entries = total.get((), 0), [-total.get((i, i), 0) for i in range(count)]
+    zero = fmpq(0)
+    size, entries = total.get((), zero), [-total.get((i, i), zero) for i in range(count)]
     if not size > 0 or not min(entries) > 0:
         return None
     if len(total) == count + 1:
@@ -56,7 +57,7 @@ def _ball(task: Task) -> tuple[dict[int, Rational], Squares, Rational] | None:
         ]
     elif count <= _MAX_DENSE:
         rough = from_float(np.linalg.eigvalsh(-dense_tensor(total, count, 2))[0])
-        least = simplest_between(rough * fmpq(9, 10), rough * fmpq(99, 100)) if rough > 0 else 0
+        least = simplest_between(rough * fmpq(9, 10), rough * fmpq(99, 100)) if rough > 0 else zero
         gram = [
             [-total.get((j, i), fmpq(0)) / 2 for j in range(i)] + [entries[i] - least]
             for i in range(count)
@@ -107,7 +108,8 @@ def within_a_ball(task: Task, budget: Budget) -> LowerBound | None:
     for _ in range(half):  # top**k - base**k is (size - |x|**2) times the multiplier
         multiplier, power = add(power, multiplier, offset + size), multiply(power, base)
     squares, loads = _split_terms(f, power_of_two(exponent(offset) // 2), budget)
-    most = max(0, *(loads.get(m[::2], 0) / c for m, c in power.items())) or magnitude(f) / 2**20
+    ratios = (loads.get(m[::2], 0) / c for m, c in power.items())
+    most = max(fmpq(0), *ratios) or magnitude(f) / 2**20
     squares += [(most * c - loads.get(m[::2], 0), {m[::2]: fmpq(1)}) for m, c in power.items()]
     halves = [(most * c, {m[::2]: fmpq(1)}) for m, c in multiplier.items()]
     squares += [(a * b, multiply(p, q)) for a, p in halves for b, q in rest]

@@ -126,7 +126,8 @@ class _Tree:
         self._stop_at(limit if limit and limit.value is None else None)
 
     def _at_point(self, task: Task, case: _Case) -> _Leaf:
-        point = tuple(fmpq(case.ranges[i][0]) for i in range(len(case.ranges)))
+        lows = (case.ranges[i][0] for i in range(len(case.ranges)))
+        point = tuple(fmpq(low) for low in lows if low is not None)  # all are fixed
         value, found = task.objective.at(point), Findings(self._found.goal, is_attained=True)
         found.offer_witness(Witness.at(point, value))
         listed = FeasiblePoint.within(Enclosure.exactly(point), is_stationary=True)
@@ -205,7 +206,7 @@ class _Tree:
 
         i = pending[0]
         low, high = case.ranges[i]
-        k = int(relaxed.near[i].round()) if relaxed.near else 0
+        k = int(round(relaxed.near[i])) if relaxed.near else 0  # noqa: RUF046, as it is an fmpz
         k = k if low is None else max(low, k)
         k = k if high is None else min(high, k)
         below, at, above = IntegerSplit.cases(i, k)

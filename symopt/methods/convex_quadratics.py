@@ -86,7 +86,7 @@ class _Reduced:
             hessian, normals = left * hessian * self._basis, normals * self._basis
         self.program = QuadraticProgram(hessian, gradient, normals, offsets)
 
-    def _row(self, p: Terms) -> list[Rational]:
+    def _row(self, p: Terms) -> list[Rational | int]:
         return [*(p.get((i,), 0) for i in range(self.task.system.count)), p.get((), 0)]
 
     def point(self, u: Sequence[Rational]) -> Point:

@@ -54,7 +54,7 @@ def _roundings(point: Sequence[Rational], *, rescale: bool) -> Iterator[list[Rat
     scaled = [c / size for c in point] if rescale and size else point
     if size > _LARGE:  # a search that left for infinity passed plainer points on its way
         for reach in (1, 2, 5, *(10**k for k in range(1, 7))):
-            yield [fmpq((c * reach / size).round()) for c in point]
+            yield [fmpq(round(c * reach / size)) for c in point]
     for error in _ROUNDINGS:
         yield [simplest_between(c - error, c + error) for c in scaled]
         yield [simplest_between(c - abs(c) * error, c + abs(c) * error) for c in scaled]

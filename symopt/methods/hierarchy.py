@@ -151,7 +151,7 @@ class Certifier:
             needed = (
                 found.goal.level
                 if isinstance(found.goal, Cutoff)
-                else found.bound and found.bound.level
+                else (found.bound.level if found.bound else None)
             )
             if needed is None or relaxation.value > needed:
                 bound = relaxation.bound(self._context.budget)

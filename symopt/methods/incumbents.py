@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from flint import fmpq
 
@@ -49,8 +50,10 @@ def exact_point_at(
 ) -> AlgebraicPoint | None:
     bits = None if m.is_exact else m.bits or ROUGH_BITS
     # Unless `tight` holds the value in place, a settled point must not be left for a simpler one.
-    close = {} if tight or not m.is_converged else {"reach": power_of_two(-(bits or 100) * 2 // 3)}
-    return algebraic_point_near(candidates.task.system, m.point, tight, budget, bits=bits, **close)
+    near = partial(algebraic_point_near, candidates.task.system, m.point, tight, budget, bits=bits)
+    if tight or not m.is_converged:
+        return near()
+    return near(reach=power_of_two(-(bits or 100) * 2 // 3))
 
 
 def has_few_squares(task: Task) -> bool:

@@ -52,10 +52,11 @@ def _open_ends(system: System, variables: set[int]) -> list[tuple[int, int]]:
 def _on_box(p: Terms, system: System) -> tuple[Rational, Lemma]:
     """A level under `p` on the stated ranges, which the checker's interval test confirms."""
     ranges, used = stated_ranges(system), support(p)
-    ends = [
-        (fmpq(low), fmpq(high)) if i in used else (fmpq(0),) * 2
-        for i, (low, high) in enumerate(ranges)
-    ]
+    ends = [(fmpq(0), fmpq(0))] * len(ranges)
+    for i in used:
+        low, high = ranges[i]
+        assert low is not None and high is not None  # the caller has proved the missing ends
+        ends[i] = low, high
     centre = [add(variable(i), constant((low + high) / 2)) for i, (low, high) in enumerate(ends)]
     radii = [abs(high - low) / 2 for low, high in ends]
     value, error = enclose(compose(p, centre), [fmpq(0)] * system.count, radii)
@@ -107,7 +108,7 @@ def _of_quotient(task: Task, level: Rational, above: Lemma, context: Context) ->
         if least <= 0:
             every = range(len(task.system.conditions))
             found = _lemma(task, bottom, every, context, effort.DENOMINATOR_LEMMA)
-            if found is None or (least := add(bottom, found[0][0], -1).get((), 0)) <= 0:
+            if found is None or (least := add(bottom, found[0][0], -1).get((), fmpq(0))) <= 0:
                 return None
             under = found
         lemmas.append(under)

@@ -31,7 +31,9 @@ _LEAST_CURVATURE = 1e-11  # of the greatest
 def _multipliers(f: Terms, system: System, noise: Rational) -> dict[int, Rational] | None:
     """At the origin, to within `noise`, by least squares on a basis of the active conditions."""
     count, conditions = system.count, system.conditions
-    active = [k for k, (p, _) in enumerate(conditions) if abs(p.get((), 0)) <= noise * magnitude(p)]
+    active = [
+        k for k, (p, _) in enumerate(conditions) if abs(p.get((), fmpq(0))) <= noise * magnitude(p)
+    ]
     signed = [(k, s) for k in active for s in ((1, -1) if conditions[k][1] == "=" else (1,))]
     if not signed:
         return {}

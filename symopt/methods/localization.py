@@ -163,9 +163,8 @@ def _combination_errors(
     errors = []
     for p, line, made in zip(targets, exact, (fmpq_mat(exact) * matrix).tolist()):
         rest = add(p, {m: c for m, c in zip(columns, made) if c}, -1)
-        errors.append(
-            _norm(rest) + sum(abs(w) * multiples[k][0].size for w, k in zip(line, chosen) if w)
-        )
+        carried = (abs(w) * multiples[k][0].size for w, k in zip(line, chosen) if w)
+        errors.append(sum(carried, _norm(rest)))
     return errors
 
 
@@ -194,8 +193,8 @@ def _radius(
     if errors is None or max(errors[:count]) > fmpq(1, 2):
         return None
     # The largest coordinate R has R**top <= |lower| * R**(top - 1) + R**top / 2.
-    extent = max(1, 2 * max(map(_norm, lower)))
-    farthest = max(1, *(abs(c) for p in points for c in p))
+    extent = max(fmpq(1), 2 * max(map(_norm, lower)))
+    farthest = max(fmpq(1), *(abs(c) for p in points for c in p))
     for _ in range(4):  # some |v[k]| is at least 1 / len(points); and a smaller R follows
         radius = len(points) * max(errors[count:]) * extent**top
         extent = min(extent, round_to(farthest + radius, fmpq(1, 16)) + fmpq(1, 16))

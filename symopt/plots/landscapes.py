@@ -13,7 +13,7 @@ from symopt.plots.canvas import BLUE, GREY, RED, Axes, Floats
 from symopt.plots.paths import path_to
 from symopt.plots.progress import convergence
 from symopt.results import CriticalPoint, CriticalPoints, Result, Status
-from symopt.results.critical_points import Witness
+from symopt.results.critical_points import WitnessArc
 
 _SEARCH_SECONDS = 3  # a picture of a result should not take much longer than the result
 
@@ -101,7 +101,7 @@ def saddle(point: CriticalPoint, *, ax: Axes = None, radius: float = 0.5) -> Axe
         "f is lower",
         0.45,
     )
-    witness = point.witness or Witness(None, None)
+    witness = point.witness or WitnessArc(None, None)
     t = np.concatenate([[0], radius * np.geomspace(1e-9, 100, 2000)])
     for curve, sign, colour in ((witness.rising, 1, RED), (witness.falling, -1, BLUE)):
         if curve is None:

@@ -106,7 +106,7 @@ def minimizer_bound(
         with suppress(OutOfTime):  # the sharper bounds need eigenvalues
             norms[1] = spectral_norm_bound(quadratic, quartic.count, budget)
             norms[2] = square_root_above(cubic_norm_squared_bound(cubic, quartic.count, budget))
-    return max(sp.S.One, to_sympy(sum(norms)) / leading)
+    return max(sp.S.One, to_sympy(sum(norms, fmpq(0))) / leading)
 
 
 def bound_leading_form(
@@ -119,7 +119,9 @@ def bound_leading_form(
         if products is not None:
             return FormBound(to_sympy(_product_bound(quartic, products, budget)), "Proposition 16")
         if count == 1 or (len(form) == count and min(diagonal) > 0):
-            least = to_sympy(1 / sum(1 / a for a in diagonal) if euclidean else min(diagonal))
+            least = to_sympy(
+                1 / sum((1 / a for a in diagonal), fmpq(0)) if euclidean else min(diagonal)
+            )
             return FormBound(least, "sum of fourth powers", least)
         if count == 2:
             root = _circle_minimum(form) if euclidean else _square_minimum(form)

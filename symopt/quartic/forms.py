@@ -100,7 +100,7 @@ def large_value_on_span(cubic: Terms, basis: Sequence[Vector]) -> Vector | None:
         for k in range(len(basis))
     ]
     weights = max(product(*sides), key=lambda w: abs(evaluate(face, w)))
-    return [sum(w * c for w, c in zip(weights, row)) for row in rows]
+    return [sum((w * c for w, c in zip(weights, row)), fmpq(0)) for row in rows]
 
 
 def enclosure(root: RealRoot, bits: int = BOUND_BITS) -> RealRoot:
@@ -126,7 +126,7 @@ def cubic_norm_squared_bound(cubic: Terms, count: int, budget: Budget) -> fmpq:
     """A rational above ‖z‖², and so above ‖N‖² in the 2-norm (Proposition 15)."""
     # The derivative of Ny³ in y_i is three times the quadratic form of the slice N_i.
     slices = (derivative(cubic, i) for i in range(count))
-    return sum(spectral_norm_bound(part, count, budget) ** 2 for part in slices) / 9
+    return sum((spectral_norm_bound(part, count, budget) ** 2 for part in slices), fmpq(0)) / 9
 
 
 def frobenius_norm_squared(form: Terms) -> fmpq:

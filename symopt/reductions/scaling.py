@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from flint import fmpq
+
 from symopt.algebra.effort import polling
 from symopt.algebra.locations import Enclosure, FeasiblePoint
 from symopt.checker.polynomials import Terms, accumulate
@@ -40,7 +42,8 @@ class _Rescaled(Reduced):
 
     def _box(self, box: Enclosure) -> Enclosure:
         radii = (
-            sum(abs(c) * box.radii[m[0]] for m, c in p.items() if m) for p in self._scaling.old
+            sum((abs(c) * box.radii[m[0]] for m, c in p.items() if m), fmpq(0))
+            for p in self._scaling.old
         )
         return Enclosure(tuple(self._scaling.outward(box.centre)), tuple(radii))
 

@@ -94,7 +94,7 @@ def _bounds(
         steps.append(say(f"Hence the objective is {always} at every feasible point."))
     if reached:
         steps.append(_witness(problem, proof["witness"], f"the objective there is {reached}"))
-    if always and claim.lower == claim.upper:
+    if always and claim.lower is not None and claim.lower == claim.upper:
         best = f"The bounds meet, so the {'maximum' if is_max else 'minimum'} is "
         return [*steps, say(best, typeset(to_sympy(claim.lower)), ", and it is attained.")]
     known = " and ".join(filter(None, ends)) or "not bounded by this certificate"
@@ -130,7 +130,7 @@ def argument(problem: Problem, data: Rule, expand: Callable[[], Expansion]) -> l
         size = roughly(claim.limit, proof["witness"]["bits"])
         steps.append(say(f"Consider the level that the claim states, which is about {size}."))
     else:
-        steps.append(say("Consider the level ", *_level(problem, claim.limit), "."))
+        steps.append(say("Consider the level ", *_level(problem, claim.algebraic_limit), "."))
     supposed = "a feasible point reaches or passes the level"
     steps += _refutation(problem, claim, proof, expand, supposed)
     steps.append(say(f"Hence the objective is strictly {worse} the level at every feasible point."))

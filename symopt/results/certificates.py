@@ -16,7 +16,7 @@ from symopt.budget import DEFAULT_TIME_LIMIT, Budget
 from symopt.checker import Verification
 from symopt.checker.claims import FORMAT, VERSION, check
 from symopt.checker.enclosures import ball_arithmetic, rational_hull
-from symopt.checker.formulas import Formula
+from symopt.checker.formulas import Formula, exponent_of, operands
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import degree
 from symopt.checker.sentences import describe
@@ -47,7 +47,7 @@ def _spend_on_formula(f: Formula, power: int = 1) -> int:
         spend(length(power * bits_of(f)) ** 2)
         return _STEPS_PER_PART
     if f[0] == "^":
-        parts = [_spend_on_formula(f[1], power * (1 + int(abs(f[2]))))]
+        parts = [_spend_on_formula(operands(f)[0], power * (1 + int(abs(exponent_of(f)))))]
     else:
         parts = [_spend_on_formula(part, power) for part in f[1:]]
     if f[0] in ("x", "undefined") or not all(parts):

@@ -69,7 +69,7 @@ def as_polynomial(root: RealRoot) -> sympy.Poly:
 def limit_polynomial(certificate: Certificate) -> sympy.Poly | None:
     """The minimal polynomial of the limit that a certificate shows not to be attained."""
     limit = Claim.read(data_of(certificate)["claim"], certificate.problem.statement.task).limit
-    if isinstance(limit, tuple):  # an elementary constant, which need not be algebraic
+    if limit is None or isinstance(limit, tuple):  # an elementary constant need not be algebraic
         return None
     if not isinstance(limit, Root):
         return as_polynomial(RealRoot.from_rational(limit))

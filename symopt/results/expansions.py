@@ -56,7 +56,7 @@ def _level(problem: Problem, claim: Claim) -> Rational | None:
     if claim.kind == "holds" and problem.statement.task != "prove =":
         return rational(0)
     if claim.kind == "not_attained" and not isinstance(claim.limit, Root):
-        return claim.limit
+        return None if isinstance(claim.limit, tuple) else claim.limit
     return claim.upper if problem.sense == "maximize" else claim.lower
 
 

@@ -57,7 +57,8 @@ class Case:
 
 def unit_of(problem: Problem) -> Rational:
     """The scale against which a value of zero is measured."""
-    return min(1, max(map(abs, problem.statement.objective.numerator.values()), default=1))
+    sizes = map(abs, problem.statement.objective.numerator.values())
+    return min(fmpq(1), max(sizes, default=fmpq(1)))
 
 
 def _proved_float(low: Rational, high: Rational) -> tuple[sympy.Expr, str]:

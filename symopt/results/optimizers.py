@@ -39,9 +39,8 @@ def _range_of(
         )
     with working_precision(2 * bits):
         balls = [arb(c) + arb(r) * arb(0, 1) for c, r in zip(box.centre, box.radii)]
-        ball = arb(evaluate(function.numerator, balls)) / math.prod(
-            evaluate(p, balls) for p in below
-        )
+        bottom = math.prod((evaluate(p, balls) for p in below), start=fmpq(1))
+        ball = arb(evaluate(function.numerator, balls)) / bottom
         if not ball.is_finite():
             return None
         middle, radius = ball_midpoint(ball), ball_midpoint(ball.rad())

@@ -33,9 +33,11 @@ from symopt.sos.rounding import round_exactly
 
 def _diagonal_logarithms(h: Terms, count: int, top: int) -> np.ndarray:
     """The expected size of the Gram entry of y[i]**k, from the even powers of y[i] in h."""
-    table = np.zeros((count, top + 1))
+    table, zero = np.zeros((count, top + 1)), fmpq(0)
     for i in range(count):
-        known = [(k, logarithm(c)) for k in range(1, top + 1) if (c := h.get((i,) * 2 * k, 0)) > 0]
+        known = [
+            (k, logarithm(c)) for k in range(1, top + 1) if (c := h.get((i,) * 2 * k, zero)) > 0
+        ]
         if known:
             (low, first), (high, last) = known[0], known[-1]
             table[i] = np.interp(np.arange(top + 1), [low, high], [first, last])
@@ -48,7 +50,7 @@ def _scaled_blocks(h: Terms, system: System, order: RelaxationOrder, ideal: Idea
 
     def scaled(m: Monomial) -> Terms:
         size = sum(table[i][len(m)] for i in m) / len(m)
-        if len(set(m)) > 1 and (own := h.get(tuple(sorted(m + m)), 0)) > 0:
+        if len(set(m)) > 1 and (own := h.get(tuple(sorted(m + m)), fmpq(0))) > 0:
             size = max(size, min(logarithm(own), size + 3))
         whole = math.floor(size / 2)
         return {m: fmpq(round(2 ** (size / 2 - whole + 2)), 4) * power_of_two(whole)}

@@ -48,7 +48,7 @@ def _by_elimination(entries: list[list[Rational]], budget: Budget) -> Squares | 
         length, negated = heapq.heappop(heap)
         if len(rows.get(k := -negated, ())) != length or not (row := rows.pop(k, None)):
             continue
-        if (pivot := row.get(k, 0)) <= 0:
+        if (pivot := row.get(k)) is None or pivot <= 0:
             return None
         squares.append((pivot, {(j,): c / pivot for j, c in row.items()}))
         for i in row.keys() - {k}:

@@ -44,7 +44,7 @@ def refute_directly(system: System, ideal: Ideal) -> Identity | None:
     pairs = enumerate(system.conditions)
     reduced = {i: ideal.normal_form(p) for i, (p, relation) in pairs if relation != "="}
     for i, p in reduced.items():
-        value = p.get((), 0)
+        value = p.get((), rational(0))
         if not degree(p) and (value < 0 or (value == 0 and system.conditions[i][1] == ">")):
             slack = [multiple((), -value)] if value else []
             return Identity.modulo(system, [multiple((i,), rational(1)), *slack], ideal)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from flint import fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz_mat
 from scipy import linalg
 
 from symopt.algebra.dyadics import normalized, null_space, power_of_two, round_to
@@ -61,11 +61,11 @@ def _rational_span(row: list[Rational], bits: int) -> list[list[Rational]]:
     relations = [
         vector[:-1]
         for vector in fmpz_mat(lattice).lll().tolist()
-        if abs(sum(c * x for c, x in zip(vector, row))) < power_of_two(-3 * bits // 4)
+        if abs(sum((c * x for c, x in zip(vector, row)), fmpq(0))) < power_of_two(-3 * bits // 4)
     ]
     if not relations:
         return []
-    return [[v.get(k, 0) for k in range(size)] for v in null_space(relations, size)]
+    return [[v.get(k, fmpq(0)) for k in range(size)] for v in null_space(relations, size)]
 
 
 def vanishing_exactly(block: Block, zeros: Sequence[Zero], budget: Budget) -> Block:

@@ -28,7 +28,8 @@ _FLOAT_BITS = 120
 
 
 def _times(a: Array, b: Array) -> Array:
-    product = fmpz_mat(*a.shape, a.ravel().tolist()) * fmpz_mat(*b.shape, b.ravel().tolist())
+    left, right = (fmpz_mat(m.shape[0], m.shape[1], m.ravel().tolist()) for m in (a, b))
+    product = left * right
     return np.fromiter(product.entries(), object).reshape(len(a), -1)
 
 

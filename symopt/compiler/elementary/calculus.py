@@ -9,7 +9,7 @@ import sympy
 from flint import fmpq
 
 from symopt.budget import undisturbed
-from symopt.checker.formulas import Formula
+from symopt.checker.formulas import Formula, exponent_of, operands
 from symopt.compiler.elementary.operations import ONE, ZERO, plus, power, times
 from symopt.compiler.elementary.writing import formula_to_expr
 
@@ -79,7 +79,7 @@ def _terms(f: Formula) -> Terms:
         return _as_sum(coefficient, powers)
     if f[0] != "^":
         return _as_sum(ONE, {(f[0], *map(collect, f[1:])): ONE})
-    terms, exponent = _terms(f[1]), f[2]
+    terms, exponent = _terms(operands(f)[0]), exponent_of(f)
     c, powers = _as_product(terms)
     if exponent.q == 1 and isinstance(scale := power(c, exponent), fmpq):
         return _as_sum(scale, {base: e * exponent for base, e in powers.items()})
@@ -113,7 +113,7 @@ def sign_factors(f: Formula) -> tuple[int, Powers]:
             continue
         inner_sign, inner = 1, {base: ONE}
         if e.q == 1 and (_is_compound(base) or name in _KEEP_SIGNS):
-            inner_sign, inner = sign_factors(base[1] if name in _KEEP_SIGNS else base)
+            inner_sign, inner = sign_factors(operands(base)[0] if name in _KEEP_SIGNS else base)
         sign *= inner_sign if e.p % 2 else abs(inner_sign)
         for factor, k in inner.items():
             factors[factor] = factors.get(factor, ZERO) + k * e
@@ -135,7 +135,7 @@ def _expanded_size(f: Formula) -> int:
         return 1
     sizes = [_expanded_size(part) for part in f[1:]]
     if f[0] == "^":
-        n = min(int(abs(f[2]).ceil()), _MAX_EXPANSION)
+        n = min(int(abs(exponent_of(f)).ceil()), _MAX_EXPANSION)
         size = (n + 1) ** min(sizes[0] - 1, 20) + n // 10
     else:
         size = {"+": sum(sizes), "*": prod(sizes)}.get(f[0], 1 + sum(sizes))

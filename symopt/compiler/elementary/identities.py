@@ -42,7 +42,7 @@ def general_power(base: Formula, exponent: Formula) -> Formula:
     return by_sign(base, UNDEFINED, by_sign(exponent, UNDEFINED, ONE, ZERO), value)
 
 
-def _log(f: Formula, base: Formula = None) -> Formula:
+def _log(f: Formula, base: Formula | None = None) -> Formula:
     return ("log", f) if base is None else over(("log", f), ("log", base))
 
 

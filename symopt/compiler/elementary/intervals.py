@@ -60,7 +60,7 @@ def read_interval(
 
 def _line(f: Formula) -> tuple[Formula, Formula] | None:
     """The constants (a, b) with f = a x + b, if f is written as such a function."""
-    if is_constant(f):
+    if not isinstance(f, tuple) or is_constant(f):
         return ZERO, f
     if f == X:
         return ONE, ZERO

@@ -40,9 +40,9 @@ def minus(f: Formula, g: Formula) -> Formula:
 def power(base: Formula, exponent: fmpq) -> Formula:
     if exponent == 1:
         return base
-    whole = isinstance(base, fmpq) and exponent.q == 1 and (base != 0 or exponent >= 0)
-    if whole and base.height_bits() * abs(exponent.p) <= _FOLDED_BITS:
-        return base ** int(exponent.p)
+    if isinstance(base, fmpq) and exponent.q == 1 and (base != 0 or exponent >= 0):
+        if base.height_bits() * abs(exponent.p) <= _FOLDED_BITS:
+            return base ** int(exponent.p)
     return ("^", base, exponent)
 
 

@@ -7,7 +7,7 @@ from flint import fmpq
 from sympy.logic.boolalg import BooleanFunction
 
 from symopt.budget import Budget
-from symopt.checker.formulas import Formula, is_constant
+from symopt.checker.formulas import Formula, exponent_of, is_constant
 from symopt.compiler.elementary.identities import IDENTITIES
 from symopt.compiler.elementary.operations import (
     ONE,
@@ -134,18 +134,20 @@ def _margins(f: Formula) -> list[Formula]:
     """f is defined where all of these are >= 0, and each is defined where those before it are."""
     if not isinstance(f, tuple) or (is_constant(f) and f != UNDEFINED):
         return []
-    name, own = f[0], []
+    name, parts = f[0], f[1:]
+    own: list[Formula] = []
     if name == "undefined":
         own = [-ONE]
     elif name in ("asin", "acos"):
-        own = [minus(ONE, absolute(f[1]))]
+        own = [minus(ONE, absolute(parts[0]))]
     elif name == "tan":
-        own = [minus(absolute(("cos", f[1])), _CLEARANCE)]
-    elif name == "log" or (name == "^" and f[2] < 0):
-        own = [minus(absolute(f[1]) if name == "^" and f[2].q == 1 else f[1], _CLEARANCE)]
-    elif name == "^" and f[2].q > 1:
-        own = [f[1]]
-    return list(dict.fromkeys([*(g for part in f[1:] for g in _margins(part)), *own]))
+        own = [minus(absolute(("cos", parts[0])), _CLEARANCE)]
+    elif name == "log" or (name == "^" and exponent_of(f) < 0):
+        is_division = name == "^" and exponent_of(f).q == 1
+        own = [minus(absolute(parts[0]) if is_division else parts[0], _CLEARANCE)]
+    elif name == "^" and exponent_of(f).q > 1:
+        own = [parts[0]]
+    return list(dict.fromkeys([*(g for part in parts for g in _margins(part)), *own]))
 
 
 def _unsupported(expr: Any) -> InputError:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
+from flint import fmpq
 from numpy.typing import NDArray
 
 from symopt.algebra.dyadics import to_float
@@ -33,7 +34,8 @@ class Table:
 
     @cached_property
     def _floats(self) -> NDArray[np.float64]:
-        return np.array([[to_float(p.get(m, 0)) for m in self.monomials] for p in self.rows])
+        zero = fmpq(0)
+        return np.array([[to_float(p.get(m, zero)) for m in self.monomials] for p in self.rows])
 
     def __call__(self, points: Complex) -> tuple[Complex, Complex]:
         """The values and Jacobians at a batch of points, in floats."""

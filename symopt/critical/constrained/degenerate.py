@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import comb
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
@@ -36,7 +36,7 @@ def _unconstrained(site: Site) -> Trend:
     if len(site.axes) <= 2:
         return planar_trend(site)
     free = len(site.axes)
-    point = AlgebraicPoint.from_rationals([0] * free)
+    point = AlgebraicPoint.from_rationals([fmpq(0)] * free)
     if site.excess.degrees()[0] > 0:
         point = AlgebraicPoint.at(site.field.root, [*[fmpq_poly()] * free, fmpq_poly([0, 1])])
     objective = Objective(site.as_terms(site.excess), constant(1))
@@ -59,7 +59,7 @@ def _by_series(site: Site) -> Iterator[Trend]:
         taylor = taylor_site(site, order)
         if not taylor.excess:
             continue
-        margin = sum(x**order for x in taylor.coordinates)
+        margin = sum((x**order for x in taylor.coordinates), taylor.excess.context().constant(0))
         under, over = (
             _unconstrained(replace(taylor, excess=taylor.excess + side * margin / 1024))
             for side in (-1, 1)

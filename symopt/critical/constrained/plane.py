@@ -94,7 +94,7 @@ def _patterns(site: Site, polynomials: Polynomials) -> Iterator[Signs]:
         factors = _rational_factors(site, polynomials)
         width, height = _box(site, factors)
         for end in (width, -width):
-            edge = {site.axes[0]: end}
+            edge: dict[str | int, fmpq] = {site.axes[0]: end}
             curves = [p.subs(edge) for p in factors if not site.value(p)]
             yield from _on_edge(site, tuple(p.subs(edge) for p in polynomials), curves, height)
 

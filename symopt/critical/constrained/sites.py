@@ -56,7 +56,7 @@ class Site:
             return field.reduced(from_terms(p, ring_of(len(moved))).compose(*moved, ctx=ring))
 
         above, below = shifted(objective.numerator), shifted(objective.denominator)
-        origin = dict.fromkeys(axes, 0)
+        origin: dict[str | int, int] = dict.fromkeys(axes, 0)
         inverse = field.inverse(below.subs(origin))
         excess = field.reduced((above - below * above.subs(origin) * inverse) * inverse)
         equations = tuple(shifted(p) for p, relation in active if relation == "=")

@@ -120,7 +120,7 @@ class _Form:
         for share in _SHARES:
             margin = fmpq(1, 2 ** int(np.ceil(np.log2(share / least))))
             error = margin / (2 * len(self.terms))
-            near = {m: (c / self._scale / error).round() * error for m, c in self._rounded.items()}
+            near = {m: round(c / self._scale / error) * error for m, c in self._rounded.items()}
             gaps = (c / self._scale - near[m] for m, c in self.terms.items())
             if any(field.sign(gap * side - error) > 0 for gap in gaps for side in (1, -1)):
                 return False

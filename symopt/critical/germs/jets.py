@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symopt.algebra.fields import FIRST_UNKNOWN, Field, degree_in_unknowns, numbers_of
 from symopt.algebra.objectives import Objective
@@ -31,7 +31,7 @@ def unknowns(field: Field) -> list[fmpq_mpoly]:
 def coefficients_of(p: fmpq_mpoly, field: Field) -> dict[Exponents, fmpq_mpoly]:
     """The coefficients of a polynomial free of s, as numbers in the ring of `field`."""
     rest = (0,) * (field.ring.nvars() - 1)
-    tables: dict[Exponents, dict[Exponents, object]] = {}
+    tables: dict[Exponents, dict[Exponents, fmpq]] = {}
     for m, c in p.terms():
         tables.setdefault(tuple(map(int, m[FIRST_UNKNOWN:])), {})[(m[0], *rest)] = c
     return {m: field.ring.from_dict(table) for m, table in tables.items()}

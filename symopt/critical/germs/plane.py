@@ -84,7 +84,7 @@ class _PuiseuxSearch:
     def _square_free(self) -> fmpq_mpoly:
         """A square-free rational polynomial that vanishes wherever the function does."""
         factors = self._jet.field.norm(self._jet.polynomial, self._budget).factor_squarefree()[1]
-        return prod(p for p, _ in factors)
+        return prod((p for p, _ in factors), start=self._jet.field.ring.constant(1))
 
     def _follows_one_branch(self, sector: _Sector) -> bool:
         if not self._jet.is_exact or sector.depth < _PATIENCE:

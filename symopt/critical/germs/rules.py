@@ -54,7 +54,7 @@ def _by_factors(jet: Jet, budget: Budget) -> GermSign | None:
             kept.append(p)
         if not value and exponent > 1:
             even.append(factor)
-    odd = Jet(field, field.reduced(prod(kept)))
+    odd = Jet(field, field.reduced(prod(kept[1:], start=kept[0])))
     if odd.degree == jet.degree:
         return None
     if odd.degree:

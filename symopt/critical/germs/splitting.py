@@ -27,7 +27,8 @@ def multiplicity_bound(jet: Jet) -> int:
 def _product(a: Matrix, b: Matrix, field: Field, order: int, budget: Budget) -> Matrix:
     def entry(row: list[fmpq_mpoly], column: tuple[fmpq_mpoly, ...]) -> fmpq_mpoly:
         budget.check()
-        return truncated(sum(x * y for x, y in zip(row, column)), field, order)
+        total = sum((x * y for x, y in zip(row, column)), field.ring.constant(0))
+        return truncated(total, field, order)
 
     return [[entry(row, column) for column in zip(*b)] for row in a]
 

@@ -86,7 +86,7 @@ class InitialForms:
     ) -> Iterator[Specialization]:
         """A point of each cell that the forms cut out of a line parallel to axis `j`."""
         fixed = {i: c for i, c in base.items() if i != j}
-        top, bottom, *rest = (p.subs(fixed) for p in self.polynomials)
+        top, bottom, *rest = (p.subs(dict(fixed.items())) for p in self.polynomials)
         equations = [p for p, (_, relation) in zip(rest, self.conditions) if relation == "=" and p]
         cuts = equations[:1] or [bottom, *rest]
         if not equations and self.order <= 0:

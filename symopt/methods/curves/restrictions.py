@@ -62,7 +62,7 @@ def _parametrised(chart: Chart, quadric: fmpq_mpoly, search: CurveSearch) -> Ite
     for values, j in product(trials, unknowns[:3]):
         search.spend(5)
         fixed = dict(zip((i for i in unknowns if i != j), map(fmpq, values)))
-        found = field.zeros([quadric.subs(fixed)], [j], fixed, search.budget)
+        found = field.zeros([quadric.subs(dict(fixed.items()))], [j], fixed, search.budget)
         places += [place for place in found if place.value(quadric.derivative(j))]
         if any(place.field.root.degree == field.root.degree for place in places):
             break
@@ -151,13 +151,13 @@ def _straightened(chart: Chart) -> Chart | None:
     slopes = [form.derivative(j).to_dict() for j in unknowns]
     monomials = sorted({m for slope in slopes for m in slope})
     echelon, rank = fmpq_mat([[slope.get(m, 0) for slope in slopes] for m in monomials]).rref()
-    rows += [*echelon.tolist()[:rank], *([int(i == j) for i in unknowns] for j in unknowns)]
+    rows += [*echelon.tolist()[:rank], *([fmpq(int(i == j)) for i in unknowns] for j in unknowns)]
     basis: list[list[fmpq]] = []
     for row in rows:
         if fmpq_mat([*basis, row]).rref()[1] > len(basis):
             basis.append(row)
     images = {
-        i: sum(c * ring.gen(j) for c, j in zip(row, unknowns))
+        i: sum((c * ring.gen(j) for c, j in zip(row, unknowns)), ring.constant(0))
         for i, row in zip(unknowns, fmpq_mat(basis).inv().tolist())
     }
     straight = chart.composed(images)

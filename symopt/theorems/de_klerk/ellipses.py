@@ -8,7 +8,7 @@ from typing import Any
 from flint import acb, arb, fmpq
 
 from symopt.budget import working_precision
-from symopt.checker.formulas import Formula
+from symopt.checker.formulas import Formula, exponent_of
 from symopt.compiler import to_rational
 from symopt.theorems.clock import poll
 from symopt.theorems.de_klerk import balls
@@ -36,10 +36,10 @@ def _continued(f: Formula, z: acb) -> acb:
     if not parts or not all(part.is_finite() for part in parts):
         return unknown
     if name in ("+", "*"):
-        return sum(parts) if name == "+" else prod(parts)
+        return sum(parts, acb(0)) if name == "+" else prod(parts, start=acb(1))
     w = parts[0]
-    if name == "^" and f[2].q == 1:
-        return w ** int(f[2].p)
+    if name == "^" and exponent_of(f).q == 1:
+        return w ** int(exponent_of(f).p)
     if name in ("^", "log"):
         if not (w.real > 0 or abs(w.imag) > 0):
             return unknown

@@ -92,7 +92,7 @@ class PiecewiseFunction:
         with _arithmetic(len(reference)):
             points = [to_rational(v) for v in reference]
             weights = [to_rational(w) for w in exact.levelling_weights(reference)]
-            total: Ball = sum(self._value(arb(v), 0) * w for v, w in zip(points, weights))
+            total = sum((self._value(arb(v), 0) * w for v, w in zip(points, weights)), arb(0))
             return balls.enclosure(abs(total).abs_lower())[0]
 
     def change(self, order: int, pairs: Iterable[tuple[Any, Any]]) -> Any:
@@ -107,10 +107,11 @@ class PiecewiseFunction:
             if low <= piece.high and high >= piece.low:
                 cell = Cell(max(low, piece.low), min(high, piece.high), order)
                 try:
-                    ball = cell.jet(piece.formula)[1][order] * factorial(order)
+                    ball: Ball = cell.jet(piece.formula)[1][order] * factorial(order)
                 except Singular as error:
                     raise UndecidedError(str(error)) from None
                 value = ball if value is None else value.union(ball)
+        assert value is not None  # the pieces cover the interval
         return value
 
     def _interpolant(self, nodes: int | Sequence[Any], multiplicity: int) -> arb_poly:
@@ -156,7 +157,7 @@ def _difference(f: Any, order: int, p: arb_poly, low: fmpq, high: fmpq) -> Ball:
     if terms < 0:
         return arb.nan()
     if low == high:
-        return whole[order] * factorial(order) - p(arb(low))
+        return arb(whole[order] * factorial(order) - p(arb(low)))
     shifted, radius = p(arb_poly([(low + high) / 2, 1])), arb((high - low) / 2)
 
     def taylor_form(last: int) -> Ball:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
+from symopt.algebra.real_roots import complex_roots
 from symopt.budget import working_precision
 from symopt.compiler import to_rational
 from symopt.theorems.clock import poll
@@ -49,7 +50,7 @@ def _pairs(g: fmpq_poly, a: fmpq, b: fmpq) -> Iterator[_Pair]:
     if g.degree() == 1:  # exactly, since its root may be an end
         distances = [(True, arb(abs(a + g[0] / g[1])), arb(abs(b + g[0] / g[1])))]
     else:
-        roots = [z for z, _ in g.complex_roots() if not z.imag < 0]
+        roots = [z for z in complex_roots(g) if not z.imag < 0]
         distances = [(z.imag.is_zero(), abs(z - a), abs(z - b)) for z in roots]
     for real, left, right in distances:
         left, right = left / (b - a), right / (b - a)

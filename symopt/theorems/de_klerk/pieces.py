@@ -8,7 +8,7 @@ import sympy as sp
 from flint import fmpq
 
 from symopt.checker.enclosures import Cell, Singular, ball_arithmetic
-from symopt.checker.formulas import Formula, signed
+from symopt.checker.formulas import Formula, Operation, exponent_of, operands, signed
 from symopt.compiler import to_rational, to_sympy
 from symopt.compiler.elementary import formula_to_expr
 from symopt.theorems.clock import poll
@@ -29,7 +29,7 @@ class Piece(NamedTuple):
     formula: Formula
 
 
-def _parts(f: Formula) -> Iterator[Formula]:
+def _parts(f: Formula) -> Iterator[Operation]:
     if isinstance(f, tuple):
         yield f
         for part in f[1:]:
@@ -38,7 +38,8 @@ def _parts(f: Formula) -> Iterator[Formula]:
 
 def _polynomial(f: Formula) -> sp.Poly | None:
     plain = all(
-        g[0] in ("x", "+", "*") or (g[0] == "^" and g[2].q == 1 and g[2] > 0) for g in _parts(f)
+        g[0] in ("x", "+", "*") or (g[0] == "^" and exponent_of(g).q == 1 and exponent_of(g) > 0)
+        for g in _parts(f)
     )
     return polynomial(formula_to_expr(f, X)) if plain else None
 
@@ -70,8 +71,8 @@ def _has_real_roots(piece: Piece) -> bool:
     """Whether all radicands are nonnegative polynomials, which balls miss at a zero."""
     ends = to_sympy(piece.low), to_sympy(piece.high)
     for g in _parts(piece.formula):
-        if g[0] in ("asin", "acos") or (g[0] == "^" and g[2].q != 1):
-            p = _polynomial(g[1])
+        if g[0] in ("asin", "acos") or (g[0] == "^" and exponent_of(g).q != 1):
+            p = _polynomial(operands(g)[0])
             if p is None or not nonnegative(p if g[0] == "^" else 1 - p**2, *ends):
                 return False
     return True

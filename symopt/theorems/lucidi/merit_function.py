@@ -56,8 +56,8 @@ class Merit:
         self.problem, self.epsilon, self.x = p, inputs.rational(epsilon, "epsilon"), unknowns(p)
         self.estimate = estimate(p, self.x)
         self.switch = 2 / self.epsilon * (self.x @ self.x - p.level) + self.estimate
-        self.inner = p.q(self.x) - self.epsilon / 4 * self.estimate**2
-        self.outer = self.inner + self.epsilon / 4 * self.switch**2
+        self.inner: fmpq_mpoly = p.q(self.x) - self.epsilon / 4 * self.estimate**2
+        self.outer: fmpq_mpoly = self.inner + self.epsilon / 4 * self.switch**2
 
     def piece(self, x: Any) -> fmpq_mpoly:
         """The one that gives P at x; on the seam between the two, the inner."""

@@ -9,7 +9,7 @@ definite on that space or semidefinite everywhere.
 from functools import cached_property
 from typing import Any
 
-from flint import fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from symopt.algebra.numbers import Irrational
 from symopt.errors import InputError
@@ -86,7 +86,7 @@ class Quadratic:
     @property
     def excess(self) -> fmpq_poly:
         """The numerator of φ - radius²."""
-        return self.numerator() - self.level * self.poles**2
+        return self.numerator() - self.poles**2 * fmpq(self.level)
 
     def is_pole(self, mu: Any) -> bool:
         return not evaluate(self.poles, mu)

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from flint import fmpq_mat, fmpq_poly
 
+from symopt.algebra.real_roots import complex_roots
 from symopt.budget import working_precision
 from symopt.checker.polynomials import Rational
 
@@ -34,4 +35,4 @@ def _has_positive_root(squarefree: fmpq_poly) -> bool:
     if changes % 2 or not changes:  # Descartes' rule
         return bool(changes)
     with working_precision(53):  # relative, so each real root has a sign
-        return any(z.imag == 0 and z.real > 0 for z, _ in squarefree.complex_roots())
+        return any(z.imag == 0 and z.real > 0 for z in complex_roots(squarefree))

@@ -141,7 +141,7 @@ def _solve(task: Task, found: Findings, context: Context) -> None:
     is_complete = False
     if isinstance(goal, Gap) and margin is not None and witness and found.bound:
         optimizers = Verifier(task, [scaled], budget)(minimizers)
-        away = sum((x - y) ** 2 for x, y in zip(duality.steps[0], duality.dual))
+        away = sum(((x - y) ** 2 for x, y in zip(duality.steps[0], duality.dual)), fmpq(0))
         reach = (radius * RADIUS / 2) ** 2
         distance = max(
             away, (witness.level - found.bound.level) / margin if margin > 0 else 2 * reach

@@ -50,8 +50,9 @@ class Candidate:
 
     def enclosure(self, bits: int, budget: Budget) -> tuple[fmpq, fmpq]:
         """Bounds on the value, which agree to this many bits."""
-        if self.point is None or self.rational is not None:
+        if self.rational is not None:
             return self.rational, self.rational
+        assert self.point is not None  # a limit at infinity is rational
         point, precision = self.point, bits + _FIRST_BITS + 2 * len(self.above)
         while True:
             budget.check()
@@ -74,8 +75,9 @@ class Candidate:
 
     def exact(self, budget: Budget) -> RealRoot:
         """The value, with its minimal polynomial."""
-        if self.point is None or self.rational is not None:
+        if self.rational is not None:
             return RealRoot.from_rational(self.rational)
+        assert self.point is not None
         budget.before_call(self.exact_flops)
         return AlgebraicPoint.at(self.point, [X]).value_of(sparse(self.above), sparse(self.below))
 

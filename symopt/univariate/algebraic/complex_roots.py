@@ -70,14 +70,14 @@ def _by_colleague_matrix(
 
 def _eigenvalues(p: fmpq_poly, interval: Interval, budget: Budget) -> Iterator[list[acb]]:
     n, spans = p.degree(), []
-    if interval.width is not None:
+    if interval.low is not None and interval.width is not None:
         spans.append((interval.low + interval.width / 2, interval.width / 2))
     # The interval whose Chebyshev points have the mean and the variance of the roots.
     mean = -p[n - 1] / (n * p[n])
     if n > 1 and (variance := -2 * p(X + mean)[n - 2] / (n * p[n])) > 0:
         unit = power_of_two(exponent(variance) // 2 - n.bit_length())
-        radius = math.isqrt(int((2 * variance / unit**2).ceil()))
-        spans.append(((mean / unit).round() * unit, radius * unit))
+        steps = math.isqrt(int((2 * variance / unit**2).ceil()))
+        spans.append((round(mean / unit) * unit, steps * unit))
     for centre, radius in spans:
         budget.before_call(_EIGENVALUE_FLOPS * n**3)
         if roots := _by_colleague_matrix(p, centre, radius, budget):

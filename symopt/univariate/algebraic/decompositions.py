@@ -47,8 +47,8 @@ class Splitting:
     def of(cls, p: fmpq_poly, interval: Interval) -> "Splitting":
         """A nonzero `p` is nonnegative on the interval exactly if `rest` is positive there."""
         root = ONE
-        for factor, count in p.numer().factor_squarefree()[1]:
-            root *= factor ** (count // 2)
+        for repeated, count in p.numer().factor_squarefree()[1]:
+            root *= repeated ** (count // 2)
         rest, ends = p // root**2, []
         for factor in (interval.lower, interval.upper):
             vanishes = factor.degree() == 1 and not rest % factor
@@ -74,6 +74,7 @@ def _dominant(p: fmpq_poly) -> Squares | None:
 
 def with_other_parity(squares: Squares, interval: Interval) -> Squares:
     """The same sum, times the 1 that is ((x - a) + (b - x)) / (b - a)."""
+    assert interval.width is not None
     return [
         (weight / interval.width, times(part, *factors))
         for weight, part in squares
@@ -98,12 +99,14 @@ def _absorbed(rest: fmpq_poly, degree: int, interval: Interval) -> Squares | Non
 def _bernstein(p: fmpq_poly, interval: Interval) -> Squares | None:
     """`p` in powers of x - a and b - x, if no coefficient is negative."""
     n, low, high = p.degree(), interval.low, interval.high
-    if interval.is_line or n > _BERNSTEIN_DEGREE:
+    if n > _BERNSTEIN_DEGREE:
         return None
-    if interval.width is not None:
-        weights = bernstein_coefficients(p, n, low, high)
+    if low is not None:
+        weights = p(X + low).coeffs() if high is None else bernstein_coefficients(p, n, low, high)
+    elif high is not None:
+        weights = p(high - X).coeffs()[::-1]
     else:
-        weights = p(X + low).coeffs() if high is None else p(high - X).coeffs()[::-1]
+        return None
     if any(w < 0 for w in weights):
         return None
     squares = []
@@ -139,9 +142,9 @@ def _rounded(
         rest, squares = p, []
         for part, base, factor, size in zip(parts, bases, factors, sizes):
             step = power_of_two(exponent(slack / size) + extra)
-            whole = fmpq_poly([(c / step).round() for c in base])
+            whole = fmpq_poly([round(c / step) for c in base])
             rest -= step**2 * factor * whole**2
-            squares += [(step**2, part._replace(base=whole))] * bool(whole)
+            squares += [(step**2, Part(whole, part.lower, part.upper))] * bool(whole)
         if (small := _absorbed(rest, p.degree(), interval)) is not None:
             return squares + small
     return None
@@ -186,6 +189,7 @@ def _of_fewnomial(p: fmpq_poly, interval: Interval, budget: Budget) -> Squares |
         base = base.left_shift(power // 2)
         if power % 2:
             odd.append((weight, Part(base, lower=True)))
+            assert interval.low is not None  # on the line, all powers are even
             weight *= interval.low
         even += [(weight, Part(base))] * bool(weight)
     if interval.width is None:
@@ -211,7 +215,7 @@ def decompose(
     >>> decompose(X**3, Interval(fmpq(0), fmpq(1)), Budget.start())
     [(1, Part(base=x, lower=True, upper=False))]
     """
-    if interval.width == 0:
+    if interval.low is not None and interval.width == 0:
         value = p(interval.low)
         return None if value < 0 or (strict and not value) else _at_a_point(p, interval.low)
     if strict:

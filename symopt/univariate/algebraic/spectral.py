@@ -44,15 +44,15 @@ def _on_the_line(p: fmpq_poly, roots: Sequence[acb]) -> list[Part[arb_poly]]:
 
 def two_parts(p: fmpq_poly, roots: Sequence[acb], interval: Interval) -> list[Part[arb_poly]]:
     """The two parts of `p`, from all of its roots and at the working precision."""
-    if interval.is_line:
-        return _on_the_line(p, roots)
     n, low, high = p.degree(), interval.low, interval.high
-    if interval.width is not None:
-        size, ratios = p(high) / interval.width**n, [(z - low) / (z - high) for z in roots]
-    elif high is None:
+    if low is not None and high is not None:
+        size, ratios = p(high) / (high - low) ** n, [(z - low) / (z - high) for z in roots]
+    elif low is not None:
         size, ratios = p.leading_coefficient(), [acb(low) - z for z in roots]
-    else:
+    elif high is not None:
         size, ratios = p(high), [1 / (z - high) for z in roots]
+    else:
+        return _on_the_line(p, roots)
     product = acb_poly.from_roots([-ratio.sqrt() for ratio in ratios]) * arb(size).sqrt()
     g = [c.real for c in product.coeffs()]
     first, second = as_balls(-interval.lower), as_balls(interval.upper)

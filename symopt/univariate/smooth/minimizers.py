@@ -51,7 +51,7 @@ class InfimumCandidate:
             return arb("nan")
 
     @property
-    def exact_value(self) -> Formula:
+    def exact_value(self) -> Formula | None:
         if is_constant(self.formula):
             return self.formula
         at = self.place.exact

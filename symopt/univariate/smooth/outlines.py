@@ -18,7 +18,7 @@ from flint import arb, fmpq
 from symopt.algebra.dyadics import power_of_two
 from symopt.budget import Budget
 from symopt.checker.enclosures import Cell, Singular, rational_hull
-from symopt.checker.formulas import Formula
+from symopt.checker.formulas import Formula, Operation, exponent_of
 from symopt.checker.polynomials import Rational
 from symopt.compiler.elementary.calculus import is_zero
 from symopt.compiler.elementary.operations import ONE, ZERO, minus, power, times
@@ -38,7 +38,7 @@ _GUESS_EVERY = 4  # cuts, between two searches of a cell for a multiple zero at 
 _MAX_UNKNOWN = 200
 
 
-def resolved(f: Formula, decide: Callable[[Formula, Formula], Sign]) -> Formula:
+def resolved(f: Formula, decide: Callable[[Operation, Formula], Sign]) -> Formula:
     """f with the branches that `decide` chooses, by the sign of each operation's switch.
 
     A switch is the test of an `if`, the argument of `abs`, or what is positive inside the domain
@@ -50,14 +50,16 @@ def resolved(f: Formula, decide: Callable[[Formula, Formula], Sign]) -> Formula:
     if name == "undefined":
         raise Singular("the function")
     if name == "if":
-        sign = decide(f, test := resolved(f[1], decide))
-        return (name, test, *f[2:]) if sign is None else resolved(f[2 if sign >= 0 else 3], decide)
+        test, then, otherwise = f[1:]
+        if (sign := decide(f, test := resolved(test, decide))) is None:
+            return name, test, then, otherwise
+        return resolved(then if sign >= 0 else otherwise, decide)
     parts = [resolved(part, decide) for part in f[1:]]
     if name == "abs" and (sign := decide(f, parts[0])) is not None:
         return times(fmpq(sign), parts[0]) if sign else ZERO
-    if name == "^" and f[2].q > 1:
+    if name == "^" and exponent_of(f).q > 1:
         sign = decide(f, parts[0])
-        if sign == -1 or (sign == 0 and f[2] < 0):
+        if sign == -1 or (sign == 0 and exponent_of(f) < 0):
             raise Singular("a fractional power")
         parts[0] = ZERO if sign == 0 else parts[0]
     if name in ("asin", "acos") and decide(f, minus(ONE, power(parts[0], fmpq(2)))) == -1:
@@ -142,7 +144,7 @@ class Joint:
     """A place, the formula for its value, and its sides. An open end has no value."""
 
     place: Place
-    formula: Formula
+    formula: Formula | None
     sides: tuple[Side, ...]
 
 
@@ -210,7 +212,7 @@ class Outline:
         centre, count = self._sampler.low if focus is None else focus, itertools.count()
 
         def push(start: Place, stop: Place, branch: Branch, depth: int) -> None:
-            distance = max(start.low - centre, centre - stop.high, 0)
+            distance = max(start.low - centre, centre - stop.high, ZERO)
             heapq.heappush(
                 pending, (distance, next(count), depth, Stretch(start, stop, branch, None))
             )

@@ -75,12 +75,12 @@ class Place:
 
     low: Rational
     high: Rational
-    at: Formula = None
-    equation: Formula = None
+    at: Formula | None = None
+    equation: Formula | None = None
     rise: int = 0
 
     @classmethod
-    def of(cls, constant: Formula, equation: Formula = None) -> "Place":
+    def of(cls, constant: Formula, equation: Formula | None = None) -> "Place":
         low, high = rational_hull(constant, ctx.prec)
         return cls(low, high, low if low == high else constant, equation)
 
@@ -116,7 +116,7 @@ class Place:
             if 2 * (high - low) > width:
                 cuts = (low + (high - low) * share for share in OFF_CENTRE)
                 signs = ((cut, ball_sign(self.equation, cut, cut)) for cut in cuts)
-                cut, sign = next((pair for pair in signs if pair[1]), (None, 0))
+                cut, sign = next((pair for pair in signs if pair[1]), (low, 0))
                 if not sign:
                     break
                 low, high = (low, cut) if sign == self.rise else (cut, high)
@@ -130,7 +130,7 @@ class Place:
         return (place.low,)
 
     @cached_property
-    def exact(self) -> Formula:
+    def exact(self) -> Formula | None:
         """The number as a constant, if its digits suggest one that proves right; else None."""
         if self.low == self.high:
             return self.low
@@ -142,7 +142,7 @@ class Place:
         if not _is_monotone(self.equation, low, high):
             return None
         found = simple_zero(self.equation, low, high)
-        return found and found.at
+        return found.at if found else None
 
     def enclose(self, f: Formula) -> Ball:
         return Cell(self.low, self.high, 0).enclose(f)

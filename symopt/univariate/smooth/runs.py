@@ -101,7 +101,7 @@ class IntervalMinimization:
 
     def needed_gap(self, best: Sample) -> Rational:
         """The bounds agree relative to the value, or enclose zero closely."""
-        unit = min(1, self.height) / fmpq(10) ** (self.context.digits + 1)
+        unit = min(fmpq(1), self.height) / fmpq(10) ** (self.context.digits + 1)
         return (
             unit / 4
             if abs(best.high) < unit / 16
@@ -109,7 +109,7 @@ class IntervalMinimization:
         )
 
     def wanted_gap(self, best: Sample) -> Rational:
-        size = max(abs(best.high), min(1, self.height) / fmpq(10) ** ZERO_DIGITS)
+        size = max(abs(best.high), min(fmpq(1), self.height) / fmpq(10) ** ZERO_DIGITS)
         return size / fmpq(10) ** (self.context.digits + SPARE_DIGITS)
 
     def tighten(self, splits: float) -> bool:
@@ -134,7 +134,7 @@ class IntervalMinimization:
             if first != last
         ]
         outline.survey(cells, focus=cover.best.x, ceiling=ceiling, steps=_LOCATING_STEPS)
-        radius = min(sampler.high - sampler.low, 1) / fmpq(10) ** self.context.digits
+        radius = min(sampler.high - sampler.low, fmpq(1)) / fmpq(10) ** self.context.digits
         self.found = find_minimizers(outline, ceiling, radius, sampler.bits, budget)
         for point in self.found.points[:1]:
             exact = point.place.exact
@@ -175,7 +175,7 @@ class IntervalMinimization:
 
     def _digits(self, x: Rational, spacing: Rational) -> int:
         """Rounding must not move a point far, even among others that are close for their size."""
-        spread = int(logarithm(1 + abs(x) / (min(spacing, 1) or 1)) / 3)
+        spread = int(logarithm(1 + abs(x) / (min(spacing, fmpq(1)) or 1)) / 3)
         return self.context.digits + SPARE_DIGITS + spread
 
     def _enclosures(self) -> Iterator[Enclosure]:
