@@ -2,8 +2,8 @@
 
 from flint import fmpz_poly
 
-from symopt.apart import call_apart
 from symopt.budget import Budget, is_long_call
+from symopt.subprocesses import call_in_subprocess
 
 _FACTOR_FLOPS = 5  # times the cube of the degree
 
@@ -19,5 +19,5 @@ def irreducible_factors(p: fmpz_poly, budget: Budget) -> list[Coefficients]:
     flops, coefficients = _FACTOR_FLOPS * p.degree() ** 3, tuple(map(int, p.coeffs()))
     budget.before_call(flops)
     if is_long_call(flops):
-        return call_apart(budget, _factors, coefficients)
+        return call_in_subprocess(budget, _factors, coefficients)
     return _factors(coefficients)

@@ -121,7 +121,7 @@ def _without_definitions(case: _Subsystem, effort: Effort) -> _Subsystem:
     )
 
 
-class _Solver:
+class _CaseSearch:
     """A depth-first search through the cases."""
 
     def __init__(self, count: int, effort: Effort) -> None:
@@ -233,7 +233,7 @@ def decompose(
     equations: Sequence[fmpq_mpoly], count: int, effort: Effort, nonzero: Sequence[fmpq_mpoly] = ()
 ) -> Iterator[AlgebraicPoint | Stratum]:
     """Disjoint parts that hold all real solutions at which no `nonzero` vanishes."""
-    return _Solver(count, effort).parts(
+    return _CaseSearch(count, effort).parts(
         _Subsystem(list(equations), list(nonzero), list(range(count)))
     )
 

@@ -26,7 +26,7 @@ def _holding_back_ctrl_c() -> Iterator[None]:
 def _run_scs(data: dict[str, Any], options: dict[str, Any]) -> Any:
     """SCS traps Ctrl-C. It forgets one that comes during its setup, and reports a later one.
 
-    Holding it back cannot help if the system hands it to another thread, so long setups run apart.
+    Blocking the signal fails if another thread receives it, so long setups run in a subprocess.
     """
     import scs
     from cvxpy.reductions.solvers.conic_solvers.scs_conif import dims_to_solver_dict

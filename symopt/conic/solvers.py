@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from symopt.apart import call_apart
 from symopt.budget import LONGEST_CALL, Budget, is_long_call
 from symopt.conic.calls import solve_quietly
 from symopt.conic.cone import Array, Cone
 from symopt.errors import InputError, UndecidedError
+from symopt.subprocesses import call_in_subprocess
 
 DEFAULT_SOLVER = "SCS"
 # The answer is a hint: Newton's method refines its points and rounding repairs its bound.
@@ -103,7 +103,7 @@ def maximize_level(
     unheeding = _cost(cone.sizes, solver)[0] * (_SCS_UNHEEDING if solver == "SCS" else 1)
     is_long = setup > LONGEST_CALL / 2 or is_long_call(unheeding)
     try:
-        optimum = call_apart(budget, _solve, *job) if is_long else _solve(*job)
+        optimum = call_in_subprocess(budget, _solve, *job) if is_long else _solve(*job)
     except UndecidedError:  # its process died, which must not cost the bounds so far
         optimum = None
     budget.check()

@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from symopt.algebra.dyadics import from_float, to_float
-from symopt.apart import call_apart
 from symopt.budget import DEFAULT_TIME_LIMIT, Budget, OutOfTime, is_long_call
 from symopt.compiler.arrays import quiet_floats
 from symopt.compiler.options import READING_GRACE, read_choice
@@ -15,6 +14,7 @@ from symopt.errors import InputError
 from symopt.results import Result, Status, Trace
 from symopt.results.witnessed import proved_points, proved_value
 from symopt.solving import GENERAL, optimize
+from symopt.subprocesses import call_in_subprocess
 from symopt.trust_region.cdt import TwoBall, TwoBallSolution, algorithm_4_1, search_two_ball
 from symopt.trust_region.cdt.scaled import Scaled
 from symopt.trust_region.dense import solve_dense
@@ -56,7 +56,7 @@ def _search(problem: Subproblem, method: str, context: Context) -> Solution:
         with within_time(', or use method="lanczos"', "the factorization"):
             # Another process takes a second to start, which only a long call repays.
             if is_long_call(flops / 2):
-                return call_apart(budget, solve_dense, problem)
+                return call_in_subprocess(budget, solve_dense, problem)
             budget.extended(READING_GRACE).before_call(flops)
             return solve_dense(problem)
     return (solve_merit if method == "merit" else solve_lanczos)(problem, budget, context.rng)

@@ -73,7 +73,7 @@ def test_a_late_check_leaves_a_claim_undecided(monkeypatch):
 
 
 @pytest.mark.parametrize("solver", ["SCS", "CLARABEL"])
-def test_a_relaxation_solved_apart_is_the_same(monkeypatch, solver):
+def test_a_relaxation_solved_in_a_subprocess_is_the_same(monkeypatch, solver):
     # The largest t for which x^2 - 2x + 3 - t is a square.
     matrix = np.array([[1.0, 0, 0, 0], [0, 1, 1, 0], [0, 0, 0, 1]])
     job = (csr_matrix(matrix), np.array([3.0, -2, 1]), np.eye(3)[0], Cone((2,)), solver)

@@ -26,7 +26,7 @@ def sign_after_zero(field: Field, p: fmpq_mpoly, j: int) -> int:
     return field.sign(lowest_term(p, j)[1]) if p else 0
 
 
-class Substitution:
+class SeriesSubstitution:
     """Puts series of `field` for the unknowns of polynomials, right through s^order.
 
     The products of the series are kept, for a gradient and a Hessian share most of them.

@@ -13,7 +13,7 @@ from flint import fmpq_mpoly
 from symopt.algebra.fields import FIRST_UNKNOWN, SMALL, Field, degree_in_unknowns
 from symopt.budget import Budget
 from symopt.critical.germs.jets import Jet, composed, field_of, unknowns
-from symopt.critical.germs.series import Substitution, truncated
+from symopt.critical.germs.series import SeriesSubstitution, truncated
 
 Matrix = list[list[fmpq_mpoly]]
 
@@ -48,7 +48,7 @@ def reductions(jet: Jet, rank: int, budget: Budget) -> Iterator[tuple[Jet, list[
     floor, kernel, right = [zero] * rank, [s * u for u in unknowns(field)], 1
     while True:
         order = 2 * right + 1 if jet.order is None else min(2 * right + 1, jet.order)
-        on_floor = Substitution(field, floor + kernel, order, budget)
+        on_floor = SeriesSubstitution(field, floor + kernel, order, budget)
         images = [p.subs({SMALL: 1}) for p in floor + kernel]
         residual = [on_floor(p) for p in gradient]
         if (

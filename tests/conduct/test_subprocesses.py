@@ -12,18 +12,18 @@ from pathlib import Path
 
 import pytest
 
-from symopt.apart import call_apart
 from symopt.budget import Budget, OutOfTime
 from symopt.errors import UndecidedError
+from symopt.subprocesses import call_in_subprocess
 
 
 def test_it_answers_from_another_process():
-    assert call_apart(Budget.start(None), os.getpid) != os.getpid()
+    assert call_in_subprocess(Budget.start(None), os.getpid) != os.getpid()
 
 
 def test_it_raises_its_own_errors():
     with pytest.raises(ValueError, match=r"math domain|nonnegative"):
-        call_apart(Budget.start(None), math.sqrt, -1)
+        call_in_subprocess(Budget.start(None), math.sqrt, -1)
 
 
 @pytest.mark.parametrize("error", [OutOfTime, KeyboardInterrupt])
@@ -32,19 +32,19 @@ def test_it_is_ended_at_the_deadline_and_on_ctrl_c(error):
     if error is KeyboardInterrupt:
         threading.Timer(0.5, _thread.interrupt_main).start()
     with pytest.raises(error):
-        call_apart(Budget.start(0.2 if error is OutOfTime else None), time.sleep, 1000)
+        call_in_subprocess(Budget.start(0.2 if error is OutOfTime else None), time.sleep, 1000)
     assert set(multiprocessing.active_children()) <= before
 
 
 def test_a_call_that_killed_its_process_is_not_made_again():
     me = os.getpid()
     with pytest.raises(UndecidedError, match="died"):
-        call_apart(Budget.start(None), lambda: os.getpid() == me or os._exit(1))
+        call_in_subprocess(Budget.start(None), lambda: os.getpid() == me or os._exit(1))
 
 
 def test_a_daemon_can_make_one(monkeypatch):
     monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
-    assert call_apart(Budget.start(None), os.getpid) != os.getpid()
+    assert call_in_subprocess(Budget.start(None), os.getpid) != os.getpid()
     assert multiprocessing.current_process().daemon
 
 
@@ -52,8 +52,8 @@ def test_a_script_needs_no_guard_and_a_start_up_may_print(tmp_path):
     (tmp_path / "sitecustomize.py").write_text("print('welcome', flush=True)")
     (script := tmp_path / "script.py").write_text(
         "import os\n"
-        "from symopt.apart import Budget, call_apart\n"
-        "print('once', call_apart(Budget.start(None), os.getpid) != os.getpid())\n"
+        "from symopt.subprocesses import Budget, call_in_subprocess\n"
+        "print('once', call_in_subprocess(Budget.start(None), os.getpid) != os.getpid())\n"
     )
     path = os.pathsep.join(map(str, (tmp_path, Path(__file__).parents[2])))
     environment = os.environ | {"PYTHONPATH": path}

@@ -21,7 +21,7 @@ def _keep_quiet() -> None:
     sys.stdout = io.StringIO()
 
 
-def call_apart(budget: Budget, function: Callable[..., Answer], *arguments: Any) -> Answer:
+def call_in_subprocess(budget: Budget, function: Callable[..., Answer], *arguments: Any) -> Answer:
     """``function(*arguments)``, given up at the deadline or on Ctrl-C. All must be picklable.
 
     Raises `UndecidedError` if the process dies.
