@@ -1,5 +1,6 @@
 """What a certificate claims, and the proofs that each claim needs."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
@@ -17,12 +18,13 @@ from .notation import (
 from .polynomials import Rational, constant, rational, scale, variable
 from .refutations import System, negation, refute
 from .roots import Root
-from .statement import ALLOWED_SIGNS, Quotient, Statement
+from .statement import ALGEBRAIC, ALLOWED_SIGNS, Constraint, Predicate, Quotient, Statement
 from .systems import (
-    all_constraints,
+    as_alternative,
     cleared,
     excess,
     feasible_system,
+    requirements,
     with_root,
 )
 from .witnesses import Curve, ProvedPoint, read_witness
@@ -66,13 +68,27 @@ def _sign_at(witness: ProvedPoint, statement: Statement, function: Quotient) -> 
     return witness.sign_of(function.numerator) * below
 
 
+def _holds_at(witness: ProvedPoint, statement: Statement, part: Predicate) -> bool:
+    """True only if it is shown. One alternative is enough, even if others cannot be decided."""
+    if isinstance(part, Constraint):
+        return _sign_at(witness, statement, part.function) in ALLOWED_SIGNS[part.relation]
+    if part.kind == "and":
+        return all(_holds_at(witness, statement, p) for p in part.parts)
+    for alternative in part.parts:
+        with suppress(Rejected):
+            if _holds_at(witness, statement, alternative):
+                return True
+    return False
+
+
 def _feasible_witness(statement: Statement, data: Any) -> ProvedPoint:
     witness = read_witness(data, statement.count)
     require(all(map(witness.sign_of, statement.divisors)), "the witness lies on a pole")
     require(all(map(witness.is_integer, set(statement.integers))), "the witness is not integral")
-    for k, c in enumerate(all_constraints(statement)):
-        holds = _sign_at(witness, statement, c.function) in ALLOWED_SIGNS[c.relation]
-        require(holds, f"the witness violates constraint {k}")
+    is_algebraic = all(definition.name in ALGEBRAIC for definition in statement.auxiliaries)
+    require(is_algebraic, "this witness cannot give the value of a transcendental function")
+    for k, part in enumerate(requirements(statement)):
+        require(_holds_at(witness, statement, part), f"the witness violates constraint {k}")
     return witness
 
 
@@ -112,6 +128,8 @@ def denial(statement: Statement, claim: Claim, signs: list[int]) -> System:
     system = feasible_system(statement, signs)
     if claim.kind == "infeasible":
         return system
+    if statement.goal is not None:
+        return system.in_case(as_alternative(statement, [statement.goal.negated()], signs))
     if claim.kind == "holds":
         function, relation = statement.objective, statement.task.removeprefix("prove ")
     elif claim.kind == "bounds":
@@ -231,6 +249,8 @@ def check(data: Any) -> tuple[Statement, Claim]:
         require(sign < 0 < power, "the objective does not improve without end along the curve")
     else:
         point = _feasible_witness(statement, read_fields(proof, "the proof", "witness")["witness"])
-        holds = _sign_at(point, statement, statement.objective) in ALLOWED_SIGNS[relation]
-        require(not holds, "the claim is true at the counterexample")
+        goal = statement.goal or Constraint(statement.objective, relation)
+        require(
+            _holds_at(point, statement, goal.negated()), "the claim is true at the counterexample"
+        )
     return statement, claim

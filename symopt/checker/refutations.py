@@ -46,15 +46,40 @@ def renumber(p: Terms, places: Mapping[int, int]) -> Terms:
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """All these conditions and clauses hold."""
+
+    conditions: tuple[Condition, ...]
+    clauses: tuple["Clause", ...] = ()
+
+
+Clause = tuple[Alternative, ...]  # at least one holds
+
+
+@dataclass(frozen=True)
+class Graph:
+    """The variable `index` is the transcendental function `name` of a polynomial; or it is pi."""
+
+    index: int
+    name: str
+    argument: Terms
+
+
+@dataclass(frozen=True)
 class System:
-    """Conditions on `count` real variables, of which those in `integers` are whole."""
+    """Conditions, clauses and graphs in `count` real variables; those in `integers` are whole."""
 
     count: int
     conditions: tuple[Condition, ...] = ()
     integers: tuple[int, ...] = ()
+    clauses: tuple[Clause, ...] = ()
+    graphs: tuple[Graph, ...] = ()
 
     def assuming(self, *conditions: Condition) -> "System":
         return replace(self, conditions=self.conditions + conditions)
+
+    def in_case(self, case: Alternative) -> "System":
+        return replace(self.assuming(*case.conditions), clauses=self.clauses + case.clauses)
 
     def substituted(self, images: list[Terms]) -> "System":
         return System(len(images), tuple((compose(p, images), r) for p, r in self.conditions))
@@ -148,6 +173,20 @@ def _cases(system: System, proof: Any) -> None:
         refute(system.assuming(condition), case)
 
 
+def read_alternatives(system: System, proof: Any) -> list[tuple[Alternative, Any]]:
+    clause = system.clauses[read_index(proof["clause"], len(system.clauses), "a clause")]
+    return list(
+        zip(clause, read_list(proof["cases"], "a clause's cases", len(clause)), strict=True)
+    )
+
+
+def _clause(system: System, proof: Any) -> None:
+    for alternative, case in read_alternatives(
+        system, read_fields(proof, "cases", "rule clause cases")
+    ):
+        refute(system.in_case(alternative), case)
+
+
 def _substitute(system: System, proof: Any) -> None:
     """A solution x gives the solution y = new(x) of the new system, provided old(y) is x."""
     proof = read_fields(proof, "a substitution", "rule old new then")
@@ -218,12 +257,16 @@ _RULES = {
     "substitute": _substitute,
     "interval": _interval,
     "lemmas": _lemmas,
+    "clause": _clause,
     "restrict": _restrict,
 }
 
 
 def refute(system: System, proof: Any) -> None:
     """Return only if `proof` shows that `system` has no solution."""
-    spend(10 + (system.count + len(system.conditions) + len(system.integers)) / 4)
+    spend(
+        10
+        + (system.count + len(system.conditions) + len(system.integers) + len(system.clauses)) / 4
+    )
     require(isinstance(proof, dict), "a refutation must be an object")
     _RULES[read_choice(proof.get("rule"), "a refutation's rule", list(_RULES))](system, proof)

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from .definitions import consequences, meaning
 from .polynomials import Terms, add, constant, multiply, product, scale, variable
-from .refutations import Condition, System
+from .refutations import Alternative, Clause, Condition, Graph, System
 from .roots import Root
-from .statement import Constraint, Quotient, Statement
+from .statement import TRANSCENDENTAL, Constraint, Predicate, Quotient, Statement
 from .work import spend, spend_on_product
 
 
@@ -26,11 +27,13 @@ def with_root(system: System, root: Root) -> System:
     return replace(system, count=system.count + 1).assuming(*conditions_of(root, system.count))
 
 
-def all_constraints(statement: Statement) -> list[Constraint]:
-    """The user's constraints, then those of the constants."""
-    roots = enumerate(statement.constants, len(statement.variables))
+def requirements(statement: Statement) -> list[Predicate]:
+    """The user's constraints, those of the constants, and what the definitions mean."""
+    roots = enumerate(statement.constants, statement.free)
     own = [Constraint(Quotient(p), r) for i, root in roots for p, r in conditions_of(root, i)]
-    return [*statement.constraints, *own]
+    defined = enumerate(statement.auxiliaries, len(statement.variables))
+    meanings = [part for i, definition in defined for part in meaning(statement, i, definition)]
+    return [*statement.constraints, *own, *statement.junctions, *meanings]
 
 
 def orientation(statement: Statement, function: Quotient, signs: Sequence[int]) -> Terms:
@@ -49,19 +52,44 @@ def cleared(statement: Statement, function: Quotient, signs: Sequence[int]) -> T
     return multiply(function.numerator, orientation(statement, function, signs))
 
 
+def as_alternative(
+    statement: Statement, parts: Sequence[Predicate], signs: Sequence[int]
+) -> Alternative:
+    """The conditions and clauses that say that all the parts hold."""
+    conditions, clauses = list[Condition](), list[Clause]()
+    for part in parts:
+        spend(10)
+        if isinstance(part, Constraint):
+            p = (
+                part.function.numerator
+                if part.relation == "="
+                else cleared(statement, part.function, signs)
+            )
+            conditions.append((p, part.relation))
+        elif part.kind == "or":
+            clauses.append(tuple(as_alternative(statement, [p], signs) for p in part.parts))
+        else:
+            inner = as_alternative(statement, part.parts, signs)
+            conditions, clauses = [*conditions, *inner.conditions], [*clauses, *inner.clauses]
+    return Alternative(tuple(conditions), tuple(clauses))
+
+
 def feasible_system(statement: Statement, signs: Sequence[int]) -> System:
     """What every feasible point satisfies, once the first divisors are known to have `signs`."""
-    spend(10 * (len(statement.constraints) + len(statement.constants)))
-    conditions = [
-        (
-            c.function.numerator if c.relation == "=" else cleared(statement, c.function, signs),
-            c.relation,
+    known = as_alternative(statement, [*requirements(statement), *consequences(statement)], signs)
+    apart = [(scale(d, s) if s else multiply(d, d), ">") for d, s in zip(statement.divisors, signs)]
+    graphs = tuple(
+        Graph(
+            index,
+            definition.name,
+            definition.arguments[0].numerator if definition.arguments else {},
         )
-        for c in all_constraints(statement)
-    ]
-    for d, s in zip(statement.divisors, signs, strict=False):
-        conditions.append((scale(d, s) if s else multiply(d, d), ">"))
-    return System(statement.count, tuple(conditions), statement.integers)
+        for index, definition in enumerate(statement.auxiliaries, len(statement.variables))
+        if definition.name in TRANSCENDENTAL
+    )
+    return System(
+        statement.count, (*known.conditions, *apart), statement.integers, known.clauses, graphs
+    )
 
 
 def excess(statement: Statement, level: Terms) -> Quotient:

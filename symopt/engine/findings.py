@@ -45,7 +45,7 @@ class LowerBound:
 
     def weakened(self, task: Task, level: Rational, *, is_strict: bool = False) -> "LowerBound":
         """The same for a level that is no higher, and is lower if this is to add strictness."""
-        if (level, is_strict) == (self.level, self.is_strict) or not task.is_polynomial:
+        if (level, is_strict) == (self.level, self.is_strict) or task.elementary is not None:
             return LowerBound(level, self.proof, is_strict)  # a cover names no level
         known = task.objective.above(self.level), ">" if self.is_strict else ">="
         system = System(

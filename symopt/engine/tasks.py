@@ -82,8 +82,12 @@ class Task:
 
     @property
     def is_polynomial(self) -> bool:
-        """Whether polynomials, and their quotients, state all of it."""
-        return self.elementary is None
+        """Whether polynomials, and their quotients, state all of it, with no clause."""
+        return self.is_semialgebraic and not self.system.clauses
+
+    @property
+    def is_semialgebraic(self) -> bool:
+        return self.elementary is None and not self.system.graphs
 
     @cached_property
     def is_continuous(self) -> bool:

@@ -12,6 +12,7 @@ from symopt.proofs.explaining import displayed, explain_refutation, explain_witn
 from symopt.proofs.identities import Identity, multiple, weighted_squares
 from symopt.proofs.nodes import ALWAYS, Refutation, Rule, Scope, WitnessRule, is_accepted
 from symopt.proofs.refutations import (
+    ClauseSplit,
     IntegerSplit,
     IntervalTest,
     Lemmas,
@@ -32,6 +33,7 @@ from symopt.proofs.witnesses import (
 __all__ = [
     "ALWAYS",
     "BoxWitness",
+    "ClauseSplit",
     "ClosedCover",
     "CrossedEnds",
     "CurveWitness",

@@ -66,7 +66,9 @@ def explain_refutation(
     symbols: tuple[sympy.Expr, ...], system: System, rule: Rule
 ) -> list[Paragraph]:
     """Why no point meets the conditions of `system`, by the checked refutation `rule`."""
-    start = ProofStep(symbols, system.conditions, [variable(i) for i in range(system.count)])
+    start = ProofStep(
+        symbols, system.conditions, [variable(i) for i in range(system.count)], "", system.clauses
+    )
     steps = list(islice(start.steps(rule), _SHOWN_STEPS + 1))
     if len(steps) > _SHOWN_STEPS:
         steps[-1] = say("The remaining cases end alike; the certificate has them all (abridged).")

@@ -13,7 +13,7 @@ import sympy
 
 from symopt.checker.notation import Rejected, read_polynomial
 from symopt.checker.polynomials import Monomial, Terms, compose, constant
-from symopt.checker.refutations import Condition, System, refute
+from symopt.checker.refutations import Clause, Condition, System, refute
 from symopt.compiler.coefficients import terms_to_expr
 from symopt.display.documents import Paragraph, Piece
 from symopt.display.formulas import relation
@@ -36,20 +36,24 @@ class Scope:
         is_open: bool,
         names: Iterable[tuple[Condition, int]],
         outer: "Scope | None" = None,
+        clauses: tuple[Clause, ...] = (),
     ) -> None:
         self.count, self.size, self.is_open, self._outer = count, size, is_open, outer
+        self.clauses = clauses
         self._names: dict[tuple[str, frozenset[Monomial]], list[tuple[Terms, int]]] = {}
         for condition, number in names:
             self._names.setdefault(_key(condition), []).append((condition[0], number))
 
     @classmethod
     def of(cls, system: System) -> "Scope":
-        return cls(system.count, 0, True, ()).assuming(*system.conditions)
+        return cls(system.count, 0, True, (), None, system.clauses).assuming(*system.conditions)
 
-    def assuming(self, *conditions: Condition) -> "Scope":
+    def assuming(self, *conditions: Condition, clauses: tuple[Clause, ...] = ()) -> "Scope":
         names = ((condition, k) for k, condition in enumerate(conditions, self.size))
         is_open = self.is_open and all(relation == ">" for _, relation in conditions)
-        return Scope(self.count, self.size + len(conditions), is_open, names, self)
+        return Scope(
+            self.count, self.size + len(conditions), is_open, names, self, self.clauses + clauses
+        )
 
     def find(self, condition: Condition) -> int | None:
         """The number of the latest such condition."""
@@ -76,11 +80,12 @@ class ProofStep:
     conditions: tuple[Condition, ...]
     new: Sequence[Terms]
     label: str = ""
+    clauses: tuple[Clause, ...] = ()
 
     @property
     def system(self) -> System:
         """For the checker's readers, which ask only for its sizes."""
-        return System(len(self.new), self.conditions, tuple(range(len(self.new))))
+        return System(len(self.new), self.conditions, tuple(range(len(self.new))), self.clauses)
 
     def assuming(self, *conditions: Condition) -> "ProofStep":
         return replace(self, conditions=self.conditions + conditions)

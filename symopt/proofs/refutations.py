@@ -7,7 +7,14 @@ from flint import fmpq
 
 from symopt.checker.notation import read_polynomials, write_number, write_polynomial
 from symopt.checker.polynomials import Terms, add, constant, scale, variable
-from symopt.checker.refutations import Condition, branches, negation, read_lemmas
+from symopt.checker.refutations import (
+    Clause,
+    Condition,
+    branches,
+    negation,
+    read_alternatives,
+    read_lemmas,
+)
 from symopt.display.documents import Paragraph, Piece, listed, say
 from symopt.proofs.nodes import ProofStep, Refutation, Rule, Scope
 
@@ -81,6 +88,29 @@ class IntegerSplit(Refutation, rule="integer"):
     @staticmethod
     def explain(rule: Rule, step: ProofStep) -> Iterator[Paragraph]:
         return _explain_cases(rule, step, "An integer meets")
+
+
+@dataclass(frozen=True)
+class ClauseSplit(Refutation, rule="clause"):
+    """A refutation for each alternative of the `clause`."""
+
+    clause: Clause
+    cases: Sequence[Refutation]
+
+    def write(self, scope: Scope) -> Rule:
+        scopes = (scope.assuming(*case.conditions, clauses=case.clauses) for case in self.clause)
+        cases = [proof.write(inner) for proof, inner in zip(self.cases, scopes)]
+        return {"rule": "clause", "clause": scope.clauses.index(self.clause), "cases": cases}
+
+    @staticmethod
+    def explain(rule: Rule, step: ProofStep) -> Iterator[Paragraph]:
+        cases = read_alternatives(step.system, rule)
+        yield say(f"The point falls under one of {len(cases)} alternatives.")
+        for k, (case, then) in enumerate(cases, 1):
+            label, clauses = f"{step.label}.{k}".lstrip("."), step.clauses + case.clauses
+            inner = replace(step.assuming(*case.conditions), label=label, clauses=clauses)
+            known = listed(map(step.phrase, case.conditions)) or ["one of further alternatives"]
+            yield from _headed([f"Case {label}: ", *known, ". "], inner.steps(then))
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from symopt.algebra.objectives import Objective
 from symopt.checker.polynomials import Terms, constant, multiply, scale
 from symopt.checker.refutations import System
 from symopt.checker.statement import Statement
-from symopt.checker.systems import excess, feasible_system
-from symopt.engine import Context, Cutoff, Means, OnInterval, Task, effort, solve
+from symopt.checker.systems import as_alternative, excess, feasible_system
+from symopt.engine import Context, Cutoff, Means, OnInterval, Role, Task, effort, solve
 from symopt.proofs import ALWAYS, DivisorSigns, Refutation, is_accepted
 
 
@@ -22,13 +22,14 @@ def _positivity(
 
 def pose(statement: Statement, context: Context) -> tuple[Task, DivisorSigns]:
     """A denominator whose sign cannot be proved is multiplied by itself."""
-    free, sense = len(statement.variables), -1 if statement.task == "maximize" else 1
+    free, sense = statement.free, -1 if statement.task == "maximize" else 1
     if statement.elementary is not None:
         own = OnInterval(statement.elementary, sense, statement.variables[0])
         return replace(Task.of(System(1), {}), elementary=own), DivisorSigns()
     known, implied = DivisorSigns(), []
     is_plain = (
         free > 1
+        and statement.is_plain
         and not statement.integers
         and not any(c.function.over for c in statement.constraints)
     )
@@ -56,5 +57,14 @@ def pose(statement: Statement, context: Context) -> tuple[Task, DivisorSigns]:
         square = multiply(objective.numerator, objective.numerator)
         objective, divisors = Objective(scale(square, -1), constant(1)), []
     conditions = tuple(ALWAYS if k in implied else c for k, c in enumerate(system.conditions))
-    task = Task.of(replace(system, conditions=conditions), objective, free)
-    return replace(task, divisors=tuple(divisors)), known
+    system = replace(system, conditions=conditions)
+    if statement.goal is not None:  # it holds just if no point is left where it fails
+        system = system.in_case(as_alternative(statement, [statement.goal.negated()], known.signs))
+        objective = Objective(constant(-1), constant(1))
+    counts = len(statement.variables), len(statement.auxiliaries), len(statement.constants)
+    roles = (
+        role
+        for role, n in zip((Role.USER, Role.AUXILIARY, Role.CONSTANT), counts)
+        for _ in range(n)
+    )
+    return Task(system, objective, tuple(roles), tuple(divisors)), known

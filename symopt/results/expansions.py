@@ -110,6 +110,6 @@ def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
         tuple(
             (problem.to_expr(scale(q, unit)), condition(i))
             for i, q in flat.multiples
-            if i < len(statement.constraints)  # the constants' own equations are 0 = 0 in SymPy
+            if condition(i) != 0  # a constant's own equation is 0 = 0 in SymPy
         ),
     )

@@ -12,8 +12,8 @@ from symopt.algebra.locations import Enclosure, FeasiblePoint
 from symopt.algebra.real_roots import ball_midpoint
 from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import Rational, evaluate
-from symopt.checker.statement import Quotient, Statement
-from symopt.checker.systems import all_constraints
+from symopt.checker.statement import Constraint, Quotient, Statement
+from symopt.checker.systems import requirements
 from symopt.compiler import to_sympy
 
 Coordinates = tuple[sympy.Expr, ...]
@@ -48,7 +48,7 @@ def _range_of(
 
 
 def _may_be_feasible(statement: Statement, box: Enclosure, bits: int) -> bool:
-    for constraint in all_constraints(statement):
+    for constraint in (c for c in requirements(statement) if isinstance(c, Constraint)):
         if (ends := _range_of(statement, constraint.function, box, bits)) is None:
             return False
         low, high = ends

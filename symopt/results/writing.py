@@ -2,21 +2,38 @@
 
 from dataclasses import replace
 
+from flint import fmpq
+
 from symopt.checker.claims import Claim, denial
 from symopt.checker.formulas import write_formula
 from symopt.checker.notation import write_number
 from symopt.checker.polynomials import multiply, scale, variable
-from symopt.checker.refutations import System
+from symopt.checker.refutations import System, negation
 from symopt.checker.roots import Root
 from symopt.checker.statement import Statement
 from symopt.engine import Findings, Limit, Task
-from symopt.proofs import DivisorSigns, Refutation, Rule, Scope, Substitution
+from symopt.proofs import (
+    ALWAYS,
+    DivisorSigns,
+    Identity,
+    Lemmas,
+    Refutation,
+    Rule,
+    Scope,
+    Substitution,
+    multiple,
+)
 
 Written = tuple[Rule, Rule]
+_ONE_IS_POSITIVE = Identity(
+    System(0, (negation(*ALWAYS),)), [multiple((0,), fmpq(1)), multiple((), fmpq(1))]
+)
 
 
 def _refuting(statement: Statement, claim: Claim, signs: DivisorSigns, proof: Refutation) -> Rule:
     system = System(1) if statement.elementary else denial(statement, claim, list(signs.signs))
+    if statement.goal is not None:  # its task denies that -1 >= 0
+        proof = Lemmas([(ALWAYS, _ONE_IS_POSITIVE)], proof)
     head = {"signs": signs.write(statement)} if signs.signs else {}
     return head | {"refutation": proof.write(Scope.of(system))}
 

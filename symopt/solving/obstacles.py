@@ -38,7 +38,7 @@ def obstacle(problem: Problem, task: Task, found: Findings, context: Context) ->
     if found.is_settled:
         return ""
     remedies = list(found.obstacles.values())
-    if not task.is_polynomial:
+    if task.elementary is not None:
         return "; ".join(remedies) or "time ran out; raise time_limit, or ask for fewer digits"
     state = _what_is_open(found)
     if found.is_cut_short:

@@ -120,7 +120,7 @@ class BlockImprovement(Method):
 
         conditions, is_plain = (
             task.system.conditions,
-            task.free == task.system.count and not task.system.integers,
+            task.free == task.system.count and task.is_continuous,
         )
         if (
             is_plain

@@ -173,10 +173,9 @@ class ConvexLagrangian(Method):
     needs = Means.BOTH
 
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
-        conditions = task.system.conditions
-        if (
-            len(conditions) == 1
-            and degree(conditions[0][0]) == 2
-            and task.free == task.system.count
-        ):
+        conditions, is_plain = (
+            task.system.conditions,
+            task.is_continuous and task.free == task.system.count,
+        )
+        if is_plain and len(conditions) == 1 and degree(conditions[0][0]) == 2:
             yield Attempt(effort.ELLIPSOID, partial(_solve, task, found, context))
