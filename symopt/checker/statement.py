@@ -195,7 +195,7 @@ class Statement:
             require(isinstance(name, str), "a variable's name must be a string")
             task = read_choice(data["task"], "the task", [t for t in TASKS[:-1] if t != "prove ="])
             return cls(task, (name,), Quotient({}), elementary=Elementary.read(data["elementary"]))
-        subject = "goal" if isinstance(data, dict) and data.get("task") == "prove" else "objective"
+        subject = "goal" if isinstance(data, dict) and "goal" in data else "objective"
         parts = f"task variables {subject} constraints"
         data = read_fields(data, "the problem", parts, "integers constants divisors auxiliaries")
         names = read_list(data["variables"], "the variables")
@@ -211,7 +211,7 @@ class Statement:
             read_predicate(c, *sizes) for c in read_list(data["constraints"], "the constraints")
         ]
         statement = cls(
-            read_choice(data["task"], "the task", TASKS),
+            read_choice(data["task"], "the task", TASKS[-1:] if subject == "goal" else TASKS[:-1]),
             tuple(names),
             Quotient.read(data["objective"], *sizes) if subject == "objective" else Quotient({}),
             tuple(c for c in given if isinstance(c, Constraint)),

@@ -79,7 +79,12 @@ class Completeness(Method):
             if search.candidates.rational_value is not None:
                 if order.entries() <= effort.CHEAP:
                     certifier.exactly(order)
-            elif order.entries() <= effort.PRINTABLE and is_regular and not found.is_complete:
+            elif (
+                order.entries() <= effort.PRINTABLE
+                and is_regular
+                and search.candidates.ties
+                and not found.is_complete
+            ):
                 next(certifier.around_all(order), None)
             if found.bound is not before:
                 identify()

@@ -90,7 +90,8 @@ def _lemma(
     part = replace(
         part, system=replace(part.system, integers=()), roles=(Role.USER,) * len(variables)
     )
-    if (bound := solve(part, Gap(digits=1), context.aside(), limit=limit).bound) is None:
+    context = replace(context.aside(), strategy=replace(context.strategy, refinements=()))
+    if (bound := solve(part, Gap(digits=1), context, limit=limit).bound) is None:
         context.budget.check()
         return None
     bound = bound.weakened(part, bound.level)

@@ -13,7 +13,6 @@ from scipy.cluster.hierarchy import DisjointSet
 from symopt.algebra.dyadics import logarithm
 from symopt.algebra.effort import DEFAULT_EFFORT, Effort, TooHard
 from symopt.algebra.locations import Enclosure, FeasiblePoint
-from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.products import concatenate
 from symopt.algebra.substitution import support
 from symopt.budget import Budget
@@ -120,13 +119,12 @@ class _Parts(Reduced):
         box, points = self._joined(boxes), [w.exact for w in witnesses if w.exact]
         if box.is_exact:
             return Witness.at(box.centre, level)
-        exact: AlgebraicPoint | None = None
         if isinstance(goal, Cutoff) and len(points) == len(witnesses):
             with suppress(TooHard):
                 row = concatenate(points, Effort(DEFAULT_EFFORT / 10, Budget.start(None)))
-                exact = row.mapped([variable(k) for k in self._places])
+                return Witness.algebraic(row.mapped([variable(k) for k in self._places]), level)
         parts = [(part.variables, w.proof, w.level) for part, w in zip(self._parts, witnesses)]
-        return Witness(level, ProductWitness(parts), box, exact)
+        return Witness(level, ProductWitness(parts), box)
 
     def _unbounded(self, parts: Sequence[Findings]) -> Limit | None:
         """Along one part's curve, with the others at rest."""
