@@ -1,6 +1,6 @@
 """The equations of the smooth stratum on which an approximate point lies.
 
-Digits guide every choice here, so nothing is proved: the caller tests what comes of them.
+Every choice is made from approximate values, so the caller must test the result exactly.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from symopt.algebra.effort import Effort
 from symopt.algebra.rings import Minors, irreducible_factors, ring_of, substitute, support, to_terms
 from symopt.checker.polynomials import Rational, enclose
 
-_FLOAT_RANK = 1e-9  # below this, a pivot may be the floats' own rounding
+_FLOAT_RANK = 1e-9  # a smaller pivot may be only rounding error
 
 
 class Vicinity:
@@ -30,7 +30,7 @@ class Vicinity:
         value, change = enclose(to_terms(p), self._centre, self._radii)
         if not value or not change:
             return np.inf if value else 0.0
-        if abs(value) <= change:  # that bound ignores cancellation, and Taylor's does not
+        if abs(value) <= change:  # this bound is coarse; a Taylor expansion gives a sharper one
             change = sum(map(abs, substitute(p, self._shift, effort).coeffs()), -abs(value))
         return to_float(abs(value) / change) if change else np.inf
 
@@ -46,7 +46,7 @@ class Vicinity:
         return [factors[k] for remoteness, k in ranked if remoteness <= max(1, ranked[0][0])]
 
     def gradient(self, p: fmpq_mpoly, effort: Effort) -> list[float]:
-        """The direction of the gradient in units of the radii, less what may be zero."""
+        """The direction of the gradient in units of the radii; entries that may vanish are zero."""
         row = [fmpq(0)] * len(self._centre)
         for i in support(p):
             if self._radii[i] and not self.may_vanish(slope := p.derivative(i), effort):
@@ -105,7 +105,7 @@ class RegularSystem:
         return RegularSystem(equations, self._vicinity, self._precision, effort)
 
     def deflated(self, effort: Effort) -> "RegularSystem | None":
-        """With the equations that say how singular the point is; None if they add nothing."""
+        """The system with the Jacobian's vanishing minors added; None if they add nothing."""
         gradients = [p.derivative(i) for p in self._singular for i in support(p)]
         return self._extended(gradients, effort) or self._extended(
             self._bordered_minors(effort), effort

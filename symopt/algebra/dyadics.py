@@ -63,7 +63,7 @@ def simplest_between(low: Rational, high: Rational) -> Rational:
 
 
 def magnitude(p: Terms) -> Rational:
-    """The greatest power of two that no more than equals the largest coefficient; 1 for 0."""
+    """The greatest power of two not above the largest absolute coefficient; 1 for p = 0."""
     return power_of_two(exponent(max(map(abs, p.values())))) if p else fmpq(1)
 
 

@@ -11,7 +11,7 @@ DEFAULT_EFFORT = 1_000_000
 # Empirical: a unit is about a microsecond.
 _FLOPS_PER_UNIT = 1e4
 _TERMS_PER_UNIT = 25  # products of small coefficients inside one FLINT call
-_SMALL_BITS = 256  # at which such a product costs twice as much
+_SMALL_BITS = 256  # the length at which such a product costs twice as much
 _KARATSUBA = 1.585
 
 

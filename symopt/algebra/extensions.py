@@ -70,7 +70,7 @@ def multiple_roots(p: fmpq_mpoly, j: int, field: Field, budget: Budget) -> Itera
     repeated = _gcd(p, p.derivative(j), j, field, budget)
     if repeated.degrees()[j] < 1:
         return
-    # Factors that show without the generator's equation keep the fields small.
+    # Factor over the rationals first, with the generator as a variable: the fields stay small.
     for factor, _ in square_free(repeated, j, field, budget).factor()[1]:
         if factor.degrees()[j] == 1:
             yield Extension(field, field.ring.gen(0), field.solution(factor, j))

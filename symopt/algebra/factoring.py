@@ -1,4 +1,4 @@
-"""Factoring over the integers. It needs only FLINT, so that another process starts on it fast."""
+"""Factoring over the integers. It needs only FLINT, so a subprocess imports it fast."""
 
 from flint import fmpz_poly
 

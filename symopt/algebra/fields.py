@@ -1,7 +1,7 @@
 """Polynomials over a real number field, which grows when a curve needs another root.
 
 Variable 0 of the ring is the field's generator, variable 1 is s, and the rest are unknowns. A
-number is a polynomial in the generator alone, and is always reduced, so zero looks like zero.
+number is a polynomial in the generator alone, and is always reduced, so a zero test is trivial.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

@@ -40,7 +40,7 @@ class _Basis:
         self._monomial_cost = 1 + ring.nvars() / 10
         self._elements: list[fmpz_mpoly] = []
         self._leads: list[Exponents] = []
-        self._minimal: list[int] = []  # the elements whose leads no other lead divides
+        self._minimal: list[int] = []  # those whose leading monomial no other one divides
         self._reducers: dict[Exponents, int | None] = {}
         self.pairs: list[tuple[tuple[int, Exponents], Exponents, int, int]] = []
 
@@ -96,7 +96,7 @@ class _Basis:
             multiple = _lcm(lead, leads[k])
             overlaps = sum(multiple) < sum(lead) + sum(leads[k])
             candidates.append((sum(multiple), overlaps, multiple, k))
-        # A coprime pair reduces to zero, and sorts first to displace those with its multiple.
+        # Coprime pairs reduce to zero. They sort first, to discard other pairs of the same lcm.
         kept: list[Exponents] = []
         for _, overlaps, multiple, k in sorted(candidates):
             self._effort.spend(len(kept) * overlaps / 2)
@@ -147,7 +147,7 @@ def groebner_basis(equations: Sequence[fmpq_mpoly], effort: Effort) -> list[fmpq
     rationals = equations[0].context()
     integers = fmpz_mpoly_ctx.get(rationals.names(), "degrevlex")
     basis = _Basis(integers, effort)
-    # An equation waits for its degree: by then the lower ones have often made it redundant.
+    # Add each equation only when its degree is reached: by then it is often redundant.
     waiting = sorted(filter(None, equations), key=lambda p: (-p.total_degree(), -len(p)))
     while (waiting or basis.pairs) and not basis.is_whole_ring:
         if waiting and (not basis.pairs or waiting[-1].total_degree() <= sum(basis.pairs[0][1])):

@@ -52,7 +52,7 @@ def implication(
     radii: Sequence[Rational],
     budget: Budget,
 ) -> Implication | None:
-    """A reason why `p` vanishes at all solutions of the equations within a box."""
+    """An identity that shows `p` to vanish at all solutions of the equations within a box."""
     used = sorted({i for q in (p, *equations) for m in q for i in m})
     for span in _spans(p, used):
         top = max([degree(p) + max(map(degree, span)), *map(degree, equations)])

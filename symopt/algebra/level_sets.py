@@ -14,7 +14,7 @@ from symopt.algebra.stationary import of_polynomial
 from symopt.checker.polynomials import Terms
 from symopt.checker.refutations import System
 
-_MAX_INEQUALITIES = 10  # whose subsets are worth going through
+_MAX_INEQUALITIES = 10  # with more, there are too many active sets to enumerate
 
 
 def feasible_zeros(

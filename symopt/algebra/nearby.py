@@ -18,7 +18,7 @@ from symopt.checker.refutations import System
 # Binary places, relative to the coordinate or to 1, whichever is larger. All empirical.
 _ROUGH_BITS = 10  # to which even a degenerate point is trusted
 _FINE_BITS = 96  # more would only slow down the choice of equations
-_RELATION_BITS = 40  # from which integer relations mean something
+_RELATION_BITS = 40  # with fewer, integer relations arise by chance
 _MAX_DEFLATIONS = 6
 _SHARE = 0.4  # of the remaining effort, for one exact solve
 
@@ -74,7 +74,7 @@ class _NearbySearch:
         return None
 
     def _equations(self, vicinity: Vicinity, effort: Effort) -> list[list[fmpq_mpoly]]:
-        """Guesses at what vanishes: all that may, then one factor each, then no inequality."""
+        """Guesses at the active equations: all candidates, one factor of each, no inequalities."""
         factored = []
         for terms, relation in self._system.conditions:
             p = from_terms(terms, self._ring)

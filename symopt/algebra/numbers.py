@@ -44,7 +44,7 @@ class NumberField:
     root: RealRoot
 
     def reduced(self, p: fmpq_poly) -> fmpq_poly:
-        """The normal form, in which zero looks like zero."""
+        """The remainder modulo the minimal polynomial, which is 0 only for the number 0."""
         return p % self.root.polynomial
 
     def element(self, p: fmpq_poly) -> "fmpq | Irrational":

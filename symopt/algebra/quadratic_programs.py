@@ -74,19 +74,19 @@ class QuadraticProgram:
         return self.linear(costs, every, [*self.offsets.entries(), *offsets])
 
     def deepest(self, chosen: Iterable[int]) -> "QuadraticProgram":
-        """Maximize a last variable, up to 1, which the chosen rows are at least."""
+        """Maximize t <= 1, a new last variable, such that each chosen row has a slack >= t."""
         marked, zero = set(chosen), [fmpq(0)] * self.size
         rows: list[Row] = [[*row, -int(k in marked)] for k, row in enumerate(self.normals.tolist())]
         return self.linear([*zero, -1], [*rows, [*zero, -1]], [*self.offsets.entries(), 1])
 
     def recession(self) -> "QuadraticProgram":
-        """Its minimum is -1 at a direction in which the objective falls without end; else 0."""
+        """A linear program with the minimum -1 at a direction of unboundedness, or else 0."""
         level = [[s * c for c in row] for row in self._curved for s in (1, -1)]
         rows: list[Row] = [*self.normals.tolist(), *level, self.gradient.entries()]
         return self.linear(self.gradient.entries(), rows, [0] * (len(rows) - 1) + [1])
 
     def optimal_face(self, best: KktPoint) -> "QuadraticProgram":
-        """Its feasible points are the minimizers."""
+        """A program whose feasible points are the minimizers of this one."""
         fixed = [*self._curved, self.gradient.entries()]
         values = (from_rows(fixed, self.size) * column(best.point)).entries()
         rows = [[s * c for c in row] for row in fixed for s in (1, -1)]
@@ -109,14 +109,14 @@ class QuadraticProgram:
         return bool(self.normals.rank() == self.size)
 
     def normalized_cone(self) -> "QuadraticProgram":
-        """Feasible just if a pointed cone has a nonzero point."""
+        """For a pointed cone: a program that is feasible exactly if it has a nonzero point."""
         total = [sum(c) for c in zip(*self.normals.tolist())]
         return self._with_rows([0] * self.size, [total], [-1])
 
     def solve(self, guess: Sequence[int], budget: Budget) -> KktPoint | None:
         """None if it is infeasible or unbounded. `guess` lists the rows that seem to be active."""
         rows, size = self.normals.tolist(), self.size
-        # Along a direction that nothing bends or bounds, the point may as well stay.
+        # Drop the directions in the kernel of both the Hessian and the constraints.
         kept = pivot_columns(from_rows([*self._curved, *rows], size))
         part = QuadraticProgram(
             from_rows(
@@ -174,7 +174,7 @@ class QuadraticProgram:
                 return solved[:size], values
 
             def response(k: int, working: list[int] = working) -> list[Rational]:
-                """How those change as row k's other variable rises from zero."""
+                """The rates of those values as row k's nonbasic variable rises from zero."""
                 right = [
                     *([0] * size if k in working else rows[k]),
                     *(int(j == k) for j in working),

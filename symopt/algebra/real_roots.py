@@ -24,7 +24,7 @@ from symopt.errors import InputError
 _SHORT_RADICAL = 12
 _EXACT_DEGREE = 16  # beyond it, exact values at long rationals cost more than balls
 _FIRST_BITS = 64
-_SHARED = 1024  # results that are kept for conjugates
+_SHARED = 1024  # the size of the cache of results that conjugate roots share
 
 
 def ball_midpoint(ball: arb) -> fmpq:
@@ -219,7 +219,7 @@ def samples_around(roots: Sequence[RealRoot]) -> list[fmpq]:
     roots = [root.refine(4) for root in roots]
     points = [fmpq(min(0, int(roots[0].low.ceil()) - 1))]
     for left, right in pairwise(roots):
-        # Intervals that are narrow beside the gap hide few simple numbers.
+        # Narrow the intervals first, so that they exclude few simple rationals.
         width = (right.midpoint - left.midpoint) / 64
         points.append(simplest_inside(left._narrowed(width).high, right._narrowed(width).low))
     return [*points, fmpq(max(0, int(roots[-1].high.floor()) + 1))]

@@ -15,7 +15,7 @@ from symopt.checker.polynomials import Rational
 
 _MAX_DEGREE = 12
 _MAX_BITS = 1024  # which keeps one lattice reduction to milliseconds
-_SURPRISE_BITS = 20  # by which a relation must be shorter than one that any numbers have
+_SURPRISE_BITS = 20  # by which a relation must be shorter than a chance one
 _MAX_ENLARGEMENTS = 6
 
 

@@ -1,4 +1,4 @@
-"""FLINT's multivariate polynomials: conversions, and operations that pay for their work."""
+"""FLINT's multivariate polynomials: conversions, and operations that charge an `Effort`."""
 
 from collections.abc import Mapping, Sequence
 from math import comb, prod

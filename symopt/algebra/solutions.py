@@ -143,7 +143,7 @@ class _CaseSearch:
         ]
 
     def _simplified(self, case: _Subsystem) -> list[_Subsystem] | None:
-        """Easier cases that share out the solutions; None if there is no cheap step left."""
+        """Easier cases that partition the solutions; None if there is no cheap step left."""
         case = replace(case, equations=[p for p in case.equations if p])
         if not all(case.nonzero) or any(p.is_constant() for p in case.equations):
             return []
@@ -158,7 +158,7 @@ class _CaseSearch:
         equations = [prod(factors[1:], start=factors[0]) for factors in products]
         if any(p.total_degree() < q.total_degree() for p, q in zip(equations, case.equations)):
             return [replace(case, equations=equations)]
-        # A split pays if its cases lose an unknown, or confine one; else they only multiply.
+        # Split only if the cases eliminate an unknown or leave it finitely many values.
         splits = [
             (factors[-1].total_degree(), len(factors), k)
             for k, factors in enumerate(products)

@@ -10,7 +10,7 @@ Array: TypeAlias = NDArray[Any]
 
 
 class Cone:
-    """Each block lies whole, row by row, in the vector: there is no triangle to mispack."""
+    """The vector holds each block in full, row by row, and not as a packed triangle."""
 
     def __init__(self, sizes: Sequence[int]) -> None:
         self.sizes = list(sizes)
@@ -43,7 +43,7 @@ class Cone:
 
     def is_definite(self, x: Array) -> bool:
         try:
-            # NumPy's Cholesky passes NaN without complaint.
+            # NumPy's Cholesky raises no error on NaN.
             return all(np.isfinite(np.linalg.cholesky(stack)).all() for stack in self.stacks(x))
         except np.linalg.LinAlgError:
             return False

@@ -12,7 +12,7 @@ from symopt.conic.operators import Operator
 
 _MAX_ITERATIONS = 80
 _SHORTEST_STEP = 1e-4
-_SHIFTS = (0.0, 1e-15, 1e-13, 1e-11)  # of the Schur complement's diagonal, when rounding bites
+_SHIFTS = (0.0, 1e-15, 1e-13, 1e-11)  # of the Schur complement's diagonal, if Cholesky fails
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def _advance(
 
     def direction(aim: Array, solves: int) -> Iterate:
         dx, dy = aim - sandwich(xs, dual_residual), np.zeros_like(y)
-        for _ in range(solves):  # those after the first repair what rounding did to Ax = b
+        for _ in range(solves):  # iterative refinement of Ax = b
             more = linalg.cho_solve(
                 factor, primal_residual - operator.apply(dx), check_finite=False
             )

@@ -1,4 +1,4 @@
-"""The greatest level by the interior-point method, where a first-order solver stops short."""
+"""The best bound by the interior-point method, where a first-order solver is too inaccurate."""
 
 from typing import Any
 

@@ -17,7 +17,7 @@ _LEAST_MARGIN = 1e-10
 _FINAL_GAP = 1e-14
 _TYPICAL_ITERATIONS = 10
 # Empirical: the least eigenvalue that reflections aim for, in a matrix with a diagonal near 1.
-# It sinks with each step, since the best that can be had is unknown.
+# It is lowered at each step, since the largest attainable one is unknown.
 _FIRST_FLOOR, _LAST_FLOOR, _SINKING = 1e-2, 2e-4, 1.05
 _OVERSHOOT = 1.7
 

@@ -136,7 +136,7 @@ def _advance(now: _Iterate, b: Array) -> _Iterate:
     ) -> tuple[Array, float, list[Array], list[Array]]:
         """The step with dX = aim - X dS, where `excess` is what X + aim leaves of the equations."""
         dy = lapack.dpotrs(factor, -excess, lower=True)[0]
-        dt = float(-dy.sum() / along_t.sum())  # which keeps the sum of y
+        dt = float(-dy.sum() / along_t.sum())  # so that sum y stays 1
         dy += dt * along_t
         ds = [block.adjoint(dy) for block in blocks]
         return dy, dt, [aim - _symmetric(k.x @ d) for k, aim, d in zip(blocks, aims, ds)], ds
@@ -154,7 +154,7 @@ def _advance(now: _Iterate, b: Array) -> _Iterate:
     goals = [target * np.eye(len(p)) - _symmetric(p @ q) for p, q in zip(dx, ds)]
     excess = b - now.t - sum(block.apply(goal) for block, goal in zip(blocks, goals))
     dy, dt, dx, ds = direction(excess, [goal - block.x for block, goal in zip(blocks, goals)])
-    if now.gap < _ROUNDING_SHOWS:  # solve once more, for what the step leaves of the equations
+    if now.gap < _ROUNDING_SHOWS:  # one step of iterative refinement
         excess = now.residual(b) - dt - sum(block.apply(d) for block, d in zip(blocks, dx))
         more_y, more_t, dx, more_s = direction(excess, dx)
         dy, dt, ds = dy + more_y, dt + more_t, [d + more for d, more in zip(ds, more_s)]

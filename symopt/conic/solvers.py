@@ -19,7 +19,7 @@ _SCS_TOLERANCE = 1e-7
 SCS_ITERATIONS = 2500
 _SETUP_SECONDS_PER_ENTRY = 4e-6  # empirical: CVXPY's compilation, which no clock interrupts
 _SETUP_SECONDS_PER_BLOCK = 1e-3
-_SCS_UNHEEDING = 0.5  # empirical: the share of _cost that can pass between two looks at the clock
+_SCS_UNINTERRUPTED = 0.5  # empirical: the share of _cost between two checks of the time limit
 
 
 @dataclass(frozen=True)
@@ -99,12 +99,12 @@ def maximize_level(
     if clock and math.isfinite(budget.remaining):
         options[clock] = max(budget.remaining, 0.01)
     job = (matrix, b, direction, cone, solver, options)
-    # SCS heeds the clock and Ctrl-C only every few dozen iterations, and the others not Ctrl-C.
-    unheeding = _cost(cone.sizes, solver)[0] * (_SCS_UNHEEDING if solver == "SCS" else 1)
-    is_long = setup > LONGEST_CALL / 2 or is_long_call(unheeding)
+    # SCS checks the time and Ctrl-C only every few dozen iterations; the others ignore Ctrl-C.
+    uninterrupted = _cost(cone.sizes, solver)[0] * (_SCS_UNINTERRUPTED if solver == "SCS" else 1)
+    is_long = setup > LONGEST_CALL / 2 or is_long_call(uninterrupted)
     try:
         optimum = call_in_subprocess(budget, _solve, *job) if is_long else _solve(*job)
-    except UndecidedError:  # its process died, which must not cost the bounds so far
+    except UndecidedError:  # the subprocess died; the caller keeps its bounds so far
         optimum = None
     budget.check()
     return optimum

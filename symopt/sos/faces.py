@@ -30,7 +30,7 @@ _SPECTRAL_GAP = 30.0
 _ZOOMS, _ZOOMED_ZERO = 4, 1e-12
 _REFLECTIONS = 150
 _FEW_ROWS = 15  # up to which the interior-point method is as quick as reflections
-_MANY_ROWS = 900  # up to which its deeper solution is worth the time
+_MANY_ROWS = 900  # up to which that method's larger margin is worth the time
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def solve_program(
 
 
 def _zoomed(program: Program, found: Deepest, budget: Budget) -> Interior | Deepest:
-    """A thin interior with its exact solution, or else a closer look at the boundary."""
+    """Solve in higher precision: an exact interior solution, or a better boundary point."""
     zoom = Zoom(program, _ZOOMS, budget)
     depth = zoom.towards_interior(found.x)
     if depth is Depth.INTERIOR and (sums := zoom.exact_sums()):
@@ -132,7 +132,7 @@ def find_interior(
 ) -> Interior | None:
     """Reduce the program to the face that holds its solutions, and find one deep inside.
 
-    `target`, if given, is the last block, and the solution must use it and be clear to floats.
+    `target`, if given, is the last block. Its weight in the solution must be clearly positive.
     """
     for _ in range(_MAX_REDUCTIONS):
         program = program.trimmed()
@@ -161,7 +161,7 @@ def find_interior(
 
 
 def find_thin_interior(program: Program, budget: Budget) -> Interior | None:
-    """For a small program, an interior so thin that `find_interior` takes it for a face."""
+    """For a small program, a solution so nearly singular that `find_interior` misses it."""
     program = program.trimmed()
     if not program.blocks or not Zoom.fits(program, cheaply=True):
         return None

@@ -17,7 +17,7 @@ _MAX_PAIRS = 300
 _MAX_LONG_PRODUCTS = 120
 _BYTES_PER_ENTRY = 1500  # of a Gram matrix, from its monomial to its text in the certificate
 _CHECK_SECONDS_PER_ENTRY = 1.5e-5
-_FLOPS_PER_ENTRY = 5e5  # the same steps in time, as they run in the interpreter
+_FLOPS_PER_ENTRY = 5e5  # the time of the same steps, which run in the interpreter
 
 
 @dataclass(frozen=True)

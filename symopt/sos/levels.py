@@ -9,7 +9,7 @@ from symopt.checker.polynomials import Rational
 from symopt.checker.refutations import Term
 from symopt.proofs import Identity
 
-# Stands for a level not yet known. It cancels no coefficient, so no term goes missing.
+# A generic stand-in for the unknown bound, so that no coefficient cancels by accident.
 GENERIC_LEVEL = fmpq(1009, 7919)
 
 

@@ -38,7 +38,7 @@ from symopt.sos.rounding import Rounding, residual_of, round_exactly, semidefini
 from symopt.sos.zeros import Zero, independent, vanishing_closely
 from symopt.sos.zooms import BITS_PER_STEP, Zoom
 
-_RETREAT = 30  # the factor by which the gap widens when the errors do not fit in it
+_RETREAT = 30  # the factor by which the gap widens when the rounding errors exceed it
 _GUARD_BITS = 40  # by which the errors should stay under the gap, for an ill-conditioned mixture
 
 
@@ -125,7 +125,7 @@ def mix(
     gap: Rational,
     budget: Budget,
 ) -> Bound | None:
-    """A bound just under `value`, from `terms` that make its target but for `residual`."""
+    """A bound just under `value`, from `terms` that sum to its target up to `residual`."""
     span, program = value - safe_bound.level, safe_bound.interior.program
     if residual:
         gap = max(gap, magnitude(residual) / safe_bound.unit * span * _RETREAT)
@@ -147,7 +147,7 @@ def mix(
 
 
 def _bump(blocks: Sequence[Block], zeros: Sequence[Zero], top: Zero, bits: int) -> Terms | None:
-    """A polynomial in a plain block that is 1 and level at `top`, and 0 at the other zeros."""
+    """In a block without multiplier: a polynomial that is 1 and flat at `top`, 0 at other zeros."""
     for block in blocks:
         if block.factors:
             continue
@@ -208,7 +208,7 @@ def bound_at_minimizers(
 ) -> Bound | None:
     """Prove a bound `gap` under `value`, which the best of the `zeros` attains.
 
-    The others may be local minima that are only nearly as deep: a small square ties each first.
+    The others may be slightly higher local minima: subtracting a small square lowers each to it.
     A degenerate minimizer can leave the bound at the accuracy of floats.
     """
     bits = _GUARD_BITS + exponent(family.height(value) / gap)

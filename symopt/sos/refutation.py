@@ -53,7 +53,7 @@ def refute_directly(system: System, ideal: Ideal) -> Identity | None:
 
 
 def _deduces_anything(interior: Interior, system: System) -> bool:
-    """With equalities, a term can be zero by itself, and then says nothing new."""
+    """Whether the identity forces to zero something that the equalities do not already."""
     program = interior.program
     whole = [
         (block.factors, SumOfSquares.plain([(rational(1), b) for b in block.basis]))
@@ -111,7 +111,7 @@ def find_refutation(
         interior = search(program, budget)
         if interior is None or not _deduces_anything(interior, system):
             continue
-        # A sparse identity deduces less than the widest, so only that one is followed far.
+        # The identity with most terms forces most to vanish, so only it starts a long chain.
         widest = None
         for terms in _identities(interior, system, budget):
             if proof := conclude(system, terms, ideal, order, budget, 0):

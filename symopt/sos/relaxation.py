@@ -94,7 +94,7 @@ class Relaxation:
         program = self.grams.program
         gap = self.family.height(self.value) * power_of_two(-40)
         if safe_bound.interior.program.cone.sizes != program.cone.sizes:
-            # The solver's matrices stray from the face that holds all certificates.
+            # The solver's Gram matrices lie only near the face of the cone with all certificates.
             return mix(
                 self.family, safe_bound, self.value, [], self.family.target(self.value), gap, budget
             )

@@ -25,7 +25,7 @@ def _integer_rows(factor: Array, bits: int) -> list[list[int]]:
 
 
 def residual_of(program: Program, sums: Sequence[SumOfSquares], target: Terms) -> Terms:
-    """What the sums, times their multipliers, leave of `target`."""
+    """`target` less the sums of squares times their multipliers."""
     rest = dict(target)
     for block, squares in zip(program.blocks, sums):
         add_product(rest, scale(block.multiplier, -1), squares.expand())
@@ -44,7 +44,7 @@ def semidefinite_part(program: Program, x: Array, unit: Rational) -> list[SumOfS
 
 
 class Rounding:
-    """Exact Gram matrices near ``unit * x``, and what they still leave of `target`.
+    """Exact Gram matrices near ``unit * x``, and their residual against `target`.
 
     Each is LL' + E. Half of its least eigenvalue goes to the diagonal of E, as room for
     the corrections.
@@ -116,7 +116,7 @@ class Rounding:
         return True
 
     def finish(self) -> list[SumOfSquares] | None:
-        """Sums of squares that leave nothing, if the corrections fit in the room for them."""
+        """Sums of squares without residual, if the corrections keep the matrices semidefinite."""
         corrector = Corrector(self._program, self._budget)
         for _ in range(4):
             entries = corrector.solve(self.residual)

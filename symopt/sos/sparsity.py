@@ -1,4 +1,4 @@
-"""Structure that splits a Gram matrix: sign symmetry, and variables that never meet."""
+"""Structure that splits a Gram matrix: sign symmetry and correlative sparsity."""
 
 from collections.abc import Iterable, Sequence
 
@@ -35,7 +35,7 @@ class SignSymmetry:
         return bits
 
     def class_of(self, m: Monomial) -> int:
-        """Monomials of different classes never meet in a symmetric sum of squares."""
+        """An invariant Gram matrix is zero between monomials of different classes."""
         return 0 if len(self._span) == self._count else self._reduce(_parity(m))
 
     def flips(self) -> list[set[int]]:
@@ -73,7 +73,7 @@ def chordal_cliques(groups: Iterable[Iterable[int]], count: int) -> tuple[Clique
 
 
 def merged_cliques(cliques: Sequence[Clique]) -> tuple[Clique, ...]:
-    """Each clique joined with the later one that overlaps it most. Small cliques can fail."""
+    """Each clique joined with the later one that overlaps it most, for a tighter relaxation."""
     merged = []
     for k, clique in enumerate(cliques):
         own = set(clique)

@@ -1,4 +1,4 @@
-"""Where an identity is tight its squares vanish: bases that do so at given points."""
+"""Bases that vanish at given points, as every square of a tight bound does at a minimizer."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -99,7 +99,7 @@ def vanishing_closely(block: Block, zeros: Sequence[Zero], bits: int, budget: Bu
     chosen = independent(floats.T)
     if not chosen:
         return block
-    # Eliminating low degrees first keeps the basis sparse, and its faces in plain sight.
+    # Eliminating low degrees first keeps the basis sparse, which makes facial reduction easier.
     preference = np.array([0.25 ** min(8, max(map(len, b))) for b in block.basis])
     pivots = linalg.qr(floats[chosen] * preference, mode="r", pivoting=True)[1][
         : len(chosen)

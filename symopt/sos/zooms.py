@@ -66,7 +66,7 @@ class Zoom:
         self._x = self._cone.identity()
 
     def towards_interior(self, x: Array) -> Depth:
-        """Zoom in from a solution `x` on the boundary, until it is none or the steps run out."""
+        """Rescale about a boundary solution `x`, until its depth is clear or the steps run out."""
         self._x, depth = x, Depth.BOUNDARY
         while depth is Depth.BOUNDARY and self._steps < self._max_steps:
             depth = self._step()
