@@ -38,6 +38,11 @@ def linear_constraints(A: Any, b: Any, variables: Any, relation: str = "<=") -> 
     relation
         "<=", "<", ">=", ">" or "=".
 
+    Returns
+    -------
+    list
+        The relations, to pass as constraints.
+
     Examples
     --------
     >>> linear_constraints(np.array([[1, 0.1], [0, 0]]), [2, 1], "x, y")

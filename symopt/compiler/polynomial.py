@@ -264,6 +264,11 @@ def compile(
     time_limit
         In seconds, or None for no limit.
 
+    Returns
+    -------
+    Polynomial
+        The expanded polynomial. Call it to evaluate it.
+
     Examples
     --------
     >>> a, x, y = sympy.symbols("a x y")

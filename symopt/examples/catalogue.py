@@ -64,6 +64,18 @@ class Example:
 def names(collection: str | None = None) -> list[str]:
     """List the examples of one collection, or of all, in the order of their sources.
 
+    Parameters
+    ----------
+    collection
+        "quartics", "classics", "univariate", "tensors", or None for all.
+
+    Returns
+    -------
+    list of str
+        The names that `get` takes.
+
+    Examples
+    --------
     >>> names("quartics")[:3]
     ['Q21', 'Q22', 'Q23']
     """
@@ -75,7 +87,24 @@ def names(collection: str | None = None) -> list[str]:
 
 
 def get(name: str) -> Example:
-    """Return the example with this name."""
+    """Return the example with this name.
+
+    Parameters
+    ----------
+    name
+        One of `names()`.
+
+    Returns
+    -------
+    Example
+        The problem, with its source and what is known of its answer.
+
+    Examples
+    --------
+    >>> example = get("Q21")
+    >>> example.collection, example.sense
+    ('quartics', 'minimize')
+    """
     if not isinstance(name, str) or name not in _entries():
         folded = {known.casefold(): known for known in _entries()}
         close = [folded[match] for match in get_close_matches(str(name).casefold(), folded)]

@@ -21,7 +21,26 @@ def secular(
     limits: Any = None,
     ax: Axes = None,
 ) -> Axes:
-    """φ(μ) with its poles, the level Δ², and the multipliers of the KKT points on the sphere."""
+    """φ(μ) with its poles, the level Δ², and the multipliers of the KKT points on the sphere.
+
+    Parameters
+    ----------
+    hessian, gradient, radius, metric
+        As for `trust_region.solve`.
+    ax, limits
+        As for `contours`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> ax = secular([[-2, 0], [0, 1]], [1, 1], 1)
+    >>> pyplot.close(ax.figure)
+    """
     phi = trust_region.secular_function(hessian, gradient, metric=metric)
     points = trust_region.kkt_points(hessian, gradient, radius, on_sphere=True, metric=metric)
     level = float(radius) ** 2
@@ -47,7 +66,26 @@ def merit(
     limits: Any = None,
     ax: Axes = None,
 ) -> Axes:
-    """The merit function P in one or two variables, with the ball and its KKT points."""
+    """The merit function P in one or two variables, with the ball and its KKT points.
+
+    Parameters
+    ----------
+    hessian, gradient, radius, epsilon
+        As for `trust_region.merit_function`.
+    ax, limits
+        As for `contours`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> ax = merit([[-2]], [1], 1)
+    >>> pyplot.close(ax.figure)
+    """
     function = trust_region.merit_function(hessian, gradient, radius, epsilon=epsilon)
     count, size = len(function.problem.gradient), function.problem.radius
     if count > 2:

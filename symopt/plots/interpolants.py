@@ -23,8 +23,27 @@ def interpolant(
 ) -> Axes:
     """`f`, its interpolant p, and the two Lukács terms of p - τ, stacked on the minimum τ.
 
-    `f` may instead be the answer of `minimize_interpolant` or `maximize_interpolant`. That keeps
-    only p, so f is not drawn; nor are the terms, if the degree is too high for them.
+    Parameters
+    ----------
+    f, interval, degree
+        As for `minimize_interpolant`. Or `f` alone is its answer, or that of
+        `maximize_interpolant`. An answer keeps only p, so f is not drawn; nor are the terms, if the
+        degree is too high for them.
+    terms
+        Whether to draw the Lukács terms.
+    ax
+        As for `contours`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> ax = interpolant("sin(3x) + x", (0, 3), degree=6)
+    >>> pyplot.close(ax.figure)
     """
     given = isinstance(f, InterpolantOptimum)
     if given != (interval is None):

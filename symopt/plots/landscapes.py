@@ -23,8 +23,27 @@ def result(
 ) -> Axes:
     """The graph in one variable, contours in two, and the convergence otherwise.
 
-    The `path` is found for the picture; it is not the route that the solver took. The critical
-    `points` are computed unless given; pass ``()`` for none.
+    Parameters
+    ----------
+    result
+        An answer of `minimize` or `maximize`.
+    path
+        Whether to draw a path to the optimizer. It is found for the picture, and is not the route
+        that the solver took.
+    points, ax, limits
+        As for `contours`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> from symopt import minimize
+    >>> ax = result(minimize("x^4 - 4x"))
+    >>> pyplot.close(ax.figure)
     """
     canvas.require(result, Result, "minimize or maximize")
     problem = result.problem
@@ -55,7 +74,27 @@ def result(
 
 
 def critical(points: Any, *, ax: Axes = None, limits: Any = None) -> Axes:
-    """The answer of `critical_points` or `classify`, on the graph or contours of its problem."""
+    """The answer of `critical_points` or `classify`, on the graph or contours of its problem.
+
+    Parameters
+    ----------
+    points
+        That answer.
+    ax, limits
+        As for `contours`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> from symopt import critical_points
+    >>> ax = critical(critical_points("x^3 - 3x"))
+    >>> pyplot.close(ax.figure)
+    """
     canvas.require(points, CriticalPoint | CriticalPoints, "critical_points or classify")
     return _overview(ax, points.problem, points, None, limits)
 
@@ -72,15 +111,58 @@ def contours(
 ) -> Axes:
     """Contours of `f`, with the feasible set, a descent path and classified critical points.
 
-    `path` is a run of `quartic.descend`, or an array of points. `points` are computed unless
-    given; pass ``()`` for none. In one variable the graph is drawn.
+    Parameters
+    ----------
+    f, constraints, variables
+        As for `symopt.minimize`. In one variable the graph is drawn.
+    path
+        A run of `quartic.descend`, or an array of points.
+    points
+        The critical points. They are computed unless given; pass ``()`` for none.
+    limits
+        The window: a pair (low, high), or one for each variable. By default it fits the points.
+    ax
+        The Matplotlib axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> ax = contours("x^2 + 2y^2", "x + y >= 1", points=(), limits=(-2, 2))
+    >>> pyplot.close(ax.figure)
     """
     problem = build_problem(f, constraints, variables=variables)
     return _overview(ax, problem, points, path, limits)
 
 
 def saddle(point: CriticalPoint, *, ax: Axes = None, radius: float = 0.5) -> Axes:
-    """A saddle in two variables: where f is lower nearby, and the witness curves."""
+    """A saddle in two variables: where f is lower nearby, and the witness curves.
+
+    Parameters
+    ----------
+    point
+        A `CriticalPoint` of the kind "saddle".
+    radius
+        Half the width of the window.
+    ax
+        As for `contours`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> from symopt import classify
+    >>> ax = saddle(classify("x^2 - y^2", [0, 0]))
+    >>> pyplot.close(ax.figure)
+    """
     canvas.require(point, CriticalPoint, "classify")
     problem, centre = point.problem, point.x
     if point.kind != "saddle" or len(centre) != 2:

@@ -13,7 +13,29 @@ _NAMED_STEPS = 5
 
 
 def convergence(run: Any, *, ax: Axes = None, target: float | None = None) -> Axes:
-    """The values in the trace of `run`, or their distance from `target` on a log scale."""
+    """The values in the trace of `run`, or their distance from `target` on a log scale.
+
+    Parameters
+    ----------
+    run
+        A `Trace`, or an answer that has one. Without `target`, a `Result` also shows its bounds.
+    target
+        The value that the run should approach.
+    ax
+        As for `contours`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> from symopt import quartic
+    >>> ax = convergence(quartic.descend("x^4 - 4x"), target=-3)
+    >>> pyplot.close(ax.figure)
+    """
     trace = getattr(run, "trace", run)
     canvas.require(trace, Trace, "a method that keeps a trace, such as quartic.descend")
     steps = [(k, s.value) for k, s in enumerate(trace, 1) if s.value is not None]

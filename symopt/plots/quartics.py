@@ -14,7 +14,26 @@ from symopt.results import CriticalPoint
 
 
 def fundamental(phi: FundamentalPolynomial, *, ax: Axes = None, limits: Any = None) -> Axes:
-    """φ(t) = f(x + ty) - f(x), with its global minimizer t*."""
+    """φ(t) = f(x + ty) - f(x), with its global minimizer t*.
+
+    Parameters
+    ----------
+    phi
+        An answer of `quartic.fundamental_polynomial`, without symbols.
+    ax, limits
+        As for `contours`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> ax = fundamental(fundamental_polynomial("3x^4 - 16x^3 + 18x^2", [0], [1]))
+    >>> pyplot.close(ax.figure)
+    """
     canvas.require(phi, FundamentalPolynomial, "quartic.fundamental_polynomial")
     a, b, c, d = (float(canvas.sample(k, [sympy.Dummy()], 0)) for k in (phi.a, phi.b, phi.c, phi.d))
     p = np.polynomial.Polynomial([0, -d, c, -b, a])
@@ -30,7 +49,26 @@ def fundamental(phi: FundamentalPolynomial, *, ax: Axes = None, limits: Any = No
 
 
 def discriminant(f: Any, point: Any, *, variables: Any = None, ax: Axes = None) -> Axes:
-    """Δ = b² - 4ac at `point` along (cos θ, sin θ), for a quartic in two variables."""
+    """Δ = b² - 4ac at `point` along (cos θ, sin θ), for a quartic in two variables.
+
+    Parameters
+    ----------
+    f, point, variables
+        As for `quartic.fundamental_polynomial`. The point may be a `CriticalPoint`.
+    ax
+        As for `contours`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> ax = discriminant("2x^4 + y^4 - 3x^2*y + y^2", [0, 0])
+    >>> pyplot.close(ax.figure)
+    """
     if (count := len(compile(f, variables).variables)) != 2:
         raise InputError(f"a circle of directions needs 2 variables, not {count}; use subs")
     point = point.exact() if isinstance(point, CriticalPoint) else point

@@ -13,7 +13,26 @@ from symopt.plots.canvas import Axes
 
 
 def sphere(form: Any, *, variables: Any = None, ax: Axes = None) -> Axes:
-    """A form of degree 4, 6 or 8 by longitude and latitude, with its peaks."""
+    """A form of degree 4, 6 or 8 by longitude and latitude, with its peaks.
+
+    Parameters
+    ----------
+    form, variables
+        A form in three variables, as for `symopt.compile`.
+    ax
+        As for `contours`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib import pyplot
+    >>> ax = sphere("x^4 + y^4 + z^4")
+    >>> pyplot.close(ax.figure)
+    """
     polynomial = compile(form, variables)
     symbols, degree, expr = polynomial.variables, polynomial.degree, polynomial.as_expr()
     if len(symbols) != 3 or degree not in (4, 6, 8):

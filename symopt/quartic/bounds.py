@@ -57,11 +57,25 @@ def leading_form_bound(
 
     Parameters
     ----------
+    f
+        A quartic with rational coefficients, in SymPy or as text.
     norm
         2 or ``math.inf``.
     products
         Pairs (P, Q) of positive semidefinite matrices or quadratic forms whose products add
         up to the leading form, as in (19). Then the bound is Proposition 16's, Σ [P][Q].
+    variables, time_limit
+        As for `symopt.minimize`.
+
+    Returns
+    -------
+    FormBound
+        The bound, the method that proved it, and [A] itself if it is known.
+
+    References
+    ----------
+    .. [1] Qi, Wan and Yang, "Global minimization of normal quartic polynomials based on global
+       descent directions" (2004).
 
     Examples
     --------
@@ -87,7 +101,20 @@ def minimizer_bound(
 ) -> sp.Expr:
     """A rational at least L = max(1, (‖M‖ + ‖P‖ + ‖p‖)/[A]), which bounds every global minimizer.
 
-    It is ``oo`` if [A] is not proved positive. The options are `leading_form_bound`'s.
+    Parameters
+    ----------
+    f, norm, products, variables, time_limit
+        As for `leading_form_bound`.
+
+    Returns
+    -------
+    sympy.Expr
+        The rational, or ``oo`` if [A] is not proved positive.
+
+    References
+    ----------
+    .. [1] Qi, Wan and Yang, "Global minimization of normal quartic polynomials based on global
+       descent directions" (2004).
 
     Examples
     --------

@@ -65,7 +65,28 @@ def global_criterion(
     The paper states them at a minimizer, which is seldom rational. They also say something
     beside one: if m = [Q] - ‖N‖²/(4[A]) is positive and the gradient is q, then
     f(x + y) - f(x) >= m‖y‖² - ‖q‖‖y‖. So the minimum is at least f(x) - ‖q‖²/(4m), and it is
-    attained within ‖q‖/m of x. `products` is as in `leading_form_bound`.
+    attained within ‖q‖/m of x.
+
+    Parameters
+    ----------
+    f
+        A quartic with rational coefficients, in SymPy or as text.
+    point
+        A dict, or a sequence in the order of `variables`.
+    products
+        As for `leading_form_bound`.
+    variables, time_limit
+        As for `symopt.minimize`.
+
+    Returns
+    -------
+    Criterion
+        Whether the test is satisfied and the point is global, with the bounds that follow.
+
+    References
+    ----------
+    .. [1] Qi, Wan and Yang, "Global minimization of normal quartic polynomials based on global
+       descent directions" (2004).
 
     Examples
     --------

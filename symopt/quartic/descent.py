@@ -104,6 +104,8 @@ def descend(
 
     Parameters
     ----------
+    f
+        A quartic with rational coefficients, in SymPy or as text.
     start
         The first point; the origin by default.
     tolerance
@@ -117,6 +119,20 @@ def descend(
         and cannot leave a nondegenerate local minimizer.
     products
         As in `leading_form_bound`, to stop by Corollary 17.
+    max_steps
+        The most steps to take.
+    variables, time_limit
+        As for `symopt.minimize`.
+
+    Returns
+    -------
+    Descent
+        The last point, its value, the reason for the stop, and the trace.
+
+    References
+    ----------
+    .. [1] Qi, Wan and Yang, "Global minimization of normal quartic polynomials based on global
+       descent directions" (2004).
 
     Examples
     --------

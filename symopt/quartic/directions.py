@@ -60,6 +60,27 @@ def global_descent_direction(
     decides. Beyond, Proposition 13 may prove the point global, or else Algorithm 4, with
     `restarts` random starts, may find a direction.
 
+    Parameters
+    ----------
+    f
+        A quartic with rational coefficients, in SymPy or as text.
+    point
+        A dict, or a sequence in the order of `variables`.
+    restarts, seed
+        As for `descend`.
+    variables, time_limit
+        As for `symopt.minimize`.
+
+    Returns
+    -------
+    DirectionSearch
+        `is_global` is True, or False with a `direction`, or None if no rule decided.
+
+    References
+    ----------
+    .. [1] Qi, Wan and Yang, "Global minimization of normal quartic polynomials based on global
+       descent directions" (2004).
+
     Examples
     --------
     >>> found = global_descent_direction("2x^4 + y^4 - 3x^2*y + y^2", [0, 0])

@@ -155,6 +155,18 @@ def fundamental_polynomial(
         or symbolic, and symbols are taken to be real. The point need not be critical.
     time_limit
         Accepted like every other function's; one substitution is never cut short.
+    variables
+        As for `symopt.compile`.
+
+    Returns
+    -------
+    FundamentalPolynomial
+        φ(t) = f(x + ty) - f(x), for the point x and the direction y.
+
+    References
+    ----------
+    .. [1] Qi, Wan and Yang, "Global minimization of normal quartic polynomials based on global
+       descent directions" (2004).
 
     Examples
     --------

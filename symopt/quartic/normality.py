@@ -29,6 +29,23 @@ def is_normal(
     needs a checked sum of squares, and None says that neither that nor a counterexample was
     found. A counterexample is an exact nonzero direction y with Ay⁴ <= 0.
 
+    Parameters
+    ----------
+    f
+        A polynomial with rational coefficients, in SymPy or as text.
+    variables, time_limit
+        As for `symopt.minimize`.
+
+    Returns
+    -------
+    Verdict
+        Truthy only if `f` is proved normal.
+
+    References
+    ----------
+    .. [1] Qi, Wan and Yang, "Global minimization of normal quartic polynomials based on global
+       descent directions" (2004).
+
     Examples
     --------
     >>> is_normal("x^4 - x^2*y^2 + y^4 - 7x^3").holds

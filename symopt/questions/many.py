@@ -220,6 +220,11 @@ def minimize_many(
     progress
         Show the count and the time, on standard error or in a notebook.
 
+    Returns
+    -------
+    list of Result
+        One for each problem, or for each set of parameters.
+
     Examples
     --------
     >>> [r.value for r in minimize_many("x^2 - a x", parameters={"a": [0.1, 2]})]
@@ -249,7 +254,19 @@ def maximize_many(
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> list[Result]:
-    """What `maximize` gives for each problem. The arguments are those of `minimize_many`.
+    """What `maximize` gives for each problem, in order.
+
+    Parameters
+    ----------
+    problems, constraints, parameters, bounds, variables
+        The problems, as for `minimize_many`.
+    digits, certify, method, solver, time_limit, seed, n_jobs, progress
+        Its options.
+
+    Returns
+    -------
+    list of Result
+        One for each problem, in order.
 
     Examples
     --------

@@ -106,6 +106,11 @@ def verify(
         Multiplies the limit on work, which keeps a short file from asking for a huge expansion.
         A `Certificate` has been accepted before, and has no such limit.
 
+    Returns
+    -------
+    Verification
+        The `claim` that is proved, or the `reason` why none is.
+
     Raises
     ------
     CertificateError

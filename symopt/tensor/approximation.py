@@ -237,6 +237,8 @@ def rank_one(
 
     Parameters
     ----------
+    tensor
+        A real array, or nested lists.
     starts
         How many searches are made, as time allows; 64 by default, and at least 256 before a proof.
     certify, digits
@@ -244,6 +246,17 @@ def rank_one(
     symmetric
         True demands a symmetric tensor, and gives equal factors; the weight may then be negative.
         By default that is done if the tensor is symmetric.
+    seed, time_limit
+        As for `symopt.minimize`.
+
+    Returns
+    -------
+    RankOne
+        The weight and the unit factors; with `certify`, also the status, bounds and certificate.
+
+    References
+    ----------
+    .. [1] Chen, He, Li and Zhang, "Maximum block improvement and polynomial optimization" (2012).
 
     Examples
     --------

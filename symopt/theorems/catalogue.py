@@ -44,12 +44,44 @@ def omitted(paper: str) -> dict[str, str]:
 
 
 def names(paper: str | None = None) -> list[str]:
-    """The names of all entries, or of one paper's: qi, chen, martinez, lucidi or de_klerk."""
+    """The names of all entries, or of one paper's: qi, chen, martinez, lucidi or de_klerk.
+
+    Parameters
+    ----------
+    paper
+        The prefix of the names to list, or None for all.
+
+    Returns
+    -------
+    list of str
+        The names that `get` takes.
+
+    Examples
+    --------
+    >>> "qi.proposition_2" in names("qi")
+    True
+    """
     return [name for prefix in (PAPERS if paper is None else (paper,)) for name in _entries(prefix)]
 
 
 def get(name: str) -> Theorem:
-    """The entry of this name, such as "qi.proposition_2"."""
+    """The entry of this name, such as "qi.proposition_2".
+
+    Parameters
+    ----------
+    name
+        One of `names()`.
+
+    Returns
+    -------
+    Theorem
+        The statement, to `check` on an example or to `search` for a counterexample.
+
+    Examples
+    --------
+    >>> get("qi.proposition_2").name
+    'qi.proposition_2'
+    """
     paper = str(name).partition(".")[0]
     if paper in PAPERS and name in _entries(paper):
         return _entries(paper)[name]

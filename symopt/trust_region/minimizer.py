@@ -65,9 +65,22 @@ def scipy_method(
 ) -> OptimizeResult:
     """Pass this as `method` to `scipy.optimize.minimize`. It finds a local minimizer.
 
-    Each step solves the subproblem globally, the hard case too, so it leaves saddles. The options
-    are those of "trust-exact"; others are ignored, with SciPy's warning. Derivatives that are not
-    given come from central differences.
+    Each step solves the subproblem globally, the hard case too, so it leaves saddles.
+
+    Parameters
+    ----------
+    fun, x0, args, jac, hess, hessp, callback, tol
+        As for `scipy.optimize.minimize`. Derivatives that are not given come from central
+        differences.
+    bounds, constraints
+        Refused, if given.
+    initial_trust_radius, max_trust_radius, eta, gtol, maxiter, disp, return_all
+        The options of "trust-exact". Others are ignored, with SciPy's warning.
+
+    Returns
+    -------
+    OptimizeResult
+        SciPy's record of the last point and of why the run stopped.
 
     Examples
     --------

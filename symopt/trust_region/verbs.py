@@ -82,6 +82,8 @@ def solve(
     ----------
     hessian, gradient
         G and g. G is symmetric: an array, a SymPy matrix, a sparse matrix or a `LinearOperator`.
+    radius
+        A positive number.
     on_sphere
         Whether the constraint is ``|s| = radius``.
     metric
@@ -93,6 +95,19 @@ def solve(
         "dense" factors G. "lanczos" and "merit" only multiply by it; the latter is the method of
         Lucidi, Palagi and Roma. "auto" is "dense" for arrays that can be factored within the time
         limit, and "lanczos" otherwise.
+    time_limit, seed
+        As for `symopt.minimize`.
+
+    Returns
+    -------
+    Solution
+        The point, its value and multiplier; with `certify`, also the status, bounds and
+        certificate.
+
+    References
+    ----------
+    .. [1] Lucidi, Palagi and Roma, "On some properties of quadratic programs with a convex
+       quadratic constraint" (1998), for the method "merit".
 
     Examples
     --------
@@ -153,8 +168,25 @@ def two_ball(
 ) -> TwoBallSolution:
     """Minimize ``g's + s'Gs/2`` with ``|s| <= radius`` and ``|As + b| <= theta``.
 
-    By default this seeks the global minimizer, which only `certify` proves. With
-    ``method="martinez"`` it is Martínez's Algorithm 4.1, which promises only stationarity.
+    Parameters
+    ----------
+    hessian, gradient, radius, certify, digits, time_limit, seed
+        As for `solve`.
+    A, b, theta
+        The matrix, the vector and the bound of the second constraint.
+    method
+        "auto" seeks the global minimizer, which only `certify` proves. "martinez" is Algorithm 4.1,
+        which promises only stationarity.
+
+    Returns
+    -------
+    TwoBallSolution
+        The point, its value and two multipliers; with `certify`, also the status, bounds and
+        certificate.
+
+    References
+    ----------
+    .. [1] Martínez, "Local minimizers of a quadratic function with a spherical constraint" (1989).
 
     Examples
     --------

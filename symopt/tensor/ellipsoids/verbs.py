@@ -81,6 +81,15 @@ def maximize_on_ellipsoids(
     time_limit
         In seconds, or None. When it passes, the best point so far is returned.
 
+    Returns
+    -------
+    EllipsoidMaximum
+        The best point found, its value, and the points that tie with it.
+
+    References
+    ----------
+    .. [1] Chen, He, Li and Zhang, "Maximum block improvement and polynomial optimization" (2012).
+
     Examples
     --------
     >>> best = maximize_on_ellipsoids("x**3 + x*y + y", [[[1, 0], [0, 0]], [[0, 0], [0, 4]]])

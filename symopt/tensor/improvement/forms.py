@@ -29,8 +29,27 @@ def maximize_form(
 ) -> FormAscent:
     """Ascend F(x, ..., x), for a symmetric tensor, to a KKT point on |x| = 1 or x'Mx = 1.
 
-    MBI solves the multilinear relaxation, and Algorithm KKT merges its vectors. `start` is one
-    vector and `metric` is M; the other options are those of `maximize_multilinear`.
+    MBI solves the multilinear relaxation, and Algorithm KKT merges its vectors.
+
+    Parameters
+    ----------
+    tensor
+        The symmetric array of F.
+    start
+        One vector; by default a random one.
+    metric
+        The positive definite M; by default the identity.
+    method, seed, tolerance, max_iterations, time_limit
+        As for `maximize_multilinear`.
+
+    Returns
+    -------
+    FormAscent
+        The last vector `x`, with its value and the trace.
+
+    References
+    ----------
+    .. [1] Chen, He, Li and Zhang, "Maximum block improvement and polynomial optimization" (2012).
 
     Examples
     --------

@@ -25,8 +25,27 @@ def maximize_blocks(
 ) -> BlockAscent:
     """Maximize ``objective(*blocks)`` over a product of sets, from a feasible `start`.
 
-    ``solvers[i](*blocks)`` returns the best block i with the others fixed. Blocks are read-only
-    arrays of any shape. The run ends when no block gains more than the absolute `tolerance`.
+    Parameters
+    ----------
+    objective
+        A function of all the blocks, which are read-only arrays of any shape.
+    solvers
+        ``solvers[i](*blocks)`` returns the best block i with the others fixed.
+    start
+        The first value of each block.
+    tolerance
+        The run ends when no block gains more than this absolute amount.
+    max_iterations, time_limit
+        It also ends, unconverged, after this many steps or seconds.
+
+    Returns
+    -------
+    BlockAscent
+        The last blocks, as `factors`, with their value and the trace.
+
+    References
+    ----------
+    .. [1] Chen, He, Li and Zhang, "Maximum block improvement and polynomial optimization" (2012).
 
     Examples
     --------

@@ -38,8 +38,26 @@ def maximize_mixed(
 ) -> BlockAscent:
     """Ascend F(x, ..., x, y, ..., y, ...) over unit vectors, each repeated by its degree.
 
-    The tensor is symmetric within each group of axes. "direct" runs MBI on x, y, ...;
-    "relaxation" runs it on all axes and merges; "auto" is direct if no degree exceeds 2.
+    Parameters
+    ----------
+    tensor
+        The array of F, which is symmetric within each group of axes.
+    degrees
+        The number of axes in each group.
+    method
+        "direct" runs MBI on x, y, ...; "relaxation" runs it on all axes and merges; "auto" is
+        direct if no degree exceeds 2.
+    start, metrics, seed, tolerance, max_iterations, time_limit
+        As for `maximize_multilinear`, with one start and one metric for each group.
+
+    Returns
+    -------
+    BlockAscent
+        The last x, y, ..., as `factors`, with their value and the trace.
+
+    References
+    ----------
+    .. [1] Chen, He, Li and Zhang, "Maximum block improvement and polynomial optimization" (2012).
 
     Examples
     --------

@@ -38,8 +38,27 @@ def maximize_multilinear(
 ) -> BlockAscent:
     """Ascend F(x1, ..., xd) over unit vectors, from one start, to a stationary point.
 
-    The method "mbi" moves one vector at a time, and "paired" two. `metrics` holds for each axis
-    None or a positive definite M, for x'Mx = 1. `tolerance` is relative to the tensor's norm.
+    Parameters
+    ----------
+    tensor
+        The array of F, with an axis for each vector.
+    method
+        "mbi", maximum block improvement, moves one vector at a time, and "paired" two.
+    start, seed
+        A vector for each axis; by default random ones, from this seed.
+    metrics
+        For each axis None, or a positive definite M for x'Mx = 1.
+    tolerance, max_iterations, time_limit
+        As for `maximize_blocks`, but `tolerance` is relative to the tensor's norm.
+
+    Returns
+    -------
+    BlockAscent
+        The last vectors, as `factors`, with their value and the trace.
+
+    References
+    ----------
+    .. [1] Chen, He, Li and Zhang, "Maximum block improvement and polynomial optimization" (2012).
 
     Examples
     --------

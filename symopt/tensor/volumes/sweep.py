@@ -78,15 +78,41 @@ def peaks(
 ) -> Peaks:
     """The strict local maxima on the unit sphere of each form in a volume, found numerically.
 
-    `tensors` is an array or memory map whose last axes hold a form in three variables of
-    `degree` 4, 6 or 8. By `basis`, they hold a full symmetric "tensor", its distinct "entries",
-    the coefficients of the "monomials", or real spherical harmonics: "descoteaux07" or
-    "tournier07", each also with the suffix "_legacy".
+    Parameters
+    ----------
+    tensors
+        An array or memory map whose last axes hold a form in three variables.
+    degree
+        4, 6 or 8.
+    basis
+        What those axes hold: a full symmetric "tensor", its distinct "entries", the coefficients of
+        the "monomials", or real spherical harmonics: "descoteaux07" or "tournier07", each also with
+        the suffix "_legacy".
+    max_peaks
+        The width of the result, at most 100; the highest peaks are kept. By default it is as wide
+        as the fullest voxel needs.
+    time_limit
+        Seconds, or None.
+    n_jobs, progress
+        As for `minimize_many`.
 
-    The result is as wide as the fullest voxel needs, or exactly `max_peaks` wide (at most 100),
-    keeping the highest. Zero, isotropic, masked and non-finite voxels have no peaks.
-    `UndecidedError` is raised after `time_limit` seconds. `n_jobs` and `progress` are those of
-    `minimize_many`.
+    Returns
+    -------
+    Peaks
+        Each voxel's `values` and `directions`. Zero, isotropic, masked and non-finite voxels have
+        no peaks.
+
+    Raises
+    ------
+    UndecidedError
+        If time runs out.
+
+    Examples
+    --------
+    >>> form = np.zeros((3, 3, 3, 3))
+    >>> form[0, 0, 0, 0], form[1, 1, 1, 1] = 2, 1  # 2x^4 + y^4
+    >>> peaks([form]).values.round(9).tolist()
+    [[2.0, 1.0]]
     """
     max_peaks = None if max_peaks is None else read_whole(max_peaks, "max_peaks", 1, _MOST_PEAKS)
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):

@@ -54,7 +54,30 @@ def escape_step(
 ) -> Escape | None:
     """Improve on a KKT point of the ball, or return None if it is global to working accuracy.
 
-    `direction` is a z with ``z'(G + μI)z < 0``; by default Lanczos finds one.
+    Parameters
+    ----------
+    hessian, gradient, radius, time_limit, seed
+        As for `solve`.
+    point
+        The KKT point.
+    direction
+        A z with ``z'(G + μI)z < 0``; by default Lanczos finds one.
+
+    Returns
+    -------
+    Escape or None
+        A lower feasible point, with the decrease and the case that gave it.
+
+    References
+    ----------
+    .. [1] Lucidi, Palagi and Roma, "On some properties of quadratic programs with a convex
+       quadratic constraint" (1998).
+
+    Examples
+    --------
+    >>> step = escape_step([[-2]], [1], 1, [1])
+    >>> step.x.tolist(), step.decrease, step.case
+    ([-1.0], 2.0, 'a')
     """
     context = Context.start(time_limit=time_limit, seed=seed)
     problem = Subproblem.read(hessian, gradient, radius)

@@ -125,6 +125,29 @@ def merit_function(
     """The exact merit function of the ball. By default ε is about half its bound (13).
 
     For a sparse or operator Hessian the bound rests on a Lanczos overestimate of its norm.
+
+    Parameters
+    ----------
+    hessian, gradient, radius
+        As for `solve`.
+    epsilon
+        The penalty parameter ε, which must be positive and under the bound.
+
+    Returns
+    -------
+    MeritFunction
+        P. Call it for its value at a point.
+
+    References
+    ----------
+    .. [1] Lucidi, Palagi and Roma, "On some properties of quadratic programs with a convex
+       quadratic constraint" (1998).
+
+    Examples
+    --------
+    >>> merit = merit_function([[-2]], [1], 1)
+    >>> round(merit([-1]), 9)  # at a KKT point, P equals the quadratic
+    -2.0
     """
     problem = Subproblem.read(hessian, gradient, radius)
     g = problem.gradient
@@ -158,7 +181,30 @@ class SecondOrderCondition(Frozen):
 def second_order_condition(
     hessian: Any, gradient: Any, radius: Any, point: Any, *, epsilon: Any = None
 ) -> SecondOrderCondition:
-    """Test a KKT point of a nonconvex problem by Proposition 5.1, which every minimizer passes."""
+    """Test a KKT point of a nonconvex problem by Proposition 5.1, which every minimizer passes.
+
+    Parameters
+    ----------
+    hessian, gradient, radius, epsilon
+        As for `merit_function`, with a dense Hessian.
+    point
+        The KKT point.
+
+    Returns
+    -------
+    SecondOrderCondition
+        The matrix, its least eigenvalue, and whether the condition `holds` to rounding.
+
+    References
+    ----------
+    .. [1] Lucidi, Palagi and Roma, "On some properties of quadratic programs with a convex
+       quadratic constraint" (1998).
+
+    Examples
+    --------
+    >>> second_order_condition([[-2, 0], [0, 1]], [1, 0], 1, [-1, 0]).holds
+    True
+    """
     merit = merit_function(hessian, gradient, radius, epsilon=epsilon)
     problem = merit.problem
     if not problem.is_dense:

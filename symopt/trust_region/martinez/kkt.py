@@ -169,9 +169,27 @@ def kkt_points(
 ) -> KKTPoints:
     """All KKT points of ``g's + s'Gs/2`` on ``s'Ms <= radius**2``, or on its boundary.
 
-    The list and the kinds are proved for rational data, or `UndecidedError` is raised. So
-    `certify`, which is here to match `solve`, changes nothing. There is no certificate file.
+    The list and the kinds are proved for rational data, or `UndecidedError` is raised. There is no
+    certificate file.
 
+    Parameters
+    ----------
+    hessian, gradient, radius, on_sphere, metric, time_limit
+        As for `solve`.
+    certify
+        Changes nothing; it is here to match `solve`.
+
+    Returns
+    -------
+    KKTPoints
+        The points with their kinds, the global minimizers first.
+
+    References
+    ----------
+    .. [1] Martínez, "Local minimizers of a quadratic function with a spherical constraint" (1989).
+
+    Examples
+    --------
     >>> print(kkt_points([[-2]], [1], 1))
     global_min at (-1): value -2, mu = 3
     local_min at (1): value 0, mu = 1

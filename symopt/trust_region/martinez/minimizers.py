@@ -163,11 +163,28 @@ def local_nonglobal(
 ) -> LocalMinimizer | None:
     """The one local minimizer of ``g's + s'Gs/2`` that is not global, or None if there is none.
 
-    The feasible set is ``s'Ms <= radius**2``, or its boundary. The data must be rational, a float
-    meaning its shortest decimal; existence is then proved, or `UndecidedError` is raised.
-    With ``exact=False``, Algorithm 3.1 answers alone, in floats, unless `certify` asks for the
-    proof. A local minimizer bounds nothing, so it has no certificate file.
+    The data must be rational, a float meaning its shortest decimal; existence is then proved, or
+    `UndecidedError` is raised. A local minimizer bounds nothing, so it has no certificate file.
 
+    Parameters
+    ----------
+    hessian, gradient, radius, on_sphere, metric, time_limit
+        As for `solve`.
+    exact, certify
+        With ``exact=False``, Algorithm 3.1 answers alone, in floats, unless `certify` asks for the
+        proof.
+
+    Returns
+    -------
+    LocalMinimizer or None
+        The point in floats, with its value and multiplier.
+
+    References
+    ----------
+    .. [1] Martínez, "Local minimizers of a quadratic function with a spherical constraint" (1989).
+
+    Examples
+    --------
     >>> found = local_nonglobal([[-2, 0], [0, 1]], [1, 0], 1)
     >>> found.x.tolist(), found.multiplier
     ([1.0, 0.0], 1.0)
@@ -206,6 +223,22 @@ def local_nonglobal_verdict(
 ) -> LocalNonglobalVerdict:
     """Whether `local_nonglobal` has a point to return, with the exact μ and the sign of φ′.
 
+    Parameters
+    ----------
+    hessian, gradient, radius, on_sphere, metric, time_limit
+        As for `local_nonglobal`.
+
+    Returns
+    -------
+    LocalNonglobalVerdict
+        Whether the point exists, and the `reason`. `holds` is None if time ran out.
+
+    References
+    ----------
+    .. [1] Martínez, "Local minimizers of a quadratic function with a spherical constraint" (1989).
+
+    Examples
+    --------
     >>> verdict = local_nonglobal_verdict([[-2, 0], [0, -1]], [1, 0], 1)
     >>> verdict.holds, verdict.reason, verdict.multiplier, verdict.slope
     (False, 'endpoint', 1, 1)

@@ -103,6 +103,25 @@ def secular_function(
 ) -> SecularFunction:
     """Martínez's φ. The time limit holds for this call, and for each exact answer.
 
+    Parameters
+    ----------
+    hessian, gradient, metric
+        As for `solve`.
+    time_limit
+        Seconds, or None.
+
+    Returns
+    -------
+    SecularFunction
+        φ(μ), the squared length of ``(G + μM)⁺g``. Call it with floats, or with SymPy numbers or
+        symbols for an exact answer.
+
+    References
+    ----------
+    .. [1] Martínez, "Local minimizers of a quadratic function with a spherical constraint" (1989).
+
+    Examples
+    --------
     >>> phi = secular_function([[-2, 0], [0, 1]], [1, 0])
     >>> phi(1.5), phi.derivative(sympy.Symbol("mu")), phi.exact_poles()
     (4.0, -2/(mu - 2)**3, (2,))

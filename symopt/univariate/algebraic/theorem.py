@@ -165,6 +165,16 @@ def lukacs(
     variables, time_limit
         As for `minimize`.
 
+    Returns
+    -------
+    LukacsVerdict
+        Whether p ≥ 0 `holds`, with the certificate or the counterexample.
+
+    References
+    ----------
+    .. [1] De Klerk, Elabwabi and den Hertog, "Optimization of univariate functions on bounded
+       intervals by interpolation and semidefinite programming" (2006), Theorem 3.1.
+
     Examples
     --------
     >>> verdict = lukacs("x - x^3", (0, 1))

@@ -66,6 +66,18 @@ def minimize_interpolant(
         Such as "SCS" or "CLARABEL", in place of symopt's own interior-point method.
     derivative
         f' in any of the forms of f, for "hermite". Only a callable f needs it.
+    variables, time_limit
+        As for `symopt.minimize`.
+
+    Returns
+    -------
+    InterpolantOptimum
+        The minimum and the minimizers, in floats, with the interpolant.
+
+    References
+    ----------
+    .. [1] De Klerk, Elabwabi and den Hertog, "Optimization of univariate functions on bounded
+       intervals by interpolation and semidefinite programming" (2006).
 
     Examples
     --------
@@ -90,8 +102,20 @@ def maximize_interpolant(
     variables: Any = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> InterpolantOptimum:
-    """The global maximum of the interpolant. The arguments are those of `minimize_interpolant`.
+    """The global maximum of the interpolant of f at the Chebyshev nodes of an interval.
 
+    Parameters
+    ----------
+    f, interval, degree, kind, method, solver, derivative, variables, time_limit
+        As for `minimize_interpolant`.
+
+    Returns
+    -------
+    InterpolantOptimum
+        The maximum and the maximizers, in floats, with the interpolant.
+
+    Examples
+    --------
     >>> round(maximize_interpolant(lambda x: x * np.sin(x), (0, 10)).value, 9)
     7.916727372
     """
