@@ -116,6 +116,12 @@ def compose(p: Terms, images: Sequence[Terms]) -> Terms:
     return levels[0].get((), {})
 
 
+def is_whole_shift(p: Terms, index: int) -> bool:
+    """Whether p is that variable plus an integer."""
+    rest = add(p, variable(index), -1)
+    return all(not m and c.denominator == 1 for m, c in rest.items())
+
+
 def derivative(p: Terms, index: int) -> Terms:
     spend_on_product(p, {})
     result: Terms = {}

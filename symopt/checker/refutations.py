@@ -25,6 +25,7 @@ from .polynomials import (
     compose,
     constant,
     enclose,
+    is_whole_shift,
     multiply,
     product,
     rational,
@@ -194,7 +195,8 @@ def _substitute(system: System, proof: Any) -> None:
     new = read_polynomials(proof["new"], system.count, "the new variables", system.count)
     restored = all(compose(p, new) == variable(i) for i, p in enumerate(old))
     require(restored, "a substitution is not undone by its inverse")
-    refute(system.substituted(old), proof["then"])
+    whole = tuple(i for i in system.integers if is_whole_shift(new[i], i))
+    refute(System(system.count, system.substituted(old).conditions, whole), proof["then"])
 
 
 def _interval(system: System, proof: Any) -> None:

@@ -27,11 +27,11 @@ from .polynomials import (
     dot,
     enclose,
     evaluate,
+    is_whole_shift,
     multiply,
     rational,
     scale,
     sign,
-    variable,
 )
 from .refutations import renumber
 from .roots import Root
@@ -160,7 +160,7 @@ class Image:
         return self.inner.sign_of(compose(p, self.old))
 
     def is_integer(self, index: int) -> bool:
-        return self.old[index] == variable(index) and self.inner.is_integer(index)
+        return is_whole_shift(self.old[index], index) and self.inner.is_integer(index)
 
 
 @dataclass(frozen=True)

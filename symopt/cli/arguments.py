@@ -180,6 +180,8 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--digits", type=_integer(1), default=8, metavar="N", help="digits to prove (default: 8)")
     add("--method", type=_text, default="auto", metavar="NAME", help="(default: auto)")
+    hint = 'a point to search from, such as "x = 1, y = 2"; may be repeated'
+    add("--start", action="append", default=[], type=_text, metavar="POINT", help=hint)
     add("--exact", action="store_true", help="also give the optimum as an algebraic number")
     proof = parser.add_mutually_exclusive_group().add_argument
     proof("--no-certify", dest="certify", action="store_false", help="search only; prove nothing")

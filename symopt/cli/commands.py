@@ -36,6 +36,7 @@ def _optimize(options: Namespace) -> Outcome:
         objective,
         constraints,
         variables=options.variables,
+        start=list(map(read_coordinates, options.start)),
         digits=options.digits,
         certify=options.certify,
         method=options.method,

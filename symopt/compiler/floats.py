@@ -95,6 +95,12 @@ def _to_floats(coefficients: Sequence[Any]) -> Array:
     return np.array([c if isinstance(c, float) else to_float(c) for c in coefficients], float)
 
 
+def _sparse(values: Array, places: tuple[Indices, Indices], shape: tuple[int, int]) -> Any:
+    from scipy.sparse import csr_array
+
+    return csr_array((values, places), shape=shape)
+
+
 def _distinct_rows(table: Indices, base: int) -> tuple[Indices, Indices]:
     """The distinct rows of a table of numbers below `base`, and where each row went."""
     keys, span = np.zeros(len(table), np.int64), 1
@@ -127,9 +133,7 @@ class _Evaluator:
             self.matrix = np.zeros(shape)
             self.matrix[entries.rows, columns] = entries.weights
         else:
-            from scipy.sparse import csr_array
-
-            self.matrix = csr_array((entries.weights, (entries.rows, columns)), shape=shape)
+            self.matrix = _sparse(entries.weights, (entries.rows, columns), shape)
 
     @np.errstate(all="ignore")  # a search may stray far; it sees the infinities for itself
     def __call__(self, x: Array) -> Array:
@@ -198,6 +202,13 @@ class FloatPolynomial:
     def hessian(self, x: ArrayLike) -> Array:
         """The Hessians, of shape (..., count, count), exactly symmetric."""
         return self._symmetric(self._hessian(_points(x, self.count)))
+
+    def sparse_hessian(self, x: ArrayLike) -> Any:
+        """The Hessian at one point, as a SciPy sparse array."""
+        upper, (rows, columns) = self._hessian(_points(x, self.count)), self._pattern
+        off = rows != columns
+        places = np.append(rows, columns[off]), np.append(columns, rows[off])
+        return _sparse(np.append(upper, upper[off]), places, (self.count, self.count))
 
     def derivatives(self, x: ArrayLike) -> tuple[Any, Array, Array]:
         """The value, gradient and Hessian, for less than the three cost apart."""
@@ -295,6 +306,18 @@ class FloatMap:
         """The gradients, of shape (..., k, count)."""
         flat = self._jacobian(_points(x, self.count))
         return flat.reshape(*flat.shape[:-1], len(self), self.count)
+
+    def sparse_jacobian(self, x: ArrayLike) -> Any:
+        """The gradients at one point, as the rows of a SciPy sparse array."""
+        slopes, places = self._slopes
+        return _sparse(slopes(_points(x, self.count)), places, (len(self), self.count))
+
+    @cached_property
+    def _slopes(self) -> tuple[_Evaluator, tuple[Indices, Indices]]:
+        first = self._entries.derivative(self.count)
+        positions, rows = np.unique(first.rows, return_inverse=True)
+        nonzero = _Entries(rows, first.weights, first.variables, first.exponents)
+        return _Evaluator(nonzero, self.count, len(positions)), np.divmod(positions, self.count)
 
     @cached_property
     def _entries(self) -> _Entries:

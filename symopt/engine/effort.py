@@ -9,6 +9,7 @@ ELLIPSOID = 0.0015
 REDUCTION = 0.002  # methods that do not mind a problem's scale come before it, and the others after
 BOX_BOUND = 0.003
 FIRST_SEARCH = 0.004
+RECENTRING = 0.02  # after the first look for a curve, in a small problem
 BRANCHING = 0.25  # after the relaxations that may make it needless
 
 # Within one order of relaxation, as multiples of its cost.

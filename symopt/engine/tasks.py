@@ -60,6 +60,7 @@ class Task:
     starts: tuple[Point, ...] = ()
     elementary: OnInterval | None = None
     is_scaled: bool = False  # its variables have been brought to the order of 1
+    is_centred: bool = False  # and that about a minimizer, so that a search needs no scaling
 
     @classmethod
     def of(cls, system: System, objective: Terms | Objective, free: int | None = None) -> "Task":

@@ -1,8 +1,9 @@
 """Local search in floats, and refinement of its points to many digits."""
 
-from symopt.local.minimizers import NOISE_BITS, Minimizer, polish
-from symopt.local.multistart import FAR, SAME_POINT, descend, scatter
+from symopt.local.minimizers import NOISE_BITS, Minimizer, polish, unrefined
+from symopt.local.multistart import FAR, SAME_POINT, CutShort, descend, scatter
 from symopt.local.normalization import normalizing_scaling
+from symopt.local.pursuit import pursue
 from symopt.local.ranges import Range, feasible_ranges, stated_ranges
 from symopt.local.refinement import Refiner
 from symopt.local.scaled_problem import ScaledProblem
@@ -21,6 +22,7 @@ __all__ = [
     "NOISE_BITS",
     "SAME_POINT",
     "AffineScaling",
+    "CutShort",
     "Minimizer",
     "Range",
     "Refiner",
@@ -34,8 +36,10 @@ __all__ = [
     "natural_scaling",
     "normalizing_scaling",
     "polish",
+    "pursue",
     "scatter",
     "search_scalings",
     "shrunk_to_points",
     "stated_ranges",
+    "unrefined",
 ]

@@ -26,9 +26,17 @@ class FixedPointMap:
         self._factors = np.array(padded, dtype=np.int64).reshape(-1, width).T
         self._owners = np.repeat(np.arange(self._size), [len(p) for p in polynomials])
         self._coefficients = to_fixed([c for p in polynomials for c in p.values()], bits)
+        # The Jacobian's nonzero entries, and a last column that takes the padding.
+        flat = self._owners * (count + 1) + self._factors
+        positions, slots = np.unique(flat, return_inverse=True)
+        self._slots, self._is_entry = slots.reshape(flat.shape), positions % (count + 1) < count
+        self.rows, self.columns = np.divmod(positions[self._is_entry], count + 1)
+
+    def __len__(self) -> int:
+        return self._size
 
     def __call__(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The values, and the Jacobian."""
+        """The values, and the Jacobian's entries in `rows` and `columns`."""
         bits = self._bits
         factors = np.append(point, np.array([1 << bits], dtype=object))[self._factors]
         before = [self._coefficients]
@@ -36,12 +44,28 @@ class FixedPointMap:
             before.append(before[-1] * factor >> bits)
         values = np.zeros(self._size, dtype=object)
         np.add.at(values, self._owners, before.pop())
-        jacobian, after = np.zeros((self._size, self._count + 1), dtype=object), None
-        for index, factor in zip(self._factors[::-1], factors[::-1]):
+        jacobian, after = np.zeros(len(self._is_entry), dtype=object), None
+        for index, factor in zip(self._slots[::-1], factors[::-1]):
             others = before.pop() if after is None else before.pop() * after >> bits
-            np.add.at(jacobian, (self._owners, index), others)
+            np.add.at(jacobian, index, others)
             after = factor if after is None else after * factor >> bits
-        return values, jacobian[:, :-1]
+        return values, jacobian[self._is_entry]
+
+    def dense(self, entries: np.ndarray) -> np.ndarray:
+        matrix = np.zeros((self._size, self._count), dtype=object)
+        matrix[self.rows, self.columns] = entries
+        return matrix
+
+    def row_sums(self, entries: np.ndarray) -> np.ndarray:
+        sums = np.zeros(self._size, dtype=object)
+        np.add.at(sums, self.rows, entries)
+        return sums
+
+    def combination(self, entries: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Of the Jacobian's rows, in the product of the two units."""
+        sums = np.zeros(self._count, dtype=object)
+        np.add.at(sums, self.columns, entries * weights[self.rows])
+        return sums
 
     def majorants(self, point: np.ndarray) -> np.ndarray:
         """Upper bounds on the sums of the terms' absolute values, at a positive point."""

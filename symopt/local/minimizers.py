@@ -82,6 +82,15 @@ def _minimizer(
     )
 
 
+def unrefined(scaled: ScaledProblem, end: Array) -> Minimizer | None:
+    """The point at which a search stopped. None beyond a pole."""
+    y = list(map(from_float, end))
+    if (below := evaluate(scaled.bottom, y)) <= 0:
+        return None
+    value = scaled.offset + scaled.height * evaluate(scaled.top, y) / below
+    return Minimizer(tuple(scaled.scaling.outward(y)), value, 0, fmpq(0))
+
+
 def _in_closure(scaled: ScaledProblem, y: Sequence[Rational], slack: Rational | int = 0) -> bool:
     values = (evaluate(p, y) for p in scaled.conditions)
     return all(v >= -slack and (r != "=" or v <= slack) for v, r in zip(values, scaled.relations))

@@ -1,23 +1,36 @@
 """Local searches from many starts. They propose points, and claim nothing."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import linalg
 from scipy.optimize import minimize
 
-from symopt.budget import Budget
+from symopt.budget import Budget, OutOfTime
 from symopt.local.scaled_problem import Array, ScaledProblem
+from symopt.local.sparse import definite_factors, least_squares
 
 # All empirical, and relative to a scaling.
-FAR = 100_000  # a search that gets this far is taken to be leaving for infinity
+FAR = 100_000  # a search that gets this far has left its scaling, and only `pursue` goes on
 SAME_POINT = 1e-4
 _FEASIBLE, _RESTORED = 1e-7, 1e-14
 _RESTORING_STEPS = 50
 _PATIENCE = 3
 _RADII = (0.3, 1.0, 1.0, 3.0)
 _NEWTON_STEPS = 200
+_SPARSE_STEPS, _STEPS_PER_VARIABLE = 40, 4
+_LEAST_SHIFT = 1e-6  # of the Hessian's largest entry
 _STEP_LENGTHS = np.array([1.0, 3.0, 0.4, 0.1, 1e-2, 1e-3, 1e-5])
 _MAX_HESSIAN_ENTRIES = 500_000
 _EIGEN_FLOPS, _SLSQP_FLOPS = 2.0, 5.0  # empirical, for one step, times the cube of its size
+
+
+class CutShort(OutOfTime):
+    """The searches had come as far as `ends`."""
+
+    def __init__(self, ends: Array) -> None:
+        super().__init__()
+        self.ends = ends
 
 
 def scatter(count: int, size: int, rng: np.random.Generator, *, plain: bool = False) -> Array:
@@ -27,9 +40,9 @@ def scatter(count: int, size: int, rng: np.random.Generator, *, plain: bool = Fa
     return np.vstack([*simple, starts]) if plain else starts
 
 
-def _newton_batch(scaled: ScaledProblem, x: Array, budget: Budget) -> Array:
-    """Newton's method with the Hessian's eigenvalues made positive, and a line search."""
-    f, x = scaled.numerator, x.copy()
+def _newton_batch(scaled: ScaledProblem, x: Array, budget: Budget) -> None:
+    """Newton's method in place, with the Hessian's eigenvalues made positive, and a line search."""
+    f = scaled.numerator
     moving = np.arange(len(x))
     for _ in range(_NEWTON_STEPS):
         budget.before_call(_EIGEN_FLOPS * len(moving) * scaled.count**3)
@@ -52,7 +65,25 @@ def _newton_batch(scaled: ScaledProblem, x: Array, budget: Budget) -> Array:
         moving = moving[lower & (np.abs(step).max(axis=1) > 1e-10) & (reach[:, 0] < FAR)]
         if not len(moving):
             break
-    return x
+
+
+def _sparse_newton(scaled: ScaledProblem, x: Array, steps: int, budget: Budget) -> None:
+    """The same for one point, with the Hessian's diagonal raised until it is definite."""
+    f, last = scaled.numerator, 0.0
+    for _ in range(steps):
+        budget.check()
+        hessian, reach, shift = f.sparse_hessian(x), 1 + np.abs(x).max(), 0.0
+        largest = np.abs(hessian.data).max(initial=0) or 1.0
+        if not (np.isfinite(largest) and reach < FAR):
+            return
+        while (factored := definite_factors(hessian, shift)) is None:
+            shift = 4 * shift or max(last / 4, _LEAST_SHIFT * largest)
+        step, last = np.clip(factored.solve(-f.gradient(x)), -reach, reach), shift
+        trials = x + np.append(0, _STEP_LENGTHS)[:, None] * step
+        best = np.nan_to_num(f.value(trials), nan=np.inf).argmin()
+        x[:] = trials[best]
+        if not best or np.abs(step).max() < 1e-10:
+            return
 
 
 def _sequential_quadratic(scaled: ScaledProblem, start: Array, budget: Budget) -> Array:
@@ -89,7 +120,7 @@ def _sequential_quadratic(scaled: ScaledProblem, start: Array, budget: Budget) -
     return np.asarray(found.x)
 
 
-def _restored(scaled: ScaledProblem, y: Array, budget: Budget) -> Array:
+def restored(scaled: ScaledProblem, y: Array, budget: Budget) -> Array:
     """A nearby point of the feasible set, by Gauss-Newton steps on the violated conditions."""
     least, idle = np.inf, 0
     for _ in range(_RESTORING_STEPS):
@@ -100,43 +131,74 @@ def _restored(scaled: ScaledProblem, y: Array, budget: Budget) -> Array:
         least, idle = (miss, 0) if miss < 0.9 * least else (least, idle + 1)
         if not _RESTORED < miss < np.inf or idle > 4:
             break
-        jacobian = scaled.constraints.jacobian(y)[violated]
-        if not np.isfinite(jacobian).all():
-            break
-        budget.before_svd(*jacobian.shape)
-        step = np.linalg.lstsq(jacobian, values[violated], rcond=1e-10)[0]
+        if scaled.is_sparse:
+            jacobian = scaled.constraints.sparse_jacobian(y)[np.flatnonzero(violated)]
+            step = least_squares(jacobian, values[violated])
+        else:
+            jacobian = scaled.constraints.jacobian(y)[violated]
+            if not np.isfinite(jacobian).all():
+                break
+            budget.before_svd(*jacobian.shape)
+            step = np.linalg.lstsq(jacobian, values[violated], rcond=1e-10)[0]
         y = y - step / max(1.0, np.abs(step).max() / (1 + np.abs(y).max()))
     return y
 
 
-def _constrained(scaled: ScaledProblem, starts: Array, budget: Budget) -> Array:
-    ends, failures = [], 0
+def _constrained(scaled: ScaledProblem, starts: Array, budget: Budget) -> Iterator[Array]:
+    failures = 0
     for start in starts:
-        start = _restored(scaled, start, budget)
+        start = restored(scaled, start, budget)
         is_feasible = scaled.violation(start) <= _FEASIBLE
-        if is_feasible or failures < _PATIENCE:  # on an empty set, every search runs its course
-            end = _restored(scaled, _sequential_quadratic(scaled, start, budget), budget)
+        if is_feasible and not scaled.top:  # any feasible point is a minimizer
+            yield start
+        elif is_feasible or failures < _PATIENCE:  # on an empty set, every search runs its course
+            try:
+                end = restored(scaled, _sequential_quadratic(scaled, start, budget), budget)
+            except OutOfTime:
+                yield start
+                raise
             arrived = scaled.violation(end) <= _FEASIBLE
-            ends.append(end if arrived else start)  # SLSQP can stray for good
+            yield end if arrived else start  # SLSQP can stray for good
             failures += not (arrived or is_feasible)
-    return np.array(ends)
 
 
-def descend(scaled: ScaledProblem, starts: Array, budget: Budget) -> Array:
-    """The distinct, nearly feasible ends of local searches, lowest first."""
-    with np.errstate(all="ignore"):
-        if not scaled.count:
-            ends = starts[:1]
-        elif scaled.is_unconstrained:
-            size = max(1, _MAX_HESSIAN_ENTRIES // scaled.count**2)
-            batches = [starts[at : at + size] for at in range(0, len(starts), size)]
-            ends = np.vstack([_newton_batch(scaled, batch, budget) for batch in batches])
-        else:
-            ends = _constrained(scaled, starts, budget)
-        values = scaled.value(ends)
-        usable = np.isfinite(values) & (scaled.violation(ends) <= _FEASIBLE)
+def _unconstrained(scaled: ScaledProblem, starts: Array, budget: Budget) -> Iterator[Array]:
+    size = 1 if scaled.is_sparse else max(1, _MAX_HESSIAN_ENTRIES // scaled.count**2)
+    ends = starts.copy()
+    try:
+        for batch in (ends[at : at + size] for at in range(0, len(ends), size)):
+            if scaled.is_sparse:
+                _sparse_newton(scaled, batch[0], _SPARSE_STEPS, budget)
+            else:
+                _newton_batch(scaled, batch, budget)
+        if scaled.is_sparse:
+            # Along a chain, a step may put only one more variable right. The lowest goes on.
+            lowest = np.nan_to_num(scaled.value(ends), nan=np.inf).argmin()
+            _sparse_newton(scaled, ends[lowest], _STEPS_PER_VARIABLE * scaled.count, budget)
+    except OutOfTime:
+        yield from ends
+        raise
+    yield from ends
+
+
+def _distinct(scaled: ScaledProblem, points: list[Array]) -> Array:
+    ends = np.array(points).reshape(len(points), scaled.count)
+    values = scaled.value(ends)
+    usable = np.isfinite(values) & (scaled.violation(ends) <= _FEASIBLE)
     kept = np.empty((0, scaled.count))
     for y in ends[usable][np.argsort(values[usable], kind="stable")]:
         if not (np.abs(kept - y).max(axis=1, initial=0) < SAME_POINT).any():
             kept = np.vstack([kept, y])
     return kept
+
+
+def descend(scaled: ScaledProblem, starts: Array, budget: Budget) -> Array:
+    """The distinct, nearly feasible ends of local searches, lowest first. May raise `CutShort`."""
+    search = _unconstrained if scaled.is_unconstrained else _constrained
+    ends: list[Array] = []
+    with np.errstate(all="ignore"):
+        try:
+            ends.extend(search(scaled, starts, budget) if scaled.count else starts[:1])
+        except OutOfTime:
+            raise CutShort(_distinct(scaled, ends)) from None
+        return _distinct(scaled, ends)

@@ -30,7 +30,6 @@ from symopt.checker.polynomials import (
     Rational,
     Terms,
     add,
-    compose,
     degree,
     variable,
 )
@@ -169,6 +168,9 @@ def _diagonals(
 ) -> Iterator[AffineScaling]:
     """About the centre, and about a plainer point near it."""
     ones = [fmpq(1)] * parts.count
+    if not moving:
+        yield AffineScaling.diagonal(centre, ones)
+        return
     shifted = parts.under(AffineScaling.diagonal(centre, ones))
     exact = _exact_scales(shifted, moving)
     for first in (exact, ones)[: 1 + (exact != ones)]:
@@ -208,30 +210,33 @@ def _shear(parts: _Polynomials, moving: Sequence[int]) -> AffineScaling | None:
     return None if old == new else AffineScaling(old, new)
 
 
-def _then(first: AffineScaling, second: AffineScaling) -> AffineScaling:
-    old = [compose(p, second.old) for p in first.old]
-    return AffineScaling(old, [compose(p, first.new) for p in second.new])
-
-
 def normalizing_scaling(
     system: System, objective: Objective, held: set[int], budget: Budget
 ) -> AffineScaling | None:
-    """None if the variables are fine as they are. Those that are `held` stay so."""
+    """None if the variables are fine as they are. Those that are `held` stay so.
+
+    Integer variables are only shifted, by whole numbers.
+    """
     count, conditions = system.count, [p for p, _ in system.conditions]
     if objective.is_polynomial:
         parts = _Polynomials(objective.numerator, conditions, count)
     else:
         parts = _Polynomials({}, [objective.numerator, objective.denominator, *conditions], count)
-    moving = [i for i in range(count) if i not in held]
+    shifting = [i for i in range(count) if i not in held]
+    moving = [i for i in shifting if i not in system.integers]
     is_small = (
         sum(map(len, parts.every)) <= _MAX_TERMS
         and max(map(degree, parts.every), default=0) <= _MAX_DEGREE
     )
-    if not (0 < len(moving) <= _MAX_VARIABLES and is_small and parts.spread > _HARMLESS_BITS):
+    if not (0 < len(shifting) <= _MAX_VARIABLES and is_small and parts.spread > _HARMLESS_BITS):
         return None
 
+    def centre(parts: _Polynomials, objective_first: bool) -> list[Rational]:
+        exact = enumerate(_centre(parts, shifting, objective_first))
+        return [fmpq(c.round()) if i in system.integers else c for i, c in exact]
+
     def best_diagonal(parts: _Polynomials) -> tuple[AffineScaling, _Polynomials]:
-        centres = [[fmpq(0)] * count, *(_centre(parts, moving, first) for first in (True, False))]
+        centres = [[fmpq(0)] * count, *(centre(parts, first) for first in (True, False))]
         distinct = [c for k, c in enumerate(centres) if c not in centres[:k]]
         tried = [
             (s, parts.under(s)) for c in distinct for s in _diagonals(parts, c, moving, budget)
@@ -241,8 +246,8 @@ def normalizing_scaling(
         return min(even, key=lambda pair: pair[1].length)
 
     scaling, image = best_diagonal(parts)
-    if (shear := _shear(image, moving)) is not None:
-        return _then(_then(scaling, shear), best_diagonal(image.under(shear))[0])
+    if moving and (shear := _shear(image, moving)) is not None:
+        return scaling.then(shear).then(best_diagonal(image.under(shear))[0])
     is_better = (
         image.spread <= parts.spread - _HARMLESS_BITS / 2 or 3 * image.length <= 2 * parts.length
     )

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.optimize import linprog
 
-from symopt.algebra.dyadics import from_float, normalized
+from symopt.algebra.dyadics import from_float, normalized, to_float
+from symopt.algebra.substitution import gradient
 from symopt.budget import Budget
-from symopt.checker.polynomials import Rational, Terms, degree, scale
+from symopt.checker.polynomials import Rational, Terms, degree, evaluate, scale
 from symopt.checker.refutations import System
 from symopt.compiler import dense_tensor
 
@@ -20,13 +21,19 @@ def _ellipsoid(p: Terms, budget: Budget) -> dict[int, Range]:
     place = {i: k for k, i in enumerate(used)}
     p = {tuple(place[i] for i in m): c for m, c in normalized(p).items()}
     matrix, linear = -dense_tensor(p, len(used), 2), dense_tensor(p, len(used), 1)
-    values = np.linalg.eigvalsh(matrix)
-    if not values[0] > 1e-12 * abs(values[-1]):
+    if not (np.diag(matrix) > 0).all():
         return {}
-    inverse = np.linalg.inv(matrix)
-    centre = inverse @ linear / 2
-    radii = np.sqrt(np.diag(inverse) * max(float(p.get((), 0)) + float(linear @ centre) / 2, 0.0))
-    return {i: (from_float(c - r), from_float(c + r)) for i, c, r in zip(used, centre, radii)}
+    units = np.outer(*[np.diag(matrix) ** -0.5] * 2)
+    if not np.linalg.eigvalsh(matrix * units)[0] > 1e-12:
+        return {}
+    inverse = np.linalg.inv(matrix * units) * units
+    # Far from the origin, floats miss the centre, and the value there cancels in them.
+    centre = list(map(from_float, inverse @ linear / 2))
+    if linear.any():
+        slope = [to_float(evaluate(q, centre)) for q in gradient(p, len(used))]
+        centre = [c + from_float(d) for c, d in zip(centre, inverse @ slope / 2)]
+    radii = map(from_float, np.sqrt(np.diag(inverse) * max(to_float(evaluate(p, centre)), 0.0)))
+    return {i: (c - r, c + r) for i, c, r in zip(used, centre, radii)}
 
 
 def stated_ranges(system: System) -> list[Range]:

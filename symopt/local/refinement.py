@@ -1,18 +1,23 @@
 """Newton's method on the optimality conditions: residuals in integers, steps in floats."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 from flint import fmpz_mat
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU
 
 from symopt.algebra.dyadics import from_float
 from symopt.budget import Budget
-from symopt.checker.polynomials import Rational
+from symopt.checker.polynomials import Rational, accumulate, add
+from symopt.compiler import FloatPolynomial
 from symopt.local.fixed_point import FixedPointMap, from_fixed, to_fixed
 from symopt.local.scaled_problem import Array, ScaledProblem
+from symopt.local.sparse import factors, least_singular_value, least_squares
 
 _GUARD_BITS = 24
 _SINGULAR = 1e-13  # of the largest singular value: floats know nothing below it
@@ -55,6 +60,34 @@ class Refiner:
         jacobian = scaled.constraints.jacobian(y)[active]
         return np.block([[hessian, -jacobian.T], [-jacobian, np.zeros((len(active),) * 2)]])
 
+    def _sparse_inverse(self, z: Array, active: list[int]) -> SuperLU | None:
+        """The same matrix in factors, if it is large and far from singular."""
+        scaled, y = self.scaled, z[: self.scaled.count]
+        if not scaled.is_sparse:
+            return None
+        lagrangian = add(scaled.top, scaled.bottom, -from_float(float(scaled.value(y))))
+        for k, weight in zip(active, z[scaled.count :]):
+            accumulate(lagrangian, scaled.conditions[k], -from_float(weight))
+        matrix = FloatPolynomial(lagrangian, scaled.count).sparse_hessian(y)
+        if active:
+            jacobian = scaled.constraints.sparse_jacobian(y)[active]
+            matrix = sparse.bmat([[matrix, -jacobian.T], [-jacobian, None]])
+        with suppress(np.linalg.LinAlgError):
+            factored = factors(matrix)
+            if least_singular_value(factored) > _SINGULAR * abs(matrix).max():
+                return factored
+        return None
+
+    def _solver(
+        self, z: Array, active: list[int], free: list[int]
+    ) -> Callable[[Array], Array] | None:
+        if len(free) == len(z) and (factored := self._sparse_inverse(z, active)) is not None:
+            return lambda right: np.asarray(factored.solve(right))
+        self._budget.before_svd(len(z), len(free))
+        matrix = self._matrix(z[: self.scaled.count], active, z[self.scaled.count :])
+        is_finite = np.isfinite(matrix).all()
+        return np.linalg.pinv(matrix[:, free], _SINGULAR).dot if is_finite else None
+
     def _residual(self, z: np.ndarray, active: list[int]) -> np.ndarray | None:
         count, places = self.scaled.count, self._places
         if self._last is None or self._last[0] is not z:  # a step and its judge both ask
@@ -63,24 +96,20 @@ class Refiner:
         if values[1] <= 0:
             return None
         rows = [2 + k for k in active]
-        slope = jacobian[0] - jacobian[1] * values[0] // values[1]
-        if active:
-            slope = slope - (z[count:] @ jacobian[rows] >> places)
+        weights = np.zeros(len(values), dtype=object)
+        weights[:2], weights[rows] = (1 << places, -(values[0] << places) // values[1]), -z[count:]
+        slope = self._map.combination(jacobian, weights) >> places
         return np.concatenate([slope, -values[rows]])
 
     def _float_steps(self, z: Integers, active: list[int], free: list[int]) -> Iterator[Integers]:
         """Steps that gain the digits of a float each, while the Jacobian is far from singular."""
-        count, last, inverse = self.scaled.count, 0, None
+        last, inverse = 0, None
         while (residual := self._residual(z, active)) is not None and _size(residual) > _GUARD_BITS:
             size = _size(residual)
             if inverse is None or size > last - 20:
-                floats = self._floats(z)
-                matrix = self._matrix(floats[:count], active, floats[count:])
-                if not np.isfinite(matrix).all():
+                if (inverse := self._solver(self._floats(z), active, free)) is None:
                     return
-                self._budget.before_svd(len(matrix), len(free))
-                inverse = np.linalg.pinv(matrix[:, free], _SINGULAR)
-            step, last = inverse @ np.array([v / (1 << size) for v in residual]), size
+            step, last = inverse(np.array([v / (1 << size) for v in residual])), size
             z = z.copy()
             z[free] -= np.array([int(s * 2.0**60) << size >> 60 for s in step], dtype=object)
             yield z
@@ -137,14 +166,15 @@ class Refiner:
         """
         scaled, places, active = self.scaled, self._places, list(active)
         count, y = scaled.count, np.array(start, dtype=float)
-        slope, normals = (
-            scaled.gradient(y) * scaled.denominator.value(y),
-            scaled.constraints.jacobian(y),
-        )
+        slope = scaled.gradient(y) * scaled.denominator.value(y)
         if not np.isfinite(slope).all():
             return None
-        self._budget.before_svd(count, len(active))
-        weights = np.linalg.lstsq(normals[active].T, slope, rcond=1e-10)[0]
+        if scaled.is_sparse and active:
+            weights = least_squares(scaled.constraints.sparse_jacobian(y)[active].T, slope)
+        else:
+            self._budget.before_svd(count, len(active))
+            normals = scaled.constraints.jacobian(y)[active]
+            weights = np.linalg.lstsq(normals.T, slope, rcond=1e-10)[0]
         z = to_fixed([*start, *map(from_float, weights)], places)
         free = [i for i in range(len(z)) if i not in pinned]
         found = self._follow(self._float_steps(z, active, free), z, active, 12 + places // 16)
@@ -157,8 +187,11 @@ class Refiner:
             return None
         z, size = found
         floats = self._floats(z)
-        self._budget.before_svd(len(z), len(z))
-        flat = _flat_directions(self._matrix(floats[:count], active, floats[count:]), count)
+        if is_regular and self._sparse_inverse(floats, active) is not None:
+            flat = np.empty((0, count))
+        else:
+            self._budget.before_svd(len(z), len(z))
+            flat = _flat_directions(self._matrix(floats[:count], active, floats[count:]), count)
         # A residual of 2**-k puts a degenerate point only within a root of that.
         bits = self.bits if is_regular else min(self.bits, places - size) // 3
         return Stationary(from_fixed(z[:count], places), bits, tuple(active), floats[count:], flat)

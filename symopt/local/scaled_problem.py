@@ -10,26 +10,30 @@ from numpy.typing import NDArray
 from symopt.algebra.dyadics import magnitude, normalized
 from symopt.algebra.objectives import Objective
 from symopt.algebra.rings import from_terms, ring_of, to_terms
+from symopt.algebra.substitution import support
 from symopt.checker.polynomials import Rational, Terms, degree, product, scale
-from symopt.checker.refutations import System
+from symopt.checker.refutations import System, renumber
 from symopt.compiler import FloatMap, FloatPolynomial
 from symopt.local.scaling import AffineScaling
+from symopt.local.sparse import is_sparse
 
 Array = NDArray[np.float64]
 
 
-def _simplified(p: Terms, relation: str, count: int) -> Terms:
+def _simplified(p: Terms, relation: str) -> Terms:
     """The same condition with the least powers of its factors: a higher one flattens it."""
     if degree(p) < (2 if relation == "=" else 3):
         return p
-    used = len({i for m in p for i in m})
-    if degree(p) == 2 and 2 * len(p) < used * (used + 1):  # too few terms for a square
+    used = sorted(support(p))
+    if degree(p) == 2 and 2 * len(p) < len(used) * (len(used) + 1):  # too few for a square
         return p
-    unit, factors = from_terms(p, ring_of(count)).factor_squarefree()
+    own = renumber(p, {i: k for k, i in enumerate(used)})
+    unit, factors = from_terms(own, ring_of(len(used))).factor_squarefree()
     least = [(q, 1 if relation == "=" or k % 2 else 2) for q, k in factors]
     if least == factors:
         return p
-    return scale(product(to_terms(q**k) for q, k in least), -1 if unit < 0 else 1)
+    simplest = scale(product(to_terms(q**k) for q, k in least), -1 if unit < 0 else 1)
+    return renumber(simplest, dict(enumerate(used)))
 
 
 @dataclass(frozen=True)
@@ -59,10 +63,7 @@ class ScaledProblem:
             normalized(moved.denominator),
             offset,
             size / magnitude(moved.denominator),
-            [
-                normalized(scaling.polynomial(_simplified(*c, system.count)))
-                for c in system.conditions
-            ],
+            [normalized(scaling.polynomial(_simplified(*c))) for c in system.conditions],
             [relation for _, relation in system.conditions],
         )
 
@@ -73,6 +74,10 @@ class ScaledProblem:
     @property
     def is_unconstrained(self) -> bool:
         return not self.conditions
+
+    @cached_property
+    def is_sparse(self) -> bool:
+        return is_sparse([self.top, self.bottom, *self.conditions], self.count)
 
     @cached_property
     def is_equality(self) -> NDArray[np.bool_]:

@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 from flint import fmpq
 from scipy import sparse
+from scipy.optimize import minimize
 
 from symopt.algebra.dyadics import (
     exponent,
@@ -18,7 +19,7 @@ from symopt.algebra.dyadics import (
     simplest_between,
 )
 from symopt.algebra.objectives import Objective
-from symopt.budget import Budget, is_long_call
+from symopt.budget import Budget
 from symopt.checker.polynomials import (
     Rational,
     Terms,
@@ -31,13 +32,14 @@ from symopt.checker.polynomials import (
 )
 from symopt.checker.refutations import System
 from symopt.local.ranges import Range
+from symopt.local.sparse import LARGE, least_squares
 
 # All empirical.
 _TOP_WEIGHT = 3.0  # by which each degree counts more: the outermost features set the scale
 _RIDGE = 1e-5  # keeps a scale at 1 where nothing determines it
 _LOOSE_RANGE = 16  # a range this much wider than the features in it does not set the scale
 _MILD = 4  # scales and shifts within this factor of 1 do floats no harm
-_FEW_STEPS, _LEAST_SQUARES_FLOPS = 4, 6  # times the cube of the number of variables
+_BALANCING_STEPS = 300
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,10 @@ class AffineScaling:
     def outward(self, y: Sequence[Rational]) -> list[Rational]:
         return [evaluate(p, y) for p in self.old]
 
+    def then(self, second: "AffineScaling") -> "AffineScaling":
+        old = [compose(p, second.old) for p in self.old]
+        return AffineScaling(old, [compose(p, self.new) for p in second.new])
+
     def polynomial(self, p: Terms) -> Terms:
         if self.is_identity:
             return p
@@ -117,6 +123,35 @@ class _Table:
         exponents = sparse.csr_matrix(parts, shape=(len(p), count))
         return cls(exponents, degrees, np.array([logarithm(c) for c in p.values()]), p)
 
+    @property
+    def weights(self) -> np.ndarray:
+        weights = _TOP_WEIGHT ** np.maximum(self.degrees - self.degrees.max(), -8)
+        return np.asarray(weights / weights.sum())
+
+
+def _balance_many(tables: Sequence[_Table], budget: Budget) -> np.ndarray:
+    """`_balance` with no Hessian, which would be dense."""
+    exponents = sparse.vstack([t.exponents for t in tables], format="csr")
+    logarithms = np.concatenate([t.logarithms for t in tables])
+    mean = np.concatenate([t.weights for t in tables]) @ exponents
+    lengths = [len(t.degrees) for t in tables]
+    firsts, count = np.cumsum([0, *lengths[:-1]]), len(mean)
+
+    def measure(u: np.ndarray) -> tuple[float, np.ndarray]:
+        budget.check()
+        sizes = logarithms + exponents @ u
+        tops = np.maximum.reduceat(sizes, firsts)
+        terms = np.exp2(sizes - np.repeat(tops, lengths))
+        totals = np.add.reduceat(terms, firsts)
+        value = (tops + np.log2(totals)).sum() - mean @ u + _RIDGE * u @ u / (2 * count)
+        slope = (terms / np.repeat(totals, lengths)) @ exponents - mean + _RIDGE * u / count
+        return count * value, count * slope
+
+    options = {"maxiter": _BALANCING_STEPS, "gtol": 1e-2}
+    return np.asarray(
+        minimize(measure, np.zeros(count), jac=True, method="L-BFGS-B", options=options).x
+    )
+
 
 def _balance(tables: Sequence[_Table], count: int, budget: Budget) -> np.ndarray:
     """Logarithms of scales at which the terms of each polynomial are most alike in size.
@@ -124,13 +159,15 @@ def _balance(tables: Sequence[_Table], count: int, budget: Budget) -> np.ndarray
     They minimize the logarithm of the terms' total less their mean logarithm, which is convex.
     Unlike a least-squares fit, it ignores a tiny coefficient.
     """
-    if not budget.affords(flops=_FEW_STEPS * count**3, memory=40 * count**2):
+    tables = [t for t in tables if len(t.degrees) > 1]
+    if count > LARGE and tables:
+        return _balance_many(tables, budget)
+    if not tables:
         return np.zeros(count)
     parts = []
-    for table in (t for t in tables if len(t.degrees) > 1):
-        weights = _TOP_WEIGHT ** np.maximum(table.degrees - table.degrees.max(), -8)
+    for table in tables:
         exponents = table.exponents.toarray() if count < 50 else table.exponents
-        parts.append((exponents, table.logarithms, (weights / weights.sum()) @ exponents))
+        parts.append((exponents, table.logarithms, table.weights @ exponents))
 
     def measure(u: np.ndarray) -> tuple[float, list[np.ndarray]]:
         total, shares = _RIDGE * float(u @ u) / 2, []
@@ -169,8 +206,6 @@ def _depression(tables: Sequence[_Table], logs: np.ndarray) -> np.ndarray | None
     """The shift, in units of the scales, that removes most of the second-highest terms."""
     rows: dict[tuple[int, tuple[int, ...]], int] = {}
     entries, count = [], len(logs)
-    if is_long_call(_LEAST_SQUARES_FLOPS * count**3):
-        return None
     for k, table in enumerate(tables):
         top, sizes = table.degrees.max(initial=0), table.logarithms + table.exponents @ logs
         sizes = np.exp2(np.minimum(sizes - sizes[table.degrees == top].max(initial=-1e9), 300))
@@ -190,10 +225,14 @@ def _depression(tables: Sequence[_Table], logs: np.ndarray) -> np.ndarray | None
         return None
     where, which, values = zip(*entries)
     matrix = sparse.csr_matrix((values, (where, which)), shape=(len(rows), count + 1))
-    gram = (matrix.T @ matrix).toarray()
-    shift = -np.linalg.lstsq(gram[:-1, :-1], gram[:-1, -1], rcond=1e-12)[0]
-    removed = -float(shift @ gram[:-1, -1])
-    return shift if removed > 0.9 * gram[-1, -1] > 0 else None
+    gram = matrix.T @ matrix
+    gram = gram.toarray() if count <= LARGE else gram
+    last = gram @ np.append(np.zeros(count), 1)
+    if count <= LARGE:
+        shift = -np.linalg.lstsq(gram[:-1, :-1], last[:-1], rcond=1e-12)[0]
+    else:
+        shift = -least_squares(gram[:-1, :-1], last[:-1])
+    return shift if -float(shift @ last[:-1]) > 0.9 * last[-1] > 0 else None
 
 
 def _shapes(system: System, objective: Objective, scaling: AffineScaling) -> list[_Table]:

@@ -12,6 +12,7 @@ from symopt.methods.interval_bounds import IntervalBound
 from symopt.methods.limits import Curves, NonAttainment
 from symopt.methods.localization import RADIUS
 from symopt.methods.optimizers import Verifier, as_optimizers
+from symopt.methods.recentring import Recentring
 from symopt.methods.refutations import DirectRefutation, Infeasibility, Vacuity
 from symopt.methods.refuting import Refuter, refute_trivially
 from symopt.methods.search import LocalSearch, SearchState
@@ -30,6 +31,7 @@ __all__ = [
     "IntervalBound",
     "LocalSearch",
     "NonAttainment",
+    "Recentring",
     "Refuter",
     "SearchState",
     "SimpleCounterexample",

@@ -136,7 +136,7 @@ class _Tree:
         return _Leaf(task, found, value)
 
     def _over_the_reals(self, task: Task) -> _Leaf:
-        leaf = solve(task, self._found.goal, self._context)
+        leaf = solve(replace(task, is_scaled=False), self._found.goal, self._context)
         self._record(leaf)
         if (limit := leaf.limit) and limit.proof and limit.value:
             if limit.value.is_rational:

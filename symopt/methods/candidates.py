@@ -9,6 +9,7 @@ from flint import fmpq
 
 from symopt.algebra.dyadics import exponent, from_float, power_of_two, simplest_between, to_float
 from symopt.algebra.effort import polling
+from symopt.budget import OutOfTime
 from symopt.checker.polynomials import Rational, Terms, evaluate
 from symopt.engine import Context, Goal, Task
 from symopt.engine.findings import MAX_POINTS
@@ -16,6 +17,8 @@ from symopt.local import (
     FAR,
     NOISE_BITS,
     SAME_POINT,
+    AffineScaling,
+    CutShort,
     Minimizer,
     Refiner,
     ScaledProblem,
@@ -24,6 +27,7 @@ from symopt.local import (
     polish,
     scatter,
     search_scalings,
+    unrefined,
 )
 from symopt.methods.optimizers import Verifier
 from symopt.sos import SignSymmetry
@@ -45,7 +49,11 @@ class Candidates:
         budget, system = context.budget, task.system
         self.ranges = feasible_ranges(system, budget)
         with polling(budget):
-            scalings = search_scalings(system, task.objective, self.ranges, budget)
+            scalings = (
+                [AffineScaling.identity(system.count)]
+                if task.is_centred
+                else search_scalings(system, task.objective, self.ranges, budget)
+            )
             self.scaled_problems = [
                 ScaledProblem.of(system, task.objective, scaling) for scaling in scalings
             ]
@@ -227,6 +235,17 @@ class Candidates:
         self._keep(found)
         self._sharpen()
 
+    def _descend(self, starts: np.ndarray, k: int) -> None:
+        """If time runs out, the lowest point reached is kept as it is."""
+        scaled, ends = self.scaled_problems[k], starts[:0]
+        try:
+            ends = descend(scaled, starts, self._context.budget)
+            self._absorb(ends, k)
+        except OutOfTime as stop:
+            ends = stop.ends if isinstance(stop, CutShort) else ends
+            self._keep([m for end in ends[:1] if (m := unrefined(scaled, end))])
+            raise
+
     def _sharpen(self) -> None:
         """Refine the minima further if a small value or a near tie calls for more digits."""
         for _ in range(3):
@@ -271,7 +290,7 @@ class Candidates:
                 context.rng,
                 plain=first,
             )
-            self._absorb(descend(scaled, starts, context.budget), k)
+            self._descend(starts, k)
         best = self.best
         context.record(
             "search",
@@ -283,6 +302,5 @@ class Candidates:
     def offer(self, points: Sequence[Sequence[Rational]]) -> bool:
         """Search from the given points. Returns whether that found a better or another best one."""
         before = self._state()
-        starts = self._floats(points)
-        self._absorb(descend(self.scaled, starts, self._context.budget), 0)
+        self._descend(self._floats(points), 0)
         return self._changed_since(before)

@@ -16,6 +16,7 @@ from symopt.methods.localization import small_polynomials
 from symopt.methods.lower_bounds import SosBound
 
 _REACH = fmpq(1, 32)  # how far a point may move to become simple, relative to its size or to 1
+_MAX_VARIABLES = 300  # beyond which merely writing dense exponent vectors takes seconds
 _EXACT_BITS = 256  # credited to a point that is said to be exact
 
 
@@ -27,6 +28,8 @@ def all_minimizers(
     An empty list proves that the level is not attained. None says nothing: there may be a
     continuum, or the algebra may exceed `effort`.
     """
+    if bound.system.count > _MAX_VARIABLES:
+        return None
     smalls = small_polynomials(bound, bound.level)
     known = [small.polynomial for small in smalls if not small.size]
     excess = bound.objective.above(bound.level)

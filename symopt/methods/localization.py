@@ -15,6 +15,7 @@ from flint import fmpq, fmpq_mat
 
 from symopt.algebra.dyadics import exponent, from_float, magnitude, power_of_two, round_to
 from symopt.algebra.rings import from_terms, ring_of, to_terms
+from symopt.algebra.substitution import support
 from symopt.budget import Budget
 from symopt.checker.polynomials import (
     Monomial,
@@ -30,6 +31,7 @@ from symopt.checker.polynomials import (
     scale,
     variable,
 )
+from symopt.checker.refutations import renumber
 from symopt.methods.lower_bounds import SosBound
 from symopt.methods.optimizers import Optimizer
 from symopt.sos.zeros import independent
@@ -57,17 +59,19 @@ def _root_above(value: Rational, order: int) -> Rational:
     return power_of_two(-(-(exponent(value) + 1) // order)) if value else fmpq(0)
 
 
-def _simplest_root(small: Small, count: int) -> Small:
+def _simplest_root(small: Small) -> Small:
     """For a power of a polynomial, that polynomial: a degenerate minimizer gives powers."""
     p = small.polynomial
     top = max(p, key=lambda m: (len(m), m))
     if not top or any(top.count(i) < 2 for i in top) or len(p) > 200:
         return small
-    unit, factors = from_terms(p, ring_of(count)).factor_squarefree()
+    used = sorted(support(p))
+    own = renumber(p, {i: k for k, i in enumerate(used)})
+    unit, factors = from_terms(own, ring_of(len(used))).factor_squarefree()
     order = min(power for _, power in factors)
     if order == 1 or (small.size and any(power != order for _, power in factors)):
         return small
-    terms = product(to_terms(factor) for factor, _ in factors)
+    terms = renumber(product(to_terms(factor) for factor, _ in factors), dict(enumerate(used)))
     return Small(terms, _root_above(small.size / abs(unit), order), -(-small.growth // order))
 
 
@@ -96,7 +100,7 @@ def small_polynomials(bound: SosBound, reached: Rational) -> list[Small]:
                 for base, margin in zip(squares.basis, squares.margins())
                 if margin > 0 and base and factor
             ]
-    found = [_simplest_root(small, system.count) for small in found]
+    found = [_simplest_root(small) for small in found]
     return [
         Small(scale(s.polynomial, 1 / (u := magnitude(s.polynomial))), s.size / u, s.growth)
         for s in found
@@ -213,6 +217,8 @@ def localize(
     count = bound.system.count
     if not count:
         return True, True
+    if count >= _MAX_MONOMIALS:
+        return False, False
     inner = [
         [round_to(c, power_of_two(-70)) for c in bound.scaling.inward(o.box.centre)]
         for o in optimizers
@@ -220,7 +226,7 @@ def localize(
     smalls = small_polynomials(bound, reached)
     highest = max((degree(small.polynomial) for small in smalls), default=0)
     for top in range(1, highest + _EXTRA_DEGREES + 1):
-        if comb(count + top, top) > max(_MAX_MONOMIALS, count + 1):
+        if comb(count + top, top) > _MAX_MONOMIALS:
             break
         radius, is_single = _radius(smalls, inner, top, budget) or (None, False)
         if radius is not None and radius <= RADIUS:

@@ -57,7 +57,9 @@ class SearchState:
         announce("searching for points")
         with self._keeping_the_best():
             squares = visible_terms(candidates.task)
-            if squares and has_few_squares(candidates.task) and self._find_zeros():
+            # In a long chain, the equations are solved in far fewer steps than their squares' sum.
+            zeros_first = has_few_squares(candidates.task) or candidates.scaled.is_sparse
+            if squares and zeros_first and self._find_zeros():
                 return
             if self._task.starts:
                 self._publish(candidates.offer(self._task.starts))
@@ -67,7 +69,7 @@ class SearchState:
             is_above = squares and (
                 best is None or not best.is_converged or best.value - best.error > squares[0]
             )
-            if is_above and not self._found.is_settled and not has_few_squares(candidates.task):
+            if is_above and not self._found.is_settled and not zeros_first:
                 self._find_zeros()
 
     def _find_zeros(self) -> bool:

@@ -10,7 +10,14 @@ from functools import partial
 
 from flint import fmpq
 
-from symopt.algebra.dyadics import exponent, magnitude, power_of_two, round_to, to_float
+from symopt.algebra.dyadics import (
+    decimal_below,
+    exponent,
+    magnitude,
+    power_of_two,
+    round_to,
+    to_float,
+)
 from symopt.algebra.quadratics import Squares
 from symopt.checker.polynomials import Rational, add, constant, degree, evaluate
 from symopt.checker.refutations import System
@@ -34,6 +41,7 @@ from symopt.proofs import Identity, Lemmas, multiple
 from symopt.sos import GENERIC_LEVEL
 
 _GUARD_BITS = 20
+_LONGEST_LEVEL = 4000  # bits: exact linear algebra in many variables gives far longer ones
 
 
 def _tangent_gaps(task: Task, values: list[Rational]) -> Squares:
@@ -61,6 +69,8 @@ def _bound(task: Task, found: Findings, context: Context, limit: float) -> None:
     inner = solve(lowered, Gap(digits, size), context.aside(), limit=limit).bound
     if inner is None:
         return
+    if not isinstance(inner, SosBound) and inner.level.height_bits() > _LONGEST_LEVEL:
+        inner = inner.weakened(lowered, decimal_below(inner.level, candidates.gap))
     known = lowered.objective.above(inner.level), ">="
     system = System(task.system.count, (known, task.beating(inner.level)))
     terms = [((), SumOfSquares.plain(gaps)), multiple((0,), fmpq(1)), multiple((1,), fmpq(1))]

@@ -1,6 +1,6 @@
 """Between a problem that has been read and the solver: options that do not fit it, and poles."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import sympy
 from symopt.budget import OutOfTime
 from symopt.checker.systems import feasible_system
 from symopt.compiler import Problem, read_point, to_rational
+from symopt.compiler.printing import describe
 from symopt.engine import Context, Point
 from symopt.errors import InputError
 from symopt.local import feasible_ranges
@@ -22,27 +23,34 @@ from symopt.univariate.smooth import solve_callable
 _START_DIGITS = 30
 
 
+def _is_collection(value: Any) -> bool:
+    return isinstance(value, sympy.MatrixBase) or (
+        np.iterable(value) and not isinstance(value, str)
+    )
+
+
+def _read_start(point: Any, problem: Problem) -> Point:
+    try:
+        coordinates = read_point(point, problem.variables)
+    except InputError as error:
+        raise InputError(f"in start, {error}") from None
+    if unknown := [c for c in coordinates if not c.is_number]:
+        raise InputError(f"start has the coordinate {describe(unknown[0])}; give a number")
+    return tuple(
+        to_rational(c if c.is_Rational else sympy.Rational(c.evalf(_START_DIGITS)))
+        for c in coordinates
+    )
+
+
 def read_starts(start: Any, problem: Problem) -> list[Point]:
     """One point, or a list of them."""
     if start is None:
         return []
-    is_list = isinstance(start, Iterable) and not isinstance(
-        start, Mapping | str | sympy.MatrixBase
-    )
-    entries = list(start) if is_list else []
-    is_nested = any(isinstance(e, Mapping | sympy.MatrixBase) or np.ndim(e) for e in entries)
-    is_several = is_list and (is_nested or len(problem.variables) == 1 or not entries)
-    points = (
-        read_point(p, problem.variables)
-        for p in (entries if is_several else [entries if is_list else start])
-    )
-    return [
-        tuple(
-            to_rational(c if c.is_Rational else sympy.Rational(c.evalf(_START_DIGITS)))
-            for c in point
-        )
-        for point in points
-    ]
+    if not _is_collection(start) or isinstance(start, Mapping | Set | sympy.MatrixBase):
+        return [_read_start(start, problem)]
+    entries = list(start)
+    is_several = len(problem.variables) == 1 or not entries or any(map(_is_collection, entries))
+    return [_read_start(point, problem) for point in (entries if is_several else [entries])]
 
 
 def _reporting_poles(result: Result, context: Context) -> Result:

@@ -19,7 +19,7 @@ from symopt.compiler.symbols import read_variables
 from symopt.engine import Context
 from symopt.errors import InputError, UndecidedError
 from symopt.progress import Meter, showing
-from symopt.questions.answering import find_optimum
+from symopt.questions.answering import find_optimum, read_starts
 from symopt.questions.options import reading_budget
 from symopt.questions.strategies import METHODS
 from symopt.results import Result
@@ -36,6 +36,7 @@ class _Effort:
     options: dict[str, Any]  # of `Context.start`
     method: str
     certify: bool
+    start: Any
 
     def read(self, reader: _Reader) -> tuple[Problem | Exception, float]:
         """The problem, and the seconds of its time limit that reading it took."""
@@ -48,7 +49,8 @@ class _Effort:
         context = Context.start(**self.options)
         context = replace(context, budget=context.budget.extended(-spent))
         problem = problem if problem.callable is function else replace(problem, callable=function)
-        return find_optimum(problem, context, self.method, self.options["solver"], self.certify)
+        solver, starts = self.options["solver"], read_starts(self.start, problem)
+        return find_optimum(problem, context, self.method, solver, self.certify, starts)
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,7 @@ class _Shared:
     @classmethod
     def of(cls, constraints: Any, bounds: Any, variables: Any) -> "_Shared":
         """In forms that can be read many times."""
-        bounds = list(bounds) if isinstance(bounds, Iterator) else bounds
-        return cls(_listed(constraints), bounds, read_variables(variables))
+        return cls(_listed(constraints), _reusable(bounds), read_variables(variables))
 
     def __bool__(self) -> bool:
         return bool(self.constraints) or self.bounds is not None or self.variables is not None
@@ -94,6 +95,10 @@ class _Shared:
         return build_problem(
             goal, conditions, bounds=self.bounds, variables=variables, sense=sense, budget=budget
         )
+
+
+def _reusable(option: Any) -> Any:
+    return list(option) if isinstance(option, Iterator) else option
 
 
 def _listed(constraints: Any) -> list[Any]:
@@ -192,6 +197,7 @@ def minimize_many(
     parameters: Any = None,
     bounds: Any = None,
     variables: Any = None,
+    start: Any = None,
     digits: int = 8,
     certify: bool = True,
     method: str = "auto",
@@ -212,7 +218,7 @@ def minimize_many(
     parameters
         A list of dicts, or a dict of equally long sequences. The values are substituted exactly,
         in the constraints and bounds too.
-    constraints, bounds, variables, digits, certify, method, solver, time_limit, seed
+    constraints, bounds, variables, start, digits, certify, method, solver, time_limit, seed
         As for `minimize`. They apply to each problem, and so each has the whole `time_limit`.
     n_jobs
         The most of joblib's workers to use, or -1 for all cores. None follows
@@ -233,7 +239,7 @@ def minimize_many(
     [<Result: undecided, ParseError>, <Result: optimal, value 3, 1 point(s)>]
     """
     options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
-    effort = _Effort(options, read_choice(method, "method", METHODS), certify)
+    effort = _Effort(options, read_choice(method, "method", METHODS), certify, _reusable(start))
     shared = _Shared.of(constraints, bounds, variables)
     return _optimize_many("minimize", problems, parameters, shared, effort, n_jobs, progress)
 
@@ -245,6 +251,7 @@ def maximize_many(
     parameters: Any = None,
     bounds: Any = None,
     variables: Any = None,
+    start: Any = None,
     digits: int = 8,
     certify: bool = True,
     method: str = "auto",
@@ -274,6 +281,6 @@ def maximize_many(
     [2, 3]
     """
     options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
-    effort = _Effort(options, read_choice(method, "method", METHODS), certify)
+    effort = _Effort(options, read_choice(method, "method", METHODS), certify, _reusable(start))
     shared = _Shared.of(constraints, bounds, variables)
     return _optimize_many("maximize", problems, parameters, shared, effort, n_jobs, progress)

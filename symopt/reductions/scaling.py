@@ -15,7 +15,7 @@ from symopt.local import AffineScaling, normalizing_scaling
 from symopt.proofs import CurveWitness, ImageWitness, Refutation, Substitution
 
 
-class _Rescaled(Reduced):
+class Rescaled(Reduced):
     equivalent = True
 
     def __init__(self, task: Task, scaling: AffineScaling) -> None:
@@ -95,12 +95,12 @@ class _Rescaled(Reduced):
 
 class Rescaling:
     def apply(self, task: Task, context: Context) -> Reduced | None:
-        if task.is_scaled or not task.is_continuous:
+        if task.is_scaled or not task.is_polynomial:
             return None
-        held = {*task.system.integers, *(i for i, r in enumerate(task.roles) if r is Role.CONSTANT)}
+        held = {i for i, role in enumerate(task.roles) if role is Role.CONSTANT}
         with polling(context.budget):
             scaling = normalizing_scaling(task.system, task.objective, held, context.budget)
             if scaling is None:
                 return None
             context.record("scale", "a change of variables brings the problem to the order of 1")
-            return _Rescaled(task, scaling)
+            return Rescaled(task, scaling)

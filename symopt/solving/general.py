@@ -11,6 +11,7 @@ GENERAL = Strategy(
         methods.Compactness(),
         methods.IntervalBound(),
         methods.LocalSearch(),
+        methods.Recentring(reductions.Rescaled),
         methods.DirectRefutation(),
         methods.TangentBound(),
         methods.SosHierarchy(),

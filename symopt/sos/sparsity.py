@@ -1,5 +1,7 @@
 """Structure that splits a Gram matrix: sign symmetry and correlative sparsity."""
 
+import heapq
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from symopt.checker.polynomials import Monomial
@@ -20,18 +22,24 @@ class SignSymmetry:
 
     def __init__(self, conditions: Iterable[Condition], count: int) -> None:
         self._count = count
-        self._span: list[int] = []  # of the monomials' parities, over GF(2), fully reduced
+        # Of the monomials' parities, over GF(2): fully reduced rows, by their highest bits.
+        self._span: dict[int, int] = {}
+        self._pivots = seen = 0
         for p, relation in conditions:
             base = _parity(next(iter(p), ())) if relation == "=" else 0
             for m in p:
                 if len(self._span) == count:
                     return
                 if new := self._reduce(_parity(m) ^ base):
-                    self._span = [min(old, old ^ new) for old in self._span] + [new]
+                    pivot = new.bit_length() - 1
+                    if seen >> pivot & 1:
+                        self._span = {k: min(old, old ^ new) for k, old in self._span.items()}
+                    self._span[pivot] = new
+                    self._pivots, seen = self._pivots | 1 << pivot, seen | new
 
     def _reduce(self, bits: int) -> int:
-        for row in self._span:
-            bits = min(bits, bits ^ row)
+        while shared := bits & self._pivots:
+            bits ^= self._span[shared.bit_length() - 1]
         return bits
 
     def class_of(self, m: Monomial) -> int:
@@ -40,19 +48,21 @@ class SignSymmetry:
 
     def flips(self) -> list[set[int]]:
         """Sets of variables whose joint changes of sign generate the symmetry."""
-        pivots = {row.bit_length() - 1: row for row in self._span}
         return [
-            {i, *(pivot for pivot, row in pivots.items() if row >> i & 1)}
+            {i, *(pivot for pivot, row in self._span.items() if row >> i & 1)}
             for i in range(self._count)
-            if i not in pivots
+            if i not in self._span
         ]
 
 
 def _maximal(sets: Iterable[Iterable[int]]) -> tuple[Clique, ...]:
     kept: list[frozenset[int]] = []
+    holding: dict[int, list[frozenset[int]]] = defaultdict(list)
     for s in sorted({frozenset(s) for s in sets}, key=len, reverse=True):
-        if not any(s <= other for other in kept):
+        if not any(s <= other for other in min((holding[i] for i in s), key=len, default=kept)):
             kept.append(s)
+            for i in s:
+                holding[i].append(s)
     return tuple(sorted(tuple(sorted(s)) for s in kept))
 
 
@@ -62,21 +72,27 @@ def chordal_cliques(groups: Iterable[Iterable[int]], count: int) -> tuple[Clique
     for group in {frozenset(group) for group in groups}:
         for i in group:
             neighbours[i] |= group
-    cliques = []
+    cliques, queue = [], sorted((len(near), i) for i, near in neighbours.items())
     while neighbours:
-        i = min(neighbours, key=lambda i: len(neighbours[i]))
+        size, i = heapq.heappop(queue)
+        if size != len(neighbours.get(i, ())):
+            continue
         clique = neighbours.pop(i)
         cliques.append(clique)
         for j in clique - {i}:
             neighbours[j] = (neighbours[j] | clique) - {i}
+            heapq.heappush(queue, (len(neighbours[j]), j))
     return _maximal(cliques)
 
 
 def merged_cliques(cliques: Sequence[Clique]) -> tuple[Clique, ...]:
     """Each clique joined with the later one that overlaps it most, for a tighter relaxation."""
-    merged = []
+    merged, holding = [], defaultdict(list)
+    for k, clique in enumerate(cliques):
+        for i in clique:
+            holding[i].append(k)
     for k, clique in enumerate(cliques):
         own = set(clique)
-        partner = max(cliques[k + 1 :], key=lambda c: len(own.intersection(c)), default=())
-        merged.append(own.union(partner) if own.intersection(partner) else own)
+        later = (cliques[j] for j in sorted({j for i in own for j in holding[i] if j > k}))
+        merged.append(own.union(max(later, key=lambda c: len(own.intersection(c)), default=())))
     return _maximal(merged)

@@ -108,3 +108,11 @@ def test_bad_problems_name_their_cause(run, arguments, cause):
     code, output, errors = run(*arguments)
     assert (code, output) == (2, "")
     assert cause in errors
+
+
+def test_a_start_leads_to_a_hidden_well(run_json):
+    needle = "(x^2 + y^2)/(1 + x^2 + y^2) - 5/(1 + 10^14 ((x - 37)^2 + (y + 11)^2))"
+    starts = ["--start", "-1, 2", "--start", "y = -11, x = 37"]
+    code, record = run_json("minimize", needle, "--no-certify", *starts)
+    assert code == 0
+    assert float(record["value"]) < -4
