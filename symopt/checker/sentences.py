@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from functools import cache
 from heapq import nsmallest
 
 from .claims import Claim
@@ -10,11 +11,13 @@ from .formulas import Formula
 from .notation import write_monomial, write_number
 from .polynomials import Rational, Terms
 from .roots import Root
-from .statement import Quotient, Statement
+from .statement import Constraint, Predicate, Quotient, Statement
 from .work import spend
 
+PARTIAL = ("root", "log", "tan", "asin", "acos")  # the definitions that restrict the domain
 _SHOWN_TERMS = 40
 _SHORT_NUMBER = 16
+_LONG_DEFINITION = 200
 _CHARACTERS_PER_STEP = 20
 # Not every identifier: some hold invisible letters, or ones that look like operators or like
 # Latin letters. Omicron is left out for that reason.
@@ -90,19 +93,39 @@ def describe(statement: Statement, claim: Claim) -> str:
 
 
 def _claim_text(statement: Statement, claim: Claim, names: list[str]) -> str:
-    names = names + [f"[{_root_text(root)}]" for root in statement.constants]
-    divisors = [f"({_polynomial_text(d, names)})" for d in statement.divisors]
+    names = names + [""] * len(statement.auxiliaries)
+    names += [f"[{_root_text(root)}]" for root in statement.constants]
+
+    @cache
+    def divisor(index: int) -> str:
+        return f"({_polynomial_text(statement.divisors[index], names)})"
 
     def text(function: Quotient) -> str:
-        spend(sum(len(divisors[i]) for i in function.over) / _CHARACTERS_PER_STEP)
+        spend(sum(len(divisor(i)) for i in function.over) / _CHARACTERS_PER_STEP)
         top = _polynomial_text(function.numerator, names)
-        return (
-            "/".join([f"({top})", *(divisors[i] for i in function.over)]) if function.over else top
-        )
+        return "/".join([f"({top})", *map(divisor, function.over)]) if function.over else top
 
-    given = [f"{text(c.function)} {c.relation} 0" for c in statement.constraints]
+    def condition(p: Predicate) -> str:
+        if isinstance(p, Constraint):
+            return f"{text(p.function)} {p.relation} 0"
+        return f"({f' {p.kind} '.join(map(condition, p.parts)) or p.kind == 'and'})"
+
+    domain = []
+    for index, d in enumerate(statement.auxiliaries, len(statement.variables)):
+        parts = list(map(text, d.arguments))
+        if d.test:
+            name = f"({parts[0]} if {condition(d.test)} else {parts[1]})"
+        else:
+            head = {0: d.name.removeprefix("value"), 2: "sqrt"}.get(d.order, f"root{d.order}")
+            name = "[pi]" if d.name == "pi" else f"{head}({', '.join(parts)})"
+        if len(name) > _LONG_DEFINITION:  # nested ones would double in length at each level
+            domain.append(f"[#{index}] = {name}")
+            name = f"[#{index}]"
+        names[index] = name
+        domain += [f"{name} defined"] * (d.name in PARTIAL)
+    given = list(map(condition, (*statement.constraints, *statement.junctions)))
     given += [f"{names[i]} an integer" for i in dict.fromkeys(statement.integers)]
-    given += [f"{d} != 0" for d in divisors]
+    given += [*(f"{divisor(i)} != 0" for i in range(len(statement.divisors))), *domain]
     where = f" subject to {', '.join(given)}" if given else ""
     objective = text(statement.objective)
     if (function := statement.elementary) is not None:
@@ -114,7 +137,8 @@ def _claim_text(statement: Statement, claim: Claim, names: list[str]) -> str:
         )
     if claim.kind in ("holds", "fails"):
         how = "holds everywhere" if claim.kind == "holds" else "fails at some point"
-        return f"{objective} {statement.task.removeprefix('prove ')} 0 {how}{where}"
+        relation = f"{objective} {statement.task.removeprefix('prove ')} 0"
+        return f"{condition(statement.goal) if statement.goal else relation} {how}{where}"
     best = f"the {'sup' if statement.task == 'maximize' else 'inf'} of {objective}{where}"
     if claim.kind == "infeasible":
         return f"no point is feasible for {best}"

@@ -33,7 +33,7 @@ _PLAIN_EXPONENT = 64  # higher powers of a symbol take the path that checks the 
 
 
 class NotPolynomial(InputError):
-    """The cause and the remedy, for a part that only an elementary function could state."""
+    """The cause and the remedy, for a part that no quotient of polynomials can state."""
 
     def __str__(self) -> str:
         return "; ".join(self.args)
@@ -302,29 +302,9 @@ def division_by_zero(expr: Any) -> InputError:
     return InputError(f"{describe(expr)} is a division by zero; check the denominator")
 
 
-def _definition(expr: Any) -> str | None:
-    """The constraints that make a variable s equal to a root, an absolute value or an extreme."""
-    parts = [describe(part) for part in expr.args]
-    if isinstance(expr, sympy.Abs):
-        return f"s^2 = ({parts[0]})^2, s >= 0"
-    if isinstance(expr, sympy.Max | sympy.Min):
-        sign = ">=" if isinstance(expr, sympy.Max) else "<="
-        attained = "*".join(f"(s - ({part}))" for part in parts)
-        return ", ".join([*(f"s {sign} {part}" for part in parts), f"{attained} = 0"])
-    if expr.is_Pow and expr.exp.is_Rational:
-        base = parts[0] if expr.exp.p == 1 else f"({parts[0]})^({expr.exp.p})"
-        domain = f", {parts[0]} >= 0" if expr.exp.p % 2 == 0 else ""
-        return f"s^{expr.exp.q} = {base}, s >= 0{domain}"
-    return None
-
-
 def not_polynomial(expr: Any) -> InputError:
-    if isinstance(expr, sympy.Indexed | sympy.matrices.expressions.matexpr.MatrixElement):
-        remedy = "make the variables with sympy.symbols('x1:4')"
-    elif isinstance(expr, sympy.Sum | sympy.Product | sympy.Derivative | sympy.Integral):
+    if isinstance(expr, sympy.Sum | sympy.Product | sympy.Derivative | sympy.Integral):
         remedy = "evaluate it first, with .doit()"
-    elif definition := _definition(expr):
-        remedy = f"replace it by a new variable, say s, with the constraints {definition}"
     else:
         remedy = "replace it by a polynomial approximation"
     return NotPolynomial(f"{describe(expr)} is not a polynomial", remedy)

@@ -30,3 +30,12 @@ def assumption_notes(relations: Sequence[Any]) -> tuple[str, ...]:
     signs = [f"{r.lhs.name} {r.rel_op.replace('==', '=')} 0" for r in relations]
     listing = ", ".join(signs if len(signs) <= 12 else [*signs[:8], "...", signs[-1]])
     return (f"Assumptions on the symbols count as constraints: {listing}.",)
+
+
+def domain_notes(partial: Sequence[Any]) -> tuple[str, ...]:
+    if not partial:
+        return ()
+    listing = " or ".join(map(describe, partial[:3])) + " or the like" * (len(partial) > 3)
+    is_odd = any(part.is_Pow and part.exp.q % 2 for part in partial)
+    why = "; as in SymPy, even an odd root of a negative number is not real" * is_odd
+    return (f"Any point where {listing} is undefined is left out{why}.",)

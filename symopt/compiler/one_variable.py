@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy
+from sympy.logic.boolalg import BooleanFunction
 
 from symopt.budget import Budget
-from symopt.checker.formulas import Elementary
-from symopt.checker.statement import Quotient, Statement
+from symopt.checker.formulas import Elementary, Formula, exponent_of, operands
+from symopt.checker.statement import TRANSCENDENTAL, Quotient, Statement
 from symopt.compiler.elementary import UNDEFINED, FormulaReader, NoInterval, read_interval
 from symopt.compiler.notes import FALSE_NOTE, assumption_notes, float_notes
 from symopt.compiler.points import list_names
@@ -20,7 +21,8 @@ from symopt.compiler.symbols import (
     natural_order,
     read_assumptions,
 )
-from symopt.errors import InputError
+
+_HIGH_ORDER = 6  # beyond it, a root is better enclosed than solved for
 
 
 def is_black_box(f: Any) -> bool:
@@ -28,16 +30,37 @@ def is_black_box(f: Any) -> bool:
     return callable(f) and not isinstance(f, sympy.Basic | sympy.FunctionClass | Polynomial)
 
 
+def is_best_enclosed(problem: Problem) -> bool:
+    """Whether a problem on an interval has a transcendental part, or a root of high order."""
+
+    def has_one(f: Formula) -> bool:
+        if not isinstance(f, tuple):
+            return False
+        is_high = f[0] == "^" and exponent_of(f).q > _HIGH_ORDER
+        return is_high or f[0] in TRANSCENDENTAL or any(map(has_one, operands(f)))
+
+    function = problem.statement.elementary
+    assert function is not None
+    return any(map(has_one, [function.formula, *(at for at, _ in function.lows + function.highs)]))
+
+
 def on_interval(
     sense: str, goal: Any, conditions: Sequence[Any], bounds: Any, listed: Any, budget: Budget
 ) -> Problem:
     """Raises `NoInterval` unless there is one real variable between two ends."""
+    if any(isinstance(part, BooleanFunction) for part in (goal, *conditions)):
+        raise NoInterval("the conditions have alternatives")
     reader = FormulaReader(budget)
     function = goal if is_black_box(goal) else None
     inherited = goal.notes if isinstance(goal, Polynomial) else ()
     if isinstance(goal, Polynomial):
         listed, goal = listed or goal.variables or None, goal.as_expr()
-    # First, since no interval would help a function that is not supported.
+    if function is None:
+        x = _the_variable([goal, *conditions], bounds, listed, None)
+    else:
+        x = _the_variable(conditions, bounds, listed, "x")
+        name = str(getattr(function, "__name__", ""))
+        goal = sympy.Function(name if name.isidentifier() else "f")(x)
     if sense == "prove":
         greater, smaller, kind = sides(goal := settle_infinite(goal)[0])
         formula, sense = (
@@ -45,17 +68,9 @@ def on_interval(
             f"prove {kind}",
         )
         if kind not in (">=", ">"):
-            raise InputError(
-                "an equation of such functions cannot be proved; prove each of its two inequalities"
-            )
+            raise NoInterval("the claim is an equation")
     else:
         formula = reader.read(goal) if function is None else UNDEFINED
-    if function is None:
-        x = _the_variable([goal, *conditions], bounds, listed, None)
-    else:
-        x = _the_variable(conditions, bounds, listed, "x")
-        name = str(getattr(function, "__name__", ""))
-        goal = sympy.Function(name if name.isidentifier() else "f")(x)
 
     relations = [*conditions, *read_bounds(bounds, [x])]
     notes = [FALSE_NOTE] if any(r is sympy.false for r in relations) else []

@@ -8,19 +8,22 @@ from typing import Any
 
 import sympy
 from flint import fmpq
+from sympy.logic.boolalg import BooleanFunction
 
 from symopt.checker.polynomials import Rational, Terms, degree
 from symopt.checker.roots import Root
-from symopt.checker.statement import Quotient, Statement
+from symopt.checker.statement import Statement
+from symopt.compiler.auxiliaries import auxiliaries_of, predicate_to_expr, quotient_to_expr
 from symopt.compiler.coefficients import terms_to_expr
+from symopt.compiler.connectives import connected
 from symopt.compiler.elementary import UNDEFINED, formula_to_expr
 from symopt.compiler.points import list_names
 from symopt.compiler.polynomial import Polynomial
 from symopt.compiler.printing import describe
+from symopt.compiler.rebuilding import replaced
 from symopt.compiler.relations import sides
 from symopt.compiler.scalars import to_sympy, without_floats
 
-_RELATIONS = {"=": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
 _EVALUATED = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Function, sympy.Min, sympy.Max)
 _WIDTH = 300
 _SHOWN_TERMS = 6
@@ -41,7 +44,7 @@ class Problem:
     statement
         The exact problem, as a certificate states it.
     constants
-        The real algebraic numbers that follow the variables in the statement's polynomials.
+        The real algebraic numbers that come last in the statement's polynomials.
     notes
         What the user may not expect about how the input was read.
     visible_squares
@@ -89,7 +92,7 @@ class Problem:
 
     def __reduce__(self) -> tuple[Any, ...]:
         data = (self.variables, self.statement, self.constants, self.notes, self.visible_squares)
-        keep = partial(_Unevaluated.of, deep=self.statement.elementary is not None)
+        keep = partial(_Unevaluated.of, deep=not self.statement.is_plain)
         conditions = self._conditions and tuple(map(keep, self._conditions))
         return type(self), (*data, keep(self._goal), conditions)
 
@@ -103,21 +106,46 @@ class Problem:
         return tuple(self.variables[i] for i in self.statement.integers)
 
     @cached_property
+    def auxiliaries(self) -> tuple[sympy.Expr, ...]:
+        """What the statement's auxiliary variables stand for, such as sqrt(x) or Abs(x - y)."""
+        return auxiliaries_of(self.statement, self.variables, self.constants)
+
+    @cached_property
+    def generators(self) -> tuple[sympy.Expr, ...]:
+        """What the statement's polynomials are in: the variables, auxiliaries and constants."""
+        return (*self.variables, *self.auxiliaries, *self.constants)
+
+    @cached_property
+    def claim(self) -> sympy.Basic | None:
+        """The condition to be proved, or None for a problem of optimization."""
+        if self.sense != "prove":
+            return None
+        if self._goal is not None:
+            return _exact_relation(self._goal)
+        if self.statement.goal:
+            return predicate_to_expr(self.statement.goal, self.statement, self.generators)
+        relation = self.statement.task.split()[1]
+        return sympy.Rel(self.objective, 0, "==" if relation == "=" else relation, evaluate=False)
+
+    @cached_property
     def objective(self) -> sympy.Expr:
-        """The objective, exactly; for a claim, its greater side minus its smaller side."""
+        """The objective, exactly; for one relation, its greater side minus its smaller side.
+
+        It is 0 for a claim that combines several relations.
+        """
         if self._goal is None and (elementary := self.statement.elementary):
             if elementary.formula == UNDEFINED:
                 return sympy.Function("f")(*self.variables)
             return formula_to_expr(elementary.formula, *self.variables)
-        if self._goal is None:
-            return self._quotient(self.statement.objective)
+        if self._goal is None or isinstance(self._goal, BooleanFunction):
+            return quotient_to_expr(self.statement.objective, self.statement, self.generators)
         if isinstance(self._goal, Polynomial):
             return self._goal.as_expr()
-        return _difference(self._goal) if self.sense == "prove" else without_floats(self._goal)
+        return _difference(self._goal) if self.sense == "prove" else self._exact(self._goal)
 
     @cached_property
     def constraints(self) -> tuple[sympy.Basic, ...]:
-        """All constraints as relations, with those from bounds and from assumptions."""
+        """All constraints as SymPy conditions, with those from bounds and from assumptions."""
         if self._conditions is not None:
             return tuple(map(_exact_relation, self._conditions))
         if elementary := self.statement.elementary:
@@ -127,10 +155,8 @@ class Problem:
                 for sign, ends in ((">", elementary.lows), ("<", elementary.highs))
                 for at, strict in ends
             )
-        return tuple(
-            _RELATIONS[c.relation](self._quotient(c.function), 0, evaluate=False)
-            for c in self.statement.constraints
-        )
+        stated = (*self.statement.constraints, *self.statement.junctions)
+        return tuple(predicate_to_expr(p, self.statement, self.generators) for p in stated)
 
     @cached_property
     def equalities(self) -> tuple[sympy.Expr, ...]:
@@ -148,21 +174,29 @@ class Problem:
         return self._functions(">")
 
     def to_expr(self, terms: Terms) -> sympy.Expr:
-        """A polynomial in the variables, followed by the constants, as a SymPy expression."""
-        return terms_to_expr(terms, (*self.variables, *self.constants))
+        """A polynomial in the `generators`, as a SymPy expression."""
+        return terms_to_expr(terms, self.generators)
 
     def _functions(self, relation: str) -> tuple[sympy.Expr, ...]:
         if self.statement.elementary:
             return tuple(_difference(c) for c in self.constraints if sides(c)[2] == relation)
-        pairs = zip(self.constraints, self.statement.constraints)
-        return tuple(_difference(written) for written, c in pairs if c.relation == relation)
+        # Those that come from Boolean combinations follow those that were written as relations.
+        written = [c for c in self.constraints if not isinstance(c, BooleanFunction)]
+        return tuple(
+            _difference(written[k])
+            if k < len(written)
+            else quotient_to_expr(c.function, self.statement, self.generators)
+            for k, c in enumerate(self.statement.constraints)
+            if c.relation == relation
+        )
 
-    def _quotient(self, function: Quotient) -> sympy.Expr:
-        below = (self.to_expr(self.statement.divisors[i]) for i in function.over)
-        return self.to_expr(function.numerator) / sympy.Mul(*below)
+    def _exact(self, expr: Any) -> Any:
+        return _as_written(expr) if self.statement.auxiliaries else without_floats(expr)
 
     def _describe_goal(self) -> str:
         function, relation = self.statement.objective, self.statement.task[len(self.sense) :]
+        if self.statement.goal or isinstance(self._goal, BooleanFunction):
+            return _describe_relation(self.claim)
         terms = function.numerator
         written = self._goal if isinstance(self._goal, sympy.Basic) else None
         if len(terms) > _LONG_TERMS and not function.over:
@@ -204,17 +238,26 @@ class _Unevaluated:
 
     @classmethod
     def of(cls, value: Any, deep: bool) -> Any:
-        fragile = getattr(value, "is_Relational", False) or (deep and isinstance(value, _EVALUATED))
+        is_condition = isinstance(value, sympy.Rel | BooleanFunction)
+        fragile = is_condition or (deep and isinstance(value, _EVALUATED))
         return cls(value, deep) if fragile else value
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = tuple(self.of(part, self.deep) for part in self.node.args)
+        if isinstance(self.node, BooleanFunction):
+            return connected, (self.node.func, *parts)
         return partial(self.node.func, evaluate=False), parts
+
+
+def _as_written(expr: Any) -> Any:
+    """Without floats, and with the same domain."""
+    floats = expr.atoms(sympy.Float)
+    return replaced(expr, {f: without_floats(f) for f in floats}) if floats else expr
 
 
 def _exact_relation(relation: Any) -> Any:
     if not relation.is_Relational:
-        return relation
+        return _as_written(relation)
     return relation.func(*map(without_floats, relation.args), evaluate=False)
 
 
@@ -226,7 +269,7 @@ def _difference(relation: Any) -> sympy.Expr:
 
 def _describe_relation(relation: Any) -> str:
     if not relation.is_Relational:
-        return str(relation)
+        return describe(relation, _WIDTH)
     sign = "=" if relation.rel_op == "==" else relation.rel_op
     return f"{describe(relation.lhs, _WIDTH)} {sign} {describe(relation.rhs, _WIDTH)}"
 

@@ -21,7 +21,7 @@ from symopt.checker.polynomials import (
     scale,
     variable,
 )
-from symopt.checker.statement import Quotient
+from symopt.checker.statement import Definition, Quotient
 from symopt.compiler import arithmetic, constants, limits
 from symopt.compiler.coefficients import terms_to_expr
 from symopt.compiler.expansion import (
@@ -45,6 +45,7 @@ class QuotientExpander(Expander):
         """Roots of rationals that are listed in `radicals` are preferred as generators."""
         super().__init__(budget)
         self.constants: dict[int, RealRoot] = {}
+        self.definitions: dict[int, Definition] = {}  # of auxiliaries, which a subclass adjoins
         self.radicals: dict[Radical, Terms] = {}
         self._independent: dict[int, Radical] = {}
         self._divisor_indices: dict[frozenset[Any], int] = {}

@@ -4,29 +4,51 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy
-from sympy import Abs, Add, Function, Mul, Pow, atan, cos, cosh, exp, sin, sinh, tanh
+from sympy import (
+    Abs,
+    Add,
+    Function,
+    Max,
+    Min,
+    Mul,
+    Pow,
+    atan,
+    cos,
+    cosh,
+    exp,
+    sign,
+    sin,
+    sinh,
+    tanh,
+)
+from sympy.logic.boolalg import BooleanFunction
 
-_DEFINED_EVERYWHERE = (Abs, atan, cos, cosh, exp, sin, sinh, tanh)
+from symopt.compiler.connectives import connected
+
+_DEFINED_EVERYWHERE = (Abs, atan, cos, cosh, exp, sign, sin, sinh, tanh)
 
 
-def _may_be_undefined(node: Any) -> bool:
+def may_be_undefined(node: Any) -> bool:
     if node in (sympy.zoo, sympy.nan, sympy.I):
         return True
     if node.is_Pow:
         is_partial = not (node.exp.is_Integer and node.exp.p >= 0)
     else:
-        is_partial = node.is_Function and not isinstance(node, _DEFINED_EVERYWHERE)
+        is_partial = isinstance(node, Function) and not isinstance(node, _DEFINED_EVERYWHERE)
     if is_partial and (node.free_symbols or node.is_extended_real is False):
         return True
-    return any(map(_may_be_undefined, node.args))
+    return any(map(may_be_undefined, node.args))
 
 
 def rebuilt(node: Any, parts: Sequence[Any]) -> Any:
     """The same operation on other parts, left as written if one may be undefined somewhere."""
     if all(new is old for new, old in zip(parts, node.args)):
         return node
+    if isinstance(node, BooleanFunction):
+        return connected(node.func, *parts)
     verbatim = node.is_Relational or (
-        isinstance(node, Add | Mul | Pow | Function) and any(map(_may_be_undefined, parts))
+        isinstance(node, Add | Mul | Pow | Function | Min | Max)
+        and any(map(may_be_undefined, parts))
     )
     return node.func(*parts, evaluate=False) if verbatim else node.func(*parts)
 

@@ -17,7 +17,7 @@ _PLAIN_RELATIONS = {">=": ">=", "<=": ">=", ">": ">", "<": ">", "==": "=", "!=":
 
 
 def flatten(conditions: Any) -> Iterator[Any]:
-    """Each scalar relation, SymPy truth value or text in nested lists and conjunctions."""
+    """Each scalar relation, other SymPy Boolean or text in nested lists and conjunctions."""
     if isinstance(conditions, str) or conditions is sympy.true or conditions is sympy.false:
         yield conditions
     elif isinstance(conditions, bool | np.bool_):
@@ -31,10 +31,8 @@ def flatten(conditions: Any) -> Iterator[Any]:
     elif isinstance(conditions, sympy.And):
         yield from flatten(conditions.args)
     elif isinstance(conditions, sympy.logic.boolalg.BooleanFunction):
-        raise InputError(
-            f"{type(conditions).__name__} cannot be used in a condition, as in "
-            f"{describe(conditions)}; only relations joined by & can, so treat each case on its own"
-        )
+        screen(conditions)
+        yield conditions
     elif isinstance(conditions, set | frozenset | sympy.FiniteSet):  # in a reproducible order
         yield from sorted(flatten(list(conditions)), key=str)
     elif isinstance(conditions, np.ndarray):

@@ -1,37 +1,36 @@
 """From a user's objective or claim, constraints and bounds to a `Problem`."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import sympy
-from flint import fmpq
 
 from symopt.budget import Budget
-from symopt.checker.polynomials import Terms, scale
-from symopt.checker.statement import Constraint, Quotient, Statement
-from symopt.compiler.arithmetic import leading_coefficient, renumber, support
+from symopt.compiler.connectives import connected
+from symopt.compiler.drafts import Draft
 from symopt.compiler.elementary import NoInterval
 from symopt.compiler.expansion import NotPolynomial
+from symopt.compiler.hindsight import base_angles, signs_of_symbols
 from symopt.compiler.inputs import read_expression, unwrap
+from symopt.compiler.lifting import LiftingExpander
 from symopt.compiler.limits import reading_within
-from symopt.compiler.notes import FALSE_NOTE, assumption_notes
-from symopt.compiler.one_variable import is_black_box, on_interval
+from symopt.compiler.one_variable import is_best_enclosed, is_black_box, on_interval
 from symopt.compiler.polynomial import Polynomial, from_long_sum, from_poly
 from symopt.compiler.printing import describe
 from symopt.compiler.problem import Problem
 from symopt.compiler.quotients import QuotientExpander, Radical
 from symopt.compiler.rebuilding import replaced
-from symopt.compiler.relations import bounded_symbols, flatten, read_bounds, settle_infinite, sides
-from symopt.compiler.squares import find_squares
+from symopt.compiler.relations import bounded_symbols, flatten
 from symopt.compiler.symbols import (
-    choose_variables,
-    leftover_parameters,
     natural_order,
-    read_assumptions,
     read_variables,
 )
 from symopt.compiler.text import LongSum, parse_claim, parse_for_expansion, parse_problem
 from symopt.errors import InputError
+
+_Parts = tuple[str, Any, list[Any], Any, Any]  # the sense, goal, conditions, bounds and variables
+_ON_INTERVAL = True
 
 
 def build_problem(
@@ -42,17 +41,19 @@ def build_problem(
     variables: Any = None,
     sense: str = "minimize",
     budget: Budget | None = None,
+    prefer_interval: bool = False,
 ) -> Problem:
     """Read an optimization problem, exactly.
 
     Parameters
     ----------
     f
-        A polynomial or rational function: SymPy, text, a `Polynomial` or a number. In one
-        variable, between ends that linear constraints or bounds give, also an elementary
-        function or a Python callable; the statement is then `elementary`.
+        SymPy, text, a `Polynomial` or a number. Each part that is no quotient of polynomials
+        becomes an auxiliary variable. In one variable, between ends that linear constraints or
+        bounds give, a transcendental function or a Python callable makes the statement
+        `elementary` instead.
     constraints
-        Relations or texts, alone, in a list, or joined by ``&``.
+        Relations or texts, alone, in a list, or joined by ``&``, ``|`` and the like.
     bounds
         A dict from variables to pairs (low, high), a list of pairs or an array of shape (n, 2)
         in the order of the variables, one pair for all, or a `scipy.optimize.Bounds`. An end
@@ -61,6 +62,8 @@ def build_problem(
         Symbols or names, in order. By default, all symbols in natural name order.
     sense
         "minimize" or "maximize".
+    prefer_interval
+        Make the statement `elementary` wherever it can be, unless it is a rational function's.
 
     Examples
     --------
@@ -79,7 +82,7 @@ def build_problem(
     with reading_within(budget):
         listed = read_variables(variables)
         goal, conditions = read_parts(f, constraints, bounds, listed, budget, sense=sense)
-        return _translate(sense, goal, conditions, bounds, listed, budget)
+        return _translate(sense, goal, conditions, bounds, listed, budget, prefer_interval)
 
 
 def read_parts(
@@ -113,7 +116,7 @@ def read_parts(
 def build_claim(
     claim: Any, given: Any = (), *, variables: Any = None, budget: Budget | None = None
 ) -> Problem:
-    """Read a relation to be proved wherever the hypotheses `given` hold.
+    """Read a condition, or a list of them, to be proved wherever the hypotheses `given` hold.
 
     Examples
     --------
@@ -125,24 +128,30 @@ def build_claim(
     budget = budget or Budget.start()
     with reading_within(budget):
         listed = read_variables(variables)
-        goal = _single(claim)
+        claims = list(flatten(claim))
         conditions = list(flatten(() if given is None else given))
-        if texts := _texts([goal, *conditions]):
-            known = _symbols_in([goal, *conditions])
-            if isinstance(goal, str):
-                parsed, relations = parse_claim(goal, texts[1:], listed, known)
-                goal = _single(parsed)
+        if _texts([*claims, *conditions]):
+            known, texts = _symbols_in([*claims, *conditions]), _texts(conditions)
+            if written := _texts(claims):
+                parsed = [parse_claim(text, texts, listed, known) for text in written]
+                claims, relations = _merge(claims, [c for c, _ in parsed]), parsed[0][1]
+                if any(others != relations for _, others in parsed):
+                    raise InputError("claims in a list share their hypotheses; pass them as given=")
             else:
                 relations = parse_problem(None, texts, listed, known)[1]
             conditions = _merge(conditions, relations)
+        goal = _as_one(claims)
+        while isinstance(goal, sympy.Implies):
+            conditions += flatten(goal.args[0])
+            goal = _as_one(goal.args[1])
         return _translate("prove", goal, conditions, None, listed, budget)
 
 
-def _single(claim: Any) -> Any:
+def _as_one(claim: Any) -> Any:
     parts = list(flatten(claim))
-    if len(parts) != 1:
-        raise InputError(f"a claim must be one relation, not {len(parts)}; prove each on its own")
-    return parts[0]
+    if not parts:
+        raise InputError("there is no claim to prove; give a relation")
+    return connected(sympy.And, *parts)
 
 
 def _texts(inputs: Iterable[Any]) -> list[str]:
@@ -176,28 +185,36 @@ def _merge(conditions: Sequence[Any], parsed: Sequence[Any]) -> list[Any]:
 
 
 def _translate(
-    sense: str, goal: Any, conditions: list[Any], bounds: Any, listed: Any, budget: Budget
+    sense: str,
+    goal: Any,
+    conditions: list[Any],
+    bounds: Any,
+    listed: Any,
+    budget: Budget,
+    prefer_interval: bool = False,
 ) -> Problem:
     if isinstance(bounds, Iterator):
         bounds = list(bounds)  # it may be read twice
-    parts = (sense, goal, conditions, bounds, listed, budget)
+    parts = (sense, goal, conditions, bounds, listed)
     if is_black_box(goal):
-        cause, remedy = "a Python callable cannot be read", "give a polynomial in SymPy or as text"
-    else:
         try:
-            return _as_polynomials(*parts)
-        except NotPolynomial as error:
-            cause, remedy = error.args
-        plain = [_without_even_moduli(part) for part in (goal, *conditions)]
-        if any(new is not old for new, old in zip(plain, (goal, *conditions))):
-            return _translate(sense, plain[0], plain[1:], bounds, listed, budget)
-    try:
-        return on_interval(*parts)
-    except NoInterval as obstacle:
-        raise InputError(
-            f"{cause}, so the problem needs one variable on a bounded interval, such as "
-            f"0 <= x <= 1, but {obstacle}. Otherwise, {remedy}"
-        ) from None
+            return on_interval(*parts, budget)
+        except NoInterval as obstacle:
+            raise InputError(
+                "a Python callable cannot be read, so the problem needs one variable on a bounded "
+                f"interval, such as 0 <= x <= 1, but {obstacle}. Otherwise, give a formula in "
+                "SymPy or as text"
+            ) from None
+    with suppress(NotPolynomial):
+        return _as_polynomials(parts, budget)
+    goal, *plain = (_without_even_moduli(part) for part in (goal, *conditions))
+    if any(new is not old for new, old in zip((goal, *plain), (parts[1], *conditions))):
+        return _translate(sense, goal, plain, bounds, listed, budget, prefer_interval)
+    with suppress(NoInterval, InputError):  # lifting names the fault, if it is one there too
+        problem = on_interval(*parts, budget)
+        if prefer_interval or _ON_INTERVAL or is_best_enclosed(problem):
+            return problem
+    return _lifted(parts, budget)
 
 
 def _without_even_moduli(part: Any) -> Any:
@@ -215,160 +232,23 @@ def _without_even_moduli(part: Any) -> Any:
     return replaced(part, plain) if plain else part
 
 
-def _as_polynomials(
-    sense: str, goal: Any, conditions: list[Any], bounds: Any, listed: Any, budget: Budget
-) -> Problem:
-    draft = _Draft(sense, goal, conditions, bounds, listed, QuotientExpander(budget))
-    radicals: list[Radical] = sorted(draft.expander.radicals, key=lambda r: (-r[1], r[0]))
+def _in_best_order(radicals: Iterable[Radical]) -> list[Radical]:
+    """Met in this order, sqrt(2) is the square of 2**(1/4), and sqrt(6) is sqrt(2)*sqrt(3)."""
+    return sorted(radicals, key=lambda r: (-r[1], r[0]))
+
+
+def _as_polynomials(parts: _Parts, budget: Budget) -> Problem:
+    draft = Draft(*parts, QuotientExpander(budget))
+    radicals = _in_best_order(draft.expander.radicals)
     if radicals != list(draft.expander.radicals):
-        # Met in this order, sqrt(2) is the square of 2**(1/4), and sqrt(6) is sqrt(2)*sqrt(3).
-        draft = _Draft(sense, goal, conditions, bounds, listed, QuotientExpander(budget, radicals))
+        draft = Draft(*parts, QuotientExpander(budget, radicals))
     return draft.finish()
 
 
-class _Draft:
-    """A problem expanded in generators that are numbered as they were met."""
-
-    def __init__(
-        self,
-        sense: str,
-        goal: Any,
-        conditions: Sequence[Any],
-        bounds: Any,
-        listed: Sequence[Any] | None,
-        expander: QuotientExpander,
-    ) -> None:
-        self.expander = expander
-        self.conditions: list[Any] = []
-        self.constraints: list[Constraint] = []
-        self.squares: list[tuple[Any, Terms]] = []
-        self.notes: list[str] = []
-        if not isinstance(goal, Polynomial):
-            expander.foresee(*(sides(goal)[:2] if sense == "prove" else [goal]))
-        for condition in conditions:
-            expander.foresee(*sides(condition)[:2])
-        self._read_goal(sense, goal)
-        for condition in conditions:
-            self._constrain(condition)
-        self.variables = self._choose_variables(listed, bounds)
-        for relation in read_bounds(bounds, self.variables):
-            self._constrain(relation)
-        self.integers = self._honour_assumptions()
-
-    def _read_goal(self, sense: str, goal: Any) -> None:
-        self.task, self.goal = sense, goal
-        if sense == "prove":
-            self.goal = self._settle(goal)
-            claim = self._compare(self.goal)
-            self.task, self.objective = f"prove {claim.relation}", claim.function
-            greater, smaller, kind = sides(self.goal)
-            summands = [] if kind == "!=" else [(greater, 1), (smaller, -1)]
-        elif isinstance(goal, Polynomial):
-            self.objective = self.expander.read_terms(goal._terms, goal.variables)
-            self.notes += goal.notes
-            summands = []
-        else:
-            self.objective = self.expander.cancel(self.expander.read(goal))
-            summands = [(goal, 1 if sense == "minimize" else -1)]
-        if self.expander.multiplied_sums or self.objective.over:
-            for expr, sign in summands:
-                self.squares += find_squares(expr, fmpq(sign), self.objective.over, self.expander)
-
-    def _settle(self, relation: Any) -> Any:
-        relation, finite_side = settle_infinite(relation)
-        if finite_side is not None:  # its symbols and divisors still count
-            self.expander.read(finite_side)
-        return relation
-
-    def _compare(self, relation: Any) -> Constraint:
-        greater, smaller, kind = sides(relation)
-        expander = self.expander
-        function = expander.cancel(
-            expander.subtract(expander.read(greater), expander.read(smaller))
-        )
-        if kind == "!=":
-            return Constraint(expander.power(function, 2), ">")
-        return Constraint(function, kind)
-
-    def _constrain(self, relation: Any) -> None:
-        if relation is sympy.false and FALSE_NOTE not in self.notes:
-            self.notes.append(FALSE_NOTE)
-        relation = self._settle(relation)
-        if relation is not sympy.true:
-            self.conditions.append(relation)
-            self.constraints.append(self._compare(relation))
-
-    def _choose_variables(self, listed: Any, bounds: Any) -> tuple[sympy.Symbol, ...]:
-        seen = self.expander.symbols + bounded_symbols(bounds)
-        if listed is None and isinstance(self.goal, Polynomial):
-            own = {*self.goal.variables, *self.goal.parameters}
-            listed = [*self.goal.variables, *natural_order(set(seen) - own)]
-        variables = choose_variables(listed, seen)
-        if leftover := set(self.expander.symbols) - set(variables):
-            raise leftover_parameters(natural_order(leftover))
-        return variables
-
-    def _honour_assumptions(self) -> tuple[int, ...]:
-        integers, signs = [], []
-        stated: set[Any] | None = None  # hashing every constraint is worth it only if needed
-        for index, symbol in enumerate(self.variables):
-            relation, is_integer = read_assumptions(symbol)
-            if is_integer:
-                integers.append(index)
-            if relation is not None:
-                signs.append(relation)
-                stated = set(self.conditions) if stated is None else stated
-                if relation not in stated:
-                    self._constrain(relation)
-        self.notes += assumption_notes(signs)
-        return tuple(integers)
-
-    def finish(self) -> Problem:
-        """Renumber, so that the statement does not depend on the order in which parts were met."""
-        expander = self.expander
-        functions = [self.objective, *(c.function for c in self.constraints)]
-        used: list[int] = []
-        if expander.constants:
-            occurring = support(*(f.numerator for f in functions), *expander.divisors)
-            used = [i for i in expander.constants if i in occurring]
-            used.sort(key=lambda i: sympy.default_sort_key(expander.generators[i]))
-        order = [*map(expander.index, self.variables), *used]
-        places = {old: new for new, old in enumerate(order)}
-
-        divisors = [renumber(d, places) for d in expander.divisors]
-        flipped = {i for i, d in enumerate(divisors) if leading_coefficient(d) < 0}
-        divisors = [scale(d, -1) if i in flipped else d for i, d in enumerate(divisors)]
-        ranking = sorted(range(len(divisors)), key=lambda i: sorted(divisors[i].items()))
-        ranks = {old: new for new, old in enumerate(ranking)}
-
-        def final(function: Quotient) -> Quotient:
-            expander.budget.check()
-            numerator = renumber(function.numerator, places)
-            if sum(i in flipped for i in function.over) % 2:
-                numerator = scale(numerator, -1)
-            return Quotient(numerator, tuple(sorted(ranks[i] for i in function.over)))
-
-        statement = Statement(
-            self.task,
-            tuple(v.name for v in self.variables),
-            final(self.objective),
-            tuple(Constraint(final(c.function), c.relation) for c in self.constraints),
-            self.integers,
-            tuple(expander.constants[i].coarsened(expander.budget).as_checker_root() for i in used),
-            tuple(divisors[i] for i in ranking),
-        )
-        # A square's base can hold a constant that has cancelled from the objective.
-        squares = [(w, renumber(p, places)) for w, p in self.squares if support(p) <= places.keys()]
-        return Problem(
-            self.variables,
-            statement,
-            tuple(_evaluated(expander.generators[i]) for i in used),
-            (*expander.notes, *self.notes),
-            tuple(squares),
-            self.goal,
-            tuple(self.conditions),
-        )
-
-
-def _evaluated(constant: sympy.Expr) -> sympy.Expr:
-    return constant.func(*constant.args) if constant.is_Pow else constant
+def _lifted(parts: _Parts, budget: Budget) -> Problem:
+    draft = Draft(*parts, first := LiftingExpander(budget))
+    radicals, angles = _in_best_order(first.radicals), base_angles(draft.goal_functions, first)
+    if angles or first.has_general_powers or radicals != list(first.radicals):
+        signs = signs_of_symbols(draft.constraints, first)
+        draft = Draft(*parts, LiftingExpander(budget, radicals, signs, angles))
+    return draft.finish()

@@ -25,7 +25,7 @@ from symopt.critical.placing import (
 )
 from symopt.critical.proposition import is_normal_quartic
 from symopt.critical.reports import OUT_OF_TIME, behaviour_at, report
-from symopt.critical.settings import Setting
+from symopt.critical.settings import Setting, require_plain
 from symopt.errors import InputError
 from symopt.results import CriticalPoint, Kind
 from symopt.results.reports import point_text
@@ -167,6 +167,7 @@ def classify_point(
         raise InputError(
             "classify takes polynomials and their ratios; use critical_points for this function"
         )
+    require_plain(problem, "classify")
     setting = Setting.of(problem)
     try:
         result = _classify(setting, coordinates, radii, budget)

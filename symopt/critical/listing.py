@@ -8,7 +8,7 @@ from symopt.critical.census import find_critical_points
 from symopt.critical.elementary import elementary_points
 from symopt.critical.proposition import is_normal_quartic
 from symopt.critical.reports import behaviour_at, report
-from symopt.critical.settings import Setting
+from symopt.critical.settings import Setting, require_plain
 from symopt.errors import InputError
 from symopt.results import CriticalPoints, Kind
 
@@ -22,6 +22,7 @@ def list_critical_points(
         raise InputError("nothing can be decided of a callable; give the function as a formula")
     if problem.statement.elementary is not None:
         return elementary_points(problem, budget)
+    require_plain(problem, "critical_points")
     setting = Setting.of(problem)
     is_normal = is_normal_quartic(setting, budget)
     searching = budget.extended(-_CLASSIFYING_SHARE * min(budget.time_limit, 1e6))

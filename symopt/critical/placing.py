@@ -46,8 +46,9 @@ def exact_point(
     unknowns = [sympy.Symbol(f"u{i}") for i in range(len(values))]
     equations = [sympy.Eq(u, c, evaluate=False) for u, c in zip(unknowns, values)]
     statement = build_problem(0, equations, variables=unknowns, budget=budget).statement
-    if statement.elementary is not None:
-        raise InputError(f"the coordinate {values[0]} is not known to be algebraic; give a float")
+    if not statement.is_plain:
+        culprit = next((c for c in values if not c.is_algebraic), values[0])
+        raise InputError(f"the coordinate {culprit} is not known to be algebraic; give a float")
     if prod(degree(root.polynomial) for root in statement.constants) > _MAX_DEGREE:
         return None
     system = feasible_system(statement, [0] * len(statement.divisors))

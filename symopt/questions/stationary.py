@@ -46,7 +46,12 @@ def classify(
     """
     context = Context.start(time_limit=time_limit, seed=0)
     problem = build_problem(
-        f, constraints, bounds=bounds, variables=variables, budget=reading_budget(context)
+        f,
+        constraints,
+        bounds=bounds,
+        variables=variables,
+        budget=reading_budget(context),
+        prefer_interval=True,
     )
     point = list(point) if isinstance(point, Iterator) else point
     coordinates = read_point(point, problem.variables)
@@ -84,7 +89,12 @@ def critical_points(
     context = Context.start(time_limit=time_limit, seed=seed)
     with showing(Meter("critical_points"), progress), np.errstate(all="ignore"):
         problem = build_problem(
-            f, constraints, bounds=bounds, variables=variables, budget=reading_budget(context)
+            f,
+            constraints,
+            bounds=bounds,
+            variables=variables,
+            budget=reading_budget(context),
+            prefer_interval=True,
         )
         announce("finding and classifying the points")
         return list_critical_points(problem, context.budget, context.rng)

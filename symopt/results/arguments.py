@@ -60,16 +60,12 @@ def _refutation(
         with suppress(CertificateError):
             return _identity(expand(), strict)
     system = denial(problem.statement, claim, stated_signs(proof))
-    symbols = (*problem.variables, *problem.constants, fresh_symbol(problem.variables, "z"))[
-        : system.count
-    ]
+    symbols = (*problem.generators, fresh_symbol(problem.variables, "z"))[: system.count]
     return [start, *explain_refutation(symbols, system, rule)]
 
 
 def _witness(problem: Problem, rule: Rule, outcome: str) -> Paragraph:
-    return say(
-        *explain_witness(rule, (*problem.variables, *problem.constants)), f", and that {outcome}."
-    )
+    return say(*explain_witness(rule, problem.generators), f", and that {outcome}.")
 
 
 def _bounds(

@@ -53,7 +53,7 @@ def _no_identity(reason: str) -> CertificateError:
 
 
 def _level(problem: Problem, claim: Claim) -> Rational | None:
-    if claim.kind == "holds" and problem.statement.task != "prove =":
+    if claim.kind == "holds" and problem.statement.task in ("prove >", "prove >="):
         return rational(0)
     if claim.kind == "not_attained" and not isinstance(claim.limit, Root):
         return None if isinstance(claim.limit, tuple) else claim.limit

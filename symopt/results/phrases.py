@@ -1,25 +1,41 @@
 """Problems, points and bounds as parts of an explanation."""
 
 import sympy
+from sympy.logic.boolalg import BooleanFunction
 
+from symopt.checker.sentences import PARTIAL
 from symopt.compiler import Problem
 from symopt.display.documents import Paragraph, Piece, listed, say
 from symopt.display.formulas import relation, typeset
 from symopt.display.points import abridged
 
+_CONNECTIVES = {sympy.And: "and", sympy.Or: "or", sympy.Implies: "implies", sympy.Not: "not"}
+
 
 def condition(constraint: sympy.Basic) -> list[Piece]:
     if constraint.is_Relational:
         return [relation(constraint.lhs, constraint.rel_op, constraint.rhs)]
-    return [abridged(constraint)]
+    if not isinstance(constraint, BooleanFunction) or type(constraint) not in _CONNECTIVES:
+        return [abridged(constraint)]
+    pieces: list[Piece] = ["not "] if isinstance(constraint, sympy.Not) else []
+    for k, part in enumerate(constraint.args):
+        inner = condition(part)
+        pieces += [f" {_CONNECTIVES[type(constraint)]} "] * (k > 0)
+        pieces += ["(", *inner, ")"] if isinstance(part, BooleanFunction) else inner
+    return pieces
 
 
 def feasible_set(problem: Problem) -> list[Piece]:
     statement = problem.statement
-    given = [condition(c) for c in problem.constraints]
+    given: list[list[Piece]] = [
+        ["(", *condition(c), ")"] if isinstance(c, BooleanFunction) else condition(c)
+        for c in problem.constraints
+    ]
     given += [[typeset(v), " is an integer"] for v in problem.integers]
     given += [[relation(problem.to_expr(d), "!=", 0)] for d in statement.divisors]
     given += [["the function is defined"]] * (statement.elementary is not None)
+    partial = (a for a, d in zip(problem.auxiliaries, statement.auxiliaries) if d.name in PARTIAL)
+    given += [[typeset(part), " is defined"] for part in partial]
     if not given:
         return ["Every real point is feasible."]
     return ["A point is feasible if ", *listed(given), "."]
@@ -27,8 +43,13 @@ def feasible_set(problem: Problem) -> list[Piece]:
 
 def question(problem: Problem) -> Paragraph:
     if problem.sense == "prove":
-        claim = relation(problem.objective, problem.statement.task.split()[1], 0)
-        return say("The claim is that ", claim, " at all feasible points. ", *feasible_set(problem))
+        if problem.statement.goal:
+            claim = condition(problem.claim)
+        else:
+            claim = [relation(problem.objective, problem.statement.task.split()[1], 0)]
+        return say(
+            "The claim is that ", *claim, " at all feasible points. ", *feasible_set(problem)
+        )
     goal = typeset(problem.objective)
     return say(f"We {problem.sense} ", goal, ". ", *feasible_set(problem))
 

@@ -2,7 +2,15 @@
 
 from symopt.compiler.elementary.intervals import NoInterval, read_interval
 from symopt.compiler.elementary.operations import UNDEFINED
-from symopt.compiler.elementary.reading import FormulaReader
-from symopt.compiler.elementary.writing import formula_to_expr
+from symopt.compiler.elementary.reading import FormulaReader, unsupported
+from symopt.compiler.elementary.writing import formula_to_expr, in_basic_functions
 
-__all__ = ["UNDEFINED", "FormulaReader", "NoInterval", "formula_to_expr", "read_interval"]
+__all__ = [
+    "UNDEFINED",
+    "FormulaReader",
+    "NoInterval",
+    "formula_to_expr",
+    "in_basic_functions",
+    "read_interval",
+    "unsupported",
+]

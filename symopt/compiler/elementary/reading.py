@@ -81,7 +81,7 @@ class FormulaReader:
             return self.read(expr.as_expr())
         if expr.is_Atom:
             refuse_special(expr)
-        raise _unsupported(expr)
+        raise unsupported(expr)
 
     def _branch(self, condition: Any, then: Formula, otherwise: Formula) -> Formula:
         if condition.is_Relational:
@@ -150,7 +150,7 @@ def _margins(f: Formula) -> list[Formula]:
     return list(dict.fromkeys([*(g for part in parts for g in _margins(part)), *own]))
 
 
-def _unsupported(expr: Any) -> InputError:
+def unsupported(expr: Any) -> InputError:
     if not expr.free_symbols:
         return InputError(
             f"the coefficient {describe(expr)} cannot be stated in elementary functions; "
@@ -163,8 +163,7 @@ def _unsupported(expr: Any) -> InputError:
     if not isinstance(expr, sympy.Function):
         return not_polynomial(expr)
     return InputError(
-        f"the function {expr.func} is not supported, as in {describe(expr)}; in one variable on "
-        "a bounded interval, powers, exp, log, the trigonometric and hyperbolic functions and "
-        "their inverses, Abs, sign, Heaviside, Min, Max and Piecewise are, and a Python callable "
-        "gets a numerical answer"
+        f"the function {expr.func} is not supported, as in {describe(expr)}; powers, exp, log, "
+        "the trigonometric and hyperbolic functions and their inverses, Abs, sign, Heaviside, "
+        "Min, Max and Piecewise are, and on an interval a Python callable gets a numerical answer"
     )

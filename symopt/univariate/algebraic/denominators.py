@@ -10,7 +10,7 @@ from symopt.univariate.algebraic.intervals import ONE
 def is_algebraic(problem: Problem) -> bool:
     """Whether the problem has one real variable, and rational functions with rational numbers."""
     statement = problem.statement
-    plain = not statement.constants and not statement.integers and statement.elementary is None
+    plain = not statement.constants and not statement.integers and statement.is_plain
     return plain and len(statement.variables) == 1
 
 

@@ -127,7 +127,8 @@ def _read_interval(ends: Any) -> Interval:
 def _read_claim(p: Any, interval: Interval, variables: Any, budget: Budget) -> Problem:
     read = build_problem(p, variables=variables, budget=budget)
     statement = read.statement
-    if len(read.variables) > 1 or statement.divisors or statement.constants or statement.integers:
+    has_more = statement.divisors or statement.constants or statement.integers
+    if len(read.variables) > 1 or has_more or not statement.is_plain:
         raise InputError(
             "Lukács's theorem is about a polynomial in one real variable with rational "
             f"coefficients, which {describe(read.objective)} is not; use prove"
