@@ -5,10 +5,14 @@ from typing import Any
 
 import sympy
 
+from symopt.checker.polynomials import Rational
 from symopt.checker.statement import Constraint, Definition, Predicate, Quotient, Statement
 from symopt.compiler.coefficients import terms_to_expr
 from symopt.compiler.connectives import connected
+from symopt.compiler.scalars import to_rational, to_sympy
 
+_DIGITS = 30
+_LARGEST = 1e300
 _RELATIONS = {"=": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
 _CAPITALIZED = {"abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max}
 
@@ -47,3 +51,19 @@ def auxiliaries_of(
     for index, definition in enumerate(statement.auxiliaries, len(variables)):
         generators[index] = _definition_to_expr(definition, statement, generators)
     return tuple(generators[len(variables) : statement.free])
+
+
+def approximate(
+    auxiliaries: Sequence[sympy.Expr], variables: Sequence[Any], point: Sequence[Rational]
+) -> list[Rational]:
+    """Their values near a point, as a hint for a search; 0 for one that is undefined there."""
+    at = {v: sympy.Float(to_sympy(c), _DIGITS) for v, c in zip(variables, point)}
+    values = []
+    for auxiliary in auxiliaries:
+        try:
+            value = auxiliary.xreplace(at).evalf(_DIGITS)
+        except (TypeError, ValueError):  # a complex number was compared
+            value = sympy.nan
+        is_usable = value.is_Float and abs(value) < _LARGEST
+        values.append(to_rational(sympy.Rational(value) if is_usable else 0))
+    return values

@@ -10,6 +10,7 @@ from symopt.checker.formulas import Formula
 from symopt.checker.polynomials import Rational
 from symopt.compiler import Problem
 from symopt.compiler.arrays import quiet_floats
+from symopt.compiler.auxiliaries import approximate
 from symopt.engine import Context, Cutoff, Findings, Gap, Goal, Means, Point, Strategy, solve
 from symopt.engine.context import MAX_DIGITS
 from symopt.reductions import pose
@@ -24,8 +25,9 @@ def _numbers_in(f: Formula) -> list[Rational]:
 def _work(problem: Problem, goal: Goal, context: Context, starts: Sequence[Point]) -> Case:
     task, signs = pose(problem.statement, context)
     constants = tuple(root.low for root in problem.statement.constants)
+    hints = ((*p, *approximate(problem.auxiliaries, problem.variables, p)) for p in starts)
     task = replace(
-        task, squares=problem.visible_squares, starts=tuple((*p, *constants) for p in starts)
+        task, squares=problem.visible_squares, starts=tuple((*p, *constants) for p in hints)
     )
     found: Findings = solve(task, goal, context)
     return Case(problem, task, signs, found, obstacle(problem, task, found, context), context.trace)

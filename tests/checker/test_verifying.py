@@ -41,8 +41,7 @@ def test_a_constant_is_not_the_file_s_variable(name):
     assert so.verify(data).claim.endswith(f"[0, 0] (variables: real x, '{name}')")
     assert so.verify(data, f"x^2 + {name}^2", variables=["x", name])
     assert not so.verify(data, "x^2 + pi^2", "-1 <= x <= 1")
-    with pytest.raises(so.InputError):  # pi is no algebraic coefficient
-        so.verify(data, "x^2 + pi^2")
+    assert not so.verify(data, "x^2 + pi^2")
 
 
 def test_the_file_does_not_choose_the_sense():

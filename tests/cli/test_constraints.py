@@ -101,7 +101,6 @@ def test_an_undecided_claim(run_json):
         (["minimize", "min x\ns.t.\n  x >= 0\n  x <= ?"], "line 4, column 8"),
         (["minimize", "x^2", "--integer", "n"], "--integer names n"),
         (["prove", "x^2 + 1"], "Expected a relation"),
-        (["prove", "0 <= x^2 <= 1"], "one relation"),
     ],
 )
 def test_bad_problems_name_their_cause(run, arguments, cause):

@@ -135,13 +135,6 @@ def test_a_callable(options, variable):
 @pytest.mark.parametrize(
     ("f", "constraints", "words"),
     [
-        (sin(x), [], r"sin\(x\).*bounded interval.*no lower or upper bound"),
-        (sin(x), [x >= 0], "no upper bound"),
-        (sin(x) + y, [], r"sin\(x\).*one variable.*x, y"),
-        (sin(x), [x**2 <= 1], "not linear"),
-        (x, [sin(x) >= 0, x >= 0, x <= 4], r"sin\(x\) >= 0 is not linear"),
-        (sin(x), [Ne(x, 0)], "single point"),
-        (sin(sp.Symbol("n", integer=True)), [], "n is an integer"),
         (sp.floor(x), [], "function floor"),
         (sin(sp.gamma(x)), [], "function gamma"),
         (sp.Function("g")(x), [], "undefined function"),
@@ -158,13 +151,11 @@ def test_refusals_say_what_would_work(f, constraints, words):
 
 def test_a_claim_on_an_interval_may_have_functions():
     assert build_claim(sin(x) <= x, [x >= 0, x <= 1]).statement.task == "prove >="
-    with pytest.raises(InputError, match="two inequalities"):
-        build_claim(sp.Eq(sin(x), x), [x >= 0, x <= 1])
+    assert build_claim(sp.Eq(sin(x), x), [x >= 0, x <= 1]).auxiliaries == (sin(x),)
 
 
-def test_a_formula_that_doubles_at_each_level_is_refused():
+def test_a_formula_that_doubles_at_each_level_is_lifted():
     f = x
     for k in range(40):
         f = sp.Max(sin(f, evaluate=False), k, evaluate=False)
-    with pytest.raises(InputError, match="too large"):
-        build_problem(f, bounds=(0, 1))
+    assert len(build_problem(f, bounds=(0, 1)).statement.auxiliaries) == 80

@@ -112,11 +112,8 @@ def test_other_assumptions_are_refused(name):
     ("f", "options", "words"),
     [
         (x, {"constraints": [x**2 == 1]}, "use Eq"),
-        (x, {"constraints": (x > 1) | (x < 0)}, "Or"),
-        (x, {"constraints": ~((x > 1) & (y < 0))}, "Not"),
         (x, {"constraints": [x - 1]}, "not a relation"),
         (x, {"constraints": {x: (0, 1)}}, "bounds="),
-        (x, {"constraints": sp.Abs(x) <= 1}, r"Abs\(x\)"),
         (a * x, {"variables": [x]}, "parameter a"),
         (compile(a * x, [x]), {}, "parameter a"),
         (x, {"variables": [x, x]}, "twice"),
@@ -127,11 +124,6 @@ def test_other_assumptions_are_refused(name):
         (x, {"bounds": {x: (0, y)}}, "not a number"),
         (x, {"bounds": {x: (0, np.nan)}}, "NaN"),
         (x, {"sense": "solve"}, "sense"),
-        (sp.exp(x) + y, {}, r"exp\(x\)"),
-        (sqrt(x + 1), {}, r"sqrt\(x \+ 1\)"),
-        (sp.pi * x, {}, "pi"),
-        (sp.E * x, {}, "coefficient E"),
-        (2 ** sqrt(2) * x, {}, "algebraic"),
         (sp.I * x, {}, "I is complex"),
         (sqrt(1 - sqrt(2)) * x, {}, "complex"),
         (sp.CRootOf(t**3 + t + 1, 1) * x, {}, "complex"),
@@ -261,7 +253,7 @@ def test_claims(claim, task, objective):
     assert str(problem).startswith("prove")
 
 
-@pytest.mark.parametrize("claim", [x == y, x, (x > 0) & (y > 0)])
+@pytest.mark.parametrize("claim", [x == y, x, []])
 def test_bad_claims(claim):
     with pytest.raises(InputError):
         build_claim(claim)
@@ -294,12 +286,10 @@ def test_long_problems_are_abridged():
     ("part", "value"),
     [("sqrt(x^2 + y^2)", 5), ("|x - y|", 1), ("max(x, y)", 4), ("min(x, y)", 3), ("y^(3/2)", 8)],
 )
-def test_the_remedy_for_an_algebraic_part_defines_it(part, value):
-    with pytest.raises(so.InputError, match="with the constraints") as refusal:
-        so.minimize(f"{part} + x + y")
-    definition = str(refusal.value).split("with the constraints ")[1]
-    for verb in (so.minimize, so.maximize):
-        assert verb("s", [definition, "x = 3, y = 4"]).value == value
+def test_an_algebraic_part_is_an_auxiliary(part, value):
+    problem = build_problem(part)
+    assert len(problem.auxiliaries) == 1
+    assert problem.to_expr(problem.statement.objective.numerator).subs({x: 3, y: 4}) == value
 
 
 def test_a_squared_norm_is_a_polynomial():
@@ -307,6 +297,4 @@ def test_a_squared_norm_is_a_polynomial():
     residual = sp.Matrix([[1, 0], [0, 1], [1, 1]]) * v - sp.Matrix([1, 1, 5])
     assert so.minimize(residual.norm() ** 2).value == 3
     assert so.maximize(sum(v), [v.norm() ** 2 <= 2]).value == 2
-    for text in ("|x - y|^3", "|sqrt(x)|^2 + y"):
-        with pytest.raises(so.InputError, match="not a polynomial"):
-            so.minimize(text)
+    assert build_problem("|sqrt(x)|^2 + y").auxiliaries == (sqrt(x),)
