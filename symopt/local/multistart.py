@@ -149,7 +149,8 @@ def _constrained(scaled: ScaledProblem, starts: Array, budget: Budget) -> Iterat
     for start in starts:
         start = restored(scaled, start, budget)
         is_feasible = scaled.violation(start) <= _FEASIBLE
-        if is_feasible and not scaled.top:  # any feasible point is a minimizer
+        # With no objective any feasible point will do, and SLSQP is dense.
+        if not scaled.top and (is_feasible or scaled.is_sparse):
             yield start
         elif is_feasible or failures < _PATIENCE:  # on an empty set, every search runs its course
             try:

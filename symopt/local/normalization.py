@@ -233,7 +233,7 @@ def normalizing_scaling(
 
     def centre(parts: _Polynomials, objective_first: bool) -> list[Rational]:
         exact = enumerate(_centre(parts, shifting, objective_first))
-        return [fmpq(c.round()) if i in system.integers else c for i, c in exact]
+        return [round_to(c, fmpq(1)) if i in system.integers else c for i, c in exact]
 
     def best_diagonal(parts: _Polynomials) -> tuple[AffineScaling, _Polynomials]:
         centres = [[fmpq(0)] * count, *(centre(parts, first) for first in (True, False))]

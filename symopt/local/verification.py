@@ -194,12 +194,14 @@ class StationaryPoint:
             return held
         parts = (scaled.top, scaled.bottom, *(scaled.conditions[k] for k in self._active))
         slopes = [gradient(p, scaled.count) for p in parts if not support(p) <= pinned]
-        while True:
-            values = {i: self._y[i] for i in held}
-            loose = {i for i in held - pinned if any(with_values(g[i], values) for g in slopes)}
-            if not loose:
-                return held
-            held -= loose
+        values, pending = {i: self._y[i] for i in held}, held - pinned
+        while pending:
+            i = pending.pop()
+            if any(with_values(g[i], values) for g in slopes):
+                del values[i]
+                met = {j for g in slopes for j in support(g[i])}
+                pending |= {j for j in met if j in values and j not in pinned}
+        return set(values)
 
     def enclosure(self, bits: int) -> Enclosure:
         """In the problem's own variables."""
