@@ -98,6 +98,8 @@ def _elementary_claim_is_false(problem, claim, proof):
         return sense * (formula_value(function["formula"], x) - formula_value(level, None))
 
     unbeaten, reached = (claim.get("lower"), claim.get("upper"))[::sense]
+    if claim["kind"] in ("holds", "fails"):
+        unbeaten, reached = ("0", None) if claim["kind"] == "holds" else (None, "0")
     points = [low + (high - low) * k / 100 for k in range(1, 100)] if low < high else []
     if reached:
         points.append(at := formula_value(proof["witness"]["at"], None))

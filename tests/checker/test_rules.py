@@ -41,7 +41,7 @@ def certificate(task, objective, given, claim, *, names="x", problem=(), **proof
     constraints = [text.rsplit(" ", 2) for text in given]
     return {
         "format": "symopt-certificate",
-        "version": 1,
+        "version": 2,
         "problem": {
             "task": task,
             "variables": list(names),
@@ -112,6 +112,17 @@ def substitute(old, new, then):
     return {"rule": "substitute", "old": [poly(old)], "new": [poly(new)], "then": then}
 
 
+def lemmas(*claims, then):
+    """Pairs of a condition and a refutation of its opposite."""
+    pairs = ((*text.rsplit(" ", 2)[:2], proof) for text, proof in claims)
+    entries = [{"polynomial": poly(p), "relation": r, "proof": proof} for p, r, proof in pairs]
+    return {"rule": "lemmas", "claims": entries, "then": then}
+
+
+def restrict(variables, conditions, then):
+    return {"rule": "restrict", "variables": variables, "conditions": conditions, "then": then}
+
+
 def root(text, low, high):
     return {"polynomial": poly(text), "low": low, "high": high}
 
@@ -128,6 +139,27 @@ def curve(*coordinates, over="1", **root):
 def box(equation="x^2 - 2", centre="7/5", radius="1/20", inverse="5/14"):
     data = {"rule": "box", "centre": [centre], "radius": radius, "unknowns": [0]}
     return data | {"equations": [poly(equation)], "inverse": [[inverse]]}
+
+
+def implied(polynomial, unit, cofactor):
+    entry = {"polynomial": poly(polynomial), "unit": poly(unit), "cofactors": [poly(cofactor)]}
+    return box() | {"implied": [entry]}
+
+
+def image(old, of):
+    return {"rule": "image", "old": [poly(old)], "of": of}
+
+
+def product(*parts):
+    entries = [dict(zip(("variables", "level", "witness"), part)) for part in parts]
+    return {"rule": "product", "parts": entries}
+
+
+def two_roots(objective, upper, levels=("3/2", "3/2")):
+    """At x = y = sqrt(2)."""
+    given = ["x^2 - 2 = 0", "y^2 - 2 = 0", "x > 0", "y > 0"]
+    witness = product(([1], levels[0], box()), ([0], levels[1], curve("a", root=SQRT2)))
+    return certificate("minimize", objective, given, {"upper": upper}, names="xy", witness=witness)
 
 
 def quadratic(text, *matrix):
@@ -208,6 +240,21 @@ VALID = {
     "algebraic limit": unattained("x", ["x > 0", "x^2 - 2 > 0"], SQRT2,
                                   curve("a*t + 1", "a*t", over="t", root=SQRT2), ABOVE_SQRT2),
     "counterexample": certificate("prove >", "x^2", [], "fails", witness=point("0")),
+    "lemmas": holds("x + 1 > 0", ["x - 1 > 0"], lemmas(
+        ("x > 0", identity([0], [2], [])), ("2*x >= 0", identity([2], [2], [3])),
+        then=identity([1], [2], []))),
+    "equation as a lemma": holds("x >= 0", ["2*x = 0"], lemmas(
+        ("x = 0", identity([2], cofactors={0: "-x/2"})), then=identity([1], cofactors={2: "1"}))),
+    "restriction": holds("y^2 - y >= 0", ["x*y >= 0"], restrict([1], [1], CONSECUTIVE),
+                         names="xy", problem={"integers": [1]}),
+    "restriction to an open set": infeasible(
+        ["y >= 0", "x > 0", "-x^3 > 0"],
+        restrict([0], [1, 2], identity(term([0], "x"), [1])), names="xy"),
+    "implied equation": reaches("2", ["x^2 - 2 = 0", "x^4 - 4 = 0"],
+                                implied("x^4 - 4", "x", "x^3 + 2*x")),
+    "image": reaches("3", ["x^2 - 8 = 0"], image("2*x", box())),
+    "whole image": reaches("3", [], image("x", point("3")), problem=WHOLE),
+    "product": two_roots("x + y", "3"),
 }
 
 # Each claim is false, and each proof fails for the one reason given.
@@ -305,6 +352,48 @@ FORGED = {
                                                  witness=point("0"))),
     "verdict for a minimum": ("one of", certificate("minimize", "x", [], "holds",
                                                     refutation=SQUARE)),
+    "circular lemma": ("sides", holds("x >= 0", [], lemmas(
+        ("x >= 0", identity([0], [1])), then=identity([0], [1])))),
+    "later lemma used": ("index", holds("x >= 0", [], lemmas(
+        ("x >= 0", identity([0], [2])), ("x >= 0", identity([1], [2])), then=identity([0], [1])))),
+    "weak lemma for strict": ("nothing", holds("x^2 > 0", [], lemmas(
+        ("x^2 > 0", identity([1], term([], "x"))), then=identity([0], [1])))),
+    "half an equation as a lemma": ("sides", holds("-x^2 >= 0", [], lemmas(
+        ("x^2 = 0", identity([1], term([], "x"))), then=identity([0], cofactors={1: "-1"})))),
+    "lemma's opposite kept": ("sides", holds("x^2 - 1 >= 0", [], lemmas(
+        ("x^2 >= 0", identity([1], term([], "x"))), then=identity([1], term([], "x"))))),
+    "variables merged": ("outside", infeasible(
+        ["x > 0", "-y > 0"], restrict([0], [0, 1], identity([0], [1])), names="xy")),
+    "variable kept twice": ("repeats", infeasible(
+        ["x > 0"], restrict([0, 0], [0], identity([0])))),
+    "integer's place taken": ("real variable", holds(
+        "y^2 - y >= 0", [], restrict([1, 0], [0], CONSECUTIVE), names="xy", problem=WHOLE)),
+    "closed set called open": ("nothing", infeasible(
+        ["-x^2 >= 0", "y > 0"], restrict([0], [0], SQUARE), names="xy")),
+    "equation not implied": ("implied", reaches("2", ["x^2 + 1 = 0"],
+                                                implied("x^2 + 1", "1", "1"))),
+    "zero for a unit": ("implied", reaches("2", ["x^2 + 1 = 0"], implied("x^2 + 1", "0", "0"))),
+    "equation for a unit": ("implied", reaches("2", ["x^2 + 1 = 0"],
+                                               implied("x^2 + 1", "x^2 - 2", "x^2 + 1"))),
+    "unit with a zero": ("all over", reaches(
+        "2", ["x^2 + 1 = 0"], implied("x^2 + 1", "x^3 - 2*x", "x^3 + x"))),
+    "preimage for the image": ("violates", reaches("1", ["x - 1 = 0", "x^2 - 4 = 0"],
+                                                   image("2*x", point("1")))),
+    "fractional image": ("integral", reaches("1", ["2*x - 1 = 0"], image("x/2", point("1")),
+                                             problem=WHOLE)),
+    "image of a fraction": ("integral", reaches("1", ["2*x - 1 = 0"], image("x", point("1/2")),
+                                                problem=WHOLE)),
+    "image for a curve": ("needs a curve", unbounded("x", ["x = 0"], image("0", curve("-t")))),
+    "levels too low": ("open", two_roots("x + y", "2", ("1", "1/2"))),
+    "levels too high": ("open", two_roots("x + y", "2", ("3/2", "3/2"))),
+    "levels that add up": ("reach", two_roots("x + y", "2", ("1", "1"))),
+    "one level too low": ("open", two_roots("x + y", "5/2", ("3/2", "1"))),
+    "mixed term": ("mixes", two_roots("x*y", "1")),
+    "variable in two parts": ("repeats", reaches("1", ["x = 0", "x - 1 = 0"], product(
+        ([0], "0", point("0")), ([0], "0", point("1"))))),
+    "variable in no part": ("leaves out", reaches("0", ["-x^2 - 1 > 0"], product())),
+    "other part's integer": ("integral", reaches("1", ["2*x - 1 = 0"], product(
+        ([1], "0", point("1")), ([0], "0", point("1/2"))), names="xy", problem=WHOLE)),
 }
 
 SENTENCES = {
@@ -384,6 +473,25 @@ def test_endless_nesting():
     loop = identity()
     loop["then"] = loop
     assert "nested" in verify_data(holds("x >= 0", [], loop)).reason
+
+
+def test_the_work_of_every_rule_is_counted():
+    """Each is short to write, and long to check."""
+    power, long = {"x0^5000": "1"}, {f"x0^{k}": "1" for k in range(1500)}
+    doubled = box()
+    for _ in range(30):
+        doubled = image("x^2 + x", doubled)
+    entry = {"polynomial": long, "unit": long, "cofactors": [{}]}
+    claim = {"polynomial": long, "relation": "=", "proof": identity()}
+    place = ("problem", "objective", "polynomial")
+    for data in (
+        reaches("1", [], doubled),
+        reaches("1", [], product(([0], "0", doubled))),
+        reaches("1", [], box() | {"implied": [entry]}),
+        infeasible([], {"rule": "lemmas", "claims": [claim], "then": identity()}),
+        changed(holds("x >= 0", [], restrict([0], [0] * 10_000, identity())), place, power),
+    ):
+        assert not verify_data(data).checked
 
 
 def test_lack_of_memory(monkeypatch):
