@@ -8,13 +8,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, nmod_mat
 from numpy.typing import NDArray
 
 from symopt.algebra.dyadics import Row, to_float
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational
 
+_PRIME = 2**61 - 1
 _SOLVE_FLOPS = 100  # empirical, times the cube of the size
 
 
@@ -27,8 +28,11 @@ def column(entries: Row) -> fmpq_mat:
 
 
 def pivot_columns(matrix: fmpq_mat) -> list[int]:
-    """The first columns that are a basis of them all."""
-    echelon, rank = matrix.rref()
+    """Columns that are a basis of them all, from the first on."""
+    # Columns that are independent modulo a prime are so outright, and no numbers swell there.
+    echelon, rank = nmod_mat(matrix.numer_denom()[0], _PRIME).rref()
+    if rank < min(matrix.nrows(), matrix.ncols()):
+        echelon, rank = matrix.rref()
     return [next(j for j, c in enumerate(row) if c) for row in echelon.tolist()[:rank]]
 
 
@@ -108,23 +112,35 @@ class QuadraticProgram:
     def is_pointed(self) -> bool:
         return bool(self.normals.rank() == self.size)
 
-    def normalized_cone(self) -> "QuadraticProgram":
-        """For a pointed cone: a program that is feasible exactly if it has a nonzero point."""
-        total = [sum(c) for c in zip(*self.normals.tolist())]
-        return self._with_rows([0] * self.size, [total], [-1])
+    def away_from_apex(self) -> "QuadraticProgram":
+        """Maximize the sum of the rows, up to 1. That is 0 just if a pointed cone is its apex."""
+        falling = [-sum(entries) for entries in zip(*self.normals.tolist())]
+        return self._with_rows(falling, [falling], [1])
 
-    def solve(self, guess: Sequence[int], budget: Budget) -> KktPoint | None:
-        """None if it is infeasible or unbounded. `guess` lists the rows that seem to be active."""
-        rows, size = self.normals.tolist(), self.size
+    def solve(
+        self, guess: Sequence[int], budget: Budget, idle: Sequence[int] = ()
+    ) -> KktPoint | None:
+        """None if it is infeasible or unbounded.
+
+        `guess` lists the rows that seem to be active, and `idle` variables that seem to be 0.
+        """
+        moving = sorted(set(range(self.size)) - set(idle))
+        found = self._in_variables(moving, guess, budget)
+        return self.solve(guess, budget) if found is None and idle else found
+
+    def _in_variables(
+        self, moving: Sequence[int], guess: Sequence[int], budget: Budget
+    ) -> KktPoint | None:
+        def narrowed(rows: Sequence[Row], chosen: Sequence[int]) -> fmpq_mat:
+            return from_rows([[row[j] for j in chosen] for row in rows], len(chosen))
+
+        rows, hessian, size = self.normals.tolist(), self.hessian.tolist(), self.size
         # Drop the directions in the kernel of both the Hessian and the constraints.
-        kept = pivot_columns(from_rows([*self._curved, *rows], size))
+        kept = [moving[k] for k in pivot_columns(narrowed([*self._curved, *rows], moving))]
         part = QuadraticProgram(
-            from_rows(
-                [[row[j] for j in kept] for row in map(self.hessian.tolist().__getitem__, kept)],
-                len(kept),
-            ),
+            narrowed([hessian[i] for i in kept], kept),
             column([self.gradient[i, 0] for i in kept]),
-            from_rows([[row[j] for j in kept] for row in rows], len(kept)),
+            narrowed(rows, kept),
             self.offsets,
         )
         if (found := part._criss_cross(part._basis(guess), budget)) is None:

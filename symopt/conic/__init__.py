@@ -1,6 +1,6 @@
 """Semidefinite programming in floating point. Nothing here is trusted."""
 
-from symopt.conic.active_sets import guess_active_set
+from symopt.conic.active_sets import ActiveSet, guess_active_set
 from symopt.conic.cone import Array, Cone
 from symopt.conic.levels import maximize_level_closely
 from symopt.conic.margins import (
@@ -15,6 +15,7 @@ from symopt.conic.rank_one import maximize_sampled_level, rank_one_fits, rank_on
 from symopt.conic.solvers import SCS_ITERATIONS, maximize_level, solver_fits, solver_name
 
 __all__ = [
+    "ActiveSet",
     "SCS_ITERATIONS",
     "Array",
     "Cone",

@@ -1,5 +1,8 @@
 """The active rows of a linear or convex quadratic program, as HiGHS sees them."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -9,6 +12,14 @@ from symopt.conic.cone import Array
 _FEW_ROWS = 8  # up to which exact pivots from the start are quicker than loading HiGHS
 _ACTIVE = 1e-8
 _SWEEPS = 4
+
+
+class ActiveSet(NamedTuple):
+    """The active `rows`, by falling multipliers, and the `idle` variables, which may stay at 0."""
+
+    rows: Sequence[int] = ()
+    idle: Sequence[int] = ()
+    has_optimum: bool = True
 
 
 def _equilibrated(hessian: Array, gradient: Array, normals: Array, offsets: Array) -> list[Array]:
@@ -33,13 +44,13 @@ def _equilibrated(hessian: Array, gradient: Array, normals: Array, offsets: Arra
 
 def guess_active_set(
     hessian: Array, gradient: Array, normals: Array, offsets: Array, budget: Budget
-) -> list[int]:
-    """For ``x'Hx/2 + g'x`` under ``Ax + b >= 0``. Those with the largest multipliers come first."""
+) -> ActiveSet:
+    """For ``x'Hx/2 + g'x`` under ``Ax + b >= 0``."""
     if len(normals) <= _FEW_ROWS or not normals.shape[1]:
-        return []
+        return ActiveSet()
     data = _equilibrated(hessian, gradient.ravel(), normals, offsets.ravel())
     if not all(np.isfinite(part).all() for part in data):
-        return []
+        return ActiveSet()
     import highspy
 
     hessian, gradient, normals, offsets = data
@@ -59,9 +70,15 @@ def guess_active_set(
         kind = highspy.HessianFormat.kTriangular
         solver.passHessian(size, lower.nnz, kind, lower.indptr, lower.indices, lower.data)
     solver.run()
-    solution = solver.getSolution()
+    solution, ends = solver.getSolution(), highspy.HighsModelStatus
+    if solver.getModelStatus() in (ends.kInfeasible, ends.kUnbounded, ends.kUnboundedOrInfeasible):
+        return ActiveSet(has_optimum=False)
     if not solution.value_valid:
-        return []
+        return ActiveSet()
     slacks, weights = np.array(solution.row_value) + offsets, np.abs(solution.row_dual)
     active = np.flatnonzero(np.abs(slacks) <= _ACTIVE * (1 + np.abs(offsets)))
-    return [int(k) for k in active[np.argsort(-weights[active], kind="stable")]]
+    statuses = enumerate(solver.getBasis().col_status)
+    return ActiveSet(
+        active[np.argsort(-weights[active], kind="stable")].tolist(),
+        [j for j, status in statuses if status == highspy.HighsBasisStatus.kZero],
+    )

@@ -21,6 +21,8 @@ PRINTABLE = 1300  # up to which the exact proof, which is the more legible, is t
 CHEAP = 8000  # up to which an order is tried only to improve a result that is settled
 FOR_POINTS = 20_000  # beyond which a relaxation is too dear as a mere source of points
 
+DENSE_PROGRAM = 300  # variables, up to which a quadratic program is solved before any reduction
+
 ROUNDS = 4  # of finding better points within one order
 SPARE_ORDERS = 2  # that are tried to make bounds meet
 

@@ -123,6 +123,7 @@ class Optimizers:
     points: tuple[FeasiblePoint, ...]
     value: Rational
     is_complete: bool = False
+    is_continuum: bool = False  # of minimizers, so that no list is worth seeking
 
 
 @dataclass

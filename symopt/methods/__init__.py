@@ -8,7 +8,7 @@ from symopt.methods.counterexamples import SimpleCounterexample, refuting_witnes
 from symopt.methods.feasibility import witness_near
 from symopt.methods.hierarchy import SosHierarchy
 from symopt.methods.inspection import Inspection
-from symopt.methods.interval_bounds import IntervalBound
+from symopt.methods.interval_bounds import IntervalBound, offer_rough_bound
 from symopt.methods.limits import Curves, NonAttainment
 from symopt.methods.localization import RADIUS
 from symopt.methods.optimizers import Verifier, as_optimizers
@@ -40,6 +40,7 @@ __all__ = [
     "Vacuity",
     "Verifier",
     "as_optimizers",
+    "offer_rough_bound",
     "refute_trivially",
     "refuting_witness",
     "witness_near",

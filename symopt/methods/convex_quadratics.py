@@ -24,13 +24,15 @@ from symopt.checker.polynomials import (
     evaluate,
     variable,
 )
-from symopt.checker.refutations import System, Term
-from symopt.conic import guess_active_set
+from symopt.checker.refutations import System, Term, vanishing
+from symopt.conic import ActiveSet, guess_active_set
 from symopt.engine import (
     Attempt,
     Context,
     Findings,
+    Gap,
     Limit,
+    LowerBound,
     Method,
     Optimizers,
     Point,
@@ -44,10 +46,15 @@ from symopt.proofs import CurveWitness, Identity, multiple
 from symopt.sos import Bound, squares_of_form
 
 
+def _guess(program: QuadraticProgram, budget: Budget) -> ActiveSet:
+    hessian, gradient, normals, offsets = program.as_floats()
+    return guess_active_set(hessian, gradient, normals, offsets, budget)
+
+
 def _optimum(program: QuadraticProgram, budget: Budget) -> KktPoint | None:
     """None if the program has none. Floats choose where the exact pivots start."""
-    hessian, gradient, normals, offsets = program.as_floats()
-    return program.solve(guess_active_set(hessian, gradient, normals, offsets, budget), budget)
+    guess = _guess(program, budget)
+    return program.solve(guess.rows, budget, guess.idle)
 
 
 class _Reduced:
@@ -131,10 +138,37 @@ def _without_optimum(reduced: _Reduced, found: Findings, budget: Budget) -> None
         found.offer_limit(Limit(CurveWitness(line, constant(1), RealRoot.from_rational(fmpq(0)))))
 
 
+def _out_of_reach(
+    reduced: _Reduced, best: KktPoint, terms: list[Term], found: Findings, budget: Budget
+) -> None:
+    """Each minimizer on the closure fails a strict condition. `terms` are those of the bound."""
+    if (inner := _inner_point(reduced.program, reduced.strict, budget)) is None:
+        _without_optimum(reduced, found, budget)
+        return
+    task, point = reduced.task, reduced.point(best.point)
+    value = task.objective.at(point)
+    system = task.system.assuming(task.beating(value, or_equal=True))
+    proof = reduced.identity(system, terms, best.multipliers)
+    zeros = [p for p in vanishing(system, list(proof.terms)) if degree(p) <= 1]
+    if all(map(degree, zeros)):  # they define the optimal face, which Farkas's lemma shows empty
+        face, on_face = task.minimizing({}).assuming(*((p, "=") for p in zeros)), Findings(Gap())
+        _without_optimum(_Reduced(face, budget), on_face, budget)
+        if on_face.infeasibility is None:
+            return
+        proof = replace(proof, then=on_face.infeasibility)
+    line = [add(constant(b - a), variable(1), a) for a, b in zip(point, reduced.point(inner))]
+    curve = CurveWitness(line, variable(1), RealRoot.from_rational(fmpq(0)))
+    found.offer_bound(LowerBound(value, proof, is_strict=True))
+    found.offer_limit(Limit(curve, RealRoot.from_rational(value), constant(value), proof))
+
+
 def _is_unique(program: QuadraticProgram, best: KktPoint, budget: Budget) -> bool:
     if (directions := program.level_directions(best)) is None:
         return True
-    return directions.is_pointed() and _optimum(directions.normalized_cone(), budget) is None
+    if not directions.is_pointed():
+        return False
+    farthest = _optimum(directions.away_from_apex(), budget)
+    return farthest is not None and not any(farthest.point)
 
 
 def _solve(task: Task, found: Findings, context: Context) -> None:
@@ -147,8 +181,13 @@ def _solve(task: Task, found: Findings, context: Context) -> None:
         or (squares := squares_of_form(program.hessian / 2, budget)) is None
     ):
         return
-    if (best := _optimum(program, budget)) is None:
+    guess = _guess(program, budget)
+    if not guess.has_optimum:  # pivots from nowhere would take long to confirm that
         _without_optimum(reduced, found, budget)
+    best = None if found.is_settled else program.solve(guess.rows, budget, guess.idle)
+    if best is None:
+        if not found.is_settled:
+            _without_optimum(reduced, found, budget)
         context.record("active set", "the program has no optimum")
         return
     point = reduced.point(best.point)
@@ -167,15 +206,16 @@ def _solve(task: Task, found: Findings, context: Context) -> None:
     conditions = task.system.conditions
     if not all(evaluate(conditions[reduced.inequalities[j]][0], point) for j in reduced.strict):
         if (inner := _inner_point(program.optimal_face(best), reduced.strict, budget)) is None:
-            if _inner_point(program, reduced.strict, budget) is None:
-                _without_optimum(reduced, found, budget)
+            _out_of_reach(reduced, best, terms, found, budget)
             return
         point = reduced.point(inner)
     found.offer_witness(Witness.at(point, value))
     listed = FeasiblePoint.within(Enclosure.exactly(point), is_stationary=True)
     found.is_attained = True
     found.offer_optimizers(Optimizers((listed,), value))
-    found.offer_optimizers(Optimizers((listed,), value, _is_unique(program, best, budget)))
+    if isinstance(found.goal, Gap):
+        is_unique = _is_unique(program, best, budget)
+        found.offer_optimizers(Optimizers((listed,), value, is_unique, is_continuum=not is_unique))
 
 
 def is_quadratic_program(system: System, objective: Objective) -> bool:
@@ -187,6 +227,8 @@ class ConvexQuadratic(Method):
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
         count = task.system.count
         if task.is_continuous and count and is_quadratic_program(task.system, task.objective):
-            cost = effort.GLANCE + effort.of_linear_algebra(count)
-            if context.budget.affords(flops=cost * 1e10, memory=200 * count**2):
+            flops = effort.of_linear_algebra(count) * 1e10
+            if context.budget.affords(flops=flops, memory=200 * count**2):
+                # No search is quicker, but a large program may fall into parts.
+                cost = effort.GLANCE if count <= effort.DENSE_PROGRAM else effort.BOX_BOUND
                 yield Attempt(cost, partial(_solve, task, found, context))

@@ -6,6 +6,7 @@ from functools import partial
 
 from flint import fmpq
 
+from symopt.algebra.dyadics import to_float
 from symopt.checker.polynomials import evaluate
 from symopt.checker.witnesses import Point as RationalPoint
 from symopt.engine import (
@@ -37,7 +38,7 @@ def _plain_points(task: Task) -> Iterator[Point]:
 def _inspect(task: Task, found: Findings, context: Context) -> None:
     system, goal, budget = task.system, found.goal, context.budget
     if bound := from_visible_squares(task):
-        context.record("certify", "a bound from the squares as written", float(bound.level))
+        context.record("certify", "a bound from the squares as written", to_float(bound.level))
         found.offer_bound(bound)
     for point in _plain_points(task):
         is_whole = all(point[i].q == 1 for i in system.integers)

@@ -142,6 +142,17 @@ def _bound(task: Task, found: Findings, context: Context) -> None:
         found.offer_bound(replace(bound, proof=Lemmas(ranges, bound.proof)) if ranges else bound)
 
 
+def offer_rough_bound(task: Task, found: Findings, context: Context) -> None:
+    """Unless there is a bound already."""
+    if found.bound or not task.is_polynomial or task.is_unconstrained:
+        return
+    if bound := within_a_ball(task, context.budget):
+        context.record("certify", "a bound term by term", to_float(bound.level))
+        found.offer_bound(bound)
+    elif not found.limit:
+        _bound(task, found, context)
+
+
 class IntervalBound(Method):
     needs = Means.BOTH
 
@@ -154,21 +165,8 @@ class IntervalBound(Method):
             yield Attempt(cost, partial(_bound, task, found, context))
             return
 
-        def in_a_ball() -> None:
-            if not found.bound and (bound := within_a_ball(task, context.budget)):
-                context.record("certify", "a bound term by term", to_float(bound.level))
-                found.offer_bound(bound)
-
-        def in_derived_ranges() -> None:
-            if not found.bound and not found.limit:
-                _bound(task, found, context)
-
-        # Both take long enough to wait until a dear order is next.
+        # It takes long enough to wait until a dear attempt is next.
         yield Attempt(effort.of_lemmas(0), lambda: None)
-        costs = Ladder.of(task, found, context).costs if task.is_continuous else [effort.BRANCHING]
-        cheap = min(
-            effort.of_relaxation(effort.CHEAP),
-            effort.BRANCHING if not task.is_continuous else costs[-1] * 2,
-        )
-        yield Attempt(0.99 * cheap, in_a_ball)
-        yield Attempt(0.99 * cheap, in_derived_ranges)
+        dear = 2 * Ladder.of(task, found, context).costs[-1] if task.is_continuous else None
+        cost = min(effort.of_relaxation(effort.CHEAP), dear or effort.BRANCHING)
+        yield Attempt(0.99 * cost, partial(offer_rough_bound, task, found, context))

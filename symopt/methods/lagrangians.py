@@ -44,9 +44,11 @@ def _multipliers(f: Terms, system: System, noise: Rational) -> dict[int, Rationa
     normals = np.array(
         [[s * to_float(c) for c in slopes(normalized(conditions[k][0]))] for k, s in signed]
     )
-    rough = nnls(
-        normals.T, np.array([to_float(c) for c in slopes(normalized(f))]), maxiter=50 * len(signed)
-    )[0]
+    gradient = np.array([to_float(c) for c in slopes(normalized(f))])
+    try:
+        rough = nnls(normals.T, gradient, maxiter=50 * len(signed))[0]
+    except RuntimeError:  # it did not converge
+        return None
     if not (basis := sorted({k for (k, _), weight in zip(signed, rough) if weight > 0})):
         return {}
 

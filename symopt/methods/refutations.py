@@ -1,10 +1,13 @@
 """The methods that refute one system outright: the denial of a claim, or the constraints."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
 from flint import fmpq
 
+from symopt.algebra.dyadics import to_float
+from symopt.checker.refutations import System
 from symopt.engine import (
     Attempt,
     Context,
@@ -17,10 +20,12 @@ from symopt.engine import (
     effort,
     solve,
 )
+from symopt.local import feasible_ranges
 from symopt.methods.counterexamples import failing_system
 from symopt.methods.ladder import cost_of
 from symopt.methods.refuting import Refuter
 from symopt.methods.search import SearchState
+from symopt.proofs import Identity, Lemmas, multiple
 from symopt.sos import RelaxationOrder
 
 
@@ -73,6 +78,15 @@ class Infeasibility(Method):
             yield Attempt(effort.NO_OPTIMUM * cost_of(order), partial(refute, order))
 
 
+def _has_few_cases(task: Task, context: Context) -> bool:
+    if task.is_continuous:
+        return False
+    ranges = feasible_ranges(task.system, context.budget)
+    ends = (ranges[i] for i in task.system.integers)
+    widths = (math.inf if a is None or b is None else to_float(b - a + 1) for a, b in ends)
+    return math.prod(widths) <= effort.FEW_POINTS
+
+
 class Vacuity(Method):
     """A claim may hold only because nothing meets its hypotheses, and the user should know."""
 
@@ -94,6 +108,11 @@ class Vacuity(Method):
                 refuter = Refuter(task.system, task.free, context.aside(), "")
                 del refuter.orders[effort.CASE_ORDERS :]
                 proof = refuter.attempt(effort.PRINTABLE)
+            if proof is None and not inner.is_settled and _has_few_cases(task, context):
+                inner = solve(nowhere, goal, context.aside(Means.SEARCH), limit=effort.BRANCHING)
+                if cases := inner.refutation(nowhere):  # which may cite that 0 >= 0
+                    absurd = Identity(System(0, (({}, ">"),)), [multiple((0,), fmpq(1))])
+                    proof = Lemmas([(({}, ">="), absurd)], cases)
             if proof is not None:
                 found.offer_infeasibility(proof)
 

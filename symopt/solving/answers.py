@@ -1,11 +1,13 @@
 """Pose the task, run the driver, and put what it found to the judge."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from math import log10
 
 from flint import fmpq
 
+from symopt.budget import OutOfTime
 from symopt.checker.formulas import Formula
 from symopt.checker.polynomials import Rational
 from symopt.compiler import Problem
@@ -13,9 +15,12 @@ from symopt.compiler.arrays import quiet_floats
 from symopt.compiler.auxiliaries import approximate
 from symopt.engine import Context, Cutoff, Findings, Gap, Goal, Means, Point, Strategy, solve
 from symopt.engine.context import MAX_DIGITS
+from symopt.methods import offer_rough_bound
 from symopt.reductions import pose
 from symopt.results import Case, Result, Verdict, judge, judge_claim, numerical_result, unit_of
 from symopt.solving.obstacles import obstacle
+
+_ROUGH_GRACE = 0.4  # seconds past the time limit, for a run that has no bound yet
 
 
 def _numbers_in(f: Formula) -> list[Rational]:
@@ -30,6 +35,10 @@ def _work(problem: Problem, goal: Goal, context: Context, starts: Sequence[Point
         task, squares=problem.visible_squares, starts=tuple((*p, *constants) for p in hints)
     )
     found: Findings = solve(task, goal, context)
+    if isinstance(goal, Gap) and context.means is Means.BOTH and found.is_cut_short:
+        with suppress(OutOfTime):
+            overtime = replace(context, budget=context.budget.extended(_ROUGH_GRACE))
+            offer_rough_bound(task, found, overtime)
     return Case(problem, task, signs, found, obstacle(problem, task, found, context), context.trace)
 
 
