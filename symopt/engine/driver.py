@@ -58,6 +58,8 @@ class _Solver:
                 goal_for = partial(reduced.goal_for, goal=self.found.goal)
                 self._parts = [_Solver(part, goal_for(part), context) for part in reduced.tasks]
                 self._reduced = reduced
+                if reduced.equivalent and len(self._parts) == 1:
+                    self.found.equivalent = self._parts[0].found
                 return
 
     def _on_part(self, part: "_Solver") -> Stream:

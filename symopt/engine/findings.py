@@ -143,6 +143,7 @@ class Findings:
     is_attained: bool = False  # if any point is feasible, a minimizer exists
     is_cut_short: bool = False
     obstacles: dict[str, str] = field(default_factory=dict)
+    equivalent: "Findings | None" = None  # those of the task that is worked on in this one's place
     _states: dict[type, Any] = field(default_factory=dict)
 
     def shared(self, kind: type[State], make: Callable[[], State]) -> State:

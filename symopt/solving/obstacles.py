@@ -8,9 +8,13 @@ from symopt.methods import SearchState
 from symopt.methods.ladder import Ladder
 
 
+def _worked_on(found: Findings) -> Findings:
+    return _worked_on(found.equivalent) if found.equivalent else found
+
+
 def _what_is_open(found: Findings) -> str:
     goal, bound, witness = found.goal, found.bound, found.witness
-    search = found.existing(SearchState)
+    search = _worked_on(found).existing(SearchState)
     best = search.candidates.best if search else None
     if isinstance(goal, Cutoff):
         if best is not None and best.is_converged and abs(best.value - goal.level) <= best.error:
@@ -43,7 +47,7 @@ def obstacle(problem: Problem, task: Task, found: Findings, context: Context) ->
     state = _what_is_open(found)
     if found.is_cut_short:
         return f"time ran out: {state}; {', or '.join([*remedies, 'raise time_limit'])}"
-    ladder = found.existing(Ladder)
+    ladder = _worked_on(found).existing(Ladder)
     if ladder is not None and not ladder.orders:
         size = f"no relaxation fits the memory and {context.budget.time_limit:g} s"
         return f"{state}, as {size}; raise time_limit, or use fewer variables or a lower degree"
