@@ -9,7 +9,7 @@ import sympy as sp
 import symopt as so
 from symopt.budget import OutOfTime
 from symopt.compiler import build_problem
-from symopt.engine import Attempt, Context, Gap, Method, effort
+from symopt.engine import Attempt, Context, Means, Method, effort
 from symopt.questions.strategies import strategy_for
 from symopt.solving import GENERAL, decide, optimize
 
@@ -27,7 +27,7 @@ class Alarm(Method):
         def ring():
             raise OutOfTime
 
-        if self.is_set and isinstance(found.goal, Gap):
+        if self.is_set and context.means is Means.BOTH:  # and so no lemma of the posing
             self.is_set = False
             yield Attempt(self.cost, ring)
 
