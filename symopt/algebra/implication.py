@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations_with_replacement
 from math import comb
 
@@ -11,6 +12,7 @@ from symopt.algebra.dyadics import null_space
 from symopt.algebra.ideals import Ideal
 from symopt.budget import Budget
 from symopt.checker.polynomials import (
+    Monomial,
     Rational,
     Terms,
     accumulate,
@@ -45,6 +47,17 @@ def _spans(p: Terms, used: Sequence[int]) -> Iterator[list[Terms]]:
             yield [{m: fmpq(1)} for k in sizes for m in combinations_with_replacement(used, k)]
 
 
+def _ideal(equations: Sequence[Terms], top: int, budget: Budget) -> Ideal:
+    return _remembered(tuple(tuple(p.items()) for p in equations), top, budget)
+
+
+@lru_cache(maxsize=8)  # each dependent equation asks for the same few
+def _remembered(
+    equations: tuple[tuple[tuple[Monomial, Rational], ...], ...], top: int, budget: Budget
+) -> Ideal:
+    return Ideal(dict(enumerate(map(dict, equations))), top, budget)
+
+
 def implication(
     p: Terms,
     equations: Sequence[Terms],
@@ -56,7 +69,7 @@ def implication(
     used = sorted({i for q in (p, *equations) for m in q for i in m})
     for span in _spans(p, used):
         top = max([degree(p) + max(map(degree, span)), *map(degree, equations)])
-        ideal = Ideal(dict(enumerate(equations)), top + 2 * (len(span) == 1), budget)
+        ideal = _ideal(equations, top + 2 * (len(span) == 1), budget)
         rests = [ideal.normal_form(multiply(q, p)) for q in span]
         rows = [[rest.get(m, 0) for rest in rests] for m in sorted(set().union(*rests))]
         for weights in null_space(rows, len(span)):
