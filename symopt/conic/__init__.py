@@ -15,8 +15,8 @@ from symopt.conic.rank_one import maximize_sampled_level, rank_one_fits, rank_on
 from symopt.conic.solvers import SCS_ITERATIONS, maximize_level, solver_fits, solver_name
 
 __all__ = [
-    "ActiveSet",
     "SCS_ITERATIONS",
+    "ActiveSet",
     "Array",
     "Cone",
     "Deepest",
