@@ -5,25 +5,27 @@ from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
 
+from .definitions import RATIONAL_POINTS
 from .formulas import Elementary, Formula, is_constant, read_formula
 from .notation import (
     Rejected,
-    Unreadable,
     read_choice,
     read_fields,
     read_list,
     read_number,
     require,
+    require_flint,
 )
-from .polynomials import Rational, constant, rational, scale, variable
+from .polynomials import Rational, add, constant, rational, scale, variable
 from .refutations import System, negation, refute
 from .roots import Root
-from .statement import ALGEBRAIC, ALLOWED_SIGNS, Constraint, Predicate, Quotient, Statement
+from .statement import ALLOWED_SIGNS, Constraint, Predicate, Quotient, Statement
 from .systems import (
     as_alternative,
     cleared,
     excess,
     feasible_system,
+    graphs_of,
     requirements,
     with_root,
 )
@@ -81,12 +83,30 @@ def _holds_at(witness: ProvedPoint, statement: Statement, part: Predicate) -> bo
     return False
 
 
-def _feasible_witness(statement: Statement, data: Any) -> ProvedPoint:
-    witness = read_witness(data, statement.count)
+def _on_graphs(statement: Statement, data: Any) -> ProvedPoint:
+    graphs, solved = graphs_of(statement), set[int]()
+    witness: ProvedPoint
+    if isinstance(data, dict) and data.get("rule") == "ball":
+        require_flint("a function that is no polynomial")
+        from .balls import read_ball
+
+        witness = box = read_ball(data, statement.count, graphs)
+        solved = {g.index for g in box.equations.graphs}
+    else:
+        witness = read_witness(data, statement.count)
+    for g in (g for g in graphs if g.index not in solved):
+        sides = zip((g.argument, variable(g.index)), RATIONAL_POINTS.get(g.name, ()))
+        is_exact = g.name != "pi" and not any(
+            witness.sign_of(add(p, constant(-c))) for p, c in sides
+        )
+        require(is_exact, "this witness cannot give the value of a transcendental function")
+    return witness
+
+
+def feasible_witness(statement: Statement, data: Any) -> ProvedPoint:
+    witness = _on_graphs(statement, data)
     require(all(map(witness.sign_of, statement.divisors)), "the witness lies on a pole")
     require(all(map(witness.is_integer, set(statement.integers))), "the witness is not integral")
-    is_algebraic = all(definition.name in ALGEBRAIC for definition in statement.auxiliaries)
-    require(is_algebraic, "this witness cannot give the value of a transcendental function")
     for k, part in enumerate(requirements(statement)):
         require(_holds_at(witness, statement, part), f"the witness violates constraint {k}")
     return witness
@@ -94,7 +114,7 @@ def _feasible_witness(statement: Statement, data: Any) -> ProvedPoint:
 
 def _growth(statement: Statement, data: Any, function: Quotient) -> tuple[int, int]:
     """The sign of `function` far along a feasible curve, and the power of t that it grows as."""
-    curve = _feasible_witness(statement, data)
+    curve = feasible_witness(statement, data)
     if not isinstance(curve, Curve):
         raise Rejected("this claim needs a curve for its witness")
     below = sum(curve.growth(statement.divisors[i])[1] for i in function.over)
@@ -162,7 +182,7 @@ def _sides(task: str, claim: Claim, proof: Any, extra: str) -> tuple[Any, Any, d
 def _check_bounds(statement: Statement, claim: Claim, proof: Any) -> None:
     never_beaten, reached, proof = _sides(statement.task, claim, proof, "signs")
     if reached is not None:
-        witness = _feasible_witness(statement, proof["witness"])
+        witness = feasible_witness(statement, proof["witness"])
         worse = _sign_at(witness, statement, _gap(statement, reached))
         require(worse <= 0, "the witness does not reach the claimed bound")
     if never_beaten is not None:
@@ -181,8 +201,7 @@ def _check_not_attained(statement: Statement, claim: Claim, proof: Any) -> None:
 
 
 def _check_elementary(function: Elementary, task: str, claim: Claim, proof: Any) -> None:
-    if rational.__module__ == "fractions":
-        raise Unreadable("checking a function that is no polynomial needs python-flint; install it")
+    require_flint("a function that is no polynomial")
     from .coverings import check_cover, check_empty, check_limit, check_open_cover, check_value
 
     sign, strictly = -1 if task == "maximize" else 1, task == "prove >"
@@ -248,7 +267,7 @@ def check(data: Any) -> tuple[Statement, Claim]:
         sign, power = _growth(statement, witness, excess(statement, {}))
         require(sign < 0 < power, "the objective does not improve without end along the curve")
     else:
-        point = _feasible_witness(statement, read_fields(proof, "the proof", "witness")["witness"])
+        point = feasible_witness(statement, read_fields(proof, "the proof", "witness")["witness"])
         goal = statement.goal or Constraint(statement.objective, relation)
         require(
             _holds_at(point, statement, goal.negated()), "the claim is true at the counterexample"

@@ -4,6 +4,15 @@ from .polynomials import Terms, add, constant, multiply, product, rational, scal
 from .statement import Constraint, Definition, Junction, Predicate, Quotient, Statement
 from .work import spend_on_monomials
 
+# The one rational point of each function's graph.
+RATIONAL_POINTS = dict.fromkeys(["sin", "tan", "asin", "atan", "sinh", "tanh"], (0, 0)) | {
+    "exp": (0, 1),
+    "cos": (0, 1),
+    "cosh": (0, 1),
+    "log": (1, 0),
+    "acos": (1, 0),
+}
+
 
 def _compared(
     statement: Statement, p: Terms, f: Quotient, relation: str, sign: int = 1

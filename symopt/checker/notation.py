@@ -29,6 +29,11 @@ def require(condition: object, reason: str) -> None:
         raise Rejected(reason)
 
 
+def require_flint(what: str) -> None:
+    if rational.__module__ == "fractions":
+        raise Unreadable(f"checking {what} needs python-flint; install it")
+
+
 def _shown(data: Any) -> str:
     """Bad data for a message. Only the simplest is printed, since printing can itself fail."""
     is_simple = isinstance(data, str | float) or (isinstance(data, int) and abs(data) < 10**60)

@@ -5,7 +5,7 @@ A polynomial maps monomials to nonzero rationals. No function changes its argume
 except `accumulate` and `add_product`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from math import prod
 from operator import mul
@@ -104,7 +104,7 @@ def product(factors: Iterable[Terms]) -> Terms:
     return total
 
 
-def compose(p: Terms, images: Sequence[Terms]) -> Terms:
+def compose(p: Terms, images: Sequence[Terms] | Mapping[int, Terms]) -> Terms:
     """Substitute ``images[i]`` for variable i, by Horner's rule from the longest monomials down."""
     levels: list[dict[Monomial, Terms]] = [{} for _ in range(degree(p) + 1)]
     for m, c in p.items():

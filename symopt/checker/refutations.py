@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from .angles import read_angles
 from .notation import (
     read_choice,
     read_fields,
@@ -17,6 +18,7 @@ from .notation import (
     read_polynomial,
     read_polynomials,
     require,
+    require_flint,
 )
 from .polynomials import (
     Terms,
@@ -252,7 +254,20 @@ def _restrict(system: System, proof: Any) -> None:
     refute(system.restricted(kept, chosen), proof["then"])
 
 
+def _angles(system: System, proof: Any) -> None:
+    refute(system.assuming(*read_angles(system, proof)), proof["then"])
+
+
+def _range(system: System, proof: Any) -> None:
+    require_flint("a function that is no polynomial")
+    from .ranges import check_range
+
+    check_range(system, proof)
+
+
 _RULES = {
+    "angles": _angles,
+    "range": _range,
     "identity": _identity,
     "split": _cases,
     "integer": _cases,

@@ -74,11 +74,8 @@ def as_alternative(
     return Alternative(tuple(conditions), tuple(clauses))
 
 
-def feasible_system(statement: Statement, signs: Sequence[int]) -> System:
-    """What every feasible point satisfies, once the first divisors are known to have `signs`."""
-    known = as_alternative(statement, [*requirements(statement), *consequences(statement)], signs)
-    apart = [(scale(d, s) if s else multiply(d, d), ">") for d, s in zip(statement.divisors, signs)]
-    graphs = tuple(
+def graphs_of(statement: Statement) -> tuple[Graph, ...]:
+    return tuple(
         Graph(
             index,
             definition.name,
@@ -87,6 +84,13 @@ def feasible_system(statement: Statement, signs: Sequence[int]) -> System:
         for index, definition in enumerate(statement.auxiliaries, len(statement.variables))
         if definition.name in TRANSCENDENTAL
     )
+
+
+def feasible_system(statement: Statement, signs: Sequence[int]) -> System:
+    """What every feasible point satisfies, once the first divisors are known to have `signs`."""
+    known = as_alternative(statement, [*requirements(statement), *consequences(statement)], signs)
+    apart = [(scale(d, s) if s else multiply(d, d), ">") for d, s in zip(statement.divisors, signs)]
+    graphs = graphs_of(statement)
     return System(
         statement.count, (*known.conditions, *apart), statement.integers, known.clauses, graphs
     )

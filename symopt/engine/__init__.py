@@ -2,7 +2,7 @@
 
 from symopt.engine import effort
 from symopt.engine.context import Context
-from symopt.engine.driver import solve
+from symopt.engine.driver import attempts_at, solve
 from symopt.engine.findings import Approach, Findings, Limit, LowerBound, Optimizers, Witness
 from symopt.engine.goals import Cutoff, Gap, Goal, agree
 from symopt.engine.interfaces import Attempt, Means, Method, Reduced, Reduction, Strategy
@@ -33,6 +33,7 @@ __all__ = [
     "Trace",
     "Witness",
     "agree",
+    "attempts_at",
     "effort",
     "solve",
 ]

@@ -99,6 +99,24 @@ class _Solver:
             yield from stream
 
 
+def attempts_at(
+    task: Task, goal: Goal, context: Context, pull_back: Callable[[Findings], None]
+) -> Stream:
+    """For a method that works through another task: `pull_back` sees its findings as they grow."""
+    solver = _Solver(task, goal, context)
+
+    def run(attempt: Attempt) -> None:
+        try:
+            attempt.run()
+        finally:
+            solver.collect()
+            pull_back(solver.found)
+
+    for attempt in solver.attempts():
+        yield Attempt(attempt.cost, partial(run, attempt))
+    yield Attempt(effort.IMMEDIATE, partial(pull_back, solver.found))
+
+
 def solve(task: Task, goal: Goal, context: Context, *, limit: float = math.inf) -> Findings:
     """Work on the task with the context's strategy, and with no attempt that costs over `limit`.
 

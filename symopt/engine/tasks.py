@@ -6,6 +6,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import TypeAlias
 
+from symopt.algebra.lifting import Lifting
 from symopt.algebra.objectives import Objective
 from symopt.algebra.real_roots import RealRoot
 from symopt.checker.formulas import Elementary
@@ -60,6 +61,7 @@ class Task:
     starts: tuple[Point, ...] = ()
     elementary: OnInterval | None = None
     is_scaled: bool = False  # its variables have been brought to the order of 1
+    lifting: Lifting | None = None  # how the user's variables determine the others
     is_centred: bool = False  # and that about a minimizer, so that a search needs no scaling
 
     @classmethod

@@ -6,6 +6,8 @@ from symopt.methods.completeness import Completeness
 from symopt.methods.convex_quadratics import ConvexQuadratic
 from symopt.methods.counterexamples import SimpleCounterexample, refuting_witness
 from symopt.methods.feasibility import witness_near
+from symopt.methods.graph_bounds import AlgebraicRelaxation, CompactGraphs
+from symopt.methods.graph_search import SearchOnGraphs
 from symopt.methods.hierarchy import SosHierarchy
 from symopt.methods.inspection import Inspection
 from symopt.methods.interval_bounds import IntervalBound, offer_rough_bound
@@ -20,6 +22,8 @@ from symopt.methods.tangents import TangentBound
 
 __all__ = [
     "RADIUS",
+    "AlgebraicRelaxation",
+    "CompactGraphs",
     "Compactness",
     "Completeness",
     "ConvexQuadratic",
@@ -33,6 +37,7 @@ __all__ = [
     "NonAttainment",
     "Recentring",
     "Refuter",
+    "SearchOnGraphs",
     "SearchState",
     "SimpleCounterexample",
     "SosHierarchy",

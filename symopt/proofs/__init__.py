@@ -9,6 +9,7 @@ from symopt.proofs.covers import (
     roughly,
 )
 from symopt.proofs.explaining import displayed, explain_refutation, explain_witness, is_long, square
+from symopt.proofs.graphs import AngleSum, BallWitness, RangeTest
 from symopt.proofs.identities import Identity, multiple, weighted_squares
 from symopt.proofs.nodes import ALWAYS, Refutation, Rule, Scope, WitnessRule, is_accepted
 from symopt.proofs.refutations import (
@@ -32,6 +33,8 @@ from symopt.proofs.witnesses import (
 
 __all__ = [
     "ALWAYS",
+    "AngleSum",
+    "BallWitness",
     "BoxWitness",
     "ClauseSplit",
     "ClosedCover",
@@ -47,6 +50,7 @@ __all__ = [
     "OpenCover",
     "PointWitness",
     "ProductWitness",
+    "RangeTest",
     "Refutation",
     "Restriction",
     "Rule",

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from flint import fmpq
 
+from symopt.algebra.lifting import Lifting
 from symopt.algebra.objectives import Objective
 from symopt.checker.polynomials import Terms, constant, multiply, scale
 from symopt.checker.refutations import System
@@ -67,4 +68,5 @@ def pose(statement: Statement, context: Context) -> tuple[Task, DivisorSigns]:
         for role, n in zip((Role.USER, Role.AUXILIARY, Role.CONSTANT), counts)
         for _ in range(n)
     )
-    return Task(system, objective, tuple(roles), tuple(divisors)), known
+    lifting = Lifting(statement, tuple(known.signs)) if system.graphs else None
+    return Task(system, objective, tuple(roles), tuple(divisors), lifting=lifting), known

@@ -1,0 +1,210 @@
+"""Points of a task with transcendental functions: found in floats, and proved in balls."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from flint import fmpq
+
+from symopt.algebra.dyadics import decimal_above, from_float, power_of_two, to_float
+from symopt.algebra.lifting import Lifting
+from symopt.algebra.locations import Enclosure, FeasiblePoint
+from symopt.algebra.points import AlgebraicPoint
+from symopt.algebra.real_roots import ball_midpoint
+from symopt.checker.balls import BallBox, precision
+from symopt.checker.claims import feasible_witness
+from symopt.checker.notation import Rejected
+from symopt.checker.polynomials import Rational
+from symopt.checker.refutations import Condition, Graph
+from symopt.engine import (
+    Attempt,
+    Context,
+    Cutoff,
+    Findings,
+    Means,
+    Method,
+    Optimizers,
+    Task,
+    Witness,
+    effort,
+)
+from symopt.local import SAME_POINT
+from symopt.local.faces import Face, active_face, inward, meets
+from symopt.local.lifted_search import LiftedSearch
+from symopt.local.scaled_problem import Array
+from symopt.progress import announce
+from symopt.proofs import BallWitness
+
+# All empirical.
+_SAMPLES_PER_START = 100
+_NEAR_TIE = 1e-7
+_REFINED, _TRIED = 16, 4  # points of one search: of those that tie, and if none is proved
+_ROUNDINGS = [fmpq(1, 2), *(fmpq(1, 10**k) for k in (1, 2, 4, 7, 12, 20))]
+_PLAIN = fmpq(1, 100)  # the rounding that may show a degenerate minimizer to be rational
+_MARGINS = (1e-3, 1e-8)  # from the boundary, which leave room to round a counterexample
+_ROUNDS = ((effort.FIRST_SEARCH, 8), (0.1, 24), (1.0, 96))  # costs, and numbers of starts
+
+
+class GraphSearch:
+    """The best points of a task, of which `best` is the lowest that is proved to be feasible."""
+
+    def __init__(self, task: Task, lifting: Lifting, found: Findings, context: Context) -> None:
+        self._task, self._lifting, self._found, self._context = task, lifting, found, context
+        self.floats = LiftedSearch(task.system, task.objective, lifting, context.budget)
+        self._bits = max(256, 12 * found.goal.digits + 64)
+        self._seen: list[Array] = []
+        self._stationary: list[tuple[Enclosure, Rational, Rational]] = []
+        self._least = np.inf
+        self.best: Face | None = None
+
+    @classmethod
+    def of(cls, task: Task, found: Findings, context: Context) -> "GraphSearch | None":
+        lifting = task.lifting
+        if lifting is None or not task.system.graphs or Means.SEARCH not in context.means:
+            return None
+        return found.shared(cls, lambda: cls(task, lifting, found, context))
+
+    def explore(self, count: int) -> None:
+        """Search from the best of many samples, and from some that are not chosen."""
+        announce("searching for points")
+        floats, goal = self.floats, self._found.goal
+        samples = floats.sample(_SAMPLES_PER_START * count, self._context.rng)
+        values, misses = floats.assess(samples)
+        if isinstance(goal, Cutoff):
+            low = samples[(misses == 0) & (values <= to_float(goal.level))]
+            self._refute(low[np.argsort(np.abs(low).sum(axis=1), kind="stable")])
+        ranked = samples[np.lexsort((values, misses))]
+        hints = [[to_float(c) for c in start[: floats.size]] for start in self._task.starts]
+        self.offer([*map(np.array, hints), *ranked[: count // 2], *samples[1 : count // 2 + 2]])
+
+    def offer(self, starts: Sequence[Array]) -> None:
+        """Search from these points, in the user's variables."""
+        floats, found = self.floats, self._found
+        if found.counterexample is not None:
+            return
+        ends = [x for s in starts if (x := floats.descend(floats.tidy(s))) is not None]
+        if not ends:
+            return
+        values, tried = floats.assess(np.array(ends))[0], 0
+        for count, k in enumerate(np.argsort(values, kind="stable")):
+            x, value = ends[k], values[k]
+            if value > self._least + _NEAR_TIE * (abs(self._least) + _NEAR_TIE):
+                break
+            if any(np.allclose(x, old, SAME_POINT, SAME_POINT) for old in self._seen):
+                continue
+            if tried >= _TRIED or (count >= _REFINED and self.best) or found.counterexample:
+                break
+            self._seen.append(x)
+            with suppress(Rejected):  # a function is undefined there
+                tried += not self._settle(x, value)
+            if isinstance(found.goal, Cutoff) and value <= to_float(found.goal.level) + _NEAR_TIE:
+                self._refute([x])
+                inner = (floats.descend(x, margin) for margin in _MARGINS)
+                if value < to_float(found.goal.level) and found.counterexample is None:
+                    self._refute([y for y in inner if y is not None])
+
+    def _face(self, x: Array) -> tuple[Face, list[Condition]]:
+        z, system = self.floats.lift(x[None])[0], self._task.system
+        if not np.isfinite(z).all():
+            raise Rejected("a function is undefined")
+        conditions = self.floats.conditions_at(z)
+        rows, held = [p for p, r in conditions if r == "="], frozenset(system.integers)
+        point = list(map(from_float, z))
+        return Face(point, rows, system.graphs, held, self._bits, self._context.budget), conditions
+
+    def _value(self, box: BallBox) -> tuple[Rational, Rational]:
+        """Bounds on the objective, which are equal if it is plainly rational."""
+        objective = self._task.objective
+        top, bottom = box.reduced(objective.numerator), box.reduced(objective.denominator)
+        if bottom and (m := next(iter(bottom))) is not None:
+            if not box.reduced(objective.above(ratio := top.get(m, fmpq(0)) / bottom[m])):
+                return ratio, ratio
+        with precision(box.bits):
+            if not (ball := box.enclose(top) / box.enclose(bottom)).is_finite():
+                raise Rejected("the objective may be undefined")
+            return ball_midpoint(ball.lower()), ball_midpoint(ball.upper())
+
+    def _offer_witness(self, box: BallBox | None, conditions: Sequence[Condition]) -> bool:
+        if box is None or not meets(box, conditions):
+            return False
+        found, size, proof = self._found, self._lifting.size, BallWitness(box)
+        try:
+            feasible_witness(self._lifting.statement, proof.write())
+            low, level = self._value(box)
+        except Rejected:
+            return False
+        if low < level:
+            noise = max(level - low, power_of_two(-self._bits // 3))
+            level = decimal_above(level, found.goal.tolerance(level, noise))
+        exact = None
+        if isinstance(found.goal, Cutoff) and not any(box.radii[:size]):
+            exact = AlgebraicPoint.from_rationals(box.centre[:size])
+        if found.counterexample is None:
+            enclosure = Enclosure(tuple(box.centre), tuple(box.radii))
+            found.offer_witness(Witness(level, proof, enclosure, exact))
+        return True
+
+    def _refute(self, points: Sequence[Array] | Array) -> None:
+        """Look for a counterexample with short rational coordinates by these points."""
+        for x in points[:_TRIED]:
+            for error in _ROUNDINGS:
+                if self._found.counterexample is not None:
+                    return
+                with suppress(Rejected):
+                    face, conditions = self._face(x)
+                    self._offer_witness(face.some_point(len(x), error), conditions)
+
+    def _settle(self, x: Array, value: float) -> bool:
+        """Refine a search's end, and offer what is proved of it. False if that is nothing."""
+        objective, size = self._task.objective, len(x)
+        rough, conditions = self._face(x)
+        face, error = active_face(rough, conditions, objective), power_of_two(-self._bits // 3)
+        boxes = (near.some_point(size, error) for near in inward(face, conditions, error))
+        if not any(self._offer_witness(box, conditions) for box in boxes):
+            return False
+        if value < self._least:
+            self._context.record("search", "a point on the functions' graphs", float(value))
+            self._least, self.best = value, face
+        if not isinstance(self._found.goal, Cutoff):
+            box = face.holding({}).regular().stationary_point(objective)
+            if box is not None and meets(box, conditions):
+                self._list(box)
+            self._offer_witness(face.some_point(size, _PLAIN), conditions)
+        return True
+
+    def _list(self, box: BallBox) -> None:
+        count = self._task.system.count
+        enclosure = Enclosure(tuple(box.centre[:count]), tuple(box.radii[:count]))
+        if not any(enclosure.meets(old) for old, *_ in self._stationary):
+            self._stationary.append((enclosure, *self._value(box)))
+        ceiling = min(high for *_, high in self._stationary)
+        ties = [(e, low) for e, low, _ in self._stationary if low <= ceiling]
+        points = tuple(FeasiblePoint.within(e, is_stationary=True) for e, _ in ties)
+        self._found.offer_optimizers(Optimizers(points, min(low for _, low in ties)))
+
+    def sensitivities(self) -> dict[int, float]:
+        """How the best value would change with each transcendental constant alone."""
+        if self.best is None:
+            return {}
+        constants = self._lifting.constants
+        graphs = [Graph(g.index, "pi", {}) if g.index in constants else g for g in self.best.graphs]
+        with suppress(Rejected):
+            face = replace(self.best, graphs=graphs).regular()
+            weights = face.multipliers(self._task.objective)[len(face.rows) :]
+            noise = _NEAR_TIE * (abs(self._least) + _NEAR_TIE)
+            return {g.index: w for g, w in zip(graphs, weights) if abs(w) > noise}
+        return {}
+
+
+class SearchOnGraphs(Method):
+    needs = Means.SEARCH
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        def explore(count: int) -> None:
+            if search := GraphSearch.of(task, found, context):
+                search.explore(count)
+
+        for cost, count in _ROUNDS if task.system.graphs and task.lifting else ():
+            yield Attempt(cost, partial(explore, count))
