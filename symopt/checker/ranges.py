@@ -45,6 +45,7 @@ def peaks(parts: Combination, low: End | None, high: End | None) -> Iterator[tup
     else:
         require(names <= {"sin", "cos"}, "this function's range is not known")
         s, c = (arb(sum(w for w, g in parts if g.name == name)) for name in ("sin", "cos"))
+        require(abs(s) + abs(c) > 0, "a combination of functions cancels")
         yield from map(at, filter(None, (low, high)))
         if low and high:  # s sin a + c cos a is greatest at the phase, and whole turns from it
             first, last = ((_ball(e[0]) - arb.atan2(s, c)) / (2 * arb.pi()) for e in (low, high))
