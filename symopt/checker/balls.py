@@ -12,10 +12,29 @@ from typing import Any
 
 from flint import arb, arb_mat, ctx
 
-from .notation import read_fields, read_index, read_list, read_number, read_polynomials, require
-from .polynomials import Rational, Terms, compose, constant, derivative, scale, sign, variable
+from .notation import (
+    read_fields,
+    read_index,
+    read_list,
+    read_number,
+    read_polynomial,
+    read_polynomials,
+    require,
+)
+from .polynomials import (
+    Rational,
+    Terms,
+    compose,
+    constant,
+    derivative,
+    multiply,
+    scale,
+    sign,
+    variable,
+)
 from .precision import working_precision
 from .refutations import Graph
+from .witnesses import Curve, ProvedPoint
 from .work import length, spend, spend_on_product
 
 MAX_BITS = 100_000
@@ -146,9 +165,8 @@ class BallBox:
         return bool(self.radii[index] == 0 and self.centre[index].denominator == 1)
 
 
-def read_ball(data: Any, count: int, graphs: Sequence[Graph]) -> BallBox:
-    """Its point lies on those of the graphs whose variable has a radius."""
-    data = read_fields(data, "a ball", "rule bits centre radii equations")
+def _read_box(data: Any, count: int, graphs: Sequence[Graph]) -> BallBox:
+    data = read_fields(data, "a ball", "rule bits centre radii equations", "curve")
     centre, radii = (
         [read_number(x) for x in read_list(data[part], f"a ball's {part}", count)]
         for part in ("centre", "radii")
@@ -159,3 +177,16 @@ def read_ball(data: Any, count: int, graphs: Sequence[Graph]) -> BallBox:
     box = BallBox(centre, radii, equations, read_index(data["bits"], MAX_BITS + 1, "the bits"))
     require(box.holds_solution(), "a box fails the test for holding a solution")
     return box
+
+
+def read_ball(data: Any, count: int, graphs: Sequence[Graph]) -> tuple[ProvedPoint, set[int]]:
+    """The witness, and the variables of the graphs that it is shown to lie on."""
+    box = _read_box(data, count, graphs)
+    if "curve" not in data:
+        return box, {g.index for g in box.equations.graphs}
+    data = read_fields(data["curve"], "a curve", "coordinates denominator")
+    above = read_polynomials(data["coordinates"], count + 1, "a curve", count)
+    below = read_polynomial(data["denominator"], count + 1)
+    still = {i for i, p in enumerate(above) if p == multiply(variable(i), below)}
+    kept = (g for g in box.equations.graphs if {g.index}.union(*g.argument) <= still)
+    return Curve(above, below, box, count), {g.index for g in kept}

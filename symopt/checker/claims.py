@@ -85,13 +85,11 @@ def _holds_at(witness: ProvedPoint, statement: Statement, part: Predicate) -> bo
 
 def _on_graphs(statement: Statement, data: Any) -> ProvedPoint:
     graphs, solved = graphs_of(statement), set[int]()
-    witness: ProvedPoint
     if isinstance(data, dict) and data.get("rule") == "ball":
         require_flint("a function that is no polynomial")
         from .balls import read_ball
 
-        witness = box = read_ball(data, statement.count, graphs)
-        solved = {g.index for g in box.equations.graphs}
+        witness, solved = read_ball(data, statement.count, graphs)
     else:
         witness = read_witness(data, statement.count)
     for g in (g for g in graphs if g.index not in solved):

@@ -109,18 +109,20 @@ class Curve:
     """The points ``coordinates / denominator`` for all large t.
 
     These are polynomials in an algebraic number (variable 0) and t (variable 1).
-    An algebraic point is a curve that stands still.
+    An algebraic point is a curve that stands still. Another witness may take the place of the
+    algebraic number, and t is then the variable `time` that follows its coordinates.
     """
 
     coordinates: list[Terms]
     denominator: Terms
-    root: Root
+    root: Root | ProvedPoint
+    time: int = 1
 
     def _leading(self, p: Terms) -> tuple[int, int]:
         spend_on_product(p, {})
         by_power: dict[int, Terms] = {}
         for m, c in p.items():
-            by_power.setdefault(m.count(1), {})[(0,) * m.count(0)] = c
+            by_power.setdefault(m.count(self.time), {})[tuple(i for i in m if i != self.time)] = c
         for power in sorted(by_power, reverse=True):
             if leading := self.root.sign_of(by_power[power]):
                 return leading, power
@@ -144,7 +146,9 @@ class Curve:
         p, q = self.coordinates[index], self.denominator
         if not p:
             return True
-        whole = q == {(): 1} and all(0 not in m and c.denominator == 1 for m, c in p.items())
+        whole = q == {(): 1} and all(
+            set(m) <= {self.time} and c.denominator == 1 for m, c in p.items()
+        )
         ratios = (p[m] / q[m] for m in list(p)[:1] if m in q)
         return whole or any(k.denominator == 1 and p == scale(q, k) for k in ratios)
 

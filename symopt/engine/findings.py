@@ -70,6 +70,7 @@ class Witness:
     box: Enclosure | None = None
     exact: AlgebraicPoint | None = None
     is_guess: bool = False
+    closed_form: tuple[sympy.Expr, ...] | None = None  # of the user's variables, if not algebraic
 
     @classmethod
     def at(cls, point: Point, level: Rational) -> "Witness":
@@ -208,13 +209,18 @@ class Findings:
         goal = self.goal
         return (
             isinstance(goal, Cutoff)
-            and witness.exact is not None
+            and (witness.exact is not None or witness.closed_form is not None)
             and goal.is_broken_by(witness.level)
         )
 
     @property
     def counterexample(self) -> AlgebraicPoint | None:
         return self.witness.exact if self.witness and self._breaks(self.witness) else None
+
+    @property
+    def is_refuted(self) -> bool:
+        """Whether the witness is a counterexample, algebraic or not."""
+        return self.witness is not None and self._breaks(self.witness)
 
     @property
     def is_unbounded(self) -> bool:
@@ -268,7 +274,7 @@ class Findings:
             return True
         if isinstance(goal, Cutoff):
             falls = limit is not None and limit.level < goal.level
-            return self.holds or falls or self.counterexample is not None
+            return self.holds or falls or self.is_refuted
         if self.is_unattained or bound is None or witness is None:
             return self.is_unattained
         is_reached = self.is_located or (self.is_attained and not witness.is_guess)

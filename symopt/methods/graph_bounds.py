@@ -5,6 +5,7 @@ its sine and cosine, and next to nothing for a constant in a narrow range.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -15,13 +16,17 @@ from scipy.cluster.hierarchy import DisjointSet
 from symopt.algebra.dyadics import to_float
 from symopt.algebra.objectives import Objective
 from symopt.algebra.substitution import support
-from symopt.checker.polynomials import Rational, degree, variable
+from symopt.checker.claims import feasible_witness
+from symopt.checker.notation import Rejected
+from symopt.checker.polynomials import Rational, compose, constant, degree, multiply, variable
 from symopt.checker.refutations import System, renumber
+from symopt.checker.witnesses import Curve
 from symopt.engine import (
     Attempt,
     Context,
     Findings,
     Gap,
+    Limit,
     LowerBound,
     Means,
     Method,
@@ -34,7 +39,7 @@ from symopt.local.lifted_search import all_conditions, periods
 from symopt.local.scaled_problem import Array
 from symopt.methods.graph_facts import Fact, GraphFacts
 from symopt.methods.graph_search import GraphSearch
-from symopt.proofs import Lemmas, Refutation, Restriction
+from symopt.proofs import BallCurve, BallWitness, Lemmas, Refutation, Restriction
 
 _WIDTHS = (fmpq(1, 50), fmpq(1, 2000))  # of a constant's range, relatively; empirical
 _SPARE_DIGITS = 6
@@ -110,12 +115,47 @@ class _Relaxation:
 
     def pull_back(self, found: Findings, part: Findings) -> None:
         self.found = part
+        if part.limit is not None and isinstance(found.goal, Gap):
+            self._offer_limit(found, part.limit)
         if part.infeasibility is not None:
             found.offer_infeasibility(self._proof(part.infeasibility))
         if (bound := part.bound) is not None:
             found.offer_bound(
                 LowerBound(bound.level, self._proof(bound.proof, bound), bound.is_strict)
             )
+
+    def _offer_limit(self, found: Findings, limit: Limit) -> None:
+        """Along the relaxation's curve, with the graphs and their arguments at rest, if it works."""
+        task, curve, value = self._task, limit.curve, limit.value
+        start, count = found.witness and found.witness.proof, task.system.count
+        start = start.start if isinstance(start, BallCurve) else start
+        if not (task.lifting and isinstance(start, BallWitness) and curve.root.is_rational):
+            return
+        if value is not None and not (value.is_rational and limit.proof):
+            return
+        images = [constant(curve.root.low), variable(count)]
+        below = compose(curve.denominator, images)
+        moving = dict(zip(self.variables, curve.coordinates))
+        still = task.lifting.constants.union(
+            *({g.index} | support(g.argument) for g in task.system.graphs)
+        )
+        above = [
+            compose(moving[i], images)
+            if i in moving.keys() - still
+            else multiply(variable(i), below)
+            for i in range(count)
+        ]
+        ours = BallCurve(above, below, curve.root, start)
+        with suppress(Rejected):
+            path = feasible_witness(task.lifting.statement, ours.write())
+            assert isinstance(path, Curve)
+            sign, power = path.growth(task.objective.above(fmpq(0) if value is None else value.low))
+            power -= path.growth(task.objective.denominator)[1]
+            if value is None and sign < 0 < power:
+                found.offer_limit(Limit(ours))
+            elif value is not None and limit.proof and sign > 0 > power:
+                proof = self._proof(limit.proof, LowerBound(value.low, limit.proof, True))
+                found.offer_limit(replace(limit, curve=ours, proof=proof))
 
     def points(self) -> Iterator[dict[int, float]]:
         """The lowest that have been found."""
@@ -186,10 +226,13 @@ class AlgebraicRelaxation(Method):
                 if relaxation.task.system not in tried:
                     tried.append(relaxation.task.system)
                     yield from _attempts(relaxation, known, search, found, context)
-        found.obstacles["graphs"] = (
-            "the bounds use only what is polynomial about the functions, so restate the problem "
-            "with each angle only in sines and cosines"
-        )
+        if any(
+            g.name not in ("sin", "cos") and g.index not in known.constants
+            for g in task.system.graphs
+        ):
+            found.obstacles["graphs"] = (
+                "of a function such as exp only its range is used, so bound its argument closely"
+            )
 
 
 def _attempts(

@@ -6,18 +6,21 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import sympy
 from flint import fmpq
 
 from symopt.algebra.dyadics import decimal_above, from_float, power_of_two, to_float
 from symopt.algebra.lifting import Lifting
 from symopt.algebra.locations import Enclosure, FeasiblePoint
-from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import ball_midpoint
+from symopt.algebra.substitution import support
 from symopt.checker.balls import BallBox, precision
 from symopt.checker.claims import feasible_witness
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Rational
 from symopt.checker.refutations import Condition, Graph
+from symopt.compiler import to_sympy
+from symopt.compiler.coefficients import terms_to_expr
 from symopt.engine import (
     Attempt,
     Context,
@@ -47,6 +50,21 @@ _MARGINS = (1e-3, 1e-8)  # from the boundary, which leave room to round a counte
 _ROUNDS = ((effort.FIRST_SEARCH, 8), (0.1, 24), (1.0, 96))  # costs, and numbers of starts
 
 
+def _closed_form(box: BallBox, size: int) -> tuple[sympy.Expr, ...] | None:
+    """The first `size` coordinates, if they are rational or solve linear equations in pi."""
+    unknowns = {i: sympy.Dummy() for i in range(size) if box.radii[i]}
+    names = unknowns | {g.index: sympy.pi for g in box.equations.graphs if g.name == "pi"}
+    point = [names.get(i, to_sympy(c)) for i, c in enumerate(box.centre)]
+    linear = [
+        terms_to_expr(p, point)
+        for p in map(box.reduced, box.equations.polynomials)
+        if support(p) <= names.keys() and all(sum(i in unknowns for i in m) <= 1 for m in p)
+    ]
+    for solution in sympy.linsolve(linear, [*unknowns.values()]) if unknowns else ():
+        point = [c.xreplace(dict(zip(unknowns.values(), solution))) for c in point]
+    return None if any(c.free_symbols for c in point[:size]) else tuple(point[:size])
+
+
 class GraphSearch:
     """The best points of a task, of which `best` is the lowest that is proved to be feasible."""
 
@@ -71,18 +89,25 @@ class GraphSearch:
         announce("searching for points")
         floats, goal = self.floats, self._found.goal
         samples = floats.sample(_SAMPLES_PER_START * count, self._context.rng)
-        values, misses = floats.assess(samples)
-        if isinstance(goal, Cutoff):
-            low = samples[(misses == 0) & (values <= to_float(goal.level))]
-            self._refute(low[np.argsort(np.abs(low).sum(axis=1), kind="stable")])
+        for points in (np.unique(np.round(samples), axis=0), samples):
+            values, misses = floats.assess(points)
+            if isinstance(goal, Cutoff):
+                level = to_float(goal.level)
+                low = points[
+                    (misses == 0) & (values <= level if goal.is_strict else values < level)
+                ]
+                self._round(low[np.argsort((np.abs(low) - low / 8).sum(axis=1), kind="stable")])
         ranked = samples[np.lexsort((values, misses))]
         hints = [[to_float(c) for c in start[: floats.size]] for start in self._task.starts]
         self.offer([*map(np.array, hints), *ranked[: count // 2], *samples[1 : count // 2 + 2]])
+        for x in ranked[:_TRIED]:  # if every search has left for infinity
+            if self._found.witness is None:
+                self._round([x])
 
     def offer(self, starts: Sequence[Array]) -> None:
         """Search from these points, in the user's variables."""
         floats, found = self.floats, self._found
-        if found.counterexample is not None:
+        if found.is_refuted:
             return
         ends = [x for s in starts if (x := floats.descend(floats.tidy(s))) is not None]
         if not ends:
@@ -94,16 +119,16 @@ class GraphSearch:
                 break
             if any(np.allclose(x, old, SAME_POINT, SAME_POINT) for old in self._seen):
                 continue
-            if tried >= _TRIED or (count >= _REFINED and self.best) or found.counterexample:
+            if tried >= _TRIED or (count >= _REFINED and self.best) or found.is_refuted:
                 break
             self._seen.append(x)
-            with suppress(Rejected):  # a function is undefined there
-                tried += not self._settle(x, value)
             if isinstance(found.goal, Cutoff) and value <= to_float(found.goal.level) + _NEAR_TIE:
-                self._refute([x])
+                self._round([x])
                 inner = (floats.descend(x, margin) for margin in _MARGINS)
-                if value < to_float(found.goal.level) and found.counterexample is None:
-                    self._refute([y for y in inner if y is not None])
+                if value < to_float(found.goal.level) and not found.is_refuted:
+                    self._round([y for y in inner if y is not None])
+            with suppress(Rejected):  # a function is undefined there
+                tried += not (found.is_refuted or self._settle(x, value))
 
     def _face(self, x: Array) -> tuple[Face, list[Condition]]:
         z, system = self.floats.lift(x[None])[0], self._task.system
@@ -138,19 +163,18 @@ class GraphSearch:
         if low < level:
             noise = max(level - low, power_of_two(-self._bits // 3))
             level = decimal_above(level, found.goal.tolerance(level, noise))
-        exact = None
-        if isinstance(found.goal, Cutoff) and not any(box.radii[:size]):
-            exact = AlgebraicPoint.from_rationals(box.centre[:size])
-        if found.counterexample is None:
+        is_broken = isinstance(found.goal, Cutoff) and found.goal.is_broken_by(level)
+        written = _closed_form(box, size) if is_broken else None
+        if not found.is_refuted:
             enclosure = Enclosure(tuple(box.centre), tuple(box.radii))
-            found.offer_witness(Witness(level, proof, enclosure, exact))
+            found.offer_witness(Witness(level, proof, enclosure, closed_form=written))
         return True
 
-    def _refute(self, points: Sequence[Array] | Array) -> None:
-        """Look for a counterexample with short rational coordinates by these points."""
+    def _round(self, points: Sequence[Array] | Array) -> None:
+        """Offer points with short rational coordinates by these: a counterexample must be exact."""
         for x in points[:_TRIED]:
             for error in _ROUNDINGS:
-                if self._found.counterexample is not None:
+                if self._found.is_refuted:
                     return
                 with suppress(Rejected):
                     face, conditions = self._face(x)

@@ -9,7 +9,7 @@ from symopt.proofs.covers import (
     roughly,
 )
 from symopt.proofs.explaining import displayed, explain_refutation, explain_witness, is_long, square
-from symopt.proofs.graphs import AngleSum, BallWitness, RangeTest
+from symopt.proofs.graphs import AngleSum, BallCurve, BallWitness, RangeTest
 from symopt.proofs.identities import Identity, multiple, weighted_squares
 from symopt.proofs.nodes import ALWAYS, Refutation, Rule, Scope, WitnessRule, is_accepted
 from symopt.proofs.refutations import (
@@ -34,6 +34,7 @@ from symopt.proofs.witnesses import (
 __all__ = [
     "ALWAYS",
     "AngleSum",
+    "BallCurve",
     "BallWitness",
     "BoxWitness",
     "ClauseSplit",

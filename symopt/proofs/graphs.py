@@ -7,13 +7,17 @@ import sympy
 
 from symopt.checker.angles import addition_formulas
 from symopt.checker.balls import BallBox
-from symopt.checker.notation import read_number, write_number, write_polynomial
+from symopt.checker.notation import read_number, read_polynomial, write_number, write_polynomial
 from symopt.checker.polynomials import Rational, Terms, scale, variable
 from symopt.checker.refutations import Condition
 from symopt.compiler import to_sympy
+from symopt.compiler.coefficients import terms_to_expr
 from symopt.display.documents import Paragraph, Piece, listed, say
+from symopt.display.formulas import typeset
 from symopt.display.points import assignments
+from symopt.proofs.explaining import fresh_symbol
 from symopt.proofs.nodes import ProofStep, Refutation, Rule, Scope, WitnessRule
+from symopt.proofs.witnesses import CurveWitness
 
 Angle = tuple[int, int, int]  # the variables of its cosine and sine, and its sign in a sum
 _SHOWN_DIGITS = 15
@@ -92,7 +96,25 @@ class AngleSum(Refutation, rule="angles"):
 
 
 @dataclass(frozen=True)
+class BallCurve(CurveWitness, rule="ball"):
+    """Its polynomials are in the coordinates of the point `start`, and then in t."""
+
+    start: "BallWitness"
+
+    def write(self) -> Rule:
+        plain = super().write()
+        curve = {part: plain[part] for part in ("coordinates", "denominator")}
+        return self.start.write() | {"curve": curve}
+
+    @staticmethod
+    def explain(rule: Rule, variables: Sequence[sympy.Expr]) -> list[Piece]:
+        return BallWitness.explain(rule, variables)
+
+
+@dataclass(frozen=True)
 class BallWitness(WitnessRule, rule="ball"):
+    """A point on graphs, in a box."""
+
     box: BallBox
 
     def write(self) -> Rule:
@@ -109,6 +131,20 @@ class BallWitness(WitnessRule, rule="ball"):
         sides = zip(variables, map(read_number, rule["centre"]), map(read_number, rule["radii"]))
         own = {v: (to_sympy(c), r) for v, c, r in sides if v.is_Symbol}
         point = assignments({v: c.evalf(_SHOWN_DIGITS) if r else c for v, (c, r) in own.items()})
+        if "curve" in rule:
+            t, curve = fresh_symbol(variables, "t"), rule["curve"]
+            below, *above = (
+                terms_to_expr(read_polynomial(p, len(variables) + 1), (*variables, t))
+                for p in (curve["denominator"], *curve["coordinates"])
+            )
+            moved = {v: p / below for v, p in zip(variables, above) if v.is_Symbol}
+            moved = {v: sympy.cancel(p) for v, p in moved.items()}
+            ending = (
+                ", for any large enough integer ",
+                typeset(t),
+                ". Signs show that it is feasible",
+            )
+            return ["From a point at about ", *point, ", go to ", *assignments(moved), *ending]
         if not any(r for _, r in own.values()):
             return ["Take ", *point, ". Ball arithmetic shows that it is feasible"]
         test = ". Krawczyk's test, in ball arithmetic, shows that it holds a feasible point"

@@ -203,6 +203,9 @@ def judge_claim(case: Case, budget: Budget) -> Verdict:
             "proved, but only because no point meets the hypotheses" if is_vacuous else "proved"
         )
         return Verdict(True, message, problem, certificate, trace=case.trace)
-    assert found.counterexample is not None
-    point = dict(zip(problem.variables, found.counterexample.as_exprs()))
+    assert found.witness is not None
+    exact = found.counterexample
+    point = dict(
+        zip(problem.variables, exact.as_exprs() if exact else found.witness.closed_form or ())
+    )
     return Verdict(False, "there is a counterexample", problem, certificate, point, case.trace)

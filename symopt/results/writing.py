@@ -104,6 +104,6 @@ def write_verdict(
     """None if the claim is undecided."""
     if (proof := found.refutation(task)) is not None:
         return {"kind": "holds"}, _refuting(statement, Claim("holds"), signs, proof)
-    if found.counterexample is None or found.witness is None:
+    if not found.is_refuted or found.witness is None:
         return None
     return {"kind": "fails"}, {"witness": found.witness.proof.write()}
