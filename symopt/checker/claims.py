@@ -85,7 +85,7 @@ def _holds_at(witness: ProvedPoint, statement: Statement, part: Predicate) -> bo
 
 def _on_graphs(statement: Statement, data: Any) -> ProvedPoint:
     graphs, solved = graphs_of(statement), set[int]()
-    if isinstance(data, dict) and data.get("rule") == "ball":
+    if isinstance(data, dict) and isinstance(rule := data.get("rule"), str) and rule == "ball":
         require_flint("a function that is no polynomial")
         from .balls import read_ball
 

@@ -125,7 +125,7 @@ class _Relaxation:
             )
 
     def _offer_limit(self, found: Findings, limit: Limit) -> None:
-        """Along the relaxation's curve, with the graphs and their arguments at rest, if it works."""
+        """Along the relaxation's curve, with the graphs and their arguments at rest."""
         task, curve, value = self._task, limit.curve, limit.value
         start, count = found.witness and found.witness.proof, task.system.count
         start = start.start if isinstance(start, BallCurve) else start
@@ -169,7 +169,7 @@ class _Relaxation:
 
 
 def _start(point: Mapping[int, float], known: GraphFacts, search: GraphSearch) -> Array:
-    """A point of the relaxation in the user's variables, with each angle from its sine and cosine."""
+    """The relaxation's point in the user's variables, each angle from its sine and cosine."""
     size = search.floats.size
     x = search.floats.tidy(np.array([point.get(i, 0.0) for i in range(size)]))
     rows, misses = [], []
