@@ -30,6 +30,7 @@ def column(entries: Row) -> fmpq_mat:
 def pivot_columns(matrix: fmpq_mat) -> list[int]:
     """Columns that are a basis of them all, from the first on."""
     # Columns that are independent modulo a prime are so outright, and no numbers swell there.
+    echelon: nmod_mat | fmpq_mat
     echelon, rank = nmod_mat(matrix.numer_denom()[0], _PRIME).rref()
     if rank < min(matrix.nrows(), matrix.ncols()):
         echelon, rank = matrix.rref()

@@ -1,4 +1,4 @@
-"""A rough bound inside spheres or ellipsoids about the origin, for the price of reading f.
+"""A rough bound inside spheres or ellipsoids, for the price of reading f.
 
 Each term c*u*v is at least -|c|(u^2 + v^2)/2, and the squares of all monomials together are
 at most a power of r^2 + |x|^2, which the constraints bound.
@@ -40,17 +40,18 @@ def _ball(task: Task) -> tuple[dict[int, Rational], Squares, Rational] | None:
     total: Terms = {}
     for k, (p, relation) in enumerate(task.system.conditions):
         form = {m: c for m, c in p.items() if m}
-        diagonal = [c for m, c in form.items() if m[0] == m[-1]]
-        if diagonal and all(len(m) == 2 for m in form):
+        diagonal = [c for m, c in form.items() if m == (m[0], m[0])]
+        if diagonal and degree(p) == 2:
             sign = -1 if relation == "=" and diagonal[0] > 0 else 1
             if all(sign * c < 0 for c in diagonal):
                 weights[k] = sign / max(map(abs, diagonal))
                 total = add(total, p, weights[k])
     zero = fmpq(0)
-    size, entries = total.get((), zero), [-total.get((i, i), zero) for i in range(count)]
-    if not size > 0 or not min(entries) > 0:
+    size, entries = total.pop((), zero), [-total.get((i, i), zero) for i in range(count)]
+    slopes = {i: total.pop((i,)) for i in range(count) if (i,) in total}
+    if not (size > 0 or slopes) or not min(entries) > 0:
         return None
-    if len(total) == count + 1:
+    if len(total) == count:
         least: Rational = min(entries)
         rest: Squares | None = [
             (c - least, variable(i)) for i, c in enumerate(entries) if c > least
@@ -67,6 +68,12 @@ def _ball(task: Task) -> tuple[dict[int, Rational], Squares, Rational] | None:
         return None
     if rest is None:
         return None
+    if slopes:  # half of the curvature pays for them
+        least /= 2
+        moves = [slopes.get(i, zero) / (2 * least) for i in range(count)]
+        rest += [(least, add(variable(i), constant(-c))) for i, c in enumerate(moves)]
+        if not (size := size + least * sum(c**2 for c in moves)) > 0:
+            return None
     return (
         {k: w / least for k, w in weights.items()},
         [(w / least, b) for w, b in rest],
@@ -94,10 +101,11 @@ def _split_terms(
 
 
 def within_a_ball(task: Task, budget: Budget) -> LowerBound | None:
+    """For a polynomial objective."""
     f, count = task.objective.numerator, task.system.count
     half = (degree(f) + 1) // 2
     terms_needed = len(f) + comb(count + half, half)
-    if not task.objective.is_polynomial or not budget.affords(flops=_FLOPS_PER_TERM * terms_needed):
+    if not budget.affords(flops=_FLOPS_PER_TERM * terms_needed):
         return None
     if not half or (ball := _ball(task)) is None:
         return None

@@ -55,6 +55,9 @@ BOUNDED = {
     "simplex": (quartic(X), SIMPLEX),
     "ball": (quartic(X), [norm(X) <= 4]),
     "ellipsoid": (quartic(X), [norm(X) + (sum(X) - 1) ** 2 <= 4]),
+    "far ball": (quartic(X), [norm([v - 1 for v in X]) <= 2]),
+    "other powers": (quartic(X), [sum(v**4 for v in X) <= 1]),
+    "budget": (quartic(X), [2 * X[0] + sum(X) <= 7, *(3 * v > -1 for v in X)]),
     "signs": (quartic(X), [sp.Eq(v**2, 1) for v in X]),
     "quotient on a box": (quartic(X) / (1 + norm(X)), BOX),
     "quotient on a simplex": (quartic(X) / (1 + X[0] + X[1]), SIMPLEX),
@@ -126,3 +129,25 @@ def test_a_tight_claim_is_called_so(x):
     strategy = without("SosHierarchy", "DirectRefutation")
     verdict = decide(claim, Context.start(time_limit=60), strategy)
     assert verdict.holds is None and "seems true but tight" in verdict.message
+
+
+def test_rough_bounds_on_random_sets_are_accepted():
+    rng, x = random.Random(0), X[:3]
+
+    def form():
+        return sum(rng.randint(1, 3) * v for v in x)
+
+    for _ in range(12):
+        relation = rng.choice([sp.Le, sp.Lt, sp.Eq])
+        powers = sum(rng.randint(1, 3) * v ** rng.choice([2, 4]) for v in x)
+        side, floors = rng.choice(
+            [
+                (form(), [rng.choice([2 * v >= -1, v > 0, sp.Eq(3 * v, 1)]) for v in x[1:]]),
+                (powers + x[0] * rng.randint(0, 1), []),
+                (norm(x) + (form() - 1) ** 2, []),
+            ]
+        )
+        given = [rng.choice([relation(side, 9), relation(9 - 2 * side, 27 - 4 * side)]), *floors]
+        f = quartic(x) / rng.choice([1, 1 + x[0] ** 2])
+        result = cut_short(f, [*given, x[0] >= -1], effort.REDUCTION)
+        assert result.lower.is_finite, (f, given, result.message)
