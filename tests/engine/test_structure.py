@@ -8,6 +8,7 @@ import pytest
 import sympy as sp
 
 import symopt as so
+from tests.engine.test_against_z3 import Case, check_result, random_polynomial
 
 x, y, z = sp.symbols("x y z")
 n = sp.Symbol("n", integer=True)
@@ -103,3 +104,21 @@ def test_a_convex_problem_needs_no_relaxation(is_constrained):
         slopes = sp.lambdify(v, [f.diff(a) for a in v], "mpmath")
         best = mpmath.findroot(slopes, [float(c) for c in result.points[0].values()])
         assert abs(f.subs(dict(zip(v, best))) - result.value) < 1e-8
+
+
+def separable_case(seed):
+    rng, variables = random.Random(seed), (x, y, n)[: 2 + (seed % 4 == 0)]
+    f, conditions = rng.choice([0, 3]), []
+    for v in variables:
+        f += rng.choice([v**4 - 2 * v**2, v**4 + random_polynomial(rng, [v], 3), v**3 - v, v])
+        choices = [(4 - v**2, ">="), (1 - v**2, ">"), (v**3 - 2 * v, "="), (v + 1, ">=")]
+        conditions += [(v + 1, ">="), (2 - v, ">=")] if v is n else rng.sample(choices, seed % 3)
+    return Case("minimize", variables, f, ">=", tuple(conditions))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_random_sums_against_z3(seed):
+    case = separable_case(seed)
+    result = case.solve(20)
+    assert result.status != "undecided", result.message
+    check_result(case, result)
