@@ -1,6 +1,6 @@
 """Refining and enclosing points on graphs, in all coordinates and in ball arithmetic."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -162,7 +162,9 @@ class Face:
         moving, normals = face.moving, face.jacobian(Equations(face.rows, face.graphs))
         groups = [[k for k, i in enumerate(moving) if (i < size) == own] for own in (False, True)]
         solved = {moving[k] for k in independent(normals.T, groups)}
-        slack = {i: error * min(1, abs(face.point[i]) + error) for i in moving if i not in solved}
+        slack = {
+            i: error * min(fmpq(1), abs(face.point[i]) + error) for i in moving if i not in solved
+        }
         face = face.holding(
             {i: simplest_between(face.point[i] - e, face.point[i] + e) for i, e in slack.items()}
         ).regular()
@@ -223,7 +225,7 @@ class Face:
         return np.asarray(values / (np.abs(normals).sum(axis=1) + 1e-300))
 
 
-def _rows(conditions: Sequence[Condition], is_active: Array) -> list[Terms]:
+def _rows(conditions: Sequence[Condition], is_active: Iterable[object]) -> list[Terms]:
     equalities = [p for p, relation in conditions if relation == "="]
     others = (p for (p, r), a in zip(conditions, is_active) if a and r != "=")
     return [*equalities, *sorted(others, key=degree)]

@@ -81,7 +81,7 @@ class LiftedSearch:
         plain = tuple((with_values(p, known), r) for p, r in self._own.conditions)
         ranges = feasible_ranges(replace(system, conditions=plain), budget)[: self.size]
         self.lows, self.highs = (
-            np.array([side * np.inf if r[k] is None else to_float(r[k]) for r in ranges])
+            np.array([side * np.inf if (end := r[k]) is None else to_float(end) for r in ranges])
             for k, side in enumerate((-1, 1))
         )
         self.highs = np.maximum(self.lows, self.highs)
@@ -156,7 +156,10 @@ class LiftedSearch:
                 self._budget.before_call(_SLSQP_FLOPS * len(x) ** 2 * (len(x) + len(conditions)))
                 (z,), (dz,) = self._evaluate(x[None], slopes=True)
                 (top, bottom), (rise, fall) = self._objective.value(z), self._objective.jacobian(z)
-                values, rows = [[top / bottom]], [[(rise - top / bottom * fall) / bottom]]
+                values, rows = (
+                    [np.array([top / bottom])],
+                    [(rise - top / bottom * fall)[None] / bottom],
+                )
                 if conditions:
                     values, rows = [*values, functions.value(z)], [*rows, functions.jacobian(z)]
                 last.clear()

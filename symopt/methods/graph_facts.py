@@ -120,7 +120,7 @@ class GraphFacts:
         if not support(parts[0][1].argument):
             bounds = [None, None]
         with suppress(Rejected), precision(self._bits):
-            tops = list(peaks(parts, *(b and b.end for b in bounds)))
+            tops = list(peaks(parts, *(b.end if b else None for b in bounds)))
             if not all(
                 abs(top) < 2**1000 and (top == 0 or abs(top) > 0.5**1000) for top, _ in tops
             ):
@@ -136,7 +136,9 @@ class GraphFacts:
                 add(constant(level), {(g.index,): w for w, g in parts}, -1),
                 ">" if is_strict else ">=",
             )
-            test = RangeTest(negation(*claim), self._bits, *(b and b.condition for b in bounds))
+            test = RangeTest(
+                negation(*claim), self._bits, *(b.condition if b else None for b in bounds)
+            )
             lemmas = [(b.condition, b.proof) for b in bounds if b and b.proof]
             return claim, Lemmas(lemmas, test) if lemmas else test
         return None
@@ -172,7 +174,7 @@ class GraphFacts:
         angles = [(c, s) for c, s in self.angles if c.argument.keys() - {()}]
         equalities = [p for (p, relation), _ in self._known if relation == "="]
         turn = [{(i,): fmpq(1, 2)} for i in sorted(self._pi)[:1]]
-        columns = [*equalities, *turn, *(scale(c.argument, -1) for c, _ in angles)]
+        columns: list[Terms] = [*equalities, *turn, *(scale(c.argument, -1) for c, _ in angles)]
         first = len(columns) - len(angles)
         rows = [[p.get(m, 0) for p in columns] for m in {m for p in columns for m in p}]
         for vector in null_space(rows, len(columns)) if angles else ():
