@@ -21,7 +21,7 @@ from symopt.checker.polynomials import Rational, add, constant, product, scale, 
 from symopt.checker.refutations import System
 from symopt.checker.roots import Root
 from symopt.checker.statement import Statement
-from symopt.checker.systems import feasible_system
+from symopt.checker.systems import feasible_system, graphs_of
 from symopt.compiler import Problem, to_rational, to_sympy
 from symopt.display.documents import render, say
 from symopt.display.formulas import typeset
@@ -174,6 +174,10 @@ def exact_optimum(
         )
         if all(problem.objective.xreplace(point) == root.as_expr() for point in points):
             return ExactOptimum(root.as_expr(), points, as_polynomial(root))
+    if graphs_of(statement):
+        raise UndecidedError(
+            "with pi, a sine or the like, the optimum need not be algebraic; ask for more digits"
+        )
     if statement.integers and not complete:
         raise UndecidedError("it is not proved which integers are optimal; use value")
     near = [[to_rational(sympy.Rational(c)) for c in point] for point in listed]

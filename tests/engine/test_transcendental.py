@@ -68,6 +68,11 @@ def test_a_continuum_of_optimizers_is_attained_and_not_complete():
     assert result.attained and not result.complete
 
 
+def test_no_algebraic_number_passes_for_an_exact_optimum():
+    with pytest.raises(so.UndecidedError, match="need not be algebraic"):
+        so.minimize(pi * x + y, [x >= 1, x <= 2, y >= 0, y <= 1]).exact()
+
+
 def test_an_open_end_is_not_attained():
     result = so.minimize(sin(x) + y**2, [x > 0, x <= 1], time_limit=2)
     assert result.status != "optimal" and not result.attained
