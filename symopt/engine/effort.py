@@ -9,12 +9,12 @@ ELLIPSOID = 0.0015
 REDUCTION = 0.002  # methods that do not mind a problem's scale come before it, and the others after
 BOX_BOUND = 0.003
 FIRST_SEARCH = 0.004
-RECENTRING = 0.02  # after the first look for a curve, in a small problem
+RECENTRING = 0.02  # at the latest
 BRANCHING = 0.25  # after the relaxations that may make it needless
 
 # Within one order of relaxation, as multiples of its cost.
 CERTIFY, QUICK_CURVES, CERTIFY_ALL, NO_OPTIMUM = 1.0, 1.02, 1.05, 1.1
-SEARCH_AGAIN, THOROUGH_CURVES, RELAXED_BOUND = 1.2, 1.3, 1.4
+RECENTRE, SEARCH_AGAIN, THOROUGH_CURVES, RELAXED_BOUND = 1.15, 1.2, 1.3, 1.4
 
 # Entries of the Gram matrices.
 PRINTABLE = 1300  # up to which the exact proof, which is the more legible, is tried first

@@ -10,17 +10,33 @@ from itertools import islice
 import numpy as np
 from flint import arb, fmpq
 
-from symopt.algebra.dyadics import from_float, power_of_two, round_to, simplest_between
+from symopt.algebra.dyadics import (
+    from_float,
+    magnitude,
+    normalized,
+    power_of_two,
+    round_to,
+    simplest_between,
+)
 from symopt.algebra.objectives import Objective
 from symopt.algebra.substitution import gradient, support
 from symopt.budget import Budget, working_precision
-from symopt.checker.polynomials import Rational, Terms, add, evaluate, variable
+from symopt.checker.polynomials import (
+    Rational,
+    Terms,
+    accumulate,
+    add,
+    evaluate,
+    multiply,
+    variable,
+)
 from symopt.checker.refutations import System
 from symopt.local.minimizers import polish
 from symopt.local.multistart import descend, restored
 from symopt.local.refinement import Refiner
 from symopt.local.scaled_problem import ScaledProblem
 from symopt.local.scaling import AffineScaling, balanced_scales
+from symopt.local.verification import StationaryPoint
 
 # All empirical.
 _BITS, _SETTLED_BITS = 640, 160
@@ -30,6 +46,7 @@ _SHORTENINGS = 40
 _ILL_CONDITIONED = 10**5
 _SHEAR_GUARD_BITS = 12
 _REFITS = 8
+_PENALTY_BITS = 100
 _STILL = 1e-3  # in a scaling
 _CENTRE_SHARE = 1024  # of a scale, to which the centre is rounded
 
@@ -192,7 +209,7 @@ def _about(
     return AffineScaling.diagonal(centre, scales)
 
 
-def _under_constraints(
+def _by_refitting(
     system: System, objective: Objective, point: list[Rational], budget: Budget
 ) -> Destination | None:
     """Search on in floats, each time in a scaling fitted to where the last search ended."""
@@ -208,10 +225,35 @@ def _under_constraints(
             break
         point = scaling.outward(list(map(from_float, end)))
         m = polish(Refiner(scaled, _SETTLED_BITS, budget), end) if len(ends) else None
-        if m and m.is_converged and not m.is_degenerate:
+        if m and m.is_converged and StationaryPoint.verify(scaled, m, budget):
             return Destination(list(m.point), _about(system, objective, m.point, budget))
         if np.abs(end - start).max() < _STILL:
             break
+    return None
+
+
+def _in_long_numbers(
+    system: System, objective: Objective, start: Sequence[Rational], budget: Budget
+) -> Destination | None:
+    """Conditions are held at zero by a steep penalty, once a minimizer has violated them."""
+    steepness = magnitude(objective.numerator) * power_of_two(_PENALTY_BITS)
+    free = [normalized(p) for p, relation in system.conditions if relation != "="]
+    held = [normalized(p) for p, relation in system.conditions if relation == "="]
+    penalized = dict(objective.numerator)
+    for _ in range(_REFITS):
+        for p in held:
+            accumulate(penalized, multiply(p, p), steepness)
+        newton = _Newton(Objective(penalized, objective.denominator), system.count, budget)
+        if (found := newton.minimizer(start)) is None:
+            break
+        start, shear = found
+        held = [p for p in free if evaluate(p, start) < 0]
+        free = [p for p in free if p not in held]
+        if not held:
+            # A condition that is far away says nothing about the scales here.
+            active = tuple(c for c in system.conditions if normalized(c[0]) not in free)
+            sheared = shear.system(System(system.count, active)), shear.objective(objective)
+            return Destination(start, shear.then(_about(*sheared, shear.inward(start), budget)))
     return None
 
 
@@ -219,10 +261,5 @@ def pursue(
     system: System, objective: Objective, start: Sequence[Rational], budget: Budget
 ) -> Destination | None:
     """None if the search does not come to rest at a regular minimizer."""
-    if system.conditions:
-        return _under_constraints(system, objective, list(start), budget)
-    if (found := _Newton(objective, system.count, budget).minimizer(start)) is None:
-        return None
-    point, shear = found
-    inner = _about(system, shear.objective(objective), shear.inward(point), budget)
-    return Destination(point, shear.then(inner))
+    found = _by_refitting(system, objective, list(start), budget) if system.conditions else None
+    return found or _in_long_numbers(system, objective, start, budget)

@@ -9,6 +9,7 @@ from flint import fmpq
 from symopt.algebra.effort import polling
 from symopt.engine import Attempt, Context, Findings, Means, Method, Reduced, Task, effort, solve
 from symopt.local import AffineScaling, pursue
+from symopt.methods.ladder import Ladder
 from symopt.methods.search import SearchState
 
 # All empirical.
@@ -24,12 +25,12 @@ class Recentring(Method):
     needs = Means.SEARCH
 
     def _run(self, task: Task, found: Findings, context: Context) -> None:
-        search = found.existing(SearchState)
-        if search is None or search.is_on_sphere or found.limit:
+        search = SearchState.of(task, found, context)
+        if search.is_on_sphere or found.limit:
             return
         best, scaling = search.candidates.best, search.candidates.scaled.scaling
         start = best.point if best else scaling.outward([fmpq(0)] * task.free)
-        is_regular = best is not None and best.is_converged and not best.is_degenerate
+        is_regular = best is not None and search.optimizers and not best.is_degenerate
         if is_regular and max(map(abs, scaling.inward(start))) < _NEAR:
             return
         with polling(context.budget):
@@ -44,4 +45,7 @@ class Recentring(Method):
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
         is_small = 0 < task.free == task.system.count <= _MAX_VARIABLES and task.terms <= _MAX_TERMS
         if task.is_polynomial and not task.system.integers and is_small and not task.is_centred:
-            yield Attempt(effort.RECENTRING, partial(self._run, task, found, context))
+            yield Attempt(effort.FIRST_SEARCH, lambda: SearchState.of(task, found, context).begin())
+            first = Ladder.of(task, found, context).costs[0]
+            cost = min(effort.RECENTRE * first, effort.RECENTRING)
+            yield Attempt(cost, partial(self._run, task, found, context))

@@ -91,6 +91,11 @@ FAR_AND_NARROW = {
     "shallow wells": ((y**2 - 1) ** 2 / 10**9 + (x + 1) ** 2, [y >= -2, y <= 2], 0),
     "Brown": ((x - 10**6) ** 2 + (y - R(2, 10**6)) ** 2 + (x * y - 2) ** 2, [], 0),
     "curved valley": (10**6 * (y - x**2) ** 2 + (x - 1000) ** 2 + x, [], R(3999, 4)),
+    "valley in a plane": (
+        10**6 * (y - x**2) ** 2 + (z - 1000) ** 2 + x,
+        [sp.Eq(z, x + 1), y >= 0],
+        R(3995, 4),
+    ),
     "tower": (z, [x >= 200, y >= x**2, z >= y**2 + x], 200**4 + 200),
     "growth": (GROWTH + (v[0] - 2) ** 4 + 4 * v[0], [], 5),
 }
@@ -102,6 +107,12 @@ def test_far_minimizers_and_narrow_valleys(name):
     result = so.minimize(f, conditions)
     assert result.status == "optimal"
     assert result.lower <= least <= result.upper
+
+
+def test_brown_with_a_residual():
+    result = so.minimize((x - 10**6) ** 2 + (y - R(2, 10**6)) ** 2 + (x * y - 3) ** 2)
+    assert list(result.x) == pytest.approx([1e6, 3e-6], rel=1e-9)
+    assert result.upper <= R(1, 10**12)
 
 
 def rosenbrock(count):
