@@ -19,11 +19,13 @@ if TYPE_CHECKING:
     from symopt.questions import (
         classify,
         critical_points,
+        is_convex,
         maximize,
         maximize_many,
         minimize,
         minimize_many,
         prove,
+        psd,
         verify,
     )
     from symopt.results import Certificate, CriticalPoint, Result, Status, Trace, Verdict
@@ -48,6 +50,7 @@ __all__ = [
     "compile",
     "critical_points",
     "examples",
+    "is_convex",
     "linear_constraints",
     "maximize",
     "maximize_many",
@@ -55,6 +58,7 @@ __all__ = [
     "minimize_many",
     "plots",
     "prove",
+    "psd",
     "quartic",
     "tensor",
     "theorems",
@@ -70,11 +74,13 @@ _HOMES = {
     "questions": (
         "classify",
         "critical_points",
+        "is_convex",
         "maximize",
         "maximize_many",
         "minimize",
         "minimize_many",
         "prove",
+        "psd",
         "verify",
     ),
     "results": ("Certificate", "CriticalPoint", "Result", "Status", "Trace", "Verdict"),

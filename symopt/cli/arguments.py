@@ -101,6 +101,10 @@ def _parser() -> _Parser:
     )
     listing = command("critical-points", "find and classify all critical points")
     _add_problem(listing, "TEXT", formula, ["--subject-to"])
+    convexity = command("is-convex", "decide whether a function is convex on a convex set")
+    _add_problem(convexity, "TEXT", 'a formula such as "x^2/y"', ["--given", "--subject-to"])
+    _add_time_limit(convexity)
+    _add_certificate(convexity.add_argument)
     for subparser in (classify, listing):
         _add_time_limit(subparser)
         subparser.set_defaults(certificate=None)

@@ -104,6 +104,13 @@ def _prove(options: Namespace) -> Outcome:
     return _with_certificate(answer, verdict.certificate, options.certificate)
 
 
+def _is_convex(options: Namespace) -> Outcome:
+    f, given, time_limit = pose(options)
+    verdict = questions.is_convex(f, given, variables=options.variables, time_limit=time_limit)
+    answer = Outcome(_VERDICT_CODES[verdict.holds], str(verdict), verdict_record(verdict))
+    return _with_certificate(answer, verdict.certificate, options.certificate)
+
+
 def _demo(_: Namespace) -> Outcome:
     example = examples.get("Q38")
     result = questions.minimize(example.expression, variables=example.variables)
@@ -149,6 +156,7 @@ COMMANDS: dict[str, Callable[[Namespace], Outcome]] = {
     "minimize": _optimize,
     "maximize": _optimize,
     "prove": _prove,
+    "is-convex": _is_convex,
     "classify": _classify,
     "critical-points": _critical_points,
     "theorems": lambda options: show_theorems(options.name),

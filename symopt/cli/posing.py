@@ -30,7 +30,7 @@ def pose(options: Namespace) -> Posed:
         goal = as_minimization(goal)
     # An unset shell variable must not quietly change the problem.
     if any(map(is_blank, options.conditions)):
-        option = "--given" if options.command == "prove" else "--subject-to"
+        option = "--given" if options.command in ("prove", "is-convex") else "--subject-to"
         raise InputError(f'{option} is empty. Give a relation, such as "x >= 0".')
     conclude_on_ctrl_c()
     posed = Posed(goal, list(options.conditions), options.time_limit)

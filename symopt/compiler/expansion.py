@@ -303,7 +303,9 @@ def division_by_zero(expr: Any) -> InputError:
 
 
 def not_polynomial(expr: Any) -> InputError:
-    if isinstance(expr, sympy.Sum | sympy.Product | sympy.Derivative | sympy.Integral):
+    if isinstance(expr, sympy.Indexed | sympy.matrices.expressions.matexpr.MatrixElement):
+        remedy = "make the variables with sympy.symbols('x1:4')"
+    elif isinstance(expr, sympy.Sum | sympy.Product | sympy.Derivative | sympy.Integral):
         remedy = "evaluate it first, with .doit()"
     else:
         remedy = "replace it by a polynomial approximation"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from symopt.compiler.aggregates import explicit, written_out
 from symopt.compiler.printing import describe
 from symopt.compiler.scalars import FLOATS, to_rational, to_sympy
 from symopt.compiler.screening import screen
@@ -21,10 +22,18 @@ def parse_expression(
     return parse_problem(text, (), variables, known)[0]
 
 
+def admitted(expr: Any) -> Any:
+    """With its sums and the like written out, unless it is too large before or after."""
+    screen(expr)
+    if (result := written_out(expr)) is not expr:
+        screen(result)
+    return result
+
+
 def unwrap(value: Any) -> Any:
     """The entry of a 1×1 matrix or array; anything that is no matrix, as it is."""
     if isinstance(value, sympy.MatrixExpr) and value.shape == (1, 1):
-        value = value.as_explicit()
+        value = explicit(value)
     if isinstance(value, np.ndarray | sympy.MatrixBase | sympy.NDimArray):
         if any(size != 1 for size in value.shape):
             raise InputError(
@@ -47,8 +56,7 @@ def read_expression(value: Any) -> sympy.Expr:
             f"expected an expression, not the function {describe(value)}; apply it to a Symbol"
         )
     if isinstance(value, sympy.Expr):
-        screen(value)
-        return value
+        return admitted(value)
     if isinstance(value, float):
         return sympy.Float(value, precision=53)
     if isinstance(value, sympy.Basic):

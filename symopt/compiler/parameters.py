@@ -10,6 +10,7 @@ import sympy
 from sympy.core.assumptions import check_assumptions
 
 from symopt.budget import Budget
+from symopt.compiler.entries import stand_ins, symbols_in
 from symopt.compiler.inputs import parse_expression, read_expression
 from symopt.compiler.limits import check_size, reading_within
 from symopt.compiler.notes import float_notes
@@ -89,8 +90,8 @@ class Family:
             if isinstance(self._goal, Polynomial):
                 first, self._goal = self._goal.variables, self._goal.as_expr()
             seen = {*first, *bounded_symbols(bounds)}
-            for part in (self._goal, *self._conditions):
-                seen |= getattr(part, "free_symbols", set())
+            seen |= symbols_in([self._goal, *self._conditions])
+            seen -= set(stand_ins(seen).values())  # which text beside them is written in
             given = {name_of(key): key for key in keys if not isinstance(key, str)}
             known = {name: sympy.Symbol(name) for name in names} | given | by_name(seen)
             in_bounds: set[sympy.Symbol] = set()
@@ -101,14 +102,14 @@ class Family:
                 return end
 
             self._bounds = _map_ends(read_end, bounds)
-        self._parameters = natural_order(s for s in seen | in_bounds if s.name in names)
+        self._parameters = natural_order(s for s in seen | in_bounds if name_of(s) in names)
         for name in sorted(names - {p.name for p in self._parameters}):
             if all(name in map(name_of, row) for row in rows):
                 raise InputError(f"the parameter {name} is not in the problem; check the spelling")
         if both := names.intersection(map(name_of, listed or ())):
             raise InputError(f"{min(both)} is both a parameter and a variable; choose one")
         ordered = [*first, *natural_order(seen - set(first))]
-        self._variables = listed or [s for s in ordered if s.name not in names] or None
+        self._variables = listed or [s for s in ordered if name_of(s) not in names] or None
 
     def instance(self, row: Mapping[Any, Any], sense: str, budget: Budget) -> Problem:
         given = match_keys(row, self._parameters, "parameter")

@@ -7,11 +7,12 @@ import numpy as np
 import sympy
 
 from symopt.budget import Budget
+from symopt.compiler.entries import Entry, spread
 from symopt.compiler.inputs import parse_expression, read_expression
 from symopt.compiler.limits import reading_within
 from symopt.compiler.printing import describe
 from symopt.compiler.scalars import not_real, refuse_special, without_floats
-from symopt.compiler.symbols import by_name
+from symopt.compiler.symbols import by_name, name_of
 from symopt.errors import InputError
 
 
@@ -20,20 +21,21 @@ def match_keys(
 ) -> dict[sympy.Symbol, Any]:
     """A mapping keyed by Symbols or names, as one keyed by some of `symbols`."""
     named, matched = by_name(symbols), {}
-    for key, value in values.items():
-        if isinstance(key, sympy.Symbol) and key.name in named:
-            by_name([named[key.name], key])
-        symbol = named.get(key.name if isinstance(key, sympy.Symbol) else key)
+    for key, value in spread(values).items():
+        name = name_of(key) if isinstance(key, sympy.Symbol | Entry) else key
+        if name is not key and name in named:
+            by_name([named[name], key])
+        symbol = named.get(name)
         if symbol is None:
             raise InputError(f"{describe(key)} is not a {what}; there are {list_names(symbols)}")
         if symbol in matched:
-            raise InputError(f"{symbol.name} is given twice, as a Symbol and by name")
+            raise InputError(f"{name} is given twice, as a Symbol and by name")
         matched[symbol] = value
     return matched
 
 
 def list_names(symbols: Sequence[sympy.Symbol]) -> str:
-    names = [s.name for s in symbols]
+    names = list(map(name_of, symbols))
     return ", ".join(names if len(names) <= 12 else [*names[:8], "...", names[-1]]) or "none"
 
 
@@ -48,7 +50,13 @@ def read_value(value: Any, known: Sequence[sympy.Symbol] = ()) -> sympy.Expr:
     """One finite, real, exact number or expression."""
     expr = value
     if isinstance(value, str):  # listing the names for each of n numbers would take n^2 steps
-        expr = parse_expression(value, None, known if any(map(str.isalpha, value)) else ())
+        expr = parse_expression(
+            value,
+            None,
+            [k for k in known if isinstance(k, sympy.Symbol)]
+            if any(map(str.isalpha, value))
+            else (),
+        )
     with reading_within(Budget.start(None)):
         expr = without_floats(read_expression(expr))
         refuse_special(expr)

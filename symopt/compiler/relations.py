@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symopt.compiler.inputs import read_expression
+from symopt.compiler.aggregates import explicit
+from symopt.compiler.inputs import admitted, read_expression, unwrap
 from symopt.compiler.points import list_names, match_keys
 from symopt.compiler.printing import describe
-from symopt.compiler.screening import screen
+from symopt.compiler.symbols import name_of
 from symopt.errors import InputError
 
 _INFINITIES = (sympy.oo, -sympy.oo)
@@ -26,13 +27,11 @@ def flatten(conditions: Any) -> Iterator[Any]:
             "expressions; use Eq(a, b) or Ne(a, b)"
         )
     elif isinstance(conditions, sympy.core.relational.Relational):
-        screen(conditions)
-        yield from _entrywise(conditions)
+        yield from _entrywise(admitted(conditions))
     elif isinstance(conditions, sympy.And):
         yield from flatten(conditions.args)
     elif isinstance(conditions, sympy.logic.boolalg.BooleanFunction):
-        screen(conditions)
-        yield conditions
+        yield admitted(conditions)
     elif isinstance(conditions, set | frozenset | sympy.FiniteSet):  # in a reproducible order
         yield from sorted(flatten(list(conditions)), key=str)
     elif isinstance(conditions, np.ndarray):
@@ -55,10 +54,14 @@ def _entrywise(relation: Any) -> Iterator[Any]:
     if not (getattr(left, "is_Matrix", False) or getattr(right, "is_Matrix", False)):
         yield relation
     elif relation.rel_op == "==" and getattr(left, "shape", 0) == getattr(right, "shape", 1):
-        for a, b in zip(left.as_explicit(), right.as_explicit()):
-            yield sympy.Eq(a, b, evaluate=False)
+        for a, b in zip(explicit(left), explicit(right)):
+            yield admitted(sympy.Eq(a, b, evaluate=False))
+    elif all(getattr(side, "shape", (1, 1)) == (1, 1) for side in relation.args):
+        yield admitted(relation.func(unwrap(left), unwrap(right), evaluate=False))
     else:
-        raise InputError(f"{describe(relation)} compares matrices; state it entry by entry")
+        raise InputError(
+            f"{describe(relation)} compares matrices; state it entry by entry, or use psd"
+        )
 
 
 def sides(relation: Any) -> tuple[Any, Any, str]:
@@ -154,7 +157,7 @@ def _is_sequence(value: Any) -> bool:
 def _range(symbol: sympy.Symbol, pair: Any) -> list[Any]:
     if not _is_sequence(pair) or len(pair) != 2:
         raise InputError(
-            f"the bounds of {symbol.name} must be a pair (low, high), not {describe(pair)}"
+            f"the bounds of {name_of(symbol)} must be a pair (low, high), not {describe(pair)}"
         )
     low, high = (
         default if end is None else read_expression(end)
@@ -163,7 +166,7 @@ def _range(symbol: sympy.Symbol, pair: Any) -> list[Any]:
     for end in (low, high):
         if end.free_symbols:
             raise InputError(
-                f"the bound {describe(end)} of {symbol.name} is not a number; "
+                f"the bound {describe(end)} of {name_of(symbol)} is not a number; "
                 "state it as a constraint"
             )
     if low == high:  # an equality can be eliminated, and two inequalities leave no interior

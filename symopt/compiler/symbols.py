@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import sympy
 
+from symopt.compiler.aggregates import explicit
+from symopt.compiler.entries import Entry
 from symopt.compiler.printing import describe
 from symopt.errors import InputError
 
@@ -28,8 +30,8 @@ def natural_order(symbols: Iterable[sympy.Symbol]) -> list[sympy.Symbol]:
     """Sorted by name, with x2 before x10."""
 
     def key(symbol: sympy.Symbol) -> tuple[list[Any], str]:
-        parts = re.split(r"([0-9]{1,100})", symbol.name)
-        return [int(part) if i % 2 else part for i, part in enumerate(parts)], symbol.name
+        parts = re.split(r"([0-9]{1,100})", name_of(symbol))
+        return [int(part) if i % 2 else part for i, part in enumerate(parts)], name_of(symbol)
 
     return sorted(symbols, key=key)
 
@@ -40,7 +42,7 @@ def read_variables(variables: Any) -> list[sympy.Symbol | str] | None:
         return None
     if isinstance(variables, str):
         entries = variables.replace(",", " ").split()
-    elif isinstance(variables, sympy.Symbol):
+    elif isinstance(variables, sympy.Symbol | sympy.MatrixSymbol | Entry):
         entries = [variables]
     elif isinstance(variables, np.ndarray):
         entries = variables.ravel().tolist()
@@ -49,8 +51,11 @@ def read_variables(variables: Any) -> list[sympy.Symbol | str] | None:
     else:
         raise InputError(f"variables must be Symbols or names, not {describe(variables)}")
     names = set()
+    entries = [
+        v for e in entries for v in (explicit(e) if isinstance(e, sympy.MatrixSymbol) else [e])
+    ]
     for entry in entries:
-        if not isinstance(entry, sympy.Symbol | str) or entry == "":
+        if not isinstance(entry, sympy.Symbol | str | Entry) or entry == "":
             raise InputError(f"each variable must be a Symbol or a name, not {describe(entry)}")
         if name_of(entry) in names:
             raise InputError(f"the name {name_of(entry)} is listed twice in variables")
@@ -61,17 +66,17 @@ def read_variables(variables: Any) -> list[sympy.Symbol | str] | None:
 
 
 def name_of(variable: sympy.Symbol | str) -> str:
-    return str(variable if isinstance(variable, str) else variable.name)
+    return str(variable if isinstance(variable, str | Entry) else variable.name)
 
 
 def by_name(symbols: Iterable[sympy.Symbol]) -> dict[str, sympy.Symbol]:
     """The symbols under their names, which must tell them apart."""
     named: dict[str, sympy.Symbol] = {}
     for symbol in symbols:
-        if named.setdefault(symbol.name, symbol) != symbol:
+        if named.setdefault(name := name_of(symbol), symbol) != symbol:
             raise InputError(
-                f"two different symbols have the same name {symbol.name}: "
-                f"{sympy.srepr(named[symbol.name])} and {sympy.srepr(symbol)}; "
+                f"two different symbols have the same name {name}: "
+                f"{sympy.srepr(named[name])} and {sympy.srepr(symbol)}; "
                 "create it once and use it throughout"
             )
     return named

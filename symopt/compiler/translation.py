@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -10,6 +11,7 @@ from symopt.budget import Budget
 from symopt.compiler.connectives import connected
 from symopt.compiler.drafts import Draft
 from symopt.compiler.elementary import NoInterval
+from symopt.compiler.entries import spread_bounds, stand_ins, symbols_in
 from symopt.compiler.expansion import NotPolynomial
 from symopt.compiler.hindsight import base_angles, signs_of_symbols
 from symopt.compiler.inputs import read_expression, unwrap
@@ -41,7 +43,7 @@ def build_problem(
     variables: Any = None,
     sense: str = "minimize",
     budget: Budget | None = None,
-    prefer_interval: bool = False,
+    elementary: bool | None = None,
 ) -> Problem:
     """Read an optimization problem, exactly.
 
@@ -62,8 +64,9 @@ def build_problem(
         Symbols or names, in order. By default, all symbols in natural name order.
     sense
         "minimize" or "maximize".
-    prefer_interval
-        Make the statement `elementary` wherever it can be, unless it is a rational function's.
+    elementary
+        True to make the statement `elementary` in place of any auxiliaries, where it can be;
+        False to do so only for a callable.
 
     Examples
     --------
@@ -82,7 +85,7 @@ def build_problem(
     with reading_within(budget):
         listed = read_variables(variables)
         goal, conditions = read_parts(f, constraints, bounds, listed, budget, sense=sense)
-        return _translate(sense, goal, conditions, bounds, listed, budget, prefer_interval)
+        return _in_own_variables(sense, goal, conditions, bounds, listed, budget, elementary)
 
 
 def read_parts(
@@ -105,7 +108,7 @@ def read_parts(
         known = [*_symbols_in([goal, *conditions, *named]), *_texts(named)]
         text = texts.pop(0) if isinstance(goal, str) else None
         parse = parse_problem if names else parse_for_expansion  # values go into SymPy's form
-        parsed, relations = parse(text, texts, listed, known, sense=sense)
+        parsed, relations = parse(text, texts, _standing_in(listed), known, sense=sense)
         goal = goal if text is None else parsed
         conditions = _merge(conditions, relations)
         if isinstance(goal, LongSum):
@@ -133,18 +136,18 @@ def build_claim(
         if _texts([*claims, *conditions]):
             known, texts = _symbols_in([*claims, *conditions]), _texts(conditions)
             if written := _texts(claims):
-                parsed = [parse_claim(text, texts, listed, known) for text in written]
+                parsed = [parse_claim(text, texts, _standing_in(listed), known) for text in written]
                 claims, relations = _merge(claims, [c for c, _ in parsed]), parsed[0][1]
                 if any(others != relations for _, others in parsed):
                     raise InputError("claims in a list share their hypotheses; pass them as given=")
             else:
-                relations = parse_problem(None, texts, listed, known)[1]
+                relations = parse_problem(None, texts, _standing_in(listed), known)[1]
             conditions = _merge(conditions, relations)
         goal = _as_one(claims)
         while isinstance(goal, sympy.Implies):
             conditions += flatten(goal.args[0])
             goal = _as_one(goal.args[1])
-        return _translate("prove", goal, conditions, None, listed, budget)
+        return _in_own_variables("prove", goal, conditions, None, listed, budget)
 
 
 def _as_one(claim: Any) -> Any:
@@ -164,8 +167,10 @@ def _symbols_in(inputs: Iterable[Any]) -> list[sympy.Symbol]:
     for entry in inputs:
         if isinstance(entry, Polynomial):
             found.update(entry.variables, entry.parameters)
-        elif isinstance(entry, sympy.Basic):
-            found.update(s for s in entry.free_symbols if isinstance(s, sympy.Symbol))
+        else:
+            found.update(symbols_in([entry]))
+    entries = stand_ins(found)
+    found = {entries.get(symbol, symbol) for symbol in found}
     return natural_order(found)
 
 
@@ -184,6 +189,45 @@ def _merge(conditions: Sequence[Any], parsed: Sequence[Any]) -> list[Any]:
     return list(flatten(merged))
 
 
+def _standing_in(listed: Any) -> Any:
+    entries = stand_ins(listed or ())
+    return listed and [entries.get(v, v) for v in listed]
+
+
+def _in_own_variables(
+    sense: str,
+    goal: Any,
+    conditions: list[Any],
+    bounds: Any,
+    listed: Any,
+    budget: Budget,
+    elementary: bool | None = None,
+) -> Problem:
+    """Translate with Symbols in place of entries such as x[1], and then put these back."""
+    parts = [goal, *conditions]
+    if isinstance(bounds, Mapping):
+        bounds = spread_bounds(bounds, stand_ins(parts))
+    entries = stand_ins([*parts, *(listed or ()), *(bounds if isinstance(bounds, Mapping) else ())])
+    if not entries:
+        return _translate(sense, goal, conditions, bounds, listed, budget, elementary)
+
+    def swapped(part: Any, changes: Mapping[Any, Any]) -> Any:
+        return replaced(part, changes) if isinstance(part, sympy.Basic) else part
+
+    goal, *conditions = (swapped(part, entries) for part in parts)
+    if isinstance(bounds, Mapping):
+        bounds = {entries.get(key, key): pair for key, pair in bounds.items()}
+    problem = _translate(sense, goal, conditions, bounds, _standing_in(listed), budget, elementary)
+    back = {symbol: entry for entry, symbol in entries.items()}
+    written = problem._goal.as_expr() if isinstance(problem._goal, Polynomial) else problem._goal
+    return replace(
+        problem,
+        variables=tuple(back.get(v, v) for v in problem.variables),
+        _goal=swapped(written, back),
+        _conditions=tuple(swapped(c, back) for c in problem._conditions or ()),
+    )
+
+
 def _translate(
     sense: str,
     goal: Any,
@@ -191,7 +235,7 @@ def _translate(
     bounds: Any,
     listed: Any,
     budget: Budget,
-    prefer_interval: bool = False,
+    elementary: bool | None = None,
 ) -> Problem:
     if isinstance(bounds, Iterator):
         bounds = list(bounds)  # it may be read twice
@@ -209,10 +253,12 @@ def _translate(
         return _as_polynomials(parts, budget)
     goal, *plain = (_without_even_moduli(part) for part in (goal, *conditions))
     if any(new is not old for new, old in zip((goal, *plain), (parts[1], *conditions))):
-        return _translate(sense, goal, plain, bounds, listed, budget, prefer_interval)
+        return _translate(sense, goal, plain, bounds, listed, budget, elementary)
+    if elementary is False:
+        return _lifted(parts, budget)
     with suppress(NoInterval, InputError):  # lifting names the fault, if it is one there too
         problem = on_interval(*parts, budget)
-        if prefer_interval or _ON_INTERVAL or is_best_enclosed(problem):
+        if elementary or _ON_INTERVAL or is_best_enclosed(problem):
             return problem
     return _lifted(parts, budget)
 

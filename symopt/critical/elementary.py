@@ -165,7 +165,7 @@ def elementary_points(problem: Problem, budget: Budget) -> CriticalPoints:
     with ball_arithmetic(_BITS, ORDER):
         if is_empty(function, _BITS):
             return CriticalPoints(problem, (), True, message="the interval is empty")
-        sampler = Sampler(function, 1, problem.variables[0].name, _BITS)
+        sampler = Sampler(function, 1, problem.statement.variables[0], _BITS)
         for end in sampler.ends:
             sampler.at(end)  # which reports an end outside the domain
         outline = Outline(sampler, budget)

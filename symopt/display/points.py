@@ -29,8 +29,10 @@ def assignments(point: Mapping[Any, Any]) -> list[Piece]:
             return [f"{name} = ", typeset(value.as_immutable())]
         if not isinstance(value, sympy.Expr) or value.is_Matrix:
             return [f"{name} = {abridged(value)}"]
-        if isinstance(name, sympy.Symbol):
+        if isinstance(name, sympy.Expr):
             return [relation(name, "=", value.evalf(_POINT_DIGITS) if value.is_Float else value)]
         return [f"{name} = ", typeset(value)]
 
-    return listed(one(*item) for item in point.items()) or ["the only point"]
+    return listed(
+        one(*item) for item in point.items() if not isinstance(item[0], sympy.MatrixSymbol)
+    ) or ["the only point"]

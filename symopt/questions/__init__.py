@@ -1,7 +1,9 @@
 """The top-level verbs, and the one list of reductions and methods that they use."""
 
 from symopt.questions.claims import prove
+from symopt.questions.convexity import is_convex
 from symopt.questions.many import maximize_many, minimize_many
+from symopt.questions.matrices import psd
 from symopt.questions.optima import maximize, minimize
 from symopt.questions.stationary import classify, critical_points
 from symopt.questions.verifying import verify
@@ -9,10 +11,12 @@ from symopt.questions.verifying import verify
 __all__ = [
     "classify",
     "critical_points",
+    "is_convex",
     "maximize",
     "maximize_many",
     "minimize",
     "minimize_many",
     "prove",
+    "psd",
     "verify",
 ]

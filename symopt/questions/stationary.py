@@ -51,7 +51,7 @@ def classify(
         bounds=bounds,
         variables=variables,
         budget=reading_budget(context),
-        prefer_interval=True,
+        elementary=True,
     )
     point = list(point) if isinstance(point, Iterator) else point
     coordinates = read_point(point, problem.variables)
@@ -94,7 +94,7 @@ def critical_points(
             bounds=bounds,
             variables=variables,
             budget=reading_budget(context),
-            prefer_interval=True,
+            elementary=True,
         )
         announce("finding and classifying the points")
         return list_critical_points(problem, context.budget, context.rng)

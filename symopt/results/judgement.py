@@ -13,6 +13,7 @@ from symopt.budget import Budget
 from symopt.checker.polynomials import Rational
 from symopt.checker.systems import feasible_system
 from symopt.compiler import Problem, to_sympy
+from symopt.compiler.entries import as_point
 from symopt.engine import Findings, Gap, Step, Task, Trace, agree
 from symopt.proofs import DivisorSigns, is_accepted
 from symopt.results.certificates import Certificate, certify
@@ -205,7 +206,7 @@ def judge_claim(case: Case, budget: Budget) -> Verdict:
         return Verdict(True, message, problem, certificate, trace=case.trace)
     assert found.witness is not None
     exact = found.counterexample
-    point = dict(
-        zip(problem.variables, exact.as_exprs() if exact else found.witness.closed_form or ())
+    point = as_point(
+        problem.variables, exact.as_exprs() if exact else found.witness.closed_form or ()
     )
     return Verdict(False, "there is a counterexample", problem, certificate, point, case.trace)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
 from symopt.compiler import Problem, start_budget, to_rational
+from symopt.compiler.entries import as_point
 from symopt.display.documents import Paragraph, say
 from symopt.display.formulas import typeset, verbatim
 from symopt.display.points import assignments
@@ -77,7 +78,7 @@ class Result(Explained, Drawn):
 
     @property
     def points(self) -> list[Point]:
-        return [dict(zip(self.problem.variables, point)) for point in self._points]
+        return [as_point(self.problem.variables, point) for point in self._points]
 
     @property
     def point(self) -> Point | None:

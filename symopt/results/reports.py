@@ -6,6 +6,7 @@ import sympy
 
 from symopt.checker.sentences import bound_text, shared_digits
 from symopt.compiler import to_rational
+from symopt.compiler.entries import coordinates
 
 Point = dict[sympy.Symbol, sympy.Expr]
 _POINT_DIGITS = 15
@@ -31,7 +32,7 @@ def bounds_text(lower: sympy.Expr, upper: sympy.Expr) -> str:
 
 
 def point_text(point: Mapping[sympy.Symbol, sympy.Expr]) -> str:
-    parts = [f"{name} = {number_text(value, _POINT_DIGITS)}" for name, value in point.items()]
+    parts = [f"{name} = {number_text(c, _POINT_DIGITS)}" for name, c in coordinates(point).items()]
     return ", ".join(parts[:_SHOWN_COORDINATES] + ["..."] * (len(parts) > _SHOWN_COORDINATES))
 
 

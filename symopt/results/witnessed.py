@@ -4,6 +4,7 @@ import sympy
 
 from symopt.checker.polynomials import Rational
 from symopt.compiler import to_rational
+from symopt.compiler.entries import coordinates
 from symopt.results.outcomes import Result, Status
 
 
@@ -18,7 +19,9 @@ def proved_points(result: Result, value: float) -> list[list[Rational]]:
         is_witnessed = reached.is_finite and result.value is not None
         is_outside = not float(result.lower) <= value <= float(result.upper)
         points = points[: is_witnessed and is_outside]
-    return [[to_rational(sympy.Rational(c)) for c in point.values()] for point in points]
+    return [
+        [to_rational(sympy.Rational(c)) for c in coordinates(point).values()] for point in points
+    ]
 
 
 def proved_value(result: Result) -> float:

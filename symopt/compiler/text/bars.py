@@ -27,7 +27,7 @@ def pair_bars(source: Source, tokens: Iterable[Token]) -> Iterator[Token]:
                     "Write abs(...), or put * between the factors.",
                 )
             token = token._replace(kind=Tag.CLOSE if just_closed else Tag.OPEN)
-        elif token.kind in (Tag.RELATION, Tag.SEPARATOR):
+        elif token.kind in (Tag.RELATION, Tag.SEPARATOR, Tag.CONNECTIVE):
             doubtful.clear()
         if token.kind is Tag.OPEN:
             bare.append(source.text[token.start] == "|")

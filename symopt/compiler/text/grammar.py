@@ -10,17 +10,21 @@ call    = function ["^" number] ("(" sum {"," sum} ")" | factor {factor})
 
 import re
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
-from sympy import Abs, Expr, Rational, S
+from sympy import Abs, And, Basic, Expr, Piecewise, Rational, S
 
+from symopt.compiler.connectives import connected
+from symopt.compiler.definiteness import definiteness
 from symopt.compiler.text import functions, monomials
 from symopt.compiler.text.arithmetic import MINUS_ONE, Arithmetic, Refusal, Value
 from symopt.compiler.text.limits import MAX_DEPTH
+from symopt.compiler.text.logic import assemble, is_condition, split_condition
 from symopt.compiler.text.names import Names
+from symopt.compiler.text.relations import Chain, spell_out
 from symopt.compiler.text.source import Source
 from symopt.compiler.text.tokens import spelling, too_deep
-from symopt.compiler.text.vocabulary import ENDS, Tag, Token
+from symopt.compiler.text.vocabulary import DEFINITE, ENDS, Tag, Token
 from symopt.errors import ParseError
 
 _P = ParamSpec("_P")
@@ -35,16 +39,8 @@ _WIDE = re.compile(r"\t|\s\s|quad|hspace|\$|\\[ ;]")
 _COLUMN = re.compile(r"\t|\s{3}|quad")
 # The end of one relation and the start of the next: "4 - x", or the "0y" of x>=0y>=0
 _SEAM = re.compile(r" *[-−–]? *(?:[0-9./]+ *[-−–—]|[01][a-df-z])")
+_MATRIX = "Write psd([[x, 1], [1, y]]), as a relation of its own."
 _CONSTANTS = {"e": S.Exp1, "E": S.Exp1}
-
-
-class Chain(NamedTuple):
-    """Formulas with a relation sign between each two, such as 0 <= x <= 1."""
-
-    first: Token
-    sides: list[Value]
-    signs: list[Token]
-    after: Token  # the separator or the end that follows
 
 
 class Parser:
@@ -77,15 +73,60 @@ class Parser:
         self._expect(Tag.END)
         return value.expression
 
-    def chains(self) -> list[Chain]:
-        """Read the whole text as a list of chains."""
+    def conditions(self) -> list[Basic]:
+        """Read the whole text as a list of relations."""
         chains = []
         while self._next.kind is not Tag.END:
             if self._next.kind is Tag.SEPARATOR:
                 self._take()
+            elif self._next.kind is Tag.FUNCTION and self._next.text.lower() in DEFINITE:
+                chains.append(self._definiteness())
             else:
                 chains.append(self._chain())
-        return chains
+        return spell_out(self._source, chains)
+
+    def _definiteness(self) -> Chain:
+        """Read psd([[x, 1], [1, y]])."""
+        word = self._take()
+        matrices = self._list(lambda: self._list(lambda: self._list(self._sum)))
+        self._expect(Tag.SEPARATOR, Tag.END)
+        if len(matrices) > 1:
+            raise self._error(f"'{word.text}' takes one matrix", _MATRIX, word)
+        rows = [[entry.expression for entry in row] for row in matrices[0]]
+        condition = definiteness(rows, strict=word.text.lower() == "posdef")
+        return Chain(word, [Value(condition, constant=False)], [], self._next)
+
+    def _piecewise(self, word: Token) -> Value:
+        """Read piecewise(x < 0, -x, x^2): conditions with their values, and the value elsewhere."""
+        parts = self._list(self._condition_or_sum)
+        if len(parts) % 2:
+            parts.insert(-1, Value(S.true, constant=True))
+        tests, values = ([part.expression for part in parts[k::2]] for k in (0, 1))
+        if any(isinstance(t, Expr) for t in tests) or not all(isinstance(v, Expr) for v in values):
+            raise self._error(
+                "Conditions and values must take turns", "Write piecewise(x < 0, -x, x^2).", word
+            )
+        return Value(Piecewise(*zip(values, tests), evaluate=False), constant=False, verbatim=True)
+
+    def _condition_or_sum(self) -> Value:
+        tokens: list[Token] = []
+        depth = 0
+        for token in self._tokens[self._position : -1]:
+            depth += (token.kind is Tag.OPEN) - (token.kind is Tag.CLOSE)
+            if depth < 0 or (depth == 0 and token.text == ","):
+                break
+            tokens.append(token)
+        if not is_condition(tokens):
+            return self._sum()
+        self._position += len(tokens) - 1
+        self._take()
+        parts = assemble(
+            split_condition(self._source, tokens),
+            lambda leaf: Parser(
+                self._source, leaf.tokens, self._names, self._arithmetic
+            ).conditions(),
+        )
+        return Value(connected(And, *parts), constant=False)
 
     @property
     def _touching(self) -> bool:
@@ -338,11 +379,15 @@ class Parser:
 
     def _call(self, function: Token) -> Value:
         name = spelling(function.text).lower()
+        if name == "piecewise":
+            return self._piecewise(function)
+        if name in DEFINITE:
+            raise self._error(f"'{name}' is a condition, not a number", _MATRIX, function)
         self._build(function, functions.check_supported, name)
         exponent = self._function_power(name) if self._next.kind in _POWERS else None
         opening = self._next
         if opening.kind is Tag.OPEN and opening.text != "|":
-            arguments = self._arguments()
+            arguments = self._list(self._sum)
             # LaTeX shows no braces, so \sin{x}^2 looks like sin(x^2).
             bare = opening.text == "{" and self._tokens[self._position - 2].text != ")"
             if bare and self._next.kind in _POWERS:
@@ -376,12 +421,14 @@ class Parser:
             )
         return exponent
 
-    def _arguments(self) -> list[Value]:
+    def _list(self, entry: Callable[[], _T]) -> list[_T]:
+        if self._next.kind is not Tag.OPEN:
+            raise self._error("A bracket is missing", "Put the list in brackets.")
         self._take()
-        arguments = [self._sum()]
+        arguments = [entry()]
         while self._next.text == ",":
             self._take()
-            arguments.append(self._sum())
+            arguments.append(entry())
         self._expect(Tag.CLOSE)
         self._take()
         return arguments

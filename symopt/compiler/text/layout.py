@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from symopt.compiler.text.census import TokenCounts, count_words
 from symopt.compiler.text.source import Source
-from symopt.compiler.text.vocabulary import FUNCTIONS, Tag, Token
+from symopt.compiler.text.vocabulary import FUNCTIONS, LOGIC, Tag, Token
 
 _BREAKS = (Tag.SEPARATOR, Tag.NEWLINE)
-_INFIX = (Tag.TIMES, Tag.DIVIDE, Tag.POWER, Tag.RELATION, Tag.IN)
+_INFIX = (Tag.TIMES, Tag.DIVIDE, Tag.POWER, Tag.RELATION, Tag.IN, Tag.CONNECTIVE)
 _BULLET = re.compile(r"[-–—][ \t]")
 _ITEM = re.compile(r"[0-9]{1,3}\.\s")
 _RELATING = (Tag.RELATION, Tag.IN)
@@ -123,6 +123,8 @@ def _without_alignment(tokens: list[Token], before: tuple[Tag, ...]) -> list[Tok
 
 def _without_list_brackets(tokens: list[Token]) -> list[Token]:
     """Drop the brackets round whole relations, as in (x > 0) & (y > 0) or [x > 0, y > 0]."""
+    if any(token.kind in LOGIC for token in tokens):  # then they group
+        return tokens
     partner: dict[int, int] = {}  # for the brackets that hold a relation
     opened: list[int] = []
     last_relation = -1

@@ -6,17 +6,19 @@ from typing import Any
 
 from sympy import And, Basic, Eq, Expr, Symbol
 
+from symopt.compiler.connectives import connected
 from symopt.compiler.rebuilding import replaced
 from symopt.compiler.symbols import read_variables
 from symopt.compiler.text import layout, strays
 from symopt.compiler.text.arithmetic import Arithmetic
+from symopt.compiler.text.cases import without_cases
 from symopt.compiler.text.census import TokenCounts, count_words, key_of
 from symopt.compiler.text.encoding import plain
 from symopt.compiler.text.grammar import Parser
 from symopt.compiler.text.limits import MAX_CHARACTERS, MAX_SIGNS
+from symopt.compiler.text.logic import Branch, assemble, leaves, split_logic
 from symopt.compiler.text.long_sums import LongSum, read_long_sum
 from symopt.compiler.text.names import Names
-from symopt.compiler.text.relations import spell_out
 from symopt.compiler.text.sections import split_sections
 from symopt.compiler.text.sets import named_members, without_sets
 from symopt.compiler.text.source import Source
@@ -86,8 +88,7 @@ def parse_claim(
     claimed, relations = _read(goal, conditions, _declared(variables, known), "prove")
     if not claimed:
         raise ParseError("The claim is empty. Give a relation, such as x^2 + 1 >= 2x.")
-    statement = claimed[0] if len(claimed) == 1 else And(*claimed)
-    return statement, relations
+    return connected(And, *claimed), relations
 
 
 def _read(
@@ -105,14 +106,23 @@ def _read(
         goal, sections, domain = split_sections(goal, task, declared)
         conditions = [*([domain] if domain else []), *sections, *conditions]
     goal, conditions = (
-        goal and without_sums(goal),
-        [without_sums(c) if c is not domain else c for c in conditions],
+        goal and without_cases(without_sums(goal)),
+        [without_cases(without_sums(c)) if c is not domain else c for c in conditions],
     )
     formula = None if task == "prove" else goal
     lists = [goal, *conditions] if goal and not formula else conditions
     heading, written = layout.formula(formula, tokenize(formula)) if formula else (None, [])
     tokens = {formula: written} if formula else {}
-    tokens |= {source: layout.relations(source, tokenize(source)) for source in lists}
+    try:
+        trees = {s: split_logic(s, layout.relations(s, tokenize(s))) for s in lists}
+    except RecursionError:
+        raise ParseError("The conditions are nested too deeply. Simplify them.") from None
+    if domain and isinstance(trees[domain], Branch):
+        raise domain.error(domain.span[0], "Alternatives cannot stand here", "Put them after s.t.")
+    parts = {leaf.source: leaf for tree in trees.values() for leaf in leaves(tree)}
+    claimed = [leaf.source for leaf in leaves(trees[goal])] if goal and not formula else []
+    lists = list(parts)
+    tokens |= {source: leaf.tokens for source, leaf in parts.items()}
     mentioned = [
         *count_words([tokens[domain]] if domain else []),
         *([heading.text] if heading else []),
@@ -128,13 +138,17 @@ def _read(
         spelt_out, whole = without_sets(source, tokens[source], census)
         tokens[source] = layout.without_headings(spelt_out, census)
         integers |= {key_of(token.text): (source, token) for token in whole}
-        if whole and source is goal:
+        if whole and not parts[source].is_certain:
+            raise source.error(
+                whole[0].start, "A variable cannot be whole in one case only", "Say it on its own."
+            )
+        if whole and source in claimed:
             raise source.error(
                 whole[0].start,
                 "A claim cannot be that a number is whole",
                 "Give it as a hypothesis.",
             )
-    texts, goals = list(tokens.values()), 1 if goal else 0
+    texts, goals = list(tokens.values()), 1 if formula else len(claimed)
     symbols = {
         name: symbol or (Symbol(name, integer=True) if key_of(name) in integers else Symbol(name))
         for name, symbol in declared.items()
@@ -153,7 +167,10 @@ def _read(
             as_terms = as_terms and not (heading and census.occurs(heading.text))
             long_sum = read_long_sum(formula, tokens[formula], names) if as_terms else None
             objective = long_sum or parser(formula).formula()
-        read = {source: spell_out(source, parser(source).chains()) for source in lists}
+        read = {
+            source: assemble(tree, lambda leaf: parser(leaf.source).conditions())
+            for source, tree in trees.items()
+        }
     except RecursionError:
         # The limit on nesting cannot know how much of the stack the caller has used.
         raise ParseError("The formula is nested too deeply. Multiply out some brackets.") from None
@@ -168,7 +185,7 @@ def _read(
         _check_integer(source, token, names.find(token.text))
     relations = [relation for source in conditions for relation in read[source]]
     if formula and heading and isinstance(objective, Expr):
-        strays.check_calls({source: tokens[source] for source in conditions}, heading)
+        strays.check_calls({source: tokens[source] for source in lists}, heading)
         relations = _with_heading(formula, heading, objective, relations, names)
     return (read[goal] if goal and not formula else objective), relations
 

@@ -2,13 +2,24 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
-from sympy import Basic, Eq, Ge, Gt, Le, Lt, Ne
+from sympy import Basic, Eq, Expr, Ge, Gt, Le, Lt, Ne
 
-from symopt.compiler.text.grammar import Chain
+from symopt.compiler.text.arithmetic import Value
 from symopt.compiler.text.source import Source
+from symopt.compiler.text.vocabulary import Token
 
 _RELATIONS = {"<=": Le, "<": Lt, ">=": Ge, ">": Gt, "=": Eq, "!=": Ne}
+
+
+class Chain(NamedTuple):
+    """Formulas with a relation sign between each two, such as 0 <= x <= 1."""
+
+    first: Token
+    sides: list[Value]
+    signs: list[Token]
+    after: Token  # the separator or the end that follows
 
 
 def spell_out(source: Source, chains: Sequence[Chain]) -> list[Basic]:
@@ -21,6 +32,9 @@ def spell_out(source: Source, chains: Sequence[Chain]) -> list[Basic]:
     relations = []
     listed: list[Chain] = []  # the x and y of "x, y, z >= 0"
     for chain in chains:
+        if not listed and not isinstance(condition := chain.sides[0].expression, Expr):
+            relations.append(condition)
+            continue
         if not chain.signs and _is_name(chain, 0) and chain.after.text == ",":
             listed.append(chain)
             continue

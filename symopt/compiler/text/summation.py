@@ -17,7 +17,7 @@ _RANGE = re.compile(
 _WHOLE = re.compile(r"\ *[0-9]{1,9}(?:\ *[-+]\ *[0-9]{1,9})*\ *")
 _PIECE = re.compile(r"_\{(?P<braced>[^{}]*)\}|_(?P<letter>[a-z])|\\?[a-zA-Z]+")
 _JOINING = (Tag.TIMES, Tag.DIVIDE, Tag.POWER)
-_ENDING = (Tag.RELATION, Tag.IN, Tag.SEPARATOR, Tag.NEWLINE, Tag.CLOSE)
+_ENDING = (Tag.RELATION, Tag.IN, Tag.SEPARATOR, Tag.CONNECTIVE, Tag.NEWLINE, Tag.CLOSE)
 
 
 def without_sums(source: Source) -> Source:

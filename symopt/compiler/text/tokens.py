@@ -48,7 +48,7 @@ _PATTERN = rf"""
     (?P<common> [-+^()] | \*(?!\*) )  # first only for speed
   | (?P<escape> \f(?=rac) | \t(?=imes|heta|frac|ext\{{) | \n(?=ight\W) | \x08(?=egin|eta) )
   | (?P<bar> \\(?:left|right)\| | (?<=\s)\|\|(?=\s) )  # between spaces, || means "or"
-  | (?P<conjunction> \\(?:text|textrm|mbox|mathrm)\{{\ *and\ *\}} )
+  | (?P<conjunction> \\(?:text|textrm|mbox|mathrm)\{{\ *(?:and|or|not)\ *\}} )
   | (?P<font> \\(?:operatorname|math(?:rm|it|bf|bb)|boldsymbol|bm)
       (?: \{{[a-zA-Z]+\}} | \ [a-zA-Z](?![a-zA-Z]) ) (?:(?=_){INDEX})? )
   | (?P<blank> {BLANK} )
@@ -69,7 +69,7 @@ _TERM_OR_TOKEN = re.compile(rf"\ ?(?P<by>[-+])\ ?(?P<term>{MONOMIAL}) | {_PATTER
 _BRACKET_KINDS = (Tag.OPEN, Tag.CLOSE)
 _OPERAND_ENDS = (Tag.MONOMIAL, Tag.NAME, Tag.NUMBER, Tag.CLOSE)
 _DECIMAL_COMMA = re.compile(r"(?:,|\{,\})[0-9]")
-_BOUNDARY = re.compile(r"[,;&\n]|\band\b")
+_BOUNDARY = re.compile(r"[,;&\n]|\b(?:and|or)\b")
 _DIRECTION = re.compile(r"(?P<less>[<≤⩽]|\\le(?!ft))|[>≥⩾]|\\ge")
 _REACH = 200  # characters on either side of a comma that are searched for its relations
 _REPEATING = re.compile(r"\([0-9]+\)")
@@ -157,7 +157,7 @@ def _scan(source: Source) -> Iterator[Token]:
                 continue
             if token.kind is Tag.IN:
                 depth = 0
-            elif depth == 0 and token.kind in (Tag.SEPARATOR, Tag.NEWLINE):
+            elif depth == 0 and token.kind in (Tag.SEPARATOR, Tag.NEWLINE, Tag.CONNECTIVE):
                 depth = -1
             elif depth >= 0:
                 depth += (token.kind is Tag.OPEN) - (token.kind is Tag.CLOSE)
@@ -202,7 +202,7 @@ def _token(source: Source, match: re.Match[str], in_set: bool) -> Token | None:
     if group == "infinity":  # it can end an interval; `Names` refuses it elsewhere
         return Token(Tag.NAME, "∞", start, end)
     if group == "conjunction":
-        return Token(Tag.SEPARATOR, ";", start, end)
+        return Token(*SIGNS[text.partition("{")[2].strip(" }")], start, end)
     if group == "row" or (text == "\n" and group != "escape"):
         return Token(Tag.NEWLINE, "\n", start, end)
     if group == "command" and (name := _command_name(text)):

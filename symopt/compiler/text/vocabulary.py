@@ -27,10 +27,13 @@ class Tag(Enum):
     RELATION = auto()
     IN = auto()
     SEPARATOR = auto()
+    CONNECTIVE = auto()
+    NOT = auto()
     NEWLINE = auto()
     END = auto()
 
 
+LOGIC = (Tag.CONNECTIVE, Tag.NOT)
 # The kinds with which an operand ends and begins, before names are resolved.
 ENDS = (Tag.NAME, Tag.NUMBER, Tag.CLOSE, Tag.SUPERSCRIPT, Tag.FRACTION)
 STARTS = (Tag.NAME, Tag.NUMBER, Tag.OPEN, Tag.ROOT, Tag.FRACTION)
@@ -89,6 +92,10 @@ _SPELLINGS = {
     (Tag.SEPARATOR, ","): ",",
     (Tag.SEPARATOR, ";"): r"; and ∧ \land \wedge",
     (Tag.SEPARATOR, "&"): "& &&",
+    (Tag.CONNECTIVE, "or"): r"or || ∨ \lor \vee",
+    (Tag.CONNECTIVE, "implies"): r"implies => ==> ⇒ ⟹ \implies \Rightarrow \Longrightarrow",
+    (Tag.CONNECTIVE, "iff"): r"iff <=> ⇔ ⟺ \iff \Leftrightarrow \Longleftrightarrow",
+    (Tag.NOT, "not"): r"not ¬ \neg \lnot",
     (Tag.NEWLINE, "\n"): r"\\",
     (Tag.OPEN, "("): "( 〖",
     (Tag.OPEN, "["): r"[ \lbrack",
@@ -115,10 +122,12 @@ ELEMENTARY = {
     **{f"ar{name}h": f"a{name}h" for name in _CIRCULAR},
     **{"ln": "log", "abs": "Abs", "sgn": "sign", "cosec": "csc"},
 }
+DEFINITE = ("psd", "posdef")  # conditions on a matrix
 # Some are known by name only so that floor(x) is never read as a product.
 FUNCTIONS = frozenset(
     (
         *(*ELEMENTARY, "log2", "log10", "pow", "min", "max", "sqrt", "cbrt"),
+        *("piecewise", *DEFINITE),
         *("lg", "floor", "ceil", "erf", "det", "sum", "prod"),
     )
 )
@@ -147,7 +156,6 @@ _PROSE = (
     "is a word, not part of a formula",
     "Give the formula alone, and the constraints separately; start a comment with #.",
 )
-_LOGIC = ("is not supported", "All constraints hold together; solve each case on its own.")
 _ELLIPSIS = ("leaves terms out", "Write out every term.")
 _REFUSALS = {
     ("is NaN, not a number", "Give a finite number in its place."): "nan",
@@ -161,9 +169,9 @@ _REFUSALS = {
         "Write x, y integer, or x, y >= 0.",
     ): "integer integers nonnegative non-negative nonpositive non-positive non-zero",
     ("stands for several relations", "Write each one out."): r"∀ \forall",
-    _LOGIC: r"or not || ∨ ¬ \lor \vee",
+    ("is a keyword only in lower case", "Write or, not."): "or not",
     _ELLIPSIS: r"... … ⋯ \dots \ldots \cdots",
-    ("is no relation", "Write <= or >=, and != for 'not equal'."): "=< => <> ~= << >>",
+    ("is no relation", "Write <= or >=, and != for 'not equal'."): "=< <> ~= << >>",
     ("stands for two formulas", "Choose + or -."): r"± ∓ \pm \mp",
     ("marks a norm", "Write it out, or use |x| for an absolute value."): r"\|",
     ("is no operator here", "Write / to divide, and start a comment with #."): "// %",
