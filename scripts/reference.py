@@ -22,7 +22,15 @@ A class is shown with its public fields and members; any others may change.
 INTERNAL = {
     "FundamentalPolynomial": {"from_exact"},
     "Polynomial": {"exact_terms", "from_exact_terms"},
-    "Problem": {"constants", "from_statement", "statement", "to_expr", "visible_squares"},
+    "Problem": {
+        "auxiliaries",
+        "constants",
+        "from_statement",
+        "generators",
+        "statement",
+        "to_expr",
+        "visible_squares",
+    },
 }
 # A name belongs to the page of its own entry, or else to that of the nearest module around it.
 TOPICS = {
@@ -34,6 +42,8 @@ TOPICS = {
     "symopt.plots": "plots.md",
     "symopt.quartic": "quartic.md",
     "symopt.questions.claims": "guide.md#inequalities",
+    "symopt.questions.convexity": "guide.md#matrices-and-convexity",
+    "symopt.questions.matrices": "guide.md#matrices-and-convexity",
     "symopt.questions.many": "many-problems.md",
     "symopt.questions.optima": "guide.md#optima",
     "symopt.questions.stationary": "critical-points.md",

@@ -64,8 +64,15 @@ class LiftingExpander(QuotientExpander):
         super().__init__(budget, radicals)
         self.signs, self.angles = signs or {}, angles or {}
         self.has_general_powers = False
+        self._doubtful_powers: list[Any] = []  # whose bases may be negative
         self._guard: Predicate = TRUE
         self._alike: dict[Any, list[int]] = {}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        powers = map(describe, self._doubtful_powers[:1])
+        left_out = (f"Any point where {p} has a negative base is left out." for p in powers)
+        return (*super().notes, *left_out)
 
     def define(
         self, name: str, *arguments: Quotient, order: int = 0, test: Predicate | None = None
@@ -231,6 +238,7 @@ class LiftingExpander(QuotientExpander):
                 "bound the base below by 0, or treat even and odd exponents apart"
             )
         self.has_general_powers = True
+        self._doubtful_powers += [expr] * (sign < 0)
         pairs = [
             (sympy.Integer(k), kind(exponent, 0, evaluate=False))
             for k, kind in enumerate((sympy.Gt, sympy.Eq))

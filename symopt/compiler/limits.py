@@ -26,6 +26,7 @@ MAX_CONSTANTS = 100  # independent irrational coefficients, each of which acts a
 MAX_RADICAND_DIGITS = 1000
 MAX_FACTORED_TERMS = 2000
 MAX_FACTORED_DEGREE = 100
+MAX_COMPARISONS = 20_000  # in one Boolean condition, in negation normal form
 MAX_FORMULA_NODES = 200_000  # of an elementary function, with its repeated parts written out
 
 _SMALLER = "lower the exponents, or give a repeated part a variable of its own"

@@ -7,6 +7,7 @@ import sympy
 
 from symopt.checker.statement import ALLOWED_SIGNS, Constraint, Junction, Predicate, Quotient
 from symopt.compiler.expansion import rational_value
+from symopt.compiler.limits import MAX_COMPARISONS
 from symopt.compiler.printing import describe
 from symopt.compiler.quotients import QuotientExpander
 from symopt.compiler.relations import flatten, settle_infinite, sides
@@ -65,7 +66,13 @@ def read_predicate(
     expander.budget.check()
     part = part or (lambda operand: read_predicate(operand, expander))
     if type(condition) in _CONNECTIVES:
-        return _CONNECTIVES[type(condition)](list(map(part, condition.args)))
+        predicate = _CONNECTIVES[type(condition)](list(map(part, condition.args)))
+        if len(predicate.functions()) > MAX_COMPARISONS:
+            raise InputError(
+                f"a condition is too large, with over {MAX_COMPARISONS:,} relations when written "
+                "with And and Or alone; nest Xor, Equivalent and ITE less deeply"
+            )
+        return predicate
     if isinstance(condition, sympy.logic.boolalg.BooleanFunction):
         raise InputError(f"{describe(condition)} cannot be read; write it with &, | and ~")
     return joined("and", [_relation(entry, expander) for entry in flatten(condition)])

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from symopt.checker.statement import Constraint, Predicate
 from symopt.compiler import Problem
+from symopt.compiler.auxiliaries import quotient_to_expr
 from symopt.plots import canvas
 from symopt.plots.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, Axes, Floats
 
@@ -28,7 +30,19 @@ def slack(problem: Problem, grids: Any) -> Floats:
     least = np.ones(np.shape(grids[0]))
     for g in (*problem.inequalities, *problem.strict_inequalities):
         least = np.minimum(least, canvas.sample(g, problem.variables, *grids))
+    for junction in problem.statement.junctions:
+        least = np.minimum(least, _margin(problem, junction, grids))
     return least
+
+
+def _margin(problem: Problem, predicate: Predicate, grids: Any) -> Floats:
+    """Nonnegative where the predicate holds."""
+    if isinstance(predicate, Constraint):
+        g = quotient_to_expr(predicate.function, problem.statement, problem.generators)
+        values = canvas.sample(g, problem.variables, *grids)
+        return -np.abs(values) if predicate.relation == "=" else values
+    margins = np.array([_margin(problem, part, grids) for part in predicate.parts])
+    return np.asarray(margins.min(axis=0) if predicate.kind == "and" else margins.max(axis=0))
 
 
 def window(problem: Problem, limits: Any, points: list[Any]) -> Floats:
@@ -106,7 +120,7 @@ def _graph(ax: Axes, problem: Problem, x: Floats) -> None:
             values = np.where(np.append(False, side[1:] * side[:-1] < 0), np.nan, values)
     ax.plot(x, values, color=BLUE, lw=1.2)
     ax.set_xlim(x[0], x[-1])
-    if problem.inequalities or problem.strict_inequalities:
+    if problem.inequalities or problem.strict_inequalities or problem.statement.junctions:
         style = {"color": GREEN, "alpha": 0.18, "lw": 0, "label": "inequalities hold"}
         feasible = slack(problem, [x]) >= 0
         ax.fill_between(x, 0, 1, feasible, transform=ax.get_xaxis_transform(), **style)
@@ -119,7 +133,7 @@ def _graph(ax: Axes, problem: Problem, x: Floats) -> None:
 def _feasible_set(ax: Axes, problem: Problem, grids: Any) -> None:
     inequalities = (*problem.inequalities, *problem.strict_inequalities)
     room = slack(problem, grids)
-    if inequalities and (room > 0).any():
+    if (inequalities or problem.statement.junctions) and (room > 0).any():
         shade(ax, grids, room, GREEN, "inequalities hold")
     else:  # each on its own shows why they leave no room
         for k, (g, colour) in enumerate(zip(inequalities, cycle((BLUE, ORANGE, PURPLE))), 1):

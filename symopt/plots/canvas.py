@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from symopt.compiler.entries import symbols_in
 from symopt.errors import InputError, missing_extra
 
 Axes = Any  # Matplotlib is optional, so its types are not imported
@@ -81,7 +82,7 @@ def sample(expr: Any, variables: Sequence[sympy.Symbol], *grids: Any) -> Floats:
 def function(expr: Any, variables: Sequence[sympy.Symbol]) -> Function:
     """`expr` on an array for each variable, with NaN where it is not real and finite."""
     expr = sympy.sympify(expr, strict=True)
-    if unknown := expr.free_symbols - set(variables):
+    if unknown := symbols_in([expr]) - set(variables):
         names = ", ".join(sorted(map(str, unknown)))
         raise InputError(f"cannot plot with the parameters {names}; give them values with subs")
     # Names never reach the generated code, and NumPy knows no CRootOf.

@@ -6,6 +6,7 @@ import numpy as np
 
 from symopt.budget import Budget, OutOfTime
 from symopt.compiler import Problem, build_problem
+from symopt.compiler.entries import coordinates
 from symopt.critical.listing import list_critical_points
 from symopt.errors import InputError, SymoptError
 from symopt.plots import backdrop, canvas
@@ -56,10 +57,12 @@ def result(
     if points is None:
         points = _search(problem) if smooth and result.status is not Status.INFEASIBLE else ()
     listed = _read_points(points, count)
-    found = np.array([[float(c) for c in p.values()] for p in result.points]).reshape(-1, count)
+    found = np.array([[float(c) for c in coordinates(p).values()] for p in result.points]).reshape(
+        -1, count
+    )
     box = backdrop.window(problem, limits, [*found, *(p.x for p in listed)])
     ax = backdrop.draw(ax, problem, box)
-    if path and smooth and len(found):
+    if path and smooth and len(found) and not problem.statement.junctions:
         way = "ascent" if problem.sense == "maximize" else "descent"
         _draw_path(
             ax, backdrop.placed(problem, path_to(problem, found[0], box)), f"a path of {way}", "-"

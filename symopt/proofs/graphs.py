@@ -129,7 +129,7 @@ class BallWitness(WitnessRule, rule="ball"):
     @staticmethod
     def explain(rule: Rule, variables: Sequence[sympy.Expr]) -> list[Piece]:
         sides = zip(variables, map(read_number, rule["centre"]), map(read_number, rule["radii"]))
-        own = {v: (to_sympy(c), r) for v, c, r in sides if v.is_Symbol}
+        own = {v: (to_sympy(c), r) for v, c, r in sides if v.is_symbol}
         point = assignments({v: c.evalf(_SHOWN_DIGITS) if r else c for v, (c, r) in own.items()})
         if "curve" in rule:
             t, curve = fresh_symbol(variables, "t"), rule["curve"]
@@ -137,7 +137,7 @@ class BallWitness(WitnessRule, rule="ball"):
                 terms_to_expr(read_polynomial(p, len(variables) + 1), (*variables, t))
                 for p in (curve["denominator"], *curve["coordinates"])
             )
-            moved = {v: p / below for v, p in zip(variables, above) if v.is_Symbol}
+            moved = {v: p / below for v, p in zip(variables, above) if v.is_symbol}
             moved = {v: sympy.cancel(p) for v, p in moved.items()}
             ending = (
                 ", for any large enough integer ",

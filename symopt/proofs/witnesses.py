@@ -25,7 +25,7 @@ _SHOWN_PARTS = 4
 
 def _at(numbers: Sequence[str], variables: Sequence[sympy.Expr]) -> list[Piece]:
     pairs = zip(variables, map(to_sympy, map(read_number, numbers)))
-    return assignments({v: c for v, c in pairs if v.is_Symbol})
+    return assignments({v: c for v, c in pairs if v.is_symbol})
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class CurveWitness(WitnessRule, rule="curve"):
             return terms_to_expr(read_polynomial(data, 2), (alpha, t))
 
         below = read(rule["denominator"])
-        point = {v: read(p) / below for v, p in zip(variables, rule["coordinates"]) if v.is_Symbol}
+        point = {v: read(p) / below for v, p in zip(variables, rule["coordinates"]) if v.is_symbol}
         if "root" not in rule:
             point = {v: c.subs(alpha, 0) for v, c in point.items()}
         pieces = ["Take ", *assignments(point)]
@@ -143,7 +143,7 @@ class ImageWitness(WitnessRule, rule="image"):
     def explain(rule: Rule, variables: Sequence[sympy.Expr]) -> list[Piece]:
         new = [fresh_symbol(variables, f"u{k}") for k in range(1, len(rule["old"]) + 1)]
         old = (terms_to_expr(read_polynomial(p, len(new)), new) for p in rule["old"])
-        images = assignments({v: p for v, p in zip(variables, old) if v.is_Symbol})
+        images = assignments({v: p for v, p in zip(variables, old) if v.is_symbol})
         return ["Write ", *images, ". ", *explain_witness(rule["of"], new)]
 
 

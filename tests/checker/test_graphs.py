@@ -34,7 +34,7 @@ def empty(auxiliaries, *constraints):
     return certificate("x", auxiliaries, constraints, {"kind": "infeasible"}, {"refutation": rule})
 
 
-NAMES = "exp log sin cos tan asin acos atan sinh cosh tanh".split()
+NAMES = ["exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"]
 X = {"x0": "1"}
 WAVES = [define("pi"), define("sin", X), define("cos", X)]  # x1, x2 and x3
 

@@ -56,7 +56,6 @@ def test_reading(text, objective, constraints):
         ("x s.t. x in S", "no interval"),
         ("x s.t. x in [0, 1, 2]", "no interval"),
         ("x s.t. 2x in [0, 1]", "Only names"),
-        (r"y s.t. y = \begin{cases} x & x > 0 \\ -x & x < 0 \end{cases}", "not supported"),
         ("x^2 + y^2    (2)", "number of an equation"),
         ("x s.t. x <= 1  (2.1), x >= 0", "number of an equation"),
         ("x s.t.\n(2) x <= 1", "number of an equation"),

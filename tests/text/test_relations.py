@@ -48,7 +48,6 @@ def test_reading(text, expected):
         ("x >= 0\n- y\n+ z <= 1", "above or begin"),
         ("0 < x > y", "one direction"),
         ("x != y != z", "one direction"),
-        ("x > 0 or y > 0", "not supported"),
         ("x => 0", "no relation"),
         ("(x > 0) + 1", "Unexpected '>'"),
     ],

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import sympy
 
 from symopt.compiler.connectives import connected
+from symopt.compiler.text.limits import MAX_DEPTH
 from symopt.compiler.text.source import Source
+from symopt.compiler.text.tokens import too_deep
 from symopt.compiler.text.vocabulary import DEFINITE, LOGIC, QUALITIES, Tag, Token
 
 _KINDS = {"iff": sympy.Equivalent, "implies": sympy.Implies, "or": sympy.Or}
@@ -99,6 +101,9 @@ def _operand(source: Source, tokens: list[Token], word: Token) -> Branch | Leaf:
 
 
 def _split(source: Source, tokens: list[Token], is_certain: bool) -> Branch | Leaf:
+    nesting = [token for token in tokens if token.kind is Tag.NOT or token.text == "implies"]
+    if len(nesting) > MAX_DEPTH and not any(token.kind is Tag.SEPARATOR for token in tokens):
+        raise too_deep(source, nesting[MAX_DEPTH])
     joints = _joints(source, tokens)
     level = next((name for name in (";", ",", *_KINDS, "and") if name in joints), None)
     if level in _KINDS:
