@@ -6,7 +6,7 @@ from symopt.methods.completeness import Completeness
 from symopt.methods.convex_quadratics import ConvexQuadratic
 from symopt.methods.counterexamples import SimpleCounterexample, refuting_witness
 from symopt.methods.feasibility import witness_near
-from symopt.methods.graph_bounds import AlgebraicRelaxation, CompactGraphs
+from symopt.methods.graph_bounds import AlgebraicRelaxation, CompactGraphs, RationalCoefficients
 from symopt.methods.graph_search import SearchOnGraphs
 from symopt.methods.hierarchy import SosHierarchy
 from symopt.methods.inspection import Inspection
@@ -35,6 +35,7 @@ __all__ = [
     "IntervalBound",
     "LocalSearch",
     "NonAttainment",
+    "RationalCoefficients",
     "Recentring",
     "Refuter",
     "SearchOnGraphs",

@@ -14,6 +14,7 @@ GENERAL = Strategy(
         methods.Recentring(reductions.Rescaled),
         methods.SearchOnGraphs(),
         methods.CompactGraphs(),
+        methods.RationalCoefficients(),
         methods.AlgebraicRelaxation(),
         methods.DirectRefutation(),
         methods.TangentBound(),

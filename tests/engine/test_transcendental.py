@@ -31,6 +31,12 @@ OPTIMA = {
         50 / (4 + pi),
         (10 / (4 + pi),) * 2,
     ),
+    "wire": (
+        so.minimize,
+        (x**2 / 16 + y**2 / (4 * pi), [Eq(x + y, 10), x >= 0, y >= 0]),
+        25 / (4 + pi),
+        (40 / (4 + pi), 10 * pi / (4 + pi)),
+    ),
     "e": (so.minimize, (x**2 - 2 * x + E * y**2 - 2 * y,), -1 - 1 / E, (1, 1 / E)),
     "sines": (so.maximize, (sin(x) + sin(y) + sin(x + y),), 3 * sqrt(3) / 2, (pi / 3,) * 2),
     "triangle": (so.maximize, (sin(x) + sin(y) + sin(z), TRIANGLE), 3 * sqrt(3) / 2, (pi / 3,) * 3),
@@ -79,9 +85,22 @@ def test_an_open_end_is_not_attained():
     assert result.lower <= 0 <= result.upper
 
 
-def test_infeasible_and_unbounded():
+def test_problems_with_no_optimizer():
     assert so.minimize(x * y, [x >= Rational(22, 7), x <= pi]).status == "infeasible"
     assert so.minimize(x**2 - pi * y**2).status == "unbounded"
+    result = so.minimize(pi * x**2 + y**2, [x > 0])
+    assert (result.status, result.value) == ("not_attained", 0)
+    assert "any large enough" in str(result.explain())
+
+
+def test_constants_in_the_objective_of_many_variables():
+    v, t = sympy.symbols("v:7"), sympy.Symbol("t")
+    f = sum(pi * a**4 - E * a * b + sympy.log(2) * a for a, b in zip(v, v[1:] + v[:1]))
+    # As 2ab <= a^2 + b^2, all coordinates of the minimizer are equal.
+    diagonal = f.subs(dict.fromkeys(v, t))
+    value = diagonal.subs(t, sympy.nsolve(diagonal.diff(t), -1, prec=30)).evalf(30)
+    result = so.minimize(f)
+    assert result.status == "optimal" and result.lower <= value <= result.upper
 
 
 @pytest.mark.parametrize(
