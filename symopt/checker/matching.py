@@ -53,7 +53,7 @@ def _normal_form(statement: Statement, numbers: dict[Any, int]) -> Any:
         labels[index] = "", -2 - numbers.setdefault((key, defined[key]), len(numbers))
     objective = quotient(statement.objective, statement.task != "prove =")
     goal = statement.task, objective, predicate(statement.goal)
-    constraints = set(map(predicate, (*statement.constraints, *statement.junctions)))
+    constraints = {*map(predicate, statement.constraints), *map(predicate, statement.junctions)}
     divisors = {divisor(i)[1] for i in range(len(statement.divisors))}
     integers = {labels[i] for i in occurring.intersection(statement.integers)}
     return goal, constraints, integers, divisors, defined, statement.constants

@@ -123,7 +123,7 @@ def _claim_text(statement: Statement, claim: Claim, names: list[str]) -> str:
             name = f"[#{index}]"
         names[index] = name
         domain += [f"{name} defined"] * (d.name in PARTIAL)
-    given = list(map(condition, (*statement.constraints, *statement.junctions)))
+    given = [*map(condition, statement.constraints), *map(condition, statement.junctions)]
     given += [f"{names[i]} an integer" for i in dict.fromkeys(statement.integers)]
     given += [*(f"{divisor(i)} != 0" for i in range(len(statement.divisors))), *domain]
     where = f" subject to {', '.join(given)}" if given else ""

@@ -21,7 +21,7 @@ def nodes(parts: Iterable[Any], leaves: Any = ()) -> Iterator[Any]:
     while pending:
         yield (node := pending.pop())
         for part in () if isinstance(node, leaves) else node.args:
-            if id(part) not in seen and getattr(part, "args", ()):
+            if id(part) not in seen and isinstance(part, sympy.Basic) and part.args:
                 seen.add(id(part))
                 pending.append(part)
 

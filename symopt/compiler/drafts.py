@@ -163,7 +163,7 @@ class Draft:
         expander = self.expander
         if not expander.constants and not expander.definitions:
             return [], []
-        functions = [f for p in (*self.constraints, *self.junctions) for f in p.functions()]
+        functions = Junction("and", (*self.constraints, *self.junctions)).functions()
         occurring = support(*(f.numerator for f in (*self.goal_functions, *functions)))
         occurring |= support(*expander.divisors)
         waves = {

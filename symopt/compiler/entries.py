@@ -42,7 +42,7 @@ def symbols_in(parts: Iterable[Any]) -> set[Any]:
 
 def spread(values: Mapping[Any, Any]) -> dict[Any, Any]:
     """With the value of a whole MatrixSymbol given to its entries, one by one."""
-    single = {}
+    single: dict[Any, Any] = {}
     for key, value in values.items():
         if isinstance(key, sympy.MatrixSymbol):
             entries, numbers = list(explicit(key)), np.array(value, dtype=object).ravel()

@@ -12,7 +12,7 @@ from sympy.logic.boolalg import BooleanFunction
 
 from symopt.checker.polynomials import Rational, Terms, degree
 from symopt.checker.roots import Root
-from symopt.checker.statement import Statement
+from symopt.checker.statement import Predicate, Statement
 from symopt.compiler.auxiliaries import auxiliaries_of, predicate_to_expr, quotient_to_expr
 from symopt.compiler.coefficients import terms_to_expr
 from symopt.compiler.connectives import connected
@@ -146,8 +146,15 @@ class Problem:
     @cached_property
     def constraints(self) -> tuple[sympy.Basic, ...]:
         """All constraints as SymPy conditions, with those from bounds and from assumptions."""
+        stated: list[Predicate] = [*self.statement.constraints, *self.statement.junctions]
         if self._conditions is not None:
-            return tuple(map(_exact_relation, self._conditions))
+            # Relations come first, so that each has the number that it has in the statement.
+            written = sorted(self._conditions, key=lambda c: isinstance(c, BooleanFunction))
+            count = sum(not isinstance(c, BooleanFunction) for c in written)
+            if self.statement.elementary or count == len(self.statement.constraints):
+                return tuple(map(_exact_relation, written))
+            rest = (predicate_to_expr(p, self.statement, self.generators) for p in stated[count:])
+            return (*map(_exact_relation, written[:count]), *rest)
         if elementary := self.statement.elementary:
             (x,) = self.variables
             return tuple(
@@ -155,7 +162,6 @@ class Problem:
                 for sign, ends in ((">", elementary.lows), ("<", elementary.highs))
                 for at, strict in ends
             )
-        stated = (*self.statement.constraints, *self.statement.junctions)
         return tuple(predicate_to_expr(p, self.statement, self.generators) for p in stated)
 
     @cached_property
@@ -180,15 +186,8 @@ class Problem:
     def _functions(self, relation: str) -> tuple[sympy.Expr, ...]:
         if self.statement.elementary:
             return tuple(_difference(c) for c in self.constraints if sides(c)[2] == relation)
-        # Those that come from Boolean combinations follow those that were written as relations.
-        written = [c for c in self.constraints if not isinstance(c, BooleanFunction)]
-        return tuple(
-            _difference(written[k])
-            if k < len(written)
-            else quotient_to_expr(c.function, self.statement, self.generators)
-            for k, c in enumerate(self.statement.constraints)
-            if c.relation == relation
-        )
+        pairs = zip(self.constraints, self.statement.constraints)
+        return tuple(_difference(written) for written, c in pairs if c.relation == relation)
 
     def _exact(self, expr: Any) -> Any:
         return _as_written(expr) if self.statement.auxiliaries else without_floats(expr)

@@ -25,7 +25,8 @@ from symopt.critical.placing import (
 )
 from symopt.critical.proposition import is_normal_quartic
 from symopt.critical.reports import OUT_OF_TIME, behaviour_at, report
-from symopt.critical.settings import Setting, require_plain
+from symopt.critical.settings import Setting
+from symopt.critical.unfolding import folded, lifted_point, lifted_radii, unfolded
 from symopt.errors import InputError
 from symopt.results import CriticalPoint, Kind
 from symopt.results.reports import point_text
@@ -163,11 +164,12 @@ def classify_point(
 
     A critical point within `reach` is not meant, but is worth naming.
     """
-    if problem.statement.elementary is not None:
-        raise InputError(
-            "classify takes polynomials and their ratios; use critical_points for this function"
-        )
-    require_plain(problem, "classify")
+    if problem.callable is not None:
+        raise InputError("nothing can be decided of a callable; give the function as a formula")
+    if not problem.statement.is_plain:
+        plain, point = unfolded(problem, "classify"), lifted_point(problem, coordinates, any(radii))
+        radii, reach = lifted_radii(problem, radii), lifted_radii(problem, reach)
+        return folded(classify_point(plain, point, radii, reach, budget), problem)
     setting = Setting.of(problem)
     try:
         result = _classify(setting, coordinates, radii, budget)

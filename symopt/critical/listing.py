@@ -8,7 +8,8 @@ from symopt.critical.census import find_critical_points
 from symopt.critical.elementary import elementary_points
 from symopt.critical.proposition import is_normal_quartic
 from symopt.critical.reports import behaviour_at, report
-from symopt.critical.settings import Setting, require_plain
+from symopt.critical.settings import Setting
+from symopt.critical.unfolding import folded_list, unfolded
 from symopt.errors import InputError
 from symopt.results import CriticalPoints, Kind
 
@@ -22,7 +23,9 @@ def list_critical_points(
         raise InputError("nothing can be decided of a callable; give the function as a formula")
     if problem.statement.elementary is not None:
         return elementary_points(problem, budget)
-    require_plain(problem, "critical_points")
+    if not problem.statement.is_plain:
+        on_graph = list_critical_points(unfolded(problem, "critical_points"), budget, rng)
+        return folded_list(on_graph, problem)
     setting = Setting.of(problem)
     is_normal = is_normal_quartic(setting, budget)
     searching = budget.extended(-_CLASSIFYING_SHARE * min(budget.time_limit, 1e6))

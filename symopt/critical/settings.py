@@ -6,7 +6,6 @@ from symopt.algebra.objectives import Objective
 from symopt.checker.refutations import System
 from symopt.checker.systems import feasible_system
 from symopt.compiler import Problem
-from symopt.compiler.printing import describe
 from symopt.errors import InputError
 
 
@@ -37,13 +36,3 @@ class Setting:
     def is_constrained(self) -> bool:
         """Strict inequalities only choose among the free critical points."""
         return any(c.relation != ">" for c in self.problem.statement.constraints)
-
-
-def require_plain(problem: Problem, verb: str) -> None:
-    """A local analysis of the lifted problem would be about other functions than the user's."""
-    if not problem.statement.is_plain:
-        part = describe(problem.auxiliaries[-1]) if problem.auxiliaries else "alternatives"
-        raise InputError(
-            f"{verb} takes polynomials and their ratios, under constraints that all hold, and "
-            f"this problem has {part}; minimize and maximize take it as it is"
-        )

@@ -51,7 +51,7 @@ def classify(
         bounds=bounds,
         variables=variables,
         budget=reading_budget(context),
-        elementary=True,
+        elementary=False,
     )
     point = list(point) if isinstance(point, Iterator) else point
     coordinates = read_point(point, problem.variables)

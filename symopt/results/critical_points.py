@@ -130,6 +130,8 @@ class CriticalPoint(Explained, Drawn):
 
     def _derivative(self, *indices: int) -> sympy.Expr:
         statement, at = self.problem.statement, self._legible
+        if statement.auxiliaries and indices:
+            return self._of_formula(indices)
         if at is None or statement.elementary is not None:
             f = self.problem.objective
             for i in indices:
@@ -146,6 +148,15 @@ class CriticalPoint(Explained, Drawn):
             )
             bottom = multiply(bottom, bottom)
         return at.value_of(top, bottom).as_expr()
+
+    def _of_formula(self, indices: Sequence[int]) -> sympy.Expr:
+        real = {v: sympy.Dummy(real=True) for v in self.problem.variables}
+        f = self.problem.objective.xreplace(real).doit()
+        f = f.diff(*(real[self.problem.variables[i]] for i in indices))
+        value = f.subs({real[v]: c for v, c in self.point.items()})
+        if value.has(sympy.DiracDelta) or not value.is_finite:
+            raise UndecidedError("the formula for the Hessian has no value at this point")
+        return value
 
     @cached_property
     def value(self) -> sympy.Expr:
