@@ -8,7 +8,7 @@ import sympy
 from symopt.checker.polynomials import Rational
 from symopt.checker.statement import Constraint, Definition, Predicate, Quotient, Statement
 from symopt.compiler.coefficients import terms_to_expr
-from symopt.compiler.connectives import connected
+from symopt.compiler.connectives import by_cases, connected
 from symopt.compiler.scalars import to_rational, to_sympy
 
 _DIGITS = 30
@@ -38,7 +38,7 @@ def _definition_to_expr(d: Definition, statement: Statement, generators: Sequenc
         return sympy.Pow(parts[0], sympy.Rational(1, d.order), evaluate=False)
     if d.test is not None:
         test = predicate_to_expr(d.test, statement, generators)
-        return sympy.Piecewise((parts[0], test), (parts[1], True), evaluate=False)
+        return by_cases((parts[0], test), (parts[1], sympy.true))
     if d.name == "exp" and parts == [1]:
         return sympy.E
     return (_CAPITALIZED.get(d.name) or getattr(sympy, d.name))(*parts, evaluate=False)

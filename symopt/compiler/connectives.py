@@ -1,8 +1,9 @@
-"""SymPy's Boolean connectives, left as written."""
+"""SymPy's Boolean connectives and cases, left as written."""
 
 from typing import Any
 
 import sympy
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 
 def connected(kind: Any, *parts: Any) -> Any:
@@ -15,3 +16,9 @@ def connected(kind: Any, *parts: Any) -> Any:
     node = sympy.Basic.__new__(kind, *flat)
     node._argset = frozenset(flat)
     return node
+
+
+def by_cases(*pairs: tuple[Any, Any]) -> sympy.Piecewise:
+    """SymPy would multiply out a Piecewise within a condition, which doubles it at each level."""
+    cases = (sympy.Basic.__new__(ExprCondPair, value, test) for value, test in pairs)
+    return sympy.Basic.__new__(sympy.Piecewise, *cases)

@@ -268,6 +268,12 @@ class LiftingExpander(QuotientExpander):
 
     def _test(self, condition: Any) -> Predicate:
         """In And and Or, the parts that are defined everywhere guard the others."""
+        if isinstance(condition, sympy.ITE):  # which SymPy makes of a Piecewise in a condition
+            test, cases = self._test(condition.args[0]), []
+            for case, branch in zip((test, test.negated()), condition.args[1:]):
+                with self._where(case):
+                    cases.append(joined("and", [case, self._test(branch)]))
+            return joined("or", cases)
         if not isinstance(condition, sympy.And | sympy.Or):
             return read_predicate(condition, self, self._test)
         kind = type(condition).__name__.lower()

@@ -11,6 +11,7 @@ from sympy import (
     Max,
     Min,
     Mul,
+    Piecewise,
     Pow,
     atan,
     cos,
@@ -21,9 +22,10 @@ from sympy import (
     sinh,
     tanh,
 )
+from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.logic.boolalg import BooleanFunction
 
-from symopt.compiler.connectives import connected
+from symopt.compiler.connectives import by_cases, connected
 
 _DEFINED_EVERYWHERE = (Abs, atan, cos, cosh, exp, sign, sin, sinh, tanh)
 
@@ -46,6 +48,10 @@ def rebuilt(node: Any, parts: Sequence[Any]) -> Any:
         return node
     if isinstance(node, BooleanFunction):
         return connected(node.func, *parts)
+    if isinstance(node, ExprCondPair):
+        return by_cases((parts[0], parts[1])).args[0]
+    if isinstance(node, Piecewise):
+        return by_cases(*(pair.args for pair in parts))
     verbatim = node.is_Relational or (
         isinstance(node, Add | Mul | Pow | Function | Min | Max)
         and any(map(may_be_undefined, parts))

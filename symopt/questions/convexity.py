@@ -23,7 +23,6 @@ from symopt.results import Verdict
 from symopt.solving import decide
 
 _KINKED = ("abs", "sign", "if", "min", "max", "asin", "acos")
-_FEW_VARIABLES = 2  # up to here the Hessian's minors are simpler than its quadratic form
 
 
 def _prove(claim: Any, given: Sequence[Any], context: Context, share: float = 1) -> Verdict:
@@ -69,7 +68,7 @@ def _hessian_claim(problem: Problem) -> Any:
     rows = [
         [f.diff(*(xs[k] for k in sorted((i, j)))) for j in range(len(xs))] for i in range(len(xs))
     ]
-    if 0 < len(xs) <= _FEW_VARIABLES:
+    if len(xs) == 1 or (len(xs) == 2 and problem.statement.is_plain):  # then minors are simpler
         return definiteness(rows, strict=False)
     prefix = "d_"
     while any(str(x).startswith(prefix) for x in xs):

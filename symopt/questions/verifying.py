@@ -26,7 +26,7 @@ from symopt.results.certificates import data_of
 def sense_of(goal: Any, variables: Any) -> str:
     """What text says; otherwise "prove" for a relation, and "minimize" for an objective."""
     if not isinstance(goal, str):
-        is_claim = isinstance(goal, Relational | BooleanAtom | BooleanFunction)
+        is_claim = isinstance(goal, Relational | BooleanAtom | BooleanFunction | list | tuple)
         return "prove" if is_claim else "minimize"
     if stated := stated_task(goal, [name_of(v) for v in read_variables(variables) or ()]):
         return stated

@@ -156,6 +156,14 @@ def real_power(a, b):
         (sp.Heaviside(x - y, 3), lambda a, b: 3 if a == b else a > b),
         (sp.sinc(x) + sp.acosh(y), lambda a, b: (math.sin(a) / a if a else 1) + math.acosh(b)),
         (sp.real_root(x, 3) + y, lambda a, b: math.cbrt(a) + b),
+        (
+            Piecewise((1, Piecewise((sqrt(x), x > 0), (0, True)) > y), (2, True)),
+            lambda a, b: 1 if math.sqrt(max(a, 0)) > b else 2,
+        ),
+        (
+            "piecewise(piecewise(x > 0, sqrt(x), 0) > y, 1, 2)",
+            lambda a, b: 1 if math.sqrt(max(a, 0)) > b else 2,
+        ),
         (sp.exp(x / y), lambda a, b: math.exp(a / b)),
         (sqrt(x * y) + sqrt(x), lambda a, b: math.sqrt(a * b) + math.sqrt(a)),
         (sin(x / 2) * cos(x - 2 * y), lambda a, b: math.sin(a / 2) * math.cos(a - 2 * b)),
@@ -201,6 +209,10 @@ def test_auxiliaries_are_shared(f, given, auxiliaries):
 def test_an_implication_is_a_claim_under_hypotheses():
     problem = build_claim("x > 0 and y > 0 => x + y > 0")
     assert problem.statement == build_claim("x + y > 0", "x, y > 0").statement
+
+
+def test_a_list_of_claims_is_verified_as_a_claim():
+    assert so.verify(so.prove(x**2 >= 0).certificate, [x**2 >= 0])
 
 
 def test_a_note_names_a_domain_that_the_constraints_leave_open():

@@ -103,7 +103,12 @@ def test_refusals_name_the_cause(call, words):
 
 @pytest.mark.parametrize(
     ("f", "given"),
-    [("x^3", "x >= 0"), ("xy", "x = y"), ("x^4 + y^4 + z^2 + xz + x^2", "x^2 + y^2 <= 1")],
+    [
+        ("x^3", "x >= 0"),
+        ("exp(x) + y^2", ()),
+        ("xy", "x = y"),
+        ("x^4 + y^4 + z^2 + xz + x^2", "x^2 + y^2 <= 1"),
+    ],
 )
 def test_convex_functions(f, given):
     verdict = so.is_convex(f, given)

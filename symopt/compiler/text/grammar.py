@@ -12,9 +12,9 @@ import re
 from collections.abc import Callable, Iterable
 from typing import ParamSpec, TypeVar
 
-from sympy import Abs, And, Basic, Expr, Piecewise, Rational, S
+from sympy import Abs, And, Basic, Expr, Rational, S
 
-from symopt.compiler.connectives import connected
+from symopt.compiler.connectives import by_cases, connected
 from symopt.compiler.definiteness import definiteness
 from symopt.compiler.text import functions, monomials
 from symopt.compiler.text.arithmetic import MINUS_ONE, Arithmetic, Refusal, Value
@@ -106,7 +106,7 @@ class Parser:
             raise self._error(
                 "Conditions and values must take turns", "Write piecewise(x < 0, -x, x^2).", word
             )
-        return Value(Piecewise(*zip(values, tests), evaluate=False), constant=False, verbatim=True)
+        return Value(by_cases(*zip(values, tests)), constant=False, verbatim=True)
 
     def _condition_or_sum(self) -> Value:
         tokens: list[Token] = []
