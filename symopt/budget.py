@@ -16,6 +16,7 @@ DEFAULT_MEMORY = 1_500_000_000  # bytes of working arrays, which keeps a process
 # Empirical, for one core. They turn operation counts into seconds before an
 # uninterruptible call; being constants, they make the same choice on every run.
 _FLOPS = 1e10
+STEPS_PER_SECOND = 250_000
 LONGEST_CALL = 2.0
 _SVD_FLOPS = 6.0
 _LATEST: ContextVar[float] = ContextVar("latest deadline", default=math.inf)
@@ -95,6 +96,10 @@ class Budget:
     def before_call(self, flops: float) -> None:
         """Abort now if an uninterruptible call of this size would overrun the deadline."""
         self.check(max(0.0, flops / _FLOPS - LONGEST_CALL / 2))
+
+    def before_steps(self, steps: float) -> None:
+        """`before_call` for exact arithmetic, as the checker's meter counts it."""
+        self.before_call(steps * _FLOPS / STEPS_PER_SECOND)
 
     def before_svd(self, rows: int, columns: int) -> None:
         """`before_call` for singular values, or for least squares."""

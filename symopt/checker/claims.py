@@ -16,7 +16,7 @@ from .notation import (
     require,
     require_flint,
 )
-from .polynomials import Rational, add, constant, rational, scale, variable
+from .polynomials import Rational, add, compose, constant, product, rational, scale, variable
 from .refutations import System, negation, refute
 from .roots import Root
 from .statement import ALLOWED_SIGNS, Constraint, Predicate, Quotient, Statement
@@ -29,7 +29,7 @@ from .systems import (
     requirements,
     with_root,
 )
-from .witnesses import Curve, ProvedPoint, read_witness
+from .witnesses import Curve, Image, ProvedPoint, read_witness
 
 FORMAT = "symopt-certificate"
 VERSION = 2  # the latest; each version has all the rules of the earlier ones
@@ -119,6 +119,28 @@ def _growth(statement: Statement, data: Any, function: Quotient) -> tuple[int, i
     return _sign_at(curve, statement, function), curve.growth(function.numerator)[1] - below
 
 
+def _is_sheet(data: Any) -> bool:
+    rule = data.get("rule") if isinstance(data, dict) else None
+    return isinstance(rule, str) and (
+        rule == "sheet" or (rule == "image" and _is_sheet(data.get("of")))
+    )
+
+
+def _check_fall(statement: Statement, data: Any, limit: Rational | Root | None) -> None:
+    """On a feasible sheet, the objective beats each value that is worse than `limit`, or all."""
+    witness, function = feasible_witness(statement, data), excess(statement, {})
+    from .sheets import Sheet
+
+    parts = [function.numerator, product(statement.divisors[i] for i in function.over)]
+    while isinstance(witness, Image):
+        parts = [compose(p, witness.old) for p in parts]
+        witness = witness.inner
+    if limit is not None and statement.task == "maximize":
+        limit = limit.negated() if isinstance(limit, Root) else -limit
+    falls = isinstance(witness, Sheet) and witness.falls_to(parts[0], parts[1], limit)
+    require(falls, "the objective does not tend to the claimed limit on the sheet")
+
+
 def _proved_signs(statement: Statement, proof: Any) -> list[int]:
     """Establish the sign of each divisor in turn. None is zero at a feasible point."""
     signs: list[int] = []
@@ -193,8 +215,13 @@ def _check_not_attained(statement: Statement, claim: Claim, proof: Any) -> None:
     if isinstance(claim.limit, Root):
         require(claim.limit.is_unique(), "the limit's interval holds several roots")
         extended = replace(statement, constants=(*statement.constants, claim.limit))
-    sign, power = _growth(extended, proof["witness"], gap)
-    require(sign > 0 > power, "the objective does not tend to the claimed limit along the curve")
+    if _is_sheet(proof["witness"]):
+        _check_fall(statement, proof["witness"], claim.algebraic_limit)
+    else:
+        sign, power = _growth(extended, proof["witness"], gap)
+        require(
+            sign > 0 > power, "the objective does not tend to the claimed limit along the curve"
+        )
     _refute_denial(statement, claim, proof)
 
 
@@ -262,8 +289,11 @@ def check(data: Any) -> tuple[Statement, Claim]:
         _refute_denial(statement, claim, read_fields(proof, "the proof", "refutation", "signs"))
     elif claim.kind == "unbounded":
         witness = read_fields(proof, "the proof", "witness")["witness"]
-        sign, power = _growth(statement, witness, excess(statement, {}))
-        require(sign < 0 < power, "the objective does not improve without end along the curve")
+        if _is_sheet(witness):
+            _check_fall(statement, witness, None)
+        else:
+            sign, power = _growth(statement, witness, excess(statement, {}))
+            require(sign < 0 < power, "the objective does not improve without end along the curve")
     else:
         point = feasible_witness(statement, read_fields(proof, "the proof", "witness")["witness"])
         goal = statement.goal or Constraint(statement.objective, relation)

@@ -265,7 +265,15 @@ def _range(system: System, proof: Any) -> None:
     check_range(system, proof)
 
 
+def _cells(system: System, proof: Any) -> None:
+    require_flint("a cylindrical decomposition")
+    from .cells import refute_by_cells
+
+    refute_by_cells(system, proof)
+
+
 _RULES = {
+    "cells": _cells,
     "angles": _angles,
     "range": _range,
     "identity": _identity,

@@ -64,6 +64,10 @@ class Root:
             "high": write_number(self.high),
         }
 
+    def negated(self) -> "Root":
+        mirrored = {m: c * (-1) ** len(m) for m, c in self.polynomial.items()}
+        return Root(mirrored, -self.high, -self.low)
+
     def is_unique(self) -> bool:
         """Whether the interval holds just one zero, by Sturm's theorem."""
         chain = [self.polynomial, derivative(self.polynomial, 0)]

@@ -14,6 +14,7 @@ from .notation import (
     read_polynomial,
     read_polynomials,
     require,
+    require_flint,
 )
 from .polynomials import (
     Rational,
@@ -256,8 +257,13 @@ def _read_box(data: Any, count: int) -> Box:
 def read_witness(data: Any, count: int) -> ProvedPoint:
     require(isinstance(data, dict), "a witness must be an object")
     rule = read_choice(
-        data.get("rule"), "a witness's rule", ("point", "box", "curve", "image", "product")
+        data.get("rule"), "a witness's rule", ("point", "box", "curve", "image", "product", "sheet")
     )
+    if rule == "sheet":
+        require_flint("a cylindrical decomposition")
+        from .sheets import Sheet
+
+        return Sheet(data, count)
     if rule == "product":
         return _read_product(data, count)
     if rule == "image":

@@ -32,12 +32,14 @@ class _Meter:
     allowed: float
     reserve: float
     poll: Callable[[], None]
+    ahead: Callable[[float], None] = lambda _: None
     spent: float = 0
 
     def spend(self, steps: float) -> None:
         self.spent += steps
         if self.spent > self.allowed:
             raise TooCostly
+        self.ahead(steps)
 
 
 _METER: ContextVar[_Meter | None] = ContextVar("meter", default=None)
@@ -74,6 +76,16 @@ def metered(
     allowed = allowance(characters)
     reserve = RESERVE + 4 * (allowed - LEAST_STEPS)
     token = _METER.set(_Meter(effort * allowed, effort * reserve, poll))
+    try:
+        yield
+    finally:
+        _METER.reset(token)
+
+
+@contextmanager
+def limited(steps: float, ahead: Callable[[float], None]) -> Iterator[None]:
+    """For a search with the checker's arithmetic. `ahead` hears of each piece of work beforehand."""
+    token = _METER.set(_Meter(steps, 0, lambda: None, ahead))
     try:
         yield
     finally:

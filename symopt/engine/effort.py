@@ -36,6 +36,19 @@ CASE_ORDERS, CASE_ENTRIES = 2, 2000
 MAX_DEPTH = 120  # of cases on integer variables without bounds
 FEW_POINTS = 24  # in a case, below which trying each is quicker than a relaxation
 
+# Cylindrical decomposition: the variables that equations leave free, and all of them.
+CELL_DIMENSION, CELL_VARIABLES = 12, 24
+QUICK_DIMENSION = 3  # up to which the minimizers are always found exactly
+FIRST_CELLS, CELL_GROWTH = 0.03, 5  # its first allowance, and the factor from one to the next
+ALGEBRA_PER_SECOND = 1e6
+EXACT_MINIMIZERS = 2.0  # the allowance for them, once the bounds agree
+# Sums of squares come first up to these costs, if there are few inequalities to multiply.
+READABLE, READABLE_OPTIMUM, FEW_INEQUALITIES = 0.06, 0.06, 4
+
+
+def of_cells(allowance: float) -> float:
+    return 0.4 * allowance
+
 
 def of_relaxation(entries: float) -> float:
     return 0.01 + 5e-5 * entries

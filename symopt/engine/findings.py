@@ -20,7 +20,6 @@ from symopt.checker.refutations import System
 from symopt.engine.goals import Cutoff, Goal, agree
 from symopt.engine.tasks import Point, Task
 from symopt.proofs import (
-    CurveWitness,
     Identity,
     Lemmas,
     PointWitness,
@@ -84,13 +83,13 @@ class Witness:
 
 @dataclass(frozen=True)
 class Limit:
-    """A feasible `curve` along which the objective falls to `value`; without end if that is None.
+    """A feasible `curve`, or a sheet, on which the objective falls to `value`, or without end.
 
     `in_root` is the value as a polynomial in the curve's root. `proof`, if there is one, refutes
     ``task.reaching(value)``.
     """
 
-    curve: CurveWitness
+    curve: WitnessRule
     value: RealRoot | None = None
     in_root: Terms = field(default_factory=dict)
     proof: Refutation | None = None

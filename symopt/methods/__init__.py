@@ -1,6 +1,7 @@
 """The general methods: search, convex quadratics, sums of squares, curves and branching."""
 
 from symopt.methods.branching import IntegerBranching
+from symopt.methods.cells import CylindricalDecomposition, ExactMinimizers
 from symopt.methods.compactness import Compactness
 from symopt.methods.completeness import Completeness
 from symopt.methods.convex_quadratics import ConvexQuadratic
@@ -28,7 +29,9 @@ __all__ = [
     "Completeness",
     "ConvexQuadratic",
     "Curves",
+    "CylindricalDecomposition",
     "DirectRefutation",
+    "ExactMinimizers",
     "Infeasibility",
     "Inspection",
     "IntegerBranching",

@@ -174,8 +174,9 @@ class SimpleCounterexample(Method):
                 known = tuple(_by_coordinates(system, known, budget))
             offer(AlgebraicPoint.from_rationals(known) if known else None)
 
-        if found.counterexample is None and (limit := found.limit):
-            yield Attempt(effort.GLANCE, lambda: offer(_along_curve(system, limit.curve, budget)))
+        curve = found.limit and found.limit.curve
+        if found.counterexample is None and isinstance(curve, CurveWitness):
+            yield Attempt(effort.GLANCE, lambda: offer(_along_curve(system, curve, budget)))
         point = found.counterexample
         if (
             point

@@ -26,7 +26,7 @@ from symopt.engine import (
 )
 from symopt.methods.graph_facts import Fact, GraphFacts
 from symopt.methods.rounded_coefficients import RoundedCoefficients
-from symopt.proofs import BallCurve, BallWitness, Lemmas, Refutation, Restriction
+from symopt.proofs import BallCurve, BallWitness, CurveWitness, Lemmas, Refutation, Restriction
 
 _POINTS = 8  # that are passed on to the search
 
@@ -113,7 +113,9 @@ class GraphRelaxation:
         task, curve, value = self._original, limit.curve, limit.value
         start, count = found.witness and found.witness.proof, task.system.count
         start = start.start if isinstance(start, BallCurve) else start
-        if not (task.lifting and isinstance(start, BallWitness) and curve.root.is_rational):
+        if not isinstance(curve, CurveWitness) or not curve.root.is_rational:
+            return
+        if not (task.lifting and isinstance(start, BallWitness)):
             return
         if value is not None and not (value.is_rational and limit.proof):
             return

@@ -1,5 +1,6 @@
 """Proofs as typed nodes. Each writes itself for the checker, and explains what was written."""
 
+from symopt.proofs.cells import CellProof, SheetWitness
 from symopt.proofs.covers import (
     ClosedCover,
     CrossedEnds,
@@ -37,6 +38,7 @@ __all__ = [
     "BallCurve",
     "BallWitness",
     "BoxWitness",
+    "CellProof",
     "ClauseSplit",
     "ClosedCover",
     "CrossedEnds",
@@ -56,6 +58,7 @@ __all__ = [
     "Restriction",
     "Rule",
     "Scope",
+    "SheetWitness",
     "Split",
     "Substitution",
     "ValueWitness",

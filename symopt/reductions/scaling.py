@@ -12,7 +12,7 @@ from symopt.checker.polynomials import Terms, accumulate
 from symopt.checker.refutations import Condition
 from symopt.engine import Context, Findings, LowerBound, Reduced, Role, Task, Witness
 from symopt.local import AffineScaling, normalizing_scaling
-from symopt.proofs import CurveWitness, ImageWitness, Refutation, Substitution
+from symopt.proofs import CurveWitness, ImageWitness, Refutation, Substitution, WitnessRule
 
 
 class Rescaled(Reduced):
@@ -50,7 +50,9 @@ class Rescaled(Reduced):
     def _enclosure(self, point: FeasiblePoint, bits: int) -> Enclosure:
         return self._box(point.enclosure(bits))
 
-    def _curve(self, curve: CurveWitness) -> CurveWitness:
+    def _curve(self, curve: WitnessRule) -> WitnessRule:
+        if not isinstance(curve, CurveWitness):
+            return ImageWitness(self._scaling.old, curve)
         coordinates: list[Terms] = [{} for _ in self._scaling.old]
         for total, p in zip(coordinates, self._scaling.old):
             for m, c in p.items():

@@ -32,7 +32,15 @@ from symopt.engine import (
     Witness,
 )
 from symopt.engine.findings import MAX_POINTS
-from symopt.proofs import Identity, Lemmas, ProductWitness, Refutation, Restriction, multiple
+from symopt.proofs import (
+    CurveWitness,
+    Identity,
+    Lemmas,
+    ProductWitness,
+    Refutation,
+    Restriction,
+    multiple,
+)
 
 
 @dataclass(frozen=True)
@@ -131,15 +139,17 @@ class _Parts(Reduced):
         k = next((k for k, part in enumerate(parts) if part.is_unbounded), None)
         if k is None or (limit := parts[k].limit) is None:
             return None
+        if not isinstance(curve := limit.curve, CurveWitness):
+            return None
         row: list[Terms] = []
         for part in parts:
             if part is parts[k]:
-                row += limit.curve.coordinates
+                row += curve.coordinates
             elif part.witness and part.witness.box and part.witness.box.is_exact:
-                row += [scale(limit.curve.denominator, c) for c in part.witness.box.centre]
+                row += [scale(curve.denominator, c) for c in part.witness.box.centre]
             else:
                 return None
-        return Limit(replace(limit.curve, coordinates=[row[at] for at in self._places]))
+        return Limit(replace(curve, coordinates=[row[at] for at in self._places]))
 
     def pull_back(self, parts: Sequence[Findings], found: Findings) -> None:
         for k, part in enumerate(parts):

@@ -9,11 +9,11 @@ from symopt.checker.formulas import write_formula
 from symopt.checker.notation import write_number
 from symopt.checker.polynomials import multiply, scale, variable
 from symopt.checker.refutations import System, negation
-from symopt.checker.roots import Root
 from symopt.checker.statement import Statement
 from symopt.engine import Findings, Limit, Task
 from symopt.proofs import (
     ALWAYS,
+    CurveWitness,
     DivisorSigns,
     Identity,
     Lemmas,
@@ -52,8 +52,7 @@ def _unattained(
         return head, _refuting(statement, claim, signs, proof) | {"witness": curve.write()}
     # An irrational limit is one more variable, in the user's sense, and a last coordinate.
     own = value.as_checker_root()
-    polynomial = {m: c * sense ** len(m) for m, c in own.polynomial.items()}
-    root = Root(polynomial, *sorted((sense * own.low, sense * own.high)))
+    root = own if sense > 0 else own.negated()
     claim, last = Claim("not_attained", limit=root), task.system.count
     if sense < 0:
         mirror = [*map(variable, range(last)), scale(variable(last), -1)]
@@ -62,10 +61,11 @@ def _unattained(
             for p, relation in denial(statement, claim, list(signs.signs)).conditions
         ]
         proof = Substitution(mirror, mirror, images, proof)
-    level = multiply(scale(limit.in_root, sense), curve.denominator)
-    witness = replace(curve, coordinates=[*curve.coordinates, level]).write()
+    if isinstance(curve, CurveWitness):
+        level = multiply(scale(limit.in_root, sense), curve.denominator)
+        curve = replace(curve, coordinates=[*curve.coordinates, level])
     head = {"kind": "not_attained", "limit": root.write()}
-    return head, _refuting(statement, claim, signs, proof) | {"witness": witness}
+    return head, _refuting(statement, claim, signs, proof) | {"witness": curve.write()}
 
 
 def write_optimum(

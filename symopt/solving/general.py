@@ -23,6 +23,12 @@ GENERAL = Strategy(
         methods.NonAttainment(),
         methods.Infeasibility(),
         methods.IntegerBranching(),
+        methods.CylindricalDecomposition(),
     ),
-    refinements=(methods.Completeness(), methods.SimpleCounterexample(), methods.Vacuity()),
+    refinements=(
+        methods.Completeness(),
+        methods.ExactMinimizers(),
+        methods.SimpleCounterexample(),
+        methods.Vacuity(),
+    ),
 )

@@ -1,0 +1,242 @@
+"""Factors, remainders and resultants, through python-flint and under the meter.
+
+Answers are remembered, since the solver and then the checker ask the same questions. The meter
+counts a remembered one like any other. Costs are empirical.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+from itertools import count, pairwise
+from math import comb, prod
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+from .notation import require
+from .polynomials import Terms
+from .work import spend
+
+REMEMBERED = 4096
+_DIRECT = 3000  # steps, beyond which a resultant is interpolated from its values
+_WORDS_PER_STEP = 400  # products of machine words inside FLINT
+
+
+def ring(variables: int) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(("x", max(variables, 1)), "degrevlex")
+
+
+class Poly:
+    """A polynomial that can be a key."""
+
+    def __init__(self, p: fmpq_mpoly) -> None:
+        self.p, self.degrees = p, [max(0, int(d)) for d in p.degrees()]
+        self.variables = frozenset(i for i, d in enumerate(self.degrees) if d)
+
+    @classmethod
+    def of(cls, terms: Terms, context: fmpq_mpoly_ctx) -> "Poly":
+        size = context.nvars()
+        spend(2 + len(terms) * (1 + size / 8))
+        require(all(i < size for m in terms for i in m), "a condition has a variable too many")
+        return cls(
+            context.from_dict({tuple(map(m.count, range(size))): c for m, c in terms.items()})
+        )
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(
+            (
+                len(self.p),
+                *self.degrees,
+                *(self.p.coefficient(k).p for k in range(min(3, len(self.p)))),
+            )
+        )
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Poly) and self.degrees == other.degrees and bool(self.p == other.p)
+
+    @cached_property
+    def words(self) -> float:
+        """The length of its longest coefficient."""
+        return 1 + max((c.height_bits() for c in self.p.coeffs()), default=0) / 64
+
+    @cached_property
+    def total_degree(self) -> int:
+        return max(0, int(self.p.total_degree()))
+
+    def coefficients(self, variable: int) -> list[fmpq_mpoly]:
+        """Those of the variable's powers, from the constant up."""
+        spend(1 + len(self.p) * self.degrees[variable] / 200)
+        rest, x, found = self.p, self.p.context().gen(variable), []
+        while rest:
+            rest, low = divmod(rest, x)
+            found.append(low)
+        return found
+
+
+def times(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
+    if p and q:
+        words = [1 + f.leading_coefficient().height_bits() / 64 for f in (p, q)]
+        spend(1 + len(p) * len(q) * (4 + prod(words)) / _WORDS_PER_STEP)
+    return p * q
+
+
+def specialized(p: fmpq_mpoly, values: dict[int, fmpq]) -> fmpq_mpoly:
+    words = sum(c.height_bits() for c in values.values()) * max(0, int(p.total_degree())) / 64
+    spend(2 + len(p) * (1 + words) / 30)
+    point: Any = values
+    return p.subs(point) if values else p
+
+
+def as_univariate(p: fmpq_mpoly) -> fmpq_poly:
+    spend(1 + len(p) / 2)
+    result = fmpq_poly()
+    for m, c in p.terms():
+        result[int(sum(m))] = c
+    return result
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _factors(f: Poly) -> tuple[tuple[Poly, int], ...]:
+    parts = f.p.factor()[1] if f.total_degree > 1 else [(f.p, 1)] * f.total_degree
+    return tuple((Poly(p / p.leading_coefficient()), int(k)) for p, k in parts)
+
+
+def factors(f: Poly) -> tuple[tuple[Poly, int], ...]:
+    """The irreducible factors with their powers. They are monic, so f's first term has the rest."""
+    size = len(f.p) * f.total_degree * f.words
+    spend(5 + size * (1 + f.total_degree**0.5 * len(f.variables) ** 2 / 50) / 100)
+    return _factors(f)
+
+
+def pseudo_remainder(
+    p: fmpq_mpoly, divisor: Poly, variable: int
+) -> tuple[fmpq_mpoly, fmpq_mpoly, int]:
+    """r, q and k with ``initial**k * p = q * divisor + r``. k is 0 if the initial is a number."""
+    size, x = divisor.degrees[variable], p.context().gen(variable)
+    quotient, steps = p * 0, 0
+    if p.degrees()[variable] < size:
+        return p, quotient, steps
+    *lower, initial = divisor.coefficients(variable)
+    rest = Poly(p).coefficients(variable)
+    while len(rest) > size:
+        if not (top := rest.pop()):
+            continue
+        if initial.is_constant():
+            top = top / initial.leading_coefficient()
+        else:
+            rest, quotient, steps = (
+                [times(initial, c) for c in rest],
+                times(initial, quotient),
+                steps + 1,
+            )
+        quotient += top * x ** (len(rest) - size)
+        for k, c in enumerate(lower, len(rest) - size):
+            rest[k] -= times(top, c)
+    return sum((c * x**k for k, c in enumerate(rest)), p * 0), quotient, steps
+
+
+def _degree_bounds(f: Poly, g: Poly, variable: int) -> tuple[dict[int, int], int]:
+    """On the resultant's degree in each other variable, and on its total degree."""
+    m, n = f.degrees[variable], g.degrees[variable]
+    total = n * f.total_degree + m * g.total_degree - m * n
+    others = sorted((f.variables | g.variables) - {variable})
+    return {i: min(total, n * f.degrees[i] + m * g.degrees[i]) for i in others}, total
+
+
+def _direct_steps(f: Poly, g: Poly, variable: int) -> float:
+    (bounds, total), m, n = _degree_bounds(f, g, variable), f.degrees[variable], g.degrees[variable]
+    terms = min(prod(d + 1 for d in bounds.values()), comb(total + len(bounds), total))
+    terms = min(terms, comb(len(f.p) + n - 1, n) * comb(len(g.p) + m - 1, m))
+    words = 1 + n * (f.words - 1) + m * (g.words - 1) + (m + n) / 16
+    products = min(terms**2 / 8, terms * (len(f.p) + len(g.p)) / 16 if min(m, n) == 1 else 1e300)
+    return float(5 + m * n * (1 + min(products, 1e30)) * (3 + words**1.5) / (3 * _WORDS_PER_STEP))
+
+
+def _plan(f: Poly, g: Poly, variable: int) -> tuple[float, int | None]:
+    """The steps that a resultant takes, and the variable in which to interpolate it, if any."""
+    direct, bounds = _direct_steps(f, g, variable), _degree_bounds(f, g, variable)[0]
+    m, n = f.degrees[variable], g.degrees[variable]
+    if direct <= _DIRECT or not bounds:
+        return direct, None
+    points, along = prod(d + 1 for d in bounds.values()), min(bounds, key=bounds.__getitem__)
+    growth = sum(d * max(f.degrees[i], g.degrees[i]).bit_length() for i, d in bounds.items()) / 64
+    words = n * (f.words - 1) + m * (g.words - 1) + 1.5 * growth + 1
+    each = (
+        8 + m * n * words * (1 + words / 200) / 500 + sum(bounds.values()) * (1 + words / 30) / 20
+    )
+    return (steps, along) if (steps := float(min(points, 1e30) * each)) < direct else (direct, None)
+
+
+def _interpolated(f: Poly, g: Poly, variable: int, along: int) -> fmpq_mpoly:
+    """Where neither initial vanishes, the resultant's value is the resultant of the values."""
+    size, y = _degree_bounds(f, g, variable)[0][along] + 1, f.p.context().gen(along)
+    initials = f.coefficients(variable)[-1] * g.coefficients(variable)[-1]
+    nodes: list[int] = []
+    for node in count(-size // 2):  # a run of consecutive integers, for Newton's forward formula
+        nodes = [*nodes, node] if initials.subs({along: node}) else []
+        if len(nodes) == size:
+            break
+    values: list[Any] = []
+    for node in nodes:
+        spend(0)
+        value = _compute(Poly(f.p.subs({along: node})), Poly(g.p.subs({along: node})), variable)
+        values.append(value)
+    if all(value.is_constant() for value in values):  # numbers are quicker
+        values = [value.leading_coefficient() if value else fmpq(0) for value in values]
+    differences = []
+    while values:
+        spend(0)
+        differences.append(values[0])
+        values = [b - a for a, b in pairwise(values)]
+    total = y * 0
+    for k in reversed(range(size)):
+        total = total * (y - nodes[k]) / (k + 1) + differences[k]
+    return total
+
+
+def _compute(f: Poly, g: Poly, variable: int) -> fmpq_mpoly:
+    if f.variables | g.variables == {variable}:
+        a, b = (
+            fmpq_poly(
+                [
+                    h.p[tuple(k * (i == variable) for i in range(len(h.degrees)))]
+                    for k in range(h.degrees[variable] + 1)
+                ]
+            )
+            for h in (f, g)
+        )
+        return f.p.context().constant(a.resultant(b))
+    along = _plan(f, g, variable)[1]
+    return f.p.resultant(g.p, variable) if along is None else _interpolated(f, g, variable, along)
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _resultant(f: Poly, g: Poly, variable: int) -> Poly:
+    return Poly(_compute(f, g, variable))
+
+
+def resultant(f: Poly, g: Poly, variable: int) -> Poly:
+    """It is zero wherever the two, which both have the variable, share a root in it."""
+    spend(_plan(f, g, variable)[0])
+    return _resultant(f, g, variable)
+
+
+def distinct_factors(polynomials: Iterable[Poly]) -> list[Poly]:
+    return list(dict.fromkeys(f for p in polynomials for f, _ in factors(p)))
+
+
+def project(polynomials: Sequence[Poly], variable: int) -> list[Poly]:
+    """For distinct irreducible polynomials. Over a connected set on which none of the results is
+    zero, their real roots in the variable are simple, move continuously, and never meet.
+    """
+    own = [f for f in polynomials if variable in f.variables]
+    results = [f for f in polynomials if variable not in f.variables]
+    for k, f in enumerate(own):
+        slope = Poly(f.p.derivative(variable))
+        # This is the discriminant times the initial.
+        critical = resultant(f, slope, variable) if variable in slope.variables else slope
+        results += distinct_factors([critical, *(resultant(f, g, variable) for g in own[:k])])
+    return list(dict.fromkeys(results))

@@ -1,0 +1,284 @@
+"""Cylindrical decomposition as a method: complete, and quick in a few variables."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from flint import fmpq
+
+from symopt.algebra.dyadics import decimal_above, decimal_below, to_float
+from symopt.algebra.effort import Effort, TooHard
+from symopt.algebra.points import AlgebraicPoint
+from symopt.algebra.real_roots import RealRoot, compare
+from symopt.budget import STEPS_PER_SECOND
+from symopt.cells import Decision, Infimum, decide_system, infimum, minimizers
+from symopt.cells.minimizers import fritz_john_points
+from symopt.checker.notation import Rejected
+from symopt.checker.polynomials import Rational, degree
+from symopt.checker.refutations import System
+from symopt.checker.work import TooCostly, limited
+from symopt.engine import (
+    Attempt,
+    Context,
+    Cutoff,
+    Findings,
+    Gap,
+    Limit,
+    LowerBound,
+    Means,
+    Method,
+    Role,
+    Task,
+    Witness,
+    effort,
+)
+from symopt.methods.counterexamples import failing_system, refuting_witness
+from symopt.methods.optimizers import Optimizer, as_optimizers
+from symopt.methods.search import SearchState
+from symopt.progress import announce
+
+_BITS = 200
+
+
+def tiers_of(task: Task) -> list[int]:
+    return [
+        -1 if role is Role.CONSTANT else i + 1 if role is Role.AUXILIARY else 0
+        for i, role in enumerate(task.roles)
+    ]
+
+
+def _applies(task: Task) -> bool:
+    has_choice = any(i not in task.fixed for i in task.system.integers)
+    equations = sum(relation == "=" for _, relation in task.system.conditions)
+    dimension = task.system.count - max(equations, task.system.count - task.roles.count(Role.USER))
+    return (
+        task.is_semialgebraic
+        and not has_choice
+        and dimension <= effort.CELL_DIMENSION
+        and task.system.count <= effort.CELL_VARIABLES
+    )
+
+
+def _allowances(context: Context) -> Iterator[float]:
+    """Seconds of work, ever more, up to the time limit. What was computed is remembered."""
+    seconds = effort.FIRST_CELLS
+    while seconds < context.budget.time_limit and seconds < 1e6:
+        yield seconds
+        seconds *= effort.CELL_GROWTH
+    yield min(seconds, context.budget.time_limit)
+
+
+class _Cells:
+    """The work on one task. Each step runs within an allowance, and may be tried again with more."""
+
+    def __init__(self, task: Task, found: Findings, context: Context) -> None:
+        self._task, self._found, self._context, self._tiers = task, found, context, tiers_of(task)
+        self._seconds = 0.0
+        self._infimum: list[Infimum | None] = []
+        self.held: LowerBound | None = None
+        self.is_done = False
+
+    def within(self, seconds: float, step: Callable[[], None]) -> None:
+        announce("decomposing into cells")
+        self._seconds = seconds
+        try:
+            with limited(seconds * STEPS_PER_SECOND, self._context.budget.before_steps):
+                step()
+        except (TooCostly, TooHard, RecursionError):
+            self._found.obstacles["cells"] = "use fewer variables or a lower degree"
+            return
+        except Rejected as error:
+            self._context.record("cells", f"no decomposition: {error}")
+        self.is_done = True
+
+    def _decide(self, system: System) -> Decision:
+        search = self._found.existing(SearchState)
+        hints = [best.point] if search and (best := search.candidates.best) else []
+        tiers = [*self._tiers, -1][: system.count]
+        return decide_system(system, tiers, self._context.budget, hints)
+
+    def decide_claim(self, goal: Cutoff) -> None:
+        decision = self._decide(failing_system(self._task, goal))
+        if decision.proof:
+            self.held = LowerBound(goal.level, decision.proof, goal.is_strict)
+        elif decision.point:
+            self._context.record("cells", "a sample at which the claim fails")
+            self._found.offer_witness(refuting_witness(self._task, goal, decision.point))
+
+    def offer_held(self) -> None:
+        if self.held is not None:
+            self._context.record("cells", "the claim fails on no cell")
+            self._found.offer_bound(self.held)
+
+    def _bound_at(self, level: Rational) -> Decision:
+        decision = self._decide(self._task.system.assuming(self._task.beating(level)))
+        if decision.proof:
+            self._context.record("cells", "no cell is better", to_float(level))
+            self._found.offer_bound(LowerBound(level, decision.proof))
+        return decision
+
+    def _level_under(self, low: Rational, high: Rational) -> Rational:
+        return (
+            low
+            if low == high
+            else decimal_below(low, self._found.goal.tolerance(low, high - low) / 100)
+        )
+
+    def _certify_best(self) -> None:
+        """With a variable fewer than the exact infimum takes."""
+        found, search = self._found, self._found.existing(SearchState)
+        for _ in range(effort.ROUNDS):
+            if not found.is_located or found.optimizers is None or found.witness is None:
+                return
+            exact = search.candidates.rational_value if search else None
+            ends = (
+                (exact, exact)
+                if exact is not None
+                else (found.optimizers.value, found.witness.level)
+            )
+            if (point := self._bound_at(self._level_under(*ends)).point) is None or search is None:
+                return
+            if not search.offer([point.approximation(_BITS)]):
+                return
+
+    def _offer_minimizers(
+        self, points: Sequence[AlgebraicPoint], value: RealRoot, is_all: bool
+    ) -> None:
+        found, value = self._found, value.refine(_BITS)
+        points = sorted(points, key=lambda point: point.root.degree)
+        level = (
+            value.low
+            if value.is_rational
+            else decimal_above(value.high, found.goal.tolerance(value.low, fmpq(0)) / 10**10)
+        )
+        found.offer_witness(Witness.algebraic(points[0], level))
+        listed = as_optimizers(list(map(Optimizer, points)), value.low)
+        found.offer_optimizers(replace(listed, is_complete=is_all, is_continuum=not is_all))
+        found.is_attained = True
+
+    @property
+    def _effort(self) -> Effort:
+        return Effort(self._seconds * effort.ALGEBRA_PER_SECOND, self._context.budget)
+
+    def _least(self) -> Infimum | None:
+        if not self._infimum:
+            self._infimum.append(
+                infimum(
+                    self._task.system.assuming(*self._task.divisors),
+                    self._task.objective,
+                    self._tiers,
+                    self._context.budget,
+                )
+            )
+        return self._infimum[0]
+
+    def optimize(self) -> None:
+        task, found = self._task, self._found
+        self._certify_best()
+        if found.is_settled:
+            return
+        if (least := self._least()) is None:
+            if proof := self._decide(task.system).proof:
+                self._context.record("cells", "no cell is feasible")
+                found.offer_infeasibility(proof)
+            return
+        if (value := least.value) is None:
+            self._context.record("cells", "a cell with no finite limit")
+            found.offer_limit(Limit(least.sheet))
+            return
+        self._context.record("cells", "the exact infimum", float(value))
+        best = minimizers(task.system, task.objective, value, self._tiers, self._effort)
+        fine = value.refine(_BITS)
+        if best.points:
+            self._offer_minimizers(best.points, value, not best.continuum)
+            self._bound_at(self._level_under(fine.low, fine.high))
+        elif proof := self._decide(task.reaching(value)).proof:
+            found.offer_limit(Limit(least.sheet, value, proof=proof))
+
+    def complete(self) -> None:
+        """For a task whose bounds agree."""
+        task, found, budget = self._task, self._found, self._context.budget
+        bound, witness, objective = found.bound, found.witness, task.objective
+        value = (
+            RealRoot.from_rational(bound.level)
+            if bound and witness and bound.level == witness.level
+            else None
+        )
+        if value is None and found.is_attained and witness:
+            points = fritz_john_points(task.system, objective, task.free, self._effort) or []
+            low = (p for p in points if p.sign_of(objective.above(witness.level)) <= 0)
+            for own in (
+                p.value_of(objective.numerator, objective.denominator, budget) for p in low
+            ):
+                value = own if value is None or compare(own, value, budget) < 0 else value
+        if value is None and (least := self._least()):
+            value = least.value
+        if value is None:
+            return
+        best = minimizers(task.system, objective, value, self._tiers, self._effort)
+        if best.points:
+            self._offer_minimizers(best.points, value, not best.continuum)
+            if value.is_rational and bound and bound.level < value.low:
+                self._bound_at(value.low)
+        elif (
+            (least := self._least())
+            and least.value
+            and (proof := self._decide(task.reaching(least.value)).proof)
+        ):
+            found.offer_limit(Limit(least.sheet, least.value, proof=proof))
+
+
+def _is_for_squares(task: Task) -> bool:
+    """Whether a short identity may be cheap, which is the proof that people can read."""
+    inequalities = sum(relation != "=" and degree(p) > 0 for p, relation in task.system.conditions)
+    return (
+        task.is_polynomial
+        and inequalities <= effort.FEW_INEQUALITIES
+        and task.roles.count(Role.AUXILIARY) <= 1
+    )
+
+
+class CylindricalDecomposition(Method):
+    needs = Means.PROOF
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        if not _applies(task):
+            return
+        goal, cells = found.goal, _Cells(task, found, context)
+        step = partial(cells.decide_claim, goal) if isinstance(goal, Cutoff) else cells.optimize
+        is_lemma = Means.SEARCH not in context.means
+        patience = effort.READABLE if _is_for_squares(task) or is_lemma else 0.0
+        for k, seconds in enumerate(_allowances(context)):
+            cost = effort.of_cells(seconds)
+            if isinstance(goal, Gap):
+                cost = max(
+                    cost, effort.READABLE_OPTIMUM if task.is_polynomial else effort.FIRST_CELLS
+                )
+            elif not k and not is_lemma:  # a counterexample is welcome at once
+                cost = effort.BOX_BOUND
+            yield Attempt(cost, partial(cells.within, seconds, step))
+            if cells.is_done:
+                break
+        yield Attempt(patience, cells.offer_held)
+
+
+class ExactMinimizers(Method):
+    """In a few variables: whether the optimum is attained, and at which points exactly."""
+
+    needs = Means.BOTH
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        is_open = isinstance(found.goal, Gap) and not (
+            found.infeasibility or found.limit or found.is_complete
+        )
+        is_known = found.optimizers is not None and found.optimizers.is_continuum
+        if (
+            is_open
+            and not is_known
+            and _applies(task)
+            and task.roles.count(Role.USER) <= effort.QUICK_DIMENSION
+        ):
+            cells = _Cells(task, found, context)
+            yield Attempt(
+                effort.READABLE, partial(cells.within, effort.EXACT_MINIMIZERS, cells.complete)
+            )
