@@ -121,6 +121,8 @@ def length(bits: float) -> float:
 
 
 def bits_of(number: Any) -> int:
+    if not hasattr(number, "numerator"):  # a ball
+        return int(number.bits())
     return int(number.numerator.bit_length() + number.denominator.bit_length())
 
 
