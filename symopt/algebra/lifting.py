@@ -6,7 +6,14 @@ from functools import cached_property
 from symopt.algebra.substitution import support
 from symopt.checker.definitions import consequences, meaning
 from symopt.checker.refutations import Alternative, Condition
-from symopt.checker.statement import ALGEBRAIC, Constraint, Definition, Statement
+from symopt.checker.statement import (
+    ALGEBRAIC,
+    Constraint,
+    Definition,
+    Junction,
+    Predicate,
+    Statement,
+)
 from symopt.checker.systems import as_alternative
 
 
@@ -66,8 +73,12 @@ class Lifting:
         return as_alternative(self.statement, parts, self.signs)
 
     @cached_property
-    def radicands(self) -> tuple[Condition, ...]:
-        """That each root is defined."""
-        roots = (d.arguments[0] for d in self.definitions.values() if d.name == "root")
-        parts = [Constraint(f, ">=") for f in roots]
-        return as_alternative(self.statement, parts, self.signs).conditions
+    def pieces(self) -> Alternative:
+        """That each root is defined, and on which side of each jump a point lies."""
+        parts: list[Predicate] = []
+        for d in self.definitions.values():
+            if d.name == "root":
+                parts.append(Constraint(d.arguments[0], ">="))
+            elif test := d.test or (Constraint(d.arguments[0], ">") if d.name == "sign" else None):
+                parts.append(Junction("or", (test, test.negated())))
+        return as_alternative(self.statement, parts, self.signs)

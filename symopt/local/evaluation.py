@@ -13,7 +13,7 @@ from symopt.compiler import FloatMap
 from symopt.local.scaled_problem import Array
 
 _EDGE = 1e-14  # a search that leaves a domain gets the value at its edge, and a finite slope
-_LARGEST_EXPONENT = 300
+_LARGEST_EXPONENT, _TINY = 300, 1e-300
 
 
 def _inside(a: Array) -> Array:
@@ -23,7 +23,7 @@ def _inside(a: Array) -> Array:
 # Each gives the value and the derivative.
 FUNCTIONS: dict[str, Callable[[Array], tuple[Array, Array]]] = {
     "exp": lambda a: (y := np.exp(np.minimum(a, _LARGEST_EXPONENT)), y),
-    "log": lambda a: (np.log(np.maximum(a, _EDGE**2)), 1 / np.maximum(a, _EDGE)),
+    "log": lambda a: (np.log(np.maximum(a, _TINY)), 1 / np.where(a > _TINY, a, _EDGE)),
     "sin": lambda a: (np.sin(a), np.cos(a)),
     "cos": lambda a: (np.cos(a), -np.sin(a)),
     "tan": lambda a: (y := np.tan(a), 1 + y * y),

@@ -14,7 +14,7 @@ from symopt.algebra.substitution import gradient, support, with_values
 from symopt.budget import Budget
 from symopt.checker.balls import BallBox, Equations, ball_value, precision
 from symopt.checker.definitions import RATIONAL_POINTS
-from symopt.checker.notation import Rejected
+from symopt.checker.notation import Rejected, require
 from symopt.checker.polynomials import (
     Rational,
     Terms,
@@ -145,6 +145,7 @@ class Face:
         # Otherwise a row such as sin(x) = 1/2 would leave a graph with no unknown.
         if lost := {g.index for g in graphs} & known.keys():
             others = [p for p in rows if not support(p) & lost]
+            require(len(others) < len(rows), "the value of a function cannot be chosen")
             return replace(replace(self, rows=others).holding(values), rows=self.rows)
         point = [known.get(i, c) for i, c in enumerate(self.point)]
         return replace(self, point=point, graphs=graphs, held=frozenset(known))
@@ -160,6 +161,7 @@ class Face:
         """As many as can be of the first `size` coordinates are rounded, to within `error`."""
         face = self.holding({}).regular()
         moving, normals = face.moving, face.jacobian(Equations(face.rows, face.graphs))
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         groups = [[k for k, i in enumerate(moving) if (i < size) == own] for own in (False, True)]
         solved = {moving[k] for k in independent(normals.T, groups)}
         slack = {

@@ -24,6 +24,7 @@ from symopt.local.scaled_problem import Array
 _SPREADS = (0.3, 1.0, 3.0, 1.0, 3.0, 10.0, 100.0)
 _FEASIBLE, _DEPENDENT = 1e-7, 1e-9
 _SLSQP_FLOPS = 5.0
+_OPEN = 1e-10  # the margin from a strict condition, beyond which a function may jump
 
 
 def all_conditions(part: System | Alternative) -> list[Condition]:
@@ -69,10 +70,11 @@ class LiftedSearch:
         self._evaluate, self._lifting = Evaluator(lifting), lifting
         self.periods = {i: p for i, p in periods(system, objective).items() if i < self.size}
         implied = (*lifting.consequences, *lifting.meanings.conditions)
-        own = (c for c in (*system.conditions, *lifting.radicands) if c not in implied)
+        own = (c for c in (*system.conditions, *lifting.pieces.conditions) if c not in implied)
         self._own = Alternative(
             tuple(c for c in own if not support(c[0]) <= lifting.constants),
-            tuple(c for c in system.clauses if c not in lifting.meanings.clauses),
+            tuple(c for c in system.clauses if c not in lifting.meanings.clauses)
+            + lifting.pieces.clauses,
         )
         self._objective = FloatMap([objective.numerator, objective.denominator], system.count)
         self._maps: dict[tuple[int, ...], FloatMap] = {}
@@ -148,6 +150,9 @@ class LiftedSearch:
         """A nearly feasible local minimizer, which keeps a `margin` from the inequalities."""
         conditions = self._case(self._own, self.lift(start[None])[0])
         is_equality = np.array([relation == "=" for _, relation in conditions], dtype=bool)
+        margins = np.array(
+            [0.0, *(max(margin, _OPEN * (r == ">")) * (r != "=") for _, r in conditions)]
+        )
         functions, last = self._map(conditions), dict[bytes, tuple[Array, Array]]()
 
         def jet(x: Array) -> tuple[Array, Array]:
@@ -179,17 +184,14 @@ class LiftedSearch:
             sizes[sizes < 1e-30] = 1
             equal = [k + 1 for k in independent(slopes[1:], [np.flatnonzero(is_equality).tolist()])]
 
-            def part(kind: str, k: list[int], gap: float, u: Array, s: Array) -> dict[str, object]:
+            def part(kind: str, k: list[int], u: Array, s: Array) -> dict[str, object]:
                 return {
                     "type": kind,
-                    "fun": lambda y: jet(y * u)[0][k] / s[k] - gap,
+                    "fun": lambda y: jet(y * u)[0][k] / s[k] - margins[k],
                     "jac": lambda y: jet(y * u)[1][k] * u / s[k, None],
                 }
 
-            parts = (
-                ("eq", equal, 0.0),
-                ("ineq", (np.flatnonzero(~is_equality) + 1).tolist(), margin),
-            )
+            parts = ("eq", equal), ("ineq", (np.flatnonzero(~is_equality) + 1).tolist())
             end = minimize(
                 lambda y, u, s: (jet(y * u)[0][0] / s, jet(y * u)[1][0] * u / s),
                 x / units,

@@ -7,7 +7,12 @@ from symopt.methods.completeness import Completeness
 from symopt.methods.convex_quadratics import ConvexQuadratic
 from symopt.methods.counterexamples import SimpleCounterexample, refuting_witness
 from symopt.methods.feasibility import witness_near
-from symopt.methods.graph_bounds import AlgebraicRelaxation, CompactGraphs, RationalCoefficients
+from symopt.methods.graph_bounds import (
+    AlgebraicRelaxation,
+    CompactGraphs,
+    LinearBound,
+    RationalCoefficients,
+)
 from symopt.methods.graph_search import SearchOnGraphs
 from symopt.methods.hierarchy import SosHierarchy
 from symopt.methods.inspection import Inspection
@@ -36,6 +41,7 @@ __all__ = [
     "Inspection",
     "IntegerBranching",
     "IntervalBound",
+    "LinearBound",
     "LocalSearch",
     "NonAttainment",
     "RationalCoefficients",

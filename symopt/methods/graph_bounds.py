@@ -5,19 +5,21 @@ its sine and cosine, and next to nothing for a constant in a narrow range.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from flint import fmpq
 
 from symopt.algebra.substitution import support
-from symopt.checker.polynomials import Rational, variable
-from symopt.checker.refutations import System
+from symopt.checker.polynomials import Rational, degree, variable
+from symopt.checker.refutations import System, negation
 from symopt.engine import (
     Attempt,
     Context,
     Findings,
     Gap,
+    LowerBound,
     Means,
     Method,
     Task,
@@ -30,6 +32,7 @@ from symopt.methods.graph_facts import GraphFacts
 from symopt.methods.graph_relaxations import GraphRelaxation
 from symopt.methods.graph_search import GraphSearch
 from symopt.methods.rounded_coefficients import RoundedCoefficients
+from symopt.proofs import Identity, multiple
 
 _WIDTHS = (fmpq(1, 50), fmpq(1, 2000))  # of a constant's range, relatively; empirical
 _SPARE_DIGITS = 6
@@ -85,6 +88,28 @@ def _relaxed(
     facts = [*filter(None, ends), *known.ranges, *known.chords(min(narrow, close))]
     starts = [tuple(search.best.point)] if search and search.best else []
     return GraphRelaxation(task, known, facts, starts, is_whole, rounded)
+
+
+class LinearBound(Method):
+    """A sum of multiples of the linear conditions, which gives most denominators their signs."""
+
+    needs = Means.PROOF
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        system, f = task.system, task.objective.numerator
+
+        def bound() -> None:
+            known = GraphFacts(replace(system, graphs=()), _close(found), context.budget)
+            if (best := known.bound(f, 1)) is None:
+                return
+            (end, is_strict), claim = best.end, best.condition
+            denial = negation(*claim)
+            both = System(system.count, (claim, denial))
+            proof = best.proof or Identity(both, [multiple((k,), fmpq(1)) for k in (0, 1)])
+            found.offer_bound(LowerBound(end.get((), fmpq(0)), proof, is_strict))
+
+        if system.graphs and task.objective.is_polynomial and degree(f) == 1:
+            yield Attempt(effort.GLANCE, bound)
 
 
 class RationalCoefficients(Method):

@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb, fmpq
 from scipy.optimize import linprog
 
-from symopt.algebra.dyadics import null_space, simplest_between
+from symopt.algebra.dyadics import normalized, null_space, simplest_between
 from symopt.algebra.real_roots import ball_midpoint
 from symopt.algebra.substitution import support
 from symopt.budget import Budget
@@ -69,7 +69,7 @@ class GraphFacts:
 
     def _as_row(self, p: Terms, columns: dict[Monomial, int]) -> list[float]:
         row = [0.0] * (len(columns) + 1)
-        for m, c in p.items():
+        for m, c in normalized(p).items():
             row[columns.get(m, -1)] += float(c) * (1 if m in columns else pi ** len(m))
         return row
 

@@ -45,6 +45,7 @@ _SAMPLES_PER_START = 100
 _NEAR_TIE = 1e-7
 _REFINED, _TRIED = 16, 4  # points of one search: of those that tie, and if none is proved
 _ROUNDINGS = [fmpq(1, 2), *(fmpq(1, 10**k) for k in (1, 2, 4, 7, 12, 20))]
+_GRIDS = (1, 2, 10)  # denominators of the samples that are tried first as counterexamples
 _PLAIN = fmpq(1, 100)  # the rounding that may show a degenerate minimizer to be rational
 _MARGINS = (1e-3, 1e-8)  # from the boundary, which leave room to round a counterexample
 _ROUNDS = ((effort.FIRST_SEARCH, 8), (0.1, 24), (1.0, 96))  # costs, and numbers of starts
@@ -89,7 +90,7 @@ class GraphSearch:
         announce("searching for points")
         floats, goal = self.floats, self._found.goal
         samples = floats.sample(_SAMPLES_PER_START * count, self._context.rng)
-        for points in (np.unique(np.round(samples), axis=0), samples):
+        for points in (*(np.unique(np.round(samples * k) / k, axis=0) for k in _GRIDS), samples):
             values, misses = floats.assess(points)
             if isinstance(goal, Cutoff):
                 level = to_float(goal.level)
@@ -184,14 +185,24 @@ class GraphSearch:
         """Refine a search's end, and offer what is proved of it. False if that is nothing."""
         objective, size = self._task.objective, len(x)
         rough, conditions = self._face(x)
-        face, error = active_face(rough, conditions, objective), power_of_two(-self._bits // 3)
-        boxes = (near.some_point(size, error) for near in inward(face, conditions, error))
-        if not any(self._offer_witness(box, conditions) for box in boxes):
+        face, error = rough, power_of_two(-self._bits // 3)
+
+        def is_proved(near: Face) -> bool:
+            with suppress(Rejected):
+                return self._offer_witness(near.some_point(size, error), conditions)
+            return False
+
+        with suppress(Rejected):
+            face = active_face(rough, conditions, objective)
+        # A condition may only seem active, as where it keeps a logarithm's argument from 0.
+        if not (any(map(is_proved, inward(face, conditions, error))) or is_proved(rough)):
             return False
         if value < self._least:
             self._context.record("search", "a point on the functions' graphs", float(value))
             self._least, self.best = value, face
-        if not isinstance(self._found.goal, Cutoff):
+        if isinstance(self._found.goal, Cutoff):
+            return True
+        with suppress(Rejected):
             box = face.holding({}).regular().stationary_point(objective)
             if box is not None and meets(box, conditions):
                 self._list(box)

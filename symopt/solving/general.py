@@ -12,6 +12,7 @@ GENERAL = Strategy(
         methods.IntervalBound(),
         methods.LocalSearch(),
         methods.Recentring(reductions.Rescaled),
+        methods.LinearBound(),
         methods.SearchOnGraphs(),
         methods.CompactGraphs(),
         methods.RationalCoefficients(),

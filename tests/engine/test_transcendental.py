@@ -85,6 +85,18 @@ def test_an_open_end_is_not_attained():
     assert result.lower <= 0 <= result.upper
 
 
+def test_the_search_stops_at_a_jump():
+    f = sympy.Piecewise((x + sin(y), y > 0), (pi, True)) + x**2
+    result = so.minimize(f, [y >= -1, y <= 1], certify=False)
+    assert abs(result.value + Rational(1, 4)) < 1e-8
+
+
+def test_a_point_is_proved_on_equations_with_long_coefficients():
+    constraints = [Eq(10**15 * y, (10**15 + 1) * sympy.log(x)), Eq(z, exp(y) + x), z >= 3, x <= 9]
+    result = so.minimize(z + 1 / (7 * 10**14 * x + 3), constraints, time_limit=3)
+    assert result.status == "optimal" and abs(result.point[x] - Rational(3, 2)) < 1e-9
+
+
 def test_problems_with_no_optimizer():
     assert so.minimize(x * y, [x >= Rational(22, 7), x <= pi]).status == "infeasible"
     assert so.minimize(x**2 - pi * y**2).status == "unbounded"
