@@ -24,7 +24,7 @@ from symopt.local.scaled_problem import Array
 _SPREADS = (0.3, 1.0, 3.0, 1.0, 3.0, 10.0, 100.0)
 _FEASIBLE, _DEPENDENT = 1e-7, 1e-9
 _SLSQP_FLOPS = 5.0
-_OPEN = 1e-10  # the margin from a strict condition, beyond which a function may jump
+_OPEN = 1e-10  # the margin from a strict condition, or one beyond which a function may jump
 
 
 def all_conditions(part: System | Alternative) -> list[Condition]:
@@ -150,9 +150,9 @@ class LiftedSearch:
         """A nearly feasible local minimizer, which keeps a `margin` from the inequalities."""
         conditions = self._case(self._own, self.lift(start[None])[0])
         is_equality = np.array([relation == "=" for _, relation in conditions], dtype=bool)
-        margins = np.array(
-            [0.0, *(max(margin, _OPEN * (r == ">")) * (r != "=") for _, r in conditions)]
-        )
+        jumps = all_conditions(Alternative((), self._lifting.pieces.clauses))
+        is_open = np.array([c[1] == ">" or c in jumps for c in conditions])
+        margins = np.append(0, np.maximum(margin, _OPEN * is_open) * ~is_equality)
         functions, last = self._map(conditions), dict[bytes, tuple[Array, Array]]()
 
         def jet(x: Array) -> tuple[Array, Array]:

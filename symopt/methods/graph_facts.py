@@ -173,7 +173,7 @@ class GraphFacts:
         """One for each independent linear relation among the angles and pi."""
         angles = [(c, s) for c, s in self.angles if c.argument.keys() - {()}]
         equalities = [p for (p, relation), _ in self._known if relation == "="]
-        turn = [{(i,): fmpq(1, 2)} for i in sorted(self._pi)[:1]]
+        turn: list[Terms] = [{(i,): fmpq(1, 2)} for i in sorted(self._pi)[:1]]
         columns: list[Terms] = [*equalities, *turn, *(scale(c.argument, -1) for c, _ in angles)]
         first = len(columns) - len(angles)
         rows = [[p.get(m, 0) for p in columns] for m in {m for p in columns for m in p}]
