@@ -8,6 +8,7 @@ from sympy.logic.boolalg import BooleanFunction
 
 from symopt.budget import Budget
 from symopt.checker.formulas import Elementary, Formula, exponent_of, operands
+from symopt.checker.polynomials import degree
 from symopt.checker.statement import TRANSCENDENTAL, Quotient, Statement
 from symopt.compiler.elementary import UNDEFINED, FormulaReader, NoInterval, read_interval
 from symopt.compiler.notes import FALSE_NOTE, assumption_notes, float_notes
@@ -23,6 +24,7 @@ from symopt.compiler.symbols import (
 )
 
 _HIGH_ORDER = 6  # beyond it, a root is better enclosed than solved for
+_FEW_AUXILIARIES, _LOW_DEGREE = 3, 10  # empirical
 
 
 def is_black_box(f: Any) -> bool:
@@ -30,8 +32,8 @@ def is_black_box(f: Any) -> bool:
     return callable(f) and not isinstance(f, sympy.Basic | sympy.FunctionClass | Polynomial)
 
 
-def is_best_enclosed(problem: Problem) -> bool:
-    """Whether a problem on an interval has a transcendental part, or a root of high order."""
+def is_algebraic_formula(problem: Problem) -> bool:
+    """Whether a problem on an interval has no transcendental part, and no root of high order."""
 
     def has_one(f: Formula) -> bool:
         if not isinstance(f, tuple):
@@ -41,7 +43,16 @@ def is_best_enclosed(problem: Problem) -> bool:
 
     function = problem.statement.elementary
     assert function is not None
-    return any(map(has_one, [function.formula, *(at for at, _ in function.lows + function.highs)]))
+    return not any(
+        map(has_one, [function.formula, *(at for at, _ in function.lows + function.highs)])
+    )
+
+
+def is_small(lifted: Statement) -> bool:
+    """Whether exact algebra is about as quick as enclosures."""
+    functions = [lifted.objective, *(f for d in lifted.auxiliaries for f in d.functions())]
+    highest = max(map(degree, [*(f.numerator for f in functions), *lifted.divisors]))
+    return len(lifted.auxiliaries) <= _FEW_AUXILIARIES and highest <= _LOW_DEGREE
 
 
 def on_interval(

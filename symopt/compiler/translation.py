@@ -17,7 +17,7 @@ from symopt.compiler.hindsight import base_angles, signs_of_symbols
 from symopt.compiler.inputs import read_expression, unwrap
 from symopt.compiler.lifting import LiftingExpander
 from symopt.compiler.limits import reading_within
-from symopt.compiler.one_variable import is_best_enclosed, is_black_box, on_interval
+from symopt.compiler.one_variable import is_algebraic_formula, is_black_box, is_small, on_interval
 from symopt.compiler.polynomial import Polynomial, from_long_sum, from_poly
 from symopt.compiler.printing import describe
 from symopt.compiler.problem import Problem
@@ -32,7 +32,6 @@ from symopt.compiler.text import LongSum, parse_claim, parse_for_expansion, pars
 from symopt.errors import InputError
 
 _Parts = tuple[str, Any, list[Any], Any, Any]  # the sense, goal, conditions, bounds and variables
-_ON_INTERVAL = True
 
 
 def build_problem(
@@ -52,8 +51,8 @@ def build_problem(
     f
         SymPy, text, a `Polynomial` or a number. Each part that is no quotient of polynomials
         becomes an auxiliary variable. In one variable, between ends that linear constraints or
-        bounds give, a transcendental function or a Python callable makes the statement
-        `elementary` instead.
+        bounds give, a transcendental function, many auxiliaries or a Python callable make
+        the statement `elementary` instead.
     constraints
         Relations or texts, alone, in a list, or joined by ``&``, ``|`` and the like.
     bounds
@@ -117,7 +116,12 @@ def read_parts(
 
 
 def build_claim(
-    claim: Any, given: Any = (), *, variables: Any = None, budget: Budget | None = None
+    claim: Any,
+    given: Any = (),
+    *,
+    variables: Any = None,
+    budget: Budget | None = None,
+    elementary: bool | None = None,
 ) -> Problem:
     """Read a condition, or a list of them, to be proved wherever the hypotheses `given` hold.
 
@@ -147,7 +151,7 @@ def build_claim(
         while isinstance(goal, sympy.Implies):
             conditions += flatten(goal.args[0])
             goal = _as_one(goal.args[1])
-        return _in_own_variables("prove", goal, conditions, None, listed, budget)
+        return _in_own_variables("prove", goal, conditions, None, listed, budget, elementary)
 
 
 def _as_one(claim: Any) -> Any:
@@ -258,8 +262,11 @@ def _translate(
         return _lifted(parts, budget)
     with suppress(NoInterval, InputError):  # lifting names the fault, if it is one there too
         problem = on_interval(*parts, budget)
-        if elementary or _ON_INTERVAL or is_best_enclosed(problem):
-            return problem
+        if not elementary and is_algebraic_formula(problem):
+            with suppress(InputError):
+                if is_small((exact := _lifted(parts, budget)).statement):
+                    return exact
+        return problem
     return _lifted(parts, budget)
 
 

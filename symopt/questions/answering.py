@@ -9,11 +9,12 @@ import sympy
 
 from symopt.budget import OutOfTime
 from symopt.checker.systems import feasible_system
-from symopt.compiler import Problem, read_point, to_rational
+from symopt.compiler import Problem, build_problem, read_point, to_rational
 from symopt.compiler.printing import describe
 from symopt.engine import Context, Point
 from symopt.errors import InputError
 from symopt.local import feasible_ranges
+from symopt.questions.options import reading_budget
 from symopt.questions.strategies import strategy_for
 from symopt.results import Result, Status
 from symopt.solving import optimize
@@ -80,6 +81,10 @@ def find_optimum(
     certify: bool,
     starts: Sequence[Point] = (),
 ) -> Result:
+    if method in ("roots", "sdp") and problem.statement.auxiliaries and len(problem.variables) == 1:
+        parts, sense = (problem.objective, problem.constraints), problem.sense  # both interpolate
+        again = build_problem(*parts, sense=sense, budget=reading_budget(context), elementary=True)
+        problem = again if again.statement.elementary else problem
     is_elementary = problem.statement.elementary is not None
     if method == "sos" and is_elementary:
         raise InputError('method="sos" is for polynomials; choose auto, roots or sdp')

@@ -48,7 +48,14 @@ def sense_of(goal: Any, variables: Any) -> str:
     return "prove"
 
 
-def _read(goal: Any, constraints: Any, variables: Any, sense: Any, budget: Budget) -> Problem:
+def _read(
+    goal: Any,
+    constraints: Any,
+    variables: Any,
+    sense: Any,
+    budget: Budget,
+    elementary: bool | None = None,
+) -> Problem:
     """The user's problem. The certificate must have no say in how it is read."""
     conditions = list(flatten(() if constraints is None else constraints))
     if isinstance(goal, Problem):
@@ -58,8 +65,12 @@ def _read(goal: Any, constraints: Any, variables: Any, sense: Any, budget: Budge
     variables = read_variables(variables)
     sense = sense_of(goal, variables) if sense is None else sense
     if read_choice(sense, "sense", ("minimize", "maximize", "prove")) == "prove":
-        return build_claim(goal, conditions, variables=variables, budget=budget)
-    return build_problem(goal, conditions, variables=variables, sense=sense, budget=budget)
+        return build_claim(
+            goal, conditions, variables=variables, budget=budget, elementary=elementary
+        )
+    return build_problem(
+        goal, conditions, variables=variables, sense=sense, budget=budget, elementary=elementary
+    )
 
 
 def _mismatch(data: dict[str, Any], problem: Problem, is_question: bool) -> str | None:
@@ -139,8 +150,17 @@ def verify(
         if variables is not None or sense is not None or list(flatten(constraints)):
             raise InputError("the objective or claim is missing; give it as the second argument")
         return check_within(budget, data, effort)
-    posed = _read(problem, constraints, variables, sense, budget.extended(READING_GRACE))
+    parts = (
+        problem,
+        list(flatten(() if constraints is None else constraints)),
+        read_variables(variables),
+        sense,
+    )
+    posed = _read(*parts, budget.extended(READING_GRACE))
     verification = check_within(budget, data, effort)
+    if verification and "elementary" in data["problem"] and not posed.statement.elementary:
+        # A function on an interval has two statements, which mean the same.
+        posed = _read(*parts, budget.extended(READING_GRACE), elementary=True)
     if verification and (fault := _mismatch(data, posed, isinstance(problem, Problem))):
         return Verification(False, reason=f"the certificate {fault}: {verification.claim}")
     return verification

@@ -59,7 +59,7 @@ FUNCTIONS = [
 
 @pytest.mark.parametrize("f", FUNCTIONS, ids=lambda f: str(f)[:30])
 def test_a_formula_has_the_values_and_the_domain_of_its_expression(f):
-    problem = build_problem(f, bounds=(-3, 3))
+    problem = build_problem(f, bounds=(-3, 3), elementary=True)
     statement = problem.statement
     assert Statement.read(statement.write()) == statement
     assert pickle.loads(pickle.dumps(problem)).objective == problem.objective
@@ -78,7 +78,7 @@ def test_a_formula_has_the_values_and_the_domain_of_its_expression(f):
 @pytest.mark.parametrize("name", examples.names("univariate"))
 def test_only_what_is_no_rational_function_becomes_a_formula(name):
     example = examples.get(name)
-    found = elementary(example.expression, example.constraints, sense="maximize")
+    found = elementary(example.expression, example.constraints, sense="maximize", elementary=True)
     assert (found is None) == (name in ("hjl1", "hjl15", "hjl17"))
     if found:
         at = mpmath.mpf(float(example.optimizers[0][0]))

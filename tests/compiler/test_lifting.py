@@ -254,6 +254,16 @@ def test_a_lifted_proof_is_told_in_the_user_s_terms():
     assert not so.verify(verdict.certificate, "|ab| <= (a + b)/2", "a, b >= 0")
 
 
+def test_one_variable_is_lifted_while_that_is_small():
+    parts = "sqrt(1 - x)", "0 <= x <= 2"
+    assert so.minimize(*parts).point == {x: 1}
+    assert build_problem("|x| + |x - 1| + |x - 2| + |x - 3|", "0 <= x <= 9").statement.elementary
+    enclosed = so.minimize("sqrt(x)", "1 <= x <= 2", method="roots")
+    assert enclosed.problem.statement.elementary
+    assert so.verify(enclosed.certificate, "sqrt(x)", "1 <= x <= 2")
+    assert not so.verify(enclosed.certificate, "sqrt(x)", "1 <= x <= 3")
+
+
 def test_a_start_is_lifted_too():
     result = so.minimize(sqrt(1 + (x - 3) ** 2 + y**2), start=(2, 1), certify=False)
     assert result.x == pytest.approx([3, 0], abs=1e-6)

@@ -45,7 +45,7 @@ def read(text):
 def test_reading(text, expected):
     for at in (Rational(2, 7), Rational(4, 5)):
         assert float(read(text).subs(x, at)) == pytest.approx(float(expected.subs(x, at)))
-    assert build_problem(text, "0 <= x <= 1").statement.elementary
+    assert build_problem(text, "0 <= x <= 1", elementary=True).statement.elementary
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,9 @@ def test_refusal(text, cause):
     ],
 )
 def test_a_domain_is_kept(text, part):
-    assert part in str(build_problem(text, "-1 <= x <= 1").statement.elementary.formula)
+    assert part in str(
+        build_problem(text, "-1 <= x <= 1", elementary=True).statement.elementary.formula
+    )
 
 
 def test_e_is_a_variable_when_it_is_declared_or_bounded():

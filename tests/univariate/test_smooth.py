@@ -67,7 +67,7 @@ def test_a_value_that_is_only_approached_is_not_optimal():
     [
         (sp.tan(x), (0, 2), "1.5707963"),
         (log(x), (-1, 1), "x = -1"),
-        (sqrt(1 - x), (0, 2), "x = 2"),
+        (sqrt(1 - x) + sin(x), (0, 2), "x = 2"),
         (sin(x) / x, (-1, 1), "x = 0"),
         (exp(x) / (x**2 - 2), (0, 3), "1.41421356"),
         (1 / (x - THIRD), (0, 1), "x = 1/3"),

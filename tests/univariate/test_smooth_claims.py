@@ -37,7 +37,7 @@ def closed(a, b):
     ids=str,
 )
 def test_a_value_that_is_only_approached(f, constraints, limit, where):
-    result = so.minimize(f, constraints)
+    result = so.minimize(f, constraints, method="roots")
     assert result.status == "not_attained" and not result.points and where in result.message
     assert sp.simplify(result.value - limit) == 0 and result.exact().value == result.value
     assert result.lower <= limit <= result.upper < result.lower + 1e-8
