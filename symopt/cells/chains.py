@@ -1,49 +1,21 @@
-"""Triangular sets of equations, and reduction by them with the cofactors that a proof needs."""
+"""Triangular sets of equations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from flint import fmpq_mpoly
 
 from symopt.checker.cells import Stratum
-from symopt.checker.elimination import Poly, factors, pseudo_remainder, times
+from symopt.checker.elimination import Poly, factors, remainder
 
 Links = tuple[tuple[int, int], ...]  # main variables, each with the number of its equation
-
-
-@dataclass(frozen=True)
-class Remainder:
-    """``multiplier * p = rest + sum of cofactors[k] * equations[k]``."""
-
-    rest: fmpq_mpoly
-    multiplier: fmpq_mpoly
-    cofactors: dict[int, fmpq_mpoly]
 
 
 def initial(p: Poly, variable: int) -> Poly:
     return Poly(p.coefficients(variable)[-1])
 
 
-def remainder(p: fmpq_mpoly, links: Links, known: Stratum) -> Remainder:
-    multiplier, cofactors = known.ring.constant(1), dict[int, fmpq_mpoly]()
-    for variable, k in links:
-        p, quotient, steps = pseudo_remainder(p, known.equations[k], variable)
-        for _ in range(steps):
-            unit = initial(known.equations[k], variable).p
-            multiplier, cofactors = (
-                times(multiplier, unit),
-                {j: times(q, unit) for j, q in cofactors.items()},
-            )
-        if quotient:
-            cofactors[k] = quotient
-    return Remainder(p, multiplier, cofactors)
-
-
-def vanishes(p: Poly, links: Links, known: Stratum) -> bool:
-    rest = p.p
-    for variable, k in links:
-        rest = pseudo_remainder(rest, known.equations[k], variable)[0]
-    return not rest
+def reduced(p: fmpq_mpoly, links: Links, known: Stratum) -> Poly:
+    return Poly(remainder(p, [(variable, known.equations[k]) for variable, k in links]))
 
 
 def undecided_factors(p: Poly, known: Stratum) -> list[Poly]:

@@ -18,9 +18,8 @@ from symopt.cells.chains import (
     Links,
     initial,
     main_variable,
-    remainder,
+    reduced,
     undecided_factors,
-    vanishes,
 )
 from symopt.checker.cells import Stratum
 from symopt.checker.cylinders import (
@@ -67,6 +66,7 @@ class Branch:
     taken: tuple[int, ...] = ()
     settled: frozenset[tuple[str, int]] = frozenset()
     forced: tuple[int, ...] = ()  # the main variables that the next equations get, if they can
+    avoided: tuple[Poly, ...] = ()  # nonzero, which a sample must keep off
 
     def on(self, p: Poly) -> "Branch":
         """With one more equation, which is taken in at once."""
@@ -82,7 +82,8 @@ class Branch:
 
     @property
     def conditions(self) -> list[SignCondition]:
-        return [SignCondition.of(self.known.inequalities[k]) for k in self.taken]
+        signs = (SignCondition.of(self.known.inequalities[k]) for k in self.taken)
+        return [*signs, *(SignCondition(1, (f, f)) for f in self.avoided)]
 
     def open_conditions(self) -> Iterator[tuple[str, int]]:
         known = self.known
@@ -113,8 +114,15 @@ def _written(p: fmpq_mpoly) -> dict[str, str]:
     return write_polynomial(to_terms(p))
 
 
-def _absurd(cofactors: dict[int, fmpq_mpoly]) -> Node:
-    return {"absurd": [[k, _written(q)] for k, q in cofactors.items()]}
+def _chain(links: Links) -> Node:
+    return {"main": [i for i, _ in links], "equations": [k for _, k in links]}
+
+
+def _absurd(dividend: int | Poly, links: Links) -> Node:
+    """The number of an equation whose remainder is not zero, or a nonzero one whose remainder is."""
+    return {"absurd": dividend if isinstance(dividend, int) else _written(dividend.p)} | _chain(
+        links
+    )
 
 
 def projection_order(
@@ -170,23 +178,24 @@ class Search:
         listed = [[_written(p.p), self.refute(case)] for p, case in zip(zeros, cases)]
         return {"zeros": listed, "otherwise": last} if zeros else last
 
-    def _by_factors(self, branch: Branch, p: Poly, cofactors: dict[int, fmpq_mpoly]) -> Node:
-        """`p`, times what is not zero, is that combination of the equations."""
-        return self.split(branch, undecided_factors(p, branch.known), lambda _: _absurd(cofactors))
+    def _by_factors(self, branch: Branch, p: Poly, dividend: int | Poly) -> Node:
+        """`p` is zero, since it is the dividend or its remainder."""
+        return self.split(
+            branch, undecided_factors(p, branch.known), lambda _: _absurd(dividend, branch.links)
+        )
 
     def _triangulate(self, branch: Branch) -> Node:
         """Take the next pending equation into the triangular set."""
         known, (k, *others) = branch.known, branch.pending
         equation, after = known.equations[k], replace(branch, pending=tuple(others))
-        reduced = remainder(equation.p, branch.links, known)
-        if not reduced.rest:
+        if not (rest := reduced(equation.p, branch.links, known)).p:
             return self.refute(after)
-        if reduced.cofactors or [power for _, power in factors(equation)] != [1]:
-            cofactors = {j: -q for j, q in reduced.cofactors.items()}
-            cofactors[k] = cofactors.get(k, 0) + reduced.multiplier
-            return self._by_factors(after, Poly(reduced.rest), cofactors)
-        if known.is_nonzero(equation):
-            return _absurd({k: known.ring.constant(1)})
+        if (
+            rest != equation
+            or [power for _, power in factors(equation)] != [1]
+            or known.is_nonzero(rest)
+        ):
+            return self._by_factors(after, rest, k)
         place = next(
             (at for at, (i, _) in enumerate(branch.links) if i in equation.variables),
             len(branch.links),
@@ -211,12 +220,12 @@ class Search:
             for p in known.nonzero
             if len(p.p) * p.total_degree <= _SMALL and variable in p.variables
         ):
-            if vanishes(p, links, known):
-                return _absurd(remainder(p.p, links, known).cofactors)
+            if not reduced(p.p, links, known).p:
+                return _absurd(p, links)
         # An earlier equation may now fall apart, as r^2 = a^2 + b^2 does once b = 0.
         for at, (i, j) in enumerate(links[:place]):
             if variable in known.equations[j].variables and equation.degrees[variable] == 1:
-                simpler = Poly(remainder(known.equations[j].p, links[at + 1 :], known).rest)
+                simpler = reduced(known.equations[j].p, links[at + 1 :], known)
                 if sum(power for f, power in factors(simpler) if i in f.variables) > 1:
                     return self.refute(
                         replace(
@@ -228,15 +237,13 @@ class Search:
     def _common_component(self, branch: Branch, p: Poly) -> Node:
         """`p` is not zero, yet vanishes on a component of the triangular set. Split that off."""
         known, links = branch.known, branch.links
-        reduced = remainder(p.p, links, known)
-        if not reduced.rest:
-            return _absurd(reduced.cofactors)
-        rest = Poly(reduced.rest)
+        if not (rest := reduced(p.p, links, known)).p:
+            return _absurd(p, links)
         at, (variable, k) = next(
             (at, link) for at, link in enumerate(links) if link[0] in rest.variables
         )
         equation, lower = known.equations[k], links[at + 1 :]
-        norm = Poly(remainder(resultant(rest, equation, variable).p, lower, known).rest)
+        norm = reduced(resultant(rest, equation, variable).p, lower, known)
         if norm.p:
             sheets = replace(branch, links=lower).sheets
             try:
@@ -253,7 +260,7 @@ class Search:
         while variable in second.variables:
             if zeros := undecided_factors(initial(second, variable), known):
                 return self.split(branch, zeros, lambda b: self._common_component(b, p))
-            following = remainder(pseudo_remainder(first.p, second, variable)[0], lower, known).rest
+            following = reduced(pseudo_remainder(first.p, second, variable)[0], lower, known).p
             if not following:
                 break
             content = prod(
@@ -266,10 +273,10 @@ class Search:
             )
             first, second = second, Poly(following / content)
         if variable in second.variables:
-            other = remainder(pseudo_remainder(equation.p, second, variable)[1], lower, known).rest
+            other = reduced(pseudo_remainder(equation.p, second, variable)[1], lower, known).p
             both = Poly(times(other, second.p))
-            if not (reason := remainder(both.p, links, known)).rest:
-                return self._by_factors(branch, both, reason.cofactors)
+            if not reduced(both.p, links, known).p:
+                return self._by_factors(branch, both, both)
         raise Rejected("a common component could not be split off")
 
     def _hinted(
@@ -328,8 +335,8 @@ class Search:
         tier = max((self._tiers[i] for i in p.variables), default=0)
         return kind != "=" and size > _SMALL, tier, kind != "=" and tier > 0, size
 
-    def _take_in(self, branch: Branch, kind: str, k: int) -> Node:
-        known, branch = branch.known, branch.taking(kind, k)
+    def _take_in(self, sample: Sample, kind: str, k: int) -> Node:
+        known, branch = sample.branch.known, sample.branch.taking(kind, k)
         if kind == "or":
             cases = [
                 self.refute(replace(branch, known=known.in_case(case))) for case in known.clauses[k]
@@ -338,7 +345,9 @@ class Search:
         if kind == "=" or not known.inequalities[k].p:
             return self.refute(branch)
         zeros = undecided_factors(known.inequalities[k], known)
-        if any(vanishes(f, branch.links, known) for f in zeros):
+        with working_precision(sample.bits):
+            doubtful = [f for f in zeros if not self._sign(sample, f)]
+        if any(not reduced(f.p, branch.links, known).p for f in doubtful):
             return self.refute(branch)
         return self.split(branch, zeros, lambda b: self.refute(replace(b, taken=(*b.taken, k))))
 
@@ -371,8 +380,7 @@ class Search:
         except Degenerate as error:
             return self._common_component(branch, error.polynomial)
         if fibre is None:
-            numbers = {"main": sheets.main, "equations": [k for _, k in branch.links]}
-            return numbers | {"inequalities": list(branch.taken), "order": order}
+            return _chain(branch.links) | {"inequalities": list(branch.taken), "order": order}
         fibre = Fibre(sheets, dict.fromkeys(free, fmpq(0)) | fibre.values)
         solutions, bits = fibre.decide(conditions, _SPARE_BITS)
         waiting = sorted(branch.open_conditions(), key=lambda c: self._urgency(known, *c))
@@ -383,7 +391,14 @@ class Search:
                 if failed is None:
                     break
                 first = first or failed
+            # An even power does not count in a sign, so a sample may have hit its zero.
+            powers = (
+                f for k in branch.taken for f, n in factors(known.inequalities[k]) if n % 2 == 0
+            )
+            hit = [f for f in powers if failed is None and not self._sign(sample, f)]
+        if hit:
+            return self.refute(replace(branch, avoided=(*branch.avoided, *hit)))
         if failed is None and not (self._is_exhaustive and waiting):
             self._visit(sample)
             return {}
-        return self._take_in(branch, *(waiting[0] if failed is None or first is None else first))
+        return self._take_in(sample, *(waiting[0] if failed is None or first is None else first))

@@ -97,7 +97,9 @@ def _by_symmetric_functions(search: Search, branch: Branch, group: list[int]) ->
         for i, j in combinations(group, 2)
         for f in undecided_factors(Poly(gens[i] - gens[j]), branch.known)
     ]
-    return search.split(branch, differences, generic)
+    # The boundary has a dimension less, and is far simpler in the variables as they are.
+    edges = [f for p in branch.known.inequalities for f in undecided_factors(p, branch.known)]
+    return search.split(branch, list(dict.fromkeys([*edges, *differences])), generic)
 
 
 def _scaling(

@@ -11,7 +11,7 @@ from typing import Any
 from flint import fmpq_mpoly_ctx
 
 from .cylinders import Decomposition, Sheets, SignCondition
-from .elimination import Poly, distinct_factors, factors, ring, times
+from .elimination import Chain, Poly, distinct_factors, factors, remainder, ring
 from .notation import read_fields, read_index, read_indices, read_list, read_polynomial, require
 from .polynomials import Terms
 from .refutations import Alternative, Clause, System
@@ -90,14 +90,25 @@ def _zeros(known: Stratum, node: Any) -> None:
     _refute(known, node["otherwise"])
 
 
+def _read_chain(known: Stratum, node: dict[str, Any]) -> Chain:
+    main = read_indices(node["main"], known.count, "the main variables")
+    chosen = read_indices(node["equations"], len(known.equations), "the equations")
+    require(len(main) == len(chosen), "each equation needs one main variable")
+    return [(i, known.equations[k]) for i, k in zip(main, chosen, strict=True)]
+
+
 def _absurd(known: Stratum, node: Any) -> None:
-    """A combination of the equations is a product of what is not zero."""
-    total = known.ring.constant(0)
-    for entry in read_list(read_fields(node, "a combination", "absurd")["absurd"], "the cofactors"):
-        index, cofactor = read_list(entry, "a cofactor", 2)
-        equation = known.equations[read_index(index, len(known.equations), "an equation")]
-        total += times(equation.p, known.read(cofactor).p)
-    require(known.is_nonzero(Poly(total)), "a combination of the equations may be zero")
+    """On dividing by equations, another equation leaves what is not zero, or the other way round."""
+    node = read_fields(node, "a division", "absurd main equations")
+    chain = _read_chain(known, node)
+    if isinstance(node["absurd"], dict):
+        p = known.read(node["absurd"])
+        initials = [Poly(equation.coefficients(i)[-1]) for i, equation in chain if equation.p]
+        is_absurd = not remainder(p.p, chain) and all(map(known.is_nonzero, [p, *initials]))
+    else:
+        p = known.equations[read_index(node["absurd"], len(known.equations), "an equation")]
+        is_absurd = known.is_nonzero(Poly(remainder(p.p, chain)))
+    require(is_absurd, "a division by the equations contradicts nothing")
 
 
 def _clause(known: Stratum, node: Any) -> None:
@@ -131,10 +142,7 @@ def _define(known: Stratum, node: Any) -> None:
 def _lift(known: Stratum, node: Any) -> None:
     """By the implicit function theorem, a solution would persist over an open cell."""
     node = read_fields(node, "a decomposition", "main equations inequalities order")
-    main = read_indices(node["main"], known.count, "the main variables")
-    chosen = read_indices(node["equations"], len(known.equations), "the equations")
-    require(len(main) == len(chosen), "each equation needs one main variable")
-    sheets = Sheets([(i, known.equations[k]) for i, k in zip(main, chosen, strict=True)])
+    sheets = Sheets(_read_chain(known, node))
     signed = [
         known.inequalities[k]
         for k in read_indices(node["inequalities"], len(known.inequalities), "the inequalities")

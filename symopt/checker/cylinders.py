@@ -12,6 +12,7 @@ from math import prod
 from flint import acb_poly, arb, fmpq, fmpq_poly
 
 from .elimination import (
+    Chain,
     Poly,
     as_univariate,
     distinct_factors,
@@ -26,7 +27,6 @@ from .precision import working_precision
 from .samples import End, IsolatedRoot, gaps, isolate
 from .work import length, spend
 
-Chain = Sequence[tuple[int, Poly]]  # main variables with their equations
 Values = dict[int, fmpq]
 FIRST_BITS, _MAX_BITS = 64, 1 << 16
 

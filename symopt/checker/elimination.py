@@ -76,6 +76,9 @@ class Poly:
         return found
 
 
+Chain = Sequence[tuple[int, Poly]]  # main variables with their equations
+
+
 def times(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
     if p and q:
         words = [1 + f.leading_coefficient().height_bits() / 64 for f in (p, q)]
@@ -136,6 +139,14 @@ def pseudo_remainder(
         for k, c in enumerate(lower, len(rest) - size):
             rest[k] -= times(top, c)
     return sum((c * x**k for k, c in enumerate(rest)), p * 0), quotient, steps
+
+
+def remainder(p: fmpq_mpoly, chain: Chain) -> fmpq_mpoly:
+    """Where the equations hold, it is `p` times powers of their initials."""
+    for variable, equation in chain:
+        require(variable in equation.variables, "an equation lacks its main variable")
+        p = pseudo_remainder(p, equation, variable)[0]
+    return p
 
 
 def _degree_bounds(f: Poly, g: Poly, variable: int) -> tuple[dict[int, int], int]:
