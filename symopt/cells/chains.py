@@ -14,6 +14,10 @@ def initial(p: Poly, variable: int) -> Poly:
     return Poly(p.coefficients(variable)[-1])
 
 
+def is_solved_for(equation: Poly, variable: int) -> bool:
+    return equation.degrees[variable] == 1 and not initial(equation, variable).variables
+
+
 def reduced(p: fmpq_mpoly, links: Links, known: Stratum) -> Poly:
     return Poly(remainder(p, [(variable, known.equations[k]) for variable, k in links]))
 

@@ -17,6 +17,7 @@ from symopt.algebra.rings import to_terms
 from symopt.cells.chains import (
     Links,
     initial,
+    is_solved_for,
     main_variable,
     reduced,
     undecided_factors,
@@ -66,6 +67,7 @@ class Branch:
     taken: tuple[int, ...] = ()
     settled: frozenset[tuple[str, int]] = frozenset()
     forced: tuple[int, ...] = ()  # the main variables that the next equations get, if they can
+    defined: Links = ()  # the variables that were added, with their definitions
     avoided: tuple[Poly, ...] = ()  # nonzero, which a sample must keep off
 
     def on(self, p: Poly) -> "Branch":
@@ -184,10 +186,37 @@ class Search:
             branch, undecided_factors(p, branch.known), lambda _: _absurd(dividend, branch.links)
         )
 
+    def _defined(self, equation: Poly, branch: Branch) -> int | None:
+        """An auxiliary variable that the equation determines, and that no link has."""
+        known = branch.known
+        fresh = equation.variables.difference(
+            *(known.equations[k].variables for _, k in branch.links)
+        )
+        own = (i for i in self._preferred if i in fresh and known.is_nonzero(initial(equation, i)))
+        return max(own, default=None)
+
     def _triangulate(self, branch: Branch) -> Node:
         """Take the next pending equation into the triangular set."""
         known, (k, *others) = branch.known, branch.pending
         equation, after = known.equations[k], replace(branch, pending=tuple(others))
+        if branch.defined and known.is_nonzero(reduced(equation.p, branch.defined, known)):
+            return _absurd(k, branch.defined)
+        solved = tuple((i, j) for i, j in branch.links if is_solved_for(known.equations[j], i))
+        # A definition goes on top as it is, since a division would tangle it with the others.
+        if (
+            len(solved) < len(branch.links)
+            and self._defined(rest := reduced(equation.p, solved, known), branch) is not None
+        ):
+            if rest != equation or [power for _, power in factors(equation)] != [1]:
+                return self.split(
+                    after, undecided_factors(rest, known), lambda _: _absurd(k, solved)
+                )
+            if known.is_nonzero(equation):
+                return _absurd(k, ())
+            if not equation.variables.isdisjoint(i for i, _ in branch.links):
+                return self.refute(
+                    replace(after, links=((self._defined(equation, branch), k), *branch.links))
+                )
         if not (rest := reduced(equation.p, branch.links, known)).p:
             return self.refute(after)
         if (
@@ -335,8 +364,24 @@ class Search:
         tier = max((self._tiers[i] for i in p.variables), default=0)
         return kind != "=" and size > _SMALL, tier, kind != "=" and tier > 0, size
 
+    def _first_needed(self, branch: Branch, kind: str, k: int) -> tuple[str, int]:
+        """An equation that binds the condition's variables, though the sample met it; or itself."""
+        if kind == "or":
+            return kind, k
+        known = branch.known
+        p = known.equations[k] if kind == "=" else known.inequalities[k]
+        ceiling = max((self._tiers[i] for i in p.variables), default=0) + (kind != "=")
+        for j in (j for own, j in branch.open_conditions() if own == "="):
+            variables = known.equations[j].variables
+            top = max((self._tiers[i] for i in variables), default=0)
+            if top < ceiling and any(self._tiers[i] == top for i in variables & p.variables):
+                return self._first_needed(branch, "=", j)
+        return kind, k
+
     def _take_in(self, sample: Sample, kind: str, k: int) -> Node:
-        known, branch = sample.branch.known, sample.branch.taking(kind, k)
+        known = sample.branch.known
+        kind, k = self._first_needed(sample.branch, kind, k)
+        branch = sample.branch.taking(kind, k)
         if kind == "or":
             cases = [
                 self.refute(replace(branch, known=known.in_case(case))) for case in known.clauses[k]

@@ -85,7 +85,12 @@ def _by_symmetric_functions(search: Search, branch: Branch, group: list[int]) ->
         pending = (*defined, *branch.pending)
         node = search.refute(
             replace(
-                branch, known=known, pending=pending, settled=settled, forced=tuple(reversed(group))
+                branch,
+                known=known,
+                pending=pending,
+                settled=settled,
+                forced=tuple(reversed(group)),
+                defined=tuple(enumerate(defined, branch.known.count)),
             )
         )
         for p in reversed(functions):
