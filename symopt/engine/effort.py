@@ -6,6 +6,7 @@ A cost is in seconds on one core.
 IMMEDIATE = 0.0  # a method that is sure to be the best one
 GLANCE = 0.001
 ELLIPSOID = 0.0015
+FIRST_SAMPLES = 0.0018
 REDUCTION = 0.002  # methods that do not mind a problem's scale come before it, and the others after
 BOX_BOUND = 0.003
 FIRST_SEARCH = 0.004
@@ -13,7 +14,7 @@ RECENTRING = 0.02  # at the latest
 BRANCHING = 0.25  # after the relaxations that may make it needless
 
 # Within one order of relaxation, as multiples of its cost.
-CERTIFY, QUICK_CURVES, CERTIFY_ALL, NO_OPTIMUM = 1.0, 1.02, 1.05, 1.1
+CERTIFY, QUICK_CURVES, CERTIFY_ALL, CELLS, NO_OPTIMUM = 1.0, 1.02, 1.05, 1.07, 1.1
 RECENTRE, SEARCH_AGAIN, THOROUGH_CURVES, RELAXED_BOUND = 1.15, 1.2, 1.3, 1.4
 
 # Entries of the Gram matrices.
@@ -42,12 +43,16 @@ QUICK_DIMENSION = 3  # up to which the minimizers are always found exactly
 FIRST_CELLS, CELL_GROWTH = 0.03, 5  # its first allowance, and the factor from one to the next
 ALGEBRA_PER_SECOND = 1e6
 EXACT_MINIMIZERS = 2.0  # the allowance for them, once the bounds agree
-# Sums of squares come first up to these costs, if there are few inequalities to multiply.
-READABLE, READABLE_OPTIMUM, FEW_INEQUALITIES = 0.06, 0.06, 4
+# An identity is the proof that people can read. So with few inequalities to multiply, its first
+# orders go ahead up to the first cost, and up to the second even when there is a proof by cells.
+FEW_INEQUALITIES, READABLE_ORDERS = 4, 2
+PATIENCE, READABLE = 0.3, 0.04
+IRRATIONAL = 8  # the factor on the cost of an exact identity in algebraic numbers
 
 
-def of_cells(allowance: float) -> float:
-    return 0.4 * allowance
+def of_cells(allowance: float, dimension: int) -> float:
+    """The share falls with the chance that it is all spent in vain."""
+    return allowance * (0.015 if dimension <= QUICK_DIMENSION else 0.1 if dimension == 4 else 0.5)
 
 
 def of_relaxation(entries: float) -> float:

@@ -33,6 +33,7 @@ from symopt.engine import (
     effort,
 )
 from symopt.methods.counterexamples import failing_system, refuting_witness
+from symopt.methods.ladder import Ladder
 from symopt.methods.optimizers import Optimizer, as_optimizers
 from symopt.methods.search import SearchState
 from symopt.progress import announce
@@ -47,15 +48,16 @@ def tiers_of(task: Task) -> list[int]:
     ]
 
 
-def _applies(task: Task) -> bool:
-    has_choice = any(i not in task.fixed for i in task.system.integers)
+def _dimension(task: Task) -> int:
     equations = sum(relation == "=" for _, relation in task.system.conditions)
-    dimension = task.system.count - max(equations, task.system.count - task.roles.count(Role.USER))
+    return min(task.system.count - equations, task.roles.count(Role.USER))
+
+
+def _applies(task: Task) -> bool:
+    is_real = all(i in task.fixed and task.fixed[i].q == 1 for i in task.system.integers)
+    is_small = task.system.count <= effort.CELL_VARIABLES
     return (
-        task.is_semialgebraic
-        and not has_choice
-        and dimension <= effort.CELL_DIMENSION
-        and task.system.count <= effort.CELL_VARIABLES
+        task.is_semialgebraic and is_real and is_small and _dimension(task) <= effort.CELL_DIMENSION
     )
 
 
@@ -69,7 +71,7 @@ def _allowances(context: Context) -> Iterator[float]:
 
 
 class _Cells:
-    """The work on one task. Each step runs within an allowance, and may be tried again with more."""
+    """The work on one task. A step runs within an allowance, and may be tried again with more."""
 
     def __init__(self, task: Task, found: Findings, context: Context) -> None:
         self._task, self._found, self._context, self._tiers = task, found, context, tiers_of(task)
@@ -231,14 +233,13 @@ class _Cells:
 def _is_for_squares(task: Task) -> bool:
     """Whether a short identity may be cheap, which is the proof that people can read."""
     inequalities = sum(relation != "=" and degree(p) > 0 for p, relation in task.system.conditions)
-    return (
-        task.is_polynomial
-        and inequalities <= effort.FEW_INEQUALITIES
-        and task.roles.count(Role.AUXILIARY) <= 1
-    )
+    added = task.system.count - task.roles.count(Role.USER)
+    return task.is_polynomial and inequalities <= effort.FEW_INEQUALITIES and not added
 
 
 class CylindricalDecomposition(Method):
+    """It takes turns with the first orders of relaxation, and gets more time in fewer variables."""
+
     needs = Means.PROOF
 
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
@@ -246,20 +247,26 @@ class CylindricalDecomposition(Method):
             return
         goal, cells = found.goal, _Cells(task, found, context)
         step = partial(cells.decide_claim, goal) if isinstance(goal, Cutoff) else cells.optimize
-        is_lemma = Means.SEARCH not in context.means
-        patience = effort.READABLE if _is_for_squares(task) or is_lemma else 0.0
-        for k, seconds in enumerate(_allowances(context)):
-            cost = effort.of_cells(seconds)
-            if isinstance(goal, Gap):
-                cost = max(
-                    cost, effort.READABLE_OPTIMUM if task.is_polynomial else effort.FIRST_CELLS
-                )
-            elif not k and not is_lemma:  # a counterexample is welcome at once
-                cost = effort.BOX_BOUND
-            yield Attempt(cost, partial(cells.within, seconds, step))
+        allowances = _allowances(context)
+        if isinstance(goal, Cutoff):  # a counterexample is welcome at once
+            yield Attempt(effort.FIRST_SAMPLES, partial(cells.within, next(allowances), step))
+        turns = [effort.FIRST_SEARCH]
+        is_waiting = _is_for_squares(task) or (isinstance(goal, Gap) and task.is_polynomial)
+        if is_waiting and (cells.held or not cells.is_done):
+            yield Attempt(effort.FIRST_SEARCH, lambda: None)
+            costs = Ladder.of(task, found, context).costs[: effort.READABLE_ORDERS]
+            turns = [effort.CELLS * cost for cost in costs] or turns
+        for k, seconds in enumerate(allowances):
             if cells.is_done:
                 break
-        yield Attempt(patience, cells.offer_held)
+            turn = turns[
+                min(k, len(turns) - 1) if isinstance(goal, Cutoff) else min(k // 2, len(turns) - 1)
+            ]
+            cost = max(effort.of_cells(seconds, _dimension(task)), min(turn, effort.PATIENCE))
+            yield Attempt(cost, partial(cells.within, seconds, step))
+        yield Attempt(
+            min(turns[-1], effort.READABLE) if is_waiting else effort.IMMEDIATE, cells.offer_held
+        )
 
 
 class ExactMinimizers(Method):
@@ -269,7 +276,7 @@ class ExactMinimizers(Method):
 
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
         is_open = isinstance(found.goal, Gap) and not (
-            found.infeasibility or found.limit or found.is_complete
+            found.infeasibility or found.limit or (found.is_complete and found.has_minimizer)
         )
         is_known = found.optimizers is not None and found.optimizers.is_continuum
         if (

@@ -66,6 +66,9 @@ class NonAttainment(Method):
 
     needs = Means.BOTH
 
+    def __init__(self, *, is_rational: bool) -> None:
+        self._is_rational = is_rational  # the other limits cost far more, and so come later
+
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
         if not task.is_continuous or isinstance(found.goal, Cutoff):
             return
@@ -73,6 +76,8 @@ class NonAttainment(Method):
 
         def refute(entries: float) -> None:
             if (limit := found.limit) is None or (value := limit.value) is None:
+                return
+            if value.is_rational != self._is_rational:
                 return
             system, level = task.reaching(value), limit.level
             candidates = SearchState.of(task, found, context).candidates
@@ -93,7 +98,10 @@ class NonAttainment(Method):
 
         yield Attempt(effort.FIRST_SEARCH, lambda: None)
         ladder = Ladder.of(task, found, context)
+        factor = 1 if self._is_rational else effort.IRRATIONAL
         for order in ladder.orders:
             for share in (effort.NO_OPTIMUM, effort.RELAXED_BOUND):  # after each search for curves
-                yield Attempt(share * cost_of(order), partial(refute, order.entries()))
-        yield Attempt(2 * effort.RELAXED_BOUND * ladder.costs[-1], partial(refute, math.inf))
+                yield Attempt(factor * share * cost_of(order), partial(refute, order.entries()))
+        yield Attempt(
+            2 * factor * effort.RELAXED_BOUND * ladder.costs[-1], partial(refute, math.inf)
+        )

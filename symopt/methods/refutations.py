@@ -16,6 +16,7 @@ from symopt.engine import (
     LowerBound,
     Means,
     Method,
+    Role,
     Task,
     effort,
     solve,
@@ -56,6 +57,8 @@ class DirectRefutation(Method):
         for order in orders:
             # With slack, a bound from the minimizer is far cheaper than a large identity.
             share = effort.CERTIFY if order.entries() <= effort.PRINTABLE else effort.QUICK_CURVES
+            if task.system.count > task.roles.count(Role.USER):
+                share *= effort.IRRATIONAL
             yield Attempt(share * cost_of(order), partial(refute, order))
 
 
