@@ -98,7 +98,7 @@ def _read_chain(known: Stratum, node: dict[str, Any]) -> Chain:
 
 
 def _absurd(known: Stratum, node: Any) -> None:
-    """On dividing by equations, another equation leaves what is not zero, or the other way round."""
+    """Division by equations takes a zero to what is not zero, or the other way round."""
     node = read_fields(node, "a division", "absurd main equations")
     chain = _read_chain(known, node)
     if isinstance(node["absurd"], dict):
@@ -121,7 +121,7 @@ def _clause(known: Stratum, node: Any) -> None:
 
 
 def _scale(known: Stratum, node: Any) -> None:
-    """Scaling by powers of a positive number keeps all that is known, and makes a form 1, -1 or 0."""
+    """Scaling by a positive number's powers keeps what is known, and makes a form 1, -1 or 0."""
     node = read_fields(node, "a scaling", "scale form cases")
     weights, form = read_list(node["scale"], "the weights", known.count), known.read(node["form"])
     require(all(type(w) is int and abs(w) < 10**9 for w in weights), "a weight must be an integer")

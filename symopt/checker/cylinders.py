@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import prod
 
-from flint import acb_poly, arb, fmpq, fmpq_poly
+from flint import acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from .elimination import (
     Chain,
@@ -106,7 +106,7 @@ class Sheets:
                 found = (
                     None if is_zero else [*(found or ()), *(g for own in lower for g in own or ())]
                 )
-            self._eliminated[f, k] = found
+            self._eliminated[f, k] = found and list(dict.fromkeys(found))
         return self._eliminated[f, k]
 
     def eliminants(self, f: Poly) -> list[Poly]:
@@ -140,13 +140,8 @@ class Fibre:
         """The coefficients of `f` in one variable."""
         totals = [arb(0)] * (1 + (variable >= 0 and f.degrees[variable]))
         terms = self._specialized(f)
-        spend(
-            2
-            + len(terms)
-            * (1 + len(balls) / 2)
-            * length(max((b.bits() for b in balls.values()), default=0))
-            / 2
-        )
+        products = 1 + max(len(balls) / 2, f.total_degree / 8)
+        spend(2 + len(terms) * products * length(ctx.prec) / 2)
         for m, c in terms:
             # A power of a ball around zero would be undefined, unlike a product.
             value = prod((balls[i] for i, k in m if i != variable for _ in range(k)), start=arb(c))
@@ -163,6 +158,7 @@ class Fibre:
         return 1 if value > 0 else -1
 
     def holds(self, condition: SignCondition, balls: dict[int, arb]) -> bool:
+        spend(len(condition.factors) / 2)
         return condition.sign * prod(self.sign(f, balls) for f in condition.factors) > 0
 
     def _roots(self, variable: int, equation: Poly, balls: dict[int, arb], bits: int) -> list[arb]:
@@ -181,7 +177,7 @@ class Fibre:
                 for s in (1, -1)
                 if discriminant > 0
             ]
-        spend(len(lower) ** 2 * length(bits) * 5)
+        spend(len(lower) ** 2 * (5 + len(lower) / 4) * length(bits) ** 1.5)
         try:
             roots = acb_poly(coefficients).roots(tol=arb(2) ** (-bits // 3), maxprec=2 * bits)
         except ValueError:
@@ -195,6 +191,7 @@ class Fibre:
     def solutions(self, conditions: Sequence[SignCondition], bits: int) -> list[dict[int, arb]]:
         """Those that meet the conditions. Raises `Imprecise`."""
         sheets, partial = self._sheets, [dict[int, arb]()]
+        spend((1 + len(sheets.chain)) * (1 + len(conditions)) / 4)
         needs = [set().union(*(sheets.reduced(f).variables for f in c.factors)) for c in conditions]
         for k in range(len(sheets.chain), -1, -1):
             open_variables = set(sheets.main[:k])
@@ -274,6 +271,7 @@ class Decomposition:
         """What the linear conditions leave of the next variable."""
         lows, highs = list[fmpq](), list[fmpq]()
         for c in self._due[k]:
+            spend(len(c.factors) / 2)
             parts = [self._sheets.reduced(f) for f in c.factors]
             if sum(f.degrees[self._order[k]] for f in parts) == 1:
                 p = prod(

@@ -5,16 +5,16 @@ counts a remembered one like any other. Costs are empirical.
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from itertools import count, pairwise
 from math import comb, prod
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from .notation import require
-from .polynomials import Terms
-from .work import spend
+from .polynomials import Monomial, Terms
+from .work import spend, spend_on_monomials
 
 REMEMBERED = 4096
 _DIRECT = 3000  # steps, beyond which a resultant is interpolated from its values
@@ -23,6 +23,19 @@ _WORDS_PER_STEP = 400  # products of machine words inside FLINT
 
 def ring(variables: int) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(("x", max(variables, 1)), "degrevlex")
+
+
+def _words(coefficients: Sequence[fmpq]) -> float:
+    """How long they are, roughly, over their common denominator, as FLINT keeps them."""
+    common = reduce(fmpz.lcm, (c.q for c in coefficients), fmpz(1))
+    return float(1 + max([common.bit_length(), *(c.height_bits() for c in coefficients)]) / 64)
+
+
+def _exponents(m: Monomial, size: int) -> tuple[int, ...]:
+    exponents = [0] * size
+    for i in m:
+        exponents[i] += 1
+    return tuple(exponents)
 
 
 class Poly:
@@ -35,11 +48,10 @@ class Poly:
     @classmethod
     def of(cls, terms: Terms, context: fmpq_mpoly_ctx) -> "Poly":
         size = context.nvars()
-        spend(2 + len(terms) * (1 + size / 8))
+        spend(2 + len(terms) * (1 + size / 8 + _words([*terms.values()]) / 30))
+        spend_on_monomials(sum(map(len, terms)))
         require(all(i < size for m in terms for i in m), "a condition has a variable too many")
-        return cls(
-            context.from_dict({tuple(map(m.count, range(size))): c for m, c in terms.items()})
-        )
+        return cls(context.from_dict({_exponents(m, size): c for m, c in terms.items()}))
 
     @cached_property
     def _hash(self) -> int:
@@ -59,8 +71,7 @@ class Poly:
 
     @cached_property
     def words(self) -> float:
-        """The length of its longest coefficient."""
-        return 1 + max((c.height_bits() for c in self.p.coeffs()), default=0) / 64
+        return _words(self.p.coeffs())
 
     @cached_property
     def total_degree(self) -> int:
@@ -68,7 +79,7 @@ class Poly:
 
     def coefficients(self, variable: int) -> list[fmpq_mpoly]:
         """Those of the variable's powers, from the constant up."""
-        spend(1 + len(self.p) * self.degrees[variable] / 200)
+        spend(1 + (50 + len(self.p)) * self.degrees[variable] / 200)
         rest, x, found = self.p, self.p.context().gen(variable), []
         while rest:
             rest, low = divmod(rest, x)
@@ -79,16 +90,16 @@ class Poly:
 Chain = Sequence[tuple[int, Poly]]  # main variables with their equations
 
 
-def times(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
-    if p and q:
-        words = [1 + f.leading_coefficient().height_bits() / 64 for f in (p, q)]
-        spend(1 + len(p) * len(q) * (4 + prod(words)) / _WORDS_PER_STEP)
+def times(p: fmpq_mpoly, q: fmpq_mpoly, words: float = 0) -> fmpq_mpoly:
+    """`words` is the product of their coefficients' lengths, if that is known."""
+    words = words or _words(p.coeffs()) * _words(q.coeffs())
+    spend(1 + len(p) * len(q) * (4 + words) / _WORDS_PER_STEP)
     return p * q
 
 
 def specialized(p: fmpq_mpoly, values: dict[int, fmpq]) -> fmpq_mpoly:
     words = sum(c.height_bits() for c in values.values()) * max(0, int(p.total_degree())) / 64
-    spend(2 + len(p) * (1 + words) / 30)
+    spend(2 + len(p) * (1 + words + words**2 / 3000) / 30)
     point: Any = values
     return p.subs(point) if values else p
 
@@ -110,7 +121,9 @@ def _factors(f: Poly) -> tuple[tuple[Poly, int], ...]:
 def factors(f: Poly) -> tuple[tuple[Poly, int], ...]:
     """The irreducible factors with their powers. They are monic, so f's first term has the rest."""
     size = len(f.p) * f.total_degree * f.words
-    spend(5 + size * (1 + f.total_degree**0.5 * len(f.variables) ** 2 / 50) / 100)
+    usual = size * (1 + f.total_degree**0.5 * len(f.variables) ** 2 / 50) / 100
+    # Few terms do not make it quick: x^n - 1 is among the slowest of its degree.
+    spend(5 + max(usual, max(f.degrees) ** (3 + (len(f.variables) > 1)) / 3000))
     return _factors(f)
 
 
@@ -123,21 +136,24 @@ def pseudo_remainder(
     if p.degrees()[variable] < size:
         return p, quotient, steps
     *lower, initial = divisor.coefficients(variable)
-    rest = Poly(p).coefficients(variable)
+    rest, words = (dividend := Poly(p)).coefficients(variable), dividend.words
     while len(rest) > size:
         if not (top := rest.pop()):
             continue
+        words += divisor.words - 1  # each round lengthens the coefficients
+        spend(len(quotient) * words / _WORDS_PER_STEP)
+        cost = words * divisor.words
         if initial.is_constant():
             top = top / initial.leading_coefficient()
         else:
             rest, quotient, steps = (
-                [times(initial, c) for c in rest],
-                times(initial, quotient),
+                [times(initial, c, cost) for c in rest],
+                times(initial, quotient, cost),
                 steps + 1,
             )
         quotient += top * x ** (len(rest) - size)
         for k, c in enumerate(lower, len(rest) - size):
-            rest[k] -= times(top, c)
+            rest[k] -= times(top, c, cost)
     return sum((c * x**k for k, c in enumerate(rest)), p * 0), quotient, steps
 
 
@@ -160,7 +176,7 @@ def _degree_bounds(f: Poly, g: Poly, variable: int) -> tuple[dict[int, int], int
 def _direct_steps(f: Poly, g: Poly, variable: int) -> float:
     (bounds, total), m, n = _degree_bounds(f, g, variable), f.degrees[variable], g.degrees[variable]
     terms = min(prod(d + 1 for d in bounds.values()), comb(total + len(bounds), total))
-    terms = min(terms, comb(len(f.p) + n - 1, n) * comb(len(g.p) + m - 1, m))
+    terms = min(terms, comb(len(f.p) + n - 1, n) * comb(len(g.p) + m - 1, m), 10**30)
     words = 1 + n * (f.words - 1) + m * (g.words - 1) + (m + n) / 16
     products = min(terms**2 / 8, terms * (len(f.p) + len(g.p)) / 16 if min(m, n) == 1 else 1e300)
     return float(5 + m * n * (1 + min(products, 1e30)) * (3 + words**1.5) / (3 * _WORDS_PER_STEP))
@@ -184,7 +200,8 @@ def _plan(f: Poly, g: Poly, variable: int) -> tuple[float, int | None]:
 def _interpolated(f: Poly, g: Poly, variable: int, along: int) -> fmpq_mpoly:
     """Where neither initial vanishes, the resultant's value is the resultant of the values."""
     size, y = _degree_bounds(f, g, variable)[0][along] + 1, f.p.context().gen(along)
-    initials = f.coefficients(variable)[-1] * g.coefficients(variable)[-1]
+    x = f.p.context().gen(variable)  # nothing is counted here, since the answer is remembered
+    initials = (f.p // x ** f.degrees[variable]) * (g.p // x ** g.degrees[variable])
     nodes: list[int] = []
     for node in count(-size // 2):  # a run of consecutive integers, for Newton's forward formula
         nodes = [*nodes, node] if initials.subs({along: node}) else []

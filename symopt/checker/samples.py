@@ -8,13 +8,13 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from .elimination import REMEMBERED
-from .work import spend
+from .work import length, spend
 
 End = fmpq | None  # of an open interval; None is infinite
 
 
 class IsolatedRoot(NamedTuple):
-    """The one zero of an irreducible polynomial in a closed interval, which is a point if it can be."""
+    """An irreducible polynomial's one zero in a closed interval; a point, if it is rational."""
 
     low: fmpq
     high: fmpq
@@ -23,12 +23,13 @@ class IsolatedRoot(NamedTuple):
     def halved(self) -> "IsolatedRoot":
         p, middle = fmpz_poly(list(self.coefficients)), (self.low + self.high) / 2
         spend(2 + len(p) * (p.height_bits() + len(p) * middle.height_bits()) / 20_000)
+        spend(length(p.height_bits() + len(p) * middle.height_bits()) ** 1.5 / 10)
         is_left = (p(middle) > 0) != (p(self.low) > 0)
         return self._replace(high=middle) if is_left else self._replace(low=middle)
 
 
-def _shift_steps(p: fmpz_poly) -> float:
-    return float(3 + len(p) / 4 + len(p) ** 1.6 * (p.height_bits() + len(p)) / 60_000)
+def _shift_steps(size: int, bits: int) -> float:
+    return float(3 + size / 4 + (size + 10) ** 1.6 * (bits + size) / 60_000)
 
 
 @lru_cache(maxsize=REMEMBERED)
@@ -54,13 +55,14 @@ def _isolate(coefficients: tuple[int, ...], low: End, high: End) -> list[Isolate
         bound if high is None else min(high, bound),
     )
     whole, shift, size = fmpq_poly(list(coefficients)), fmpz_poly([1, 1]), len(coefficients) - 1
+    spend(steps := _shift_steps(size, size * (start.height_bits() + stop.height_bits())))
     pending = (
         [(whole(fmpq_poly([start, stop - start])).numer(), start, stop)] if start < stop else []
     )
-    roots, steps = [], 0.0
+    roots = []
     while pending:
         p, a, b = pending.pop()
-        spend(cost := _shift_steps(p))
+        spend(cost := _shift_steps(len(p), p.height_bits()))
         steps, entries = steps + cost, p.coeffs()
         # The positive roots of (1 + x)^size p(1/(1 + x)) are those of p in (0, 1).
         signs = [c > 0 for c in fmpz_poly(entries[::-1])(shift).coeffs() if c]
@@ -82,7 +84,7 @@ def isolate(irreducible: Iterable[fmpq_poly], low: End, high: End) -> list[Isola
     roots = [root for coefficients in distinct for root in _isolate(coefficients, low, high)]
     while True:
         roots.sort()
-        spend(len(roots))
+        spend(sum(length(root.low.height_bits()) for root in roots))
         walls = [low, *(end for root in roots for end in root[:2]), high]
         rooms = [
             b - a if a is not None and b is not None else None
@@ -107,7 +109,7 @@ def between(low: End, high: End) -> fmpq:
         return -between(None if high is None else -high, None if low is None else -low)
     unit = fmpq(1)
     while (point := ((low / unit).floor() + 1) * unit) >= (point + 1 if high is None else high):
-        spend(1)
+        spend(length(low.height_bits() + unit.height_bits()) ** 1.5)
         unit /= 2
     return point
 

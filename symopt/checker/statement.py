@@ -121,6 +121,7 @@ class Definition:
         name = read_choice(name, "a defining function", [*ALGEBRAIC, *TRANSCENDENTAL])
         read_fields(data, "a definition", "is of " + {"root": "order", "if": "test"}.get(name, ""))
         listed = read_list(data["of"], "the arguments", (ALGEBRAIC | TRANSCENDENTAL)[name])
+        require(listed or name == "pi", f"{name} needs an argument")
         arguments = tuple(Quotient.read(argument, count, divisors) for argument in listed)
         order = read_index(data.get("order", 0), MAX_DEGREE + 1, "a root's order")
         require(order > 1 or name != "root", "a root's order must be at least 2")

@@ -84,7 +84,7 @@ def metered(
 
 @contextmanager
 def limited(steps: float, ahead: Callable[[float], None]) -> Iterator[None]:
-    """For a search with the checker's arithmetic. `ahead` hears of each piece of work beforehand."""
+    """For a search with the checker's arithmetic. `ahead` hears of all work beforehand."""
     token = _METER.set(_Meter(steps, 0, lambda: None, ahead))
     try:
         yield
