@@ -215,9 +215,12 @@ class AlgebraicPoint:
         ]
         return self.at(self.root, above, self._below * unit)
 
-    def as_exprs(self, budget: Budget | None = None) -> tuple[sp.Expr, ...]:
-        """Each coordinate as a `Rational`, in radicals where they are short, or as a `CRootOf`."""
-        return tuple(self.field.real_root(p, self._below, budget).as_expr() for p in self._above)
+    def as_exprs(
+        self, budget: Budget | None = None, count: int | None = None
+    ) -> tuple[sp.Expr, ...]:
+        """The first `count` coordinates, or all: a `Rational`, short radicals, or a `CRootOf`."""
+        roots = (self.field.real_root(p, self._below, budget) for p in self._above[:count])
+        return tuple(root.as_expr() for root in roots)
 
     def in_a_coordinate(self) -> "AlgebraicPoint":
         """The same point with one of its coordinates for a root, if one generates the field."""

@@ -157,6 +157,10 @@ class RealRoot:
                     return 1 if value > 0 else -1
             bits *= 2
 
+    def negated(self, budget: Budget | None = None) -> "RealRoot":
+        mirrored = isolate(self.polynomial(fmpq_poly([0, -1])), budget)
+        return mirrored[-1 - self.index]
+
     def as_expr(self) -> sp.Expr:
         """A `Rational`, real radicals where they are short, or else a `CRootOf`."""
         if self.is_rational:

@@ -32,6 +32,7 @@ def result_record(result: "Result") -> dict[str, Any]:
         "points": [_point_record(point) for point in result.points],
         "attained": result.attained,
         "complete": result.complete,
+        "continuum": result.continuum,
         "message": result.message,
     }
 

@@ -198,7 +198,8 @@ class Findings:
     def offer_optimizers(self, optimizers: Optimizers) -> None:
         old = self.optimizers
         is_valid = self.witness is None or optimizers.value <= self.witness.level
-        if optimizers.points and is_valid and not (old and old.is_complete):
+        is_final = old is not None and (old.is_complete or old.is_continuum)
+        if optimizers.points and is_valid and not is_final:
             self.optimizers = optimizers
 
     def offer_infeasibility(self, proof: Refutation) -> None:
@@ -252,6 +253,11 @@ class Findings:
     @property
     def is_complete(self) -> bool:
         return self.optimizers is not None and self.optimizers.is_complete
+
+    @property
+    def is_continuum(self) -> bool:
+        """Whether exact arithmetic has shown the minimizers to be infinitely many."""
+        return self.optimizers is not None and self.optimizers.is_continuum
 
     @property
     def holds(self) -> bool:

@@ -107,7 +107,7 @@ class _Tree:
             self._stop_at(leaf.limit)
         if leaf.witness and found.offer_witness(leaf.witness):
             if leaf.optimizers:
-                found.offer_optimizers(replace(leaf.optimizers, is_complete=False))
+                found.offer_optimizers(Optimizers(leaf.optimizers.points, leaf.optimizers.value))
             if found.counterexample is not None:
                 raise _Stop
             if is_first and self._is_endless and leaf.witness.box:
@@ -260,7 +260,14 @@ class _Tree:
             if listed:
                 points = tuple(point for optimizers in listed for point in optimizers.points)
                 is_complete = all(leaf.is_complete for leaf in tied)
-                found.offer_optimizers(Optimizers(points, listed[0].value, is_complete))
+                is_continuum = any(  # in a case that is proved to be a best one
+                    leaf.is_continuum
+                    and (len(tied) == 1 or bool(leaf.witness and leaf.witness.level == least))
+                    for leaf in tied
+                )
+                found.offer_optimizers(
+                    Optimizers(points, listed[0].value, is_complete, is_continuum)
+                )
 
     def grow(self) -> None:
         real, ranges = feasible_ranges(self._guide.system, self._context.budget), {}

@@ -52,7 +52,7 @@ class Completeness(Method):
         is_open = isinstance(found.goal, Gap) and not found.limit and not found.infeasibility
         is_identity = isinstance(found.bound, SosBound)
         is_done = found.is_complete and (_meet(found) or not is_identity)
-        is_done |= found.optimizers is not None and found.optimizers.is_continuum
+        is_done |= found.is_continuum
         if not is_open or is_done or (not is_identity and found.existing(SearchState) is None):
             return
         identify = partial(_identify_minimizers, task, found, context)

@@ -147,3 +147,16 @@ def is_accepted(system: System, proof: Refutation | None) -> bool:
     except Rejected:
         return False
     return True
+
+
+def uses_rule(part: Any, *names: str) -> bool:
+    """Whether one of these rules occurs anywhere in a part of a written proof."""
+    pending = [part]
+    while pending:
+        if isinstance(part := pending.pop(), dict):
+            if part.get("rule") in names:
+                return True
+            pending += part.values()
+        elif isinstance(part, list):
+            pending += part
+    return False

@@ -2,7 +2,7 @@
 
 from symopt.engine import Strategy
 from symopt.quartic.search import GlobalDescent
-from symopt.solving import GENERAL
+from symopt.solving import GENERAL, drop_cells
 from symopt.tensor.recognition import BlockImprovement
 from symopt.trust_region.proofs import ConvexLagrangian
 from symopt.univariate.algebraic import RootIsolation
@@ -14,7 +14,7 @@ METHODS = ("auto", "sos", "roots", "sdp")
 def strategy_for(method: str = "auto", solver: str | None = None) -> Strategy:
     """`solver` is for the semidefinite program of an interpolant."""
     if method == "sos":
-        return GENERAL
+        return drop_cells(GENERAL)
     if method == "sdp":
         return GENERAL.preceded_by(IntervalCover(method, solver))
     cover = IntervalCover(method, None if method == "roots" else solver)

@@ -170,9 +170,9 @@ class _Parts(Reduced):
             points = tuple(FeasiblePoint(partial(self._enclosure, t), True) for t in tuples)
             is_whole = prod(len(own.points) for own in listed) == len(points)
             value = self._offset + sum(own.value for own in listed)
-            found.offer_optimizers(
-                Optimizers(points, value, is_whole and all(own.is_complete for own in listed))
-            )
+            is_complete = is_whole and all(own.is_complete for own in listed)
+            is_continuum = found.is_attained and any(own.is_continuum for own in listed)
+            found.offer_optimizers(Optimizers(points, value, is_complete, is_continuum))
 
 
 class Separation:

@@ -3,7 +3,14 @@
 from symopt.engine import Step, Trace
 from symopt.results.certificates import Certificate
 from symopt.results.critical_points import CriticalPoint, CriticalPoints
-from symopt.results.judgement import Case, judge, judge_claim, numerical_result, unit_of
+from symopt.results.judgement import (
+    Case,
+    judge,
+    judge_bound,
+    judge_claim,
+    numerical_result,
+    unit_of,
+)
 from symopt.results.kinds import Kind
 from symopt.results.outcomes import Result, Status, Verdict
 
@@ -19,6 +26,7 @@ __all__ = [
     "Trace",
     "Verdict",
     "judge",
+    "judge_bound",
     "judge_claim",
     "numerical_result",
     "unit_of",

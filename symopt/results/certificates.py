@@ -27,6 +27,7 @@ from symopt.checking import check_within, read_certificate, read_effort
 from symopt.compiler import Problem, start_budget
 from symopt.display.documents import Paragraph, say
 from symopt.errors import CertificateError
+from symopt.proofs.nodes import uses_rule
 from symopt.results.arguments import argument
 from symopt.results.expansions import Expansion, Square, read_expansion
 from symopt.results.explained import Explained
@@ -174,22 +175,33 @@ class Certificate(Explained):
         with self._limited():
             return read_expansion(problem, self._data)
 
+    @cached_property
+    def _by_squares(self) -> "Certificate":
+        """One for the same bound without cells, if it has any and one is found; else itself."""
+        if not uses_rule(self._data["proof"].get("refutation"), "cells"):
+            return self
+        from symopt.questions.identities import without_cells  # the solvers lie above
+
+        found = without_cells(self.problem, self._data["claim"])
+        return self if found is None else found
+
     def squares(self) -> list[Square]:
         """Triples (weight, base, factor) whose ``weight * base**2 * factor`` sum to the identity.
 
         The sum is ``denominator * (f - lower)``, or ``denominator * (upper - f)`` for a maximum,
-        modulo the equalities. Raises `CertificateError` if the proof is not one identity.
+        modulo the equalities. If the proof is by cells, an identity is now sought, for up to the
+        default time limit, and checked. Raises `CertificateError` if there is none to give.
         """
-        return list(self._expansion.squares)
+        return list(self._by_squares._expansion.squares)
 
     @property
     def denominator(self) -> sympy.Expr:
         """The nonnegative polynomial that multiplies the bound in the identity; often 1."""
-        return self._expansion.denominator
+        return self._by_squares._expansion.denominator
 
     def identity(self) -> sympy.Eq:
         """The identity as an unevaluated equation, with the equalities' cofactors."""
-        return self._expansion.equation()
+        return self._by_squares._expansion.equation()
 
     def _title(self) -> str:
         return "Certificate, accepted by the checker"

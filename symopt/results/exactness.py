@@ -1,7 +1,11 @@
 """A proved optimum and its optimizers as algebraic numbers."""
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cmp_to_key
+from itertools import product
 from typing import Any
 
 import sympy
@@ -14,25 +18,35 @@ from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot, compare
 from symopt.algebra.solutions import in_order
-from symopt.algebra.stationary import stationary_points
-from symopt.budget import Budget, OutOfTime
+from symopt.budget import STEPS_PER_SECOND, Budget
+from symopt.cells import infimum, minimizers
+from symopt.cells.minimizers import fritz_john_points
+from symopt.cells.points import solves
 from symopt.checker.claims import Claim
-from symopt.checker.polynomials import Rational, add, constant, product, scale, variable
+from symopt.checker.notation import Rejected
+from symopt.checker.polynomials import Rational, add, constant, variable
 from symopt.checker.refutations import System
 from symopt.checker.roots import Root
-from symopt.checker.statement import Statement
-from symopt.checker.systems import feasible_system, graphs_of
+from symopt.checker.systems import excess, feasible_system, graphs_of
+from symopt.checker.work import TooCostly, limited
 from symopt.compiler import Problem, to_rational, to_sympy
+from symopt.compiler.entries import as_point
 from symopt.display.documents import render, say
 from symopt.display.formulas import typeset
 from symopt.display.points import assignments
+from symopt.engine import effort
 from symopt.errors import UndecidedError
+from symopt.local import feasible_ranges
 from symopt.results.certificates import Certificate, data_of
+from symopt.results.expansions import stated_signs
 from symopt.results.reports import SHOWN_ROWS
 
 _LEVEL_EFFORT = 3 * DEFAULT_EFFORT
 _LISTED_BITS, _REACH, _FEW = 50, fmpq(1, 1000), 40  # for making a result's own points exact
-_EFFORT = 10**12  # only the clock limits an answer that the user asked for
+_FIRST_ALLOWANCE = 2.0  # seconds of work, for the optimality conditions and for cells in turn
+_MAX_CASES = 1000  # of the integer variables
+
+_Least = tuple[RealRoot, list[AlgebraicPoint]]
 
 
 @dataclass(frozen=True)
@@ -40,7 +54,8 @@ class ExactOptimum:
     """Unpacks as ``value, points``. Numbers are in radicals where short, else `CRootOf`.
 
     `minimal_polynomial` is that of `value`, or None if it is infinite or the irrational limit of
-    an elementary function. Where the optimizers form a continuum, `points` holds some of them.
+    an elementary function. Where the optimizers form a continuum, `points` holds some of them;
+    where the value is not attained, it is empty.
     """
 
     value: sympy.Expr
@@ -77,111 +92,143 @@ def limit_polynomial(certificate: Certificate) -> sympy.Poly | None:
     return sympy.Poly(coefficients, sympy.Symbol("x")).monic().clear_denoms(convert=True)[1]
 
 
-def _candidates(
-    statement: Statement,
-    ends: tuple[Rational, Rational],
-    listed: Sequence[Sequence[Rational]],
-    budget: Budget,
-) -> list[AlgebraicPoint]:
-    """Feasible points among which, if an optimizer exists, is each isolated one."""
-    system, free = (
-        feasible_system(statement, [0] * len(statement.divisors)),
-        len(statement.variables),
-    )
-    objective, effort = Objective.of(statement, statement.objective), Effort(_EFFORT, budget)
-    cases = dict.fromkeys(tuple(point[i] for i in statement.integers) for point in listed)
-    points = []
-    for values in cases:
-        fixed = ((add(variable(i), constant(-k)), "=") for i, k in zip(statement.integers, values))
-        case = System(system.count, (*system.conditions, *fixed))
-        found = None
-        if ends[0] == ends[1]:  # the level's own equation spares the other stationary points
-            excess = scale(objective.above(ends[0]), -1 if statement.task == "maximize" else 1)
-            found = feasible_zeros(case, excess, [], Effort(_LEVEL_EFFORT, budget))
-        if found is None and ends[0] == ends[1] and not statement.constants:
+class _Minimum:
+    """The problem of a certificate with both bounds, as a minimum between `ends`."""
+
+    def __init__(self, certificate: Certificate, budget: Budget) -> None:
+        statement, data = certificate.problem.statement, data_of(certificate)
+        claim, signs = Claim.read(data["claim"], statement.task), stated_signs(data["proof"])
+        assert claim.lower is not None and claim.upper is not None
+        self.sense = -1 if statement.task == "maximize" else 1
+        self.ends = sorted((self.sense * claim.lower, self.sense * claim.upper))
+        self._statement, self._budget = statement, budget
+        self._system = feasible_system(statement, signs)
+        self._objective = Objective.of(statement, excess(statement, {}), signs)
+        users = len(statement.variables)
+        self._tiers = [0] * users + [i + 1 for i in range(users, statement.free)]
+        self._tiers += [-1] * len(statement.constants)
+
+    def cases(self, listed: Sequence[Sequence[Rational]], is_enough: bool) -> list[System]:
+        """With the integers fixed: as in the `listed` points if that is enough, or in all ways."""
+        integers, system = self._statement.integers, self._system
+        choices = list(dict.fromkeys(tuple(point[i] for i in integers) for point in listed))
+        if not (is_enough and choices):
+            ranges = feasible_ranges(system, self._budget) if integers else []
+            ends = [
+                (int(low.ceil()), int(high.floor()))
+                for low, high in (ranges[i] for i in integers)
+                if low is not None and high is not None
+            ]
+            if len(ends) < len(integers) or math.prod(b - a + 1 for a, b in ends) > _MAX_CASES:
+                raise UndecidedError("it is not proved which integers are optimal; use value")
+            choices = list(product(*(map(fmpq, range(a, b + 1)) for a, b in ends)))
+        return [
+            system.assuming(*((add(variable(i), constant(-k)), "=") for i, k in zip(integers, ks)))
+            for ks in choices
+        ]
+
+    def at_the_bound(
+        self, case: System, listed: Sequence[Sequence[Rational]]
+    ) -> list[AlgebraicPoint]:
+        """Where the bounds meet, the level's own equation is quick even in many variables."""
+        level, budget = self._objective.above(self.ends[0]), self._budget
+        if case.clauses:
+            return []
+        found = feasible_zeros(case, level, [], Effort(_LEVEL_EFFORT, budget))
+        if found is None and case.count == len(self._statement.variables):
+            wanted = case.assuming((level, "="))
             near = (
-                solution_near(
-                    case.assuming((excess, "=")),
-                    p,
-                    _LISTED_BITS,
-                    _REACH,
-                    Effort(DEFAULT_EFFORT, budget),
-                )
+                solution_near(wanted, p, _LISTED_BITS, _REACH, Effort(DEFAULT_EFFORT, budget))
                 for p in listed[:_FEW]
             )
-            found = [point for point in near if point is not None] or None
-        found = stationary_points(objective, case, free, effort) if found is None else found
-        if found is None:
-            raise UndecidedError(
-                "the stationary points are not isolated, so no exact optimum was found; use value"
-            )
-        points += found
-    return points
+            found = [point for point in near if point is not None]
+        return [point for point in found or () if solves(point, case)]
 
+    def _effort(self, seconds: float) -> Effort:
+        return Effort(seconds * effort.ALGEBRA_PER_SECOND, self._budget)
 
-def best_of(
-    problem: Problem,
-    points: Sequence[AlgebraicPoint],
-    ends: tuple[Rational, Rational],
-    budget: Budget,
-) -> ExactOptimum:
-    """The best of feasible `points` that include an optimizer, whose value is between `ends`."""
-    statement = problem.statement
-    top, bottom = (
-        statement.objective.numerator,
-        product(statement.divisors[i] for i in statement.objective.over),
-    )
-    best: RealRoot | None = None
-    ties: dict[tuple[sympy.Expr, ...], None] = {}
-    valued = []
-    for point in in_order(points):
-        budget.check()
+    def _by_stationarity(self, case: System, seconds: float) -> list[_Least] | None:
+        f, free = self._objective, self._statement.free
+        if (points := fritz_john_points(case, f, free, self._effort(seconds))) is None:
+            return None
         # Signs are far cheaper than minimal polynomials.
-        if (
-            point.sign_of(add(top, bottom, -ends[0])) * point.sign_of(add(top, bottom, -ends[1]))
-            <= 0
-        ):
-            valued.append((point.value_of(top, bottom, budget), point))
-    for value, _ in valued:
-        a, b = (best or value, value) if problem.sense == "maximize" else (value, best or value)
-        if best is None or compare(a, b, budget) < 0:
-            best = value
-    if best is None:
-        raise UndecidedError("the optimizers are not isolated, and none is exact; use result.value")
-    for value, point in valued:
-        budget.check()
-        if (value.coefficients, value.index) == (best.coefficients, best.index):
-            ties[point.as_exprs(budget)[: len(problem.variables)]] = None
+        low = (p for p in points if p.sign_of(f.above(self.ends[1]), self._budget) <= 0)
+        return [(p.value_of(f.numerator, f.denominator, self._budget), [p]) for p in low]
+
+    def _by_cells(self, case: System, seconds: float) -> list[_Least]:
+        f, value = self._objective, RealRoot.from_rational(self.ends[0])
+        with limited(seconds * STEPS_PER_SECOND, self._budget.before_steps):
+            if self.ends[0] != self.ends[1]:
+                if (least := infimum(case, f, self._tiers, self._budget)) is None:
+                    return []
+                assert least.value is not None, "a lower bound is proved"
+                value = least.value
+            return [(value, minimizers(case, f, value, self._tiers, self._effort(seconds)).points)]
+
+    def candidates(self, case: System, is_attained: bool) -> list[_Least]:
+        """Values with points that have them. If the infimum is this case's, it is the least.
+
+        Either way of finding them can be by far the quicker, so they take turns.
+        """
+        is_small, seconds = case.count <= effort.CELL_VARIABLES, _FIRST_ALLOWANCE
+        while is_small:
+            self._budget.check()
+            if is_attained and (found := self._by_stationarity(case, seconds)) is not None:
+                return found
+            try:
+                with suppress(TooCostly, TooHard):
+                    return self._by_cells(case, seconds)
+            except (Rejected, RecursionError):
+                is_small = False
+            seconds *= effort.CELL_GROWTH
+        if is_attained and (found := self._by_stationarity(case, math.inf)) is not None:
+            return found
+        raise UndecidedError(
+            "no optimizer is proved to be isolated, and the problem is too large to decompose "
+            "into cells; use value"
+        )
+
+
+def _best_of(
+    problem: Problem, candidates: Sequence[_Least], sense: int, budget: Budget
+) -> ExactOptimum:
+    order = cmp_to_key(lambda a, b: compare(a, b, budget))
+    least = min((value for value, _ in candidates), key=order)
+    ties = [p for value, own in candidates if compare(value, least, budget) == 0 for p in own]
+    points = dict.fromkeys(p.as_exprs(budget, len(problem.variables)) for p in in_order(ties))
+    best = least if sense > 0 else least.negated(budget)
     return ExactOptimum(
-        best.as_expr(), [dict(zip(problem.variables, p)) for p in ties], as_polynomial(best)
+        best.as_expr(), [as_point(problem.variables, p) for p in points], as_polynomial(best)
     )
 
 
 def exact_optimum(
-    problem: Problem,
-    ends: tuple[Rational, Rational],
+    certificate: Certificate,
     listed: Sequence[Sequence[sympy.Expr]],
-    complete: bool,
     budget: Budget,
+    *,
+    attained: bool,
+    complete: bool,
 ) -> ExactOptimum:
-    """For an attained optimum between `ends`, and the result's `listed` points."""
-    statement = problem.statement
+    """For the certificate of an optimal result, and what else that result has."""
+    problem, minimum = certificate.problem, _Minimum(certificate, budget)
+    level, do_meet = minimum.ends[0], minimum.ends[0] == minimum.ends[1]
     is_exact = all(c.is_Rational for point in listed for c in point)
-    if ends[0] == ends[1] and listed and is_exact and (complete or len(problem.variables) > 1):
-        root, points = (
-            RealRoot.from_rational(ends[0]),
-            [dict(zip(problem.variables, p)) for p in listed],
-        )
-        if all(problem.objective.xreplace(point) == root.as_expr() for point in points):
+    if do_meet and listed and is_exact and (complete or len(problem.variables) > 1):
+        root = RealRoot.from_rational(minimum.sense * level)
+        values = (problem.objective.xreplace(dict(zip(problem.variables, p))) for p in listed)
+        if all(value.doit() == root.as_expr() for value in values):
+            points = [as_point(problem.variables, p) for p in listed]
             return ExactOptimum(root.as_expr(), points, as_polynomial(root))
-    if graphs_of(statement):
+    if graphs_of(problem.statement):
         raise UndecidedError(
             "with pi, a sine or the like, the optimum need not be algebraic; ask for more digits"
         )
-    if statement.integers and not complete:
-        raise UndecidedError("it is not proved which integers are optimal; use value")
     near = [[to_rational(sympy.Rational(c)) for c in point] for point in listed]
-    try:
-        return best_of(problem, _candidates(statement, ends, near, budget), ends, budget)
-    except TooHard:
-        raise OutOfTime from None
+    candidates: list[_Least] = []
+    for case in minimum.cases(near, is_enough=attained and (complete or do_meet)):
+        if do_meet and (zeros := minimum.at_the_bound(case, near)):
+            candidates.append((RealRoot.from_rational(level), zeros))
+        else:
+            candidates += minimum.candidates(case, attained)
+    return _best_of(problem, candidates, minimum.sense, budget)

@@ -52,7 +52,8 @@ def _no_identity(reason: str) -> CertificateError:
     )
 
 
-def _level(problem: Problem, claim: Claim) -> Rational | None:
+def bound_of(problem: Problem, claim: Claim) -> Rational | None:
+    """The rational number that, by the claim, no feasible point beats."""
     if claim.kind == "holds" and problem.statement.task in ("prove >", "prove >="):
         return rational(0)
     if claim.kind == "not_attained" and not isinstance(claim.limit, Root):
@@ -66,7 +67,7 @@ def stated_signs(proof: dict[str, Any]) -> list[int]:
 
 def read_expansion(problem: Problem, data: dict[str, Any]) -> Expansion:
     statement, proof = problem.statement, data["proof"]
-    level = _level(problem, Claim.read(data["claim"], statement.task))
+    level = bound_of(problem, Claim.read(data["claim"], statement.task))
     if statement.elementary is not None:
         raise _no_identity("it encloses the function in cells")
     if level is None:

@@ -12,10 +12,12 @@ from symopt.algebra.locations import FeasiblePoint
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational
 from symopt.checker.systems import feasible_system
+from symopt.checker.verification import size_of
 from symopt.compiler import Problem, to_sympy
 from symopt.compiler.entries import as_point
-from symopt.engine import Findings, Gap, Step, Task, Trace, agree
-from symopt.proofs import DivisorSigns, is_accepted
+from symopt.engine import Cutoff, Findings, Gap, LowerBound, Step, Task, Trace, agree
+from symopt.proofs import DivisorSigns, Rule, is_accepted
+from symopt.proofs.nodes import uses_rule
 from symopt.results.certificates import Certificate, certify
 from symopt.results.optimizers import FLOAT_DIGITS, Listing, list_points
 from symopt.results.outcomes import Result, Status, Verdict
@@ -23,6 +25,7 @@ from symopt.results.writing import write_optimum, write_verdict
 
 # Seconds past the time limit: for the whole proof, and then for a witness alone.
 _CHECKING_GRACE, _WITNESS_GRACE, _LISTING_GRACE = 1.4, 0.4, 0.2
+_CHECKED_PER_SECOND = 100_000  # characters of a proof; empirical, and on the slow side
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,16 @@ class Case:
         return replace(
             self, found=rest, obstacle=obstacle, trace=Trace((*self.trace, Step("check", detail)))
         )
+
+
+def _for_checking(proof: Rule, budget: Budget) -> Budget:
+    """A proof that was found in time is worth a wait, of at most the time limit once more.
+
+    A decomposition is short to write, but its check repeats much of the work of finding it.
+    """
+    is_redone = uses_rule(proof, "cells", "sheet")
+    seconds = math.inf if is_redone else size_of(proof) / _CHECKED_PER_SECOND
+    return budget.extended(_CHECKING_GRACE + min(seconds, budget.time_limit))
 
 
 def unit_of(problem: Problem) -> Rational:
@@ -118,12 +131,14 @@ def numerical_result(case: Case, budget: Budget) -> Result:
     return _result(case, Status.NUMERICAL, -oo, oo, value, _points=listing.points, message=message)
 
 
-def _without_optimizer(case: Case) -> tuple[Status, Any, Any, Any, str] | None:
+def _without_optimizer(case: Case, proof: Rule) -> tuple[Status, Any, Any, Any, str] | None:
     found, oo = case.found, sympy.oo
     if found.infeasibility is not None:
         return Status.INFEASIBLE, oo, oo, oo, "no point satisfies the constraints"
+    is_sheet = uses_rule(proof.get("witness"), "sheet")
     if found.is_unbounded:
-        return Status.UNBOUNDED, -oo, -oo, -oo, "it improves without end along a feasible curve"
+        where = "on the feasible set" if is_sheet else "along a feasible curve"
+        return Status.UNBOUNDED, -oo, -oo, -oo, f"it improves without end {where}"
     if (approach := found.approach) is not None:
         low, high = map(to_sympy, approach.ends)
         return Status.NOT_ATTAINED, low, high, approach.value, approach.where
@@ -132,7 +147,8 @@ def _without_optimizer(case: Case) -> tuple[Status, Any, Any, Any, str] | None:
     bits = 16
     while not agree(limit.low, limit.high, found.goal.digits, fmpq(0)):
         limit, bits = limit.refine(bits), 2 * bits
-    message = "a feasible curve approaches the value, and no point reaches it"
+    approaches = "feasible points approach" if is_sheet else "a feasible curve approaches"
+    message = f"{approaches} the value, and no point reaches it"
     return Status.NOT_ATTAINED, to_sympy(limit.low), to_sympy(limit.high), limit.as_expr(), message
 
 
@@ -146,7 +162,7 @@ def judge(case: Case, budget: Budget, first: Case | None = None) -> Result:
         return _result(
             case, Status.UNDECIDED, -oo, oo, value, _points=listing.points, message=case.obstacle
         )
-    allowed = budget.extended(_CHECKING_GRACE)
+    allowed = _for_checking(written[1], budget)
     certificate = certify(case.problem, *written, allowed)
     if not isinstance(certificate, Certificate):
         return judge(
@@ -155,7 +171,7 @@ def judge(case: Case, budget: Budget, first: Case | None = None) -> Result:
             first or case,
         )
     case = replace(case, trace=Trace((*case.trace, Step("check", "accepted"))))
-    if outcome := _without_optimizer(case):
+    if outcome := _without_optimizer(case, written[1]):
         return _result(case, *outcome[:4], message=outcome[4], certificate=certificate)
 
     listing, bound, witness = _listing(case, allowed), found.bound, found.witness
@@ -168,14 +184,25 @@ def judge(case: Case, budget: Budget, first: Case | None = None) -> Result:
             value, message = _proved_float(bound.level, witness.level)
             if not listing.is_stationary:
                 message += "; the point comes within the bounds, but no optimizer is located"
-            is_complete = found.is_complete and listing.is_whole
-            return _result(
-                case, Status.OPTIMAL, *ends, value, message=message, complete=is_complete, **facts
-            )
+            facts["complete"] = found.is_complete and listing.is_whole
+            facts["continuum"] = found.is_continuum
+            return _result(case, Status.OPTIMAL, *ends, value, message=message, **facts)
         obstacle = obstacle or "the bounds agree, but no optimizer is proved to exist"
     return _result(
         case, Status.UNDECIDED, *ends, _best_value(case, listing), message=obstacle, **facts
     )
+
+
+def judge_bound(case: Case, budget: Budget) -> Certificate | None:
+    """The certificate of the cutoff's own level, as a bound on the optimum."""
+    goal, proof = case.found.goal, case.found.refutation(case.task)
+    if proof is None or not isinstance(goal, Cutoff):
+        return None
+    alone = Findings(goal, LowerBound(goal.level, proof))
+    written = write_optimum(case.problem.statement, case.task, case.signs, alone)
+    assert written is not None
+    certificate = certify(case.problem, *written, _for_checking(written[1], budget))
+    return certificate if isinstance(certificate, Certificate) else None
 
 
 def judge_claim(case: Case, budget: Budget) -> Verdict:
@@ -185,7 +212,7 @@ def judge_claim(case: Case, budget: Budget) -> Verdict:
         return Verdict(
             None, case.obstacle or "no exact counterexample was found", problem, trace=case.trace
         )
-    allowed = budget.extended(_CHECKING_GRACE)
+    allowed = _for_checking(written[1], budget)
     certificate = certify(problem, *written, allowed)
     if not isinstance(certificate, Certificate):
         return judge_claim(case.refused(certificate.reason, allowed), budget)
@@ -205,8 +232,8 @@ def judge_claim(case: Case, budget: Budget) -> Verdict:
         )
         return Verdict(True, message, problem, certificate, trace=case.trace)
     assert found.witness is not None
-    exact = found.counterexample
+    exact, count = found.counterexample, len(problem.variables)
     point = as_point(
-        problem.variables, exact.as_exprs() if exact else found.witness.closed_form or ()
+        problem.variables, exact.as_exprs(count=count) if exact else found.witness.closed_form or ()
     )
     return Verdict(False, "there is a counterexample", problem, certificate, point, case.trace)

@@ -8,7 +8,7 @@ import sympy
 from numpy.typing import NDArray
 
 from symopt.budget import DEFAULT_TIME_LIMIT, OutOfTime
-from symopt.compiler import Problem, start_budget, to_rational
+from symopt.compiler import Problem, start_budget
 from symopt.compiler.entries import as_point
 from symopt.display.documents import Paragraph, say
 from symopt.display.formulas import typeset, verbatim
@@ -55,6 +55,8 @@ class Result(Explained, Drawn):
         The optimizers found, the best first, as dicts for ``f.subs``.
     attained, complete
         True only if proved: an optimizer exists; all of them lie by the listed points.
+    continuum
+        True only if proved: the optimizers are infinitely many, so `points` has only some.
     message
         The outcome in a sentence, with what to try if it is undecided.
     error
@@ -75,6 +77,7 @@ class Result(Explained, Drawn):
     message: str = ""
     trace: Trace = field(default_factory=Trace)
     error: Exception | None = field(default=None, compare=False)
+    continuum: bool = False
 
     @property
     def points(self) -> list[Point]:
@@ -98,6 +101,7 @@ class Result(Explained, Drawn):
     def exact(self, *, time_limit: float | None = DEFAULT_TIME_LIMIT) -> ExactOptimum:
         """The optimum and the optimizers as algebraic numbers, with proved minimal polynomials.
 
+        If `attained` is not known, this decides it: a value that is not attained has no points.
         Raises `UndecidedError` if no optimum was proved, or if the time limit is passed.
 
         Examples
@@ -115,13 +119,11 @@ class Result(Explained, Drawn):
             raise UndecidedError(
                 "the optimum of such a function need not be algebraic; ask for more digits"
             )
-        if not (self.status is Status.OPTIMAL and self.attained):
-            raise UndecidedError(
-                f"no optimizer is proved to exist ({self.status}); use lower and upper"
-            )
-        ends = to_rational(self.lower), to_rational(self.upper)
+        if self.status is not Status.OPTIMAL or self.certificate is None:
+            raise UndecidedError(f"no optimum is proved ({self.status}); use lower and upper")
+        facts = {"attained": self.attained, "complete": self.complete}
         try:
-            return exact_optimum(self.problem, ends, self._points, self.complete, budget)
+            return exact_optimum(self.certificate, self._points, budget, **facts)
         except OutOfTime:
             raise UndecidedError(
                 f"the exact algebra needs over {time_limit:g} s; raise time_limit, or use value"
@@ -142,6 +144,7 @@ class Result(Explained, Drawn):
         steps = self.certificate._steps()
         beyond = ["an optimizer exists"] * (self.attained and self.lower != self.upper)
         beyond += ["every optimizer lies by a point that the result lists"] * self.complete
+        beyond += ["the optimizers are infinitely many"] * self.continuum
         if beyond:
             facts = ", and that ".join(beyond)
             steps.append(say(f"Beyond the certificate's claim, the solver showed that {facts}."))
@@ -156,9 +159,8 @@ class Result(Explained, Drawn):
             rows.append(say("Proved bounds: ", verbatim(bounds_text(self.lower, self.upper))))
         rows += self._found()
         if self.status is Status.OPTIMAL and self._points:
-            rows.append(
-                say("No optimizer is missing." if self.complete else "There may be others.")
-            )
+            others = "There are infinitely many." if self.continuum else "There may be others."
+            rows.append(say("No optimizer is missing." if self.complete else others))
         return rows + notes(self.notes)
 
     def __str__(self) -> str:
@@ -171,7 +173,8 @@ class Result(Explained, Drawn):
         if len(self._points) > _SHOWN_POINTS:
             shown.append(f"... and {len(self._points) - _SHOWN_POINTS} more")
         if shown and self.status is Status.OPTIMAL:
-            shown.append("(proved to be all)" if self.complete else "(there may be others)")
+            others = "proved to be infinitely many" if self.continuum else "there may be others"
+            shown.append("(proved to be all)" if self.complete else f"({others})")
         rows += [("" if k else "at", text) for k, text in enumerate(shown)]
         return f"{self.problem}\n{table(rows + [('note', note) for note in self.notes])}"
 

@@ -1,6 +1,6 @@
 """From a problem to its result, by the general methods and any that a caller puts first."""
 
-from symopt.solving.answers import decide, optimize
-from symopt.solving.general import GENERAL
+from symopt.solving.answers import certify_bound, decide, optimize
+from symopt.solving.general import GENERAL, drop_cells
 
-__all__ = ["GENERAL", "decide", "optimize"]
+__all__ = ["GENERAL", "certify_bound", "decide", "drop_cells", "optimize"]

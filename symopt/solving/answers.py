@@ -1,6 +1,6 @@
 """Pose the task, run the driver, and put what it found to the judge."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from math import log10
@@ -17,7 +17,17 @@ from symopt.engine import Context, Cutoff, Findings, Gap, Goal, Means, Point, St
 from symopt.engine.context import MAX_DIGITS
 from symopt.methods import offer_rough_bound
 from symopt.reductions import pose
-from symopt.results import Case, Result, Verdict, judge, judge_claim, numerical_result, unit_of
+from symopt.results import (
+    Case,
+    Certificate,
+    Result,
+    Verdict,
+    judge,
+    judge_bound,
+    judge_claim,
+    numerical_result,
+    unit_of,
+)
 from symopt.solving.obstacles import obstacle
 
 _ROUGH_GRACE = 0.4  # seconds past the time limit, for a run that has no bound yet
@@ -57,24 +67,36 @@ def optimize(
     return (judge if certify else numerical_result)(case, context.budget)
 
 
+def _digits_for(numbers: Iterable[Rational], context: Context) -> int:
+    """A claim with long numbers may be true by as little as their last digit."""
+    bits = max((fmpq(c).height_bits() for c in numbers), default=0)
+    return min(max(context.digits, int(bits * log10(2))), MAX_DIGITS)
+
+
 @quiet_floats
 def decide(
     problem: Problem, context: Context, strategy: Strategy, *, starts: Sequence[Point] = ()
 ) -> Verdict:
     """Prove the problem's claim, or find an exact counterexample."""
     statement = problem.statement
-    # A claim with long numbers may be true by as little as their last digit.
     numbers = (
         _numbers_in(statement.elementary.formula)
         if statement.elementary
         else statement.objective.numerator.values()
     )
-    bits = max((fmpq(c).height_bits() for c in numbers), default=0)
-    goal = Cutoff(
-        fmpq(0),
-        statement.task == "prove >",
-        min(max(context.digits, int(bits * log10(2))), MAX_DIGITS),
-    )
+    goal = Cutoff(fmpq(0), statement.task == "prove >", _digits_for(numbers, context))
     return judge_claim(
         _work(problem, goal, replace(context, strategy=strategy), starts), context.budget
+    )
+
+
+@quiet_floats
+def certify_bound(
+    problem: Problem, level: Rational, context: Context, strategy: Strategy
+) -> Certificate | None:
+    """That no feasible point of a minimum or a maximum beats exactly this `level`."""
+    own = -level if problem.sense == "maximize" else level
+    goal = Cutoff(own, False, _digits_for([level], context))
+    return judge_bound(
+        _work(problem, goal, replace(context, strategy=strategy), ()), context.budget
     )

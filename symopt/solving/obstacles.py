@@ -23,7 +23,7 @@ def _what_is_open(found: Findings) -> str:
     if witness is None:
         return "no feasible point was found, and no proof that there is none"
     if found.limit is not None:
-        return "a curve approaches the best value, but it is not proved that no point reaches it"
+        return "feasible points approach the best value, but it is not proved that none reaches it"
     if (
         bound
         and isinstance(goal, Gap)
@@ -47,12 +47,15 @@ def obstacle(problem: Problem, task: Task, found: Findings, context: Context) ->
     state = _what_is_open(found)
     if found.is_cut_short:
         return f"time ran out: {state}; {', or '.join([*remedies, 'raise time_limit'])}"
-    ladder = _worked_on(found).existing(Ladder)
+    ladder, has_cells = _worked_on(found).existing(Ladder), "cells" in found.obstacles
     if ladder is not None and not ladder.orders:
-        size = f"no relaxation fits the memory and {context.budget.time_limit:g} s"
+        methods = "no relaxation" + " and no decomposition into cells" * has_cells
+        size = f"{methods} fits the memory and {context.budget.time_limit:g} s"
         return f"{state}, as {size}; raise time_limit, or use fewer variables or a lower degree"
     loose = [v for v, ends in zip(problem.variables, stated_ranges(task.system)) if None in ends]
     if loose and not found.is_attained:
         remedies.append(f"bound {list_names(loose)}")
-    remedies.append("raise time_limit to admit larger ones")
-    return f"{state}, by any relaxation within the limits; {', or '.join(remedies)}"
+    tried = ["relaxation"] * (ladder is not None) + ["decomposition into cells"] * has_cells
+    remedies.append("raise time_limit" + " to admit larger ones" * bool(tried))
+    means = " or ".join(tried) or "method"
+    return f"{state}, by any {means} within the limits; {', or '.join(remedies)}"

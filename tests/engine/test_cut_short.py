@@ -11,7 +11,7 @@ from symopt.budget import OutOfTime
 from symopt.compiler import build_problem
 from symopt.engine import Attempt, Context, Means, Method, effort
 from symopt.questions.strategies import strategy_for
-from symopt.solving import GENERAL, decide, optimize
+from symopt.solving import GENERAL, decide, drop_cells, optimize
 
 X = sp.symbols("x:5")
 N = sp.symbols("n:5", integer=True)
@@ -102,7 +102,7 @@ def test_the_value_on_a_disc_is_attained():
 
 
 def without(*names):
-    kept = tuple(m for m in GENERAL.methods if type(m).__name__ not in names)
+    kept = tuple(m for m in drop_cells(GENERAL).methods if type(m).__name__ not in names)
     return type(GENERAL)(GENERAL.reductions, kept, ())
 
 
@@ -112,7 +112,7 @@ def without(*names):
         ("x^4 + y^4 - x y + x", (), "SosHierarchy", "no bound on the other side", "raise"),
         ("x^3 - x y^2 + y", "x^2 + y^2 <= 1", "SosHierarchy", "have not met", "raise"),
         ("x y", "x^2 + y^2 <= 1, x y >= 2", "SosHierarchy Infeasibility", "no feasible", "raise"),
-        ("x^2 + (x y - 1)^2", (), "SosHierarchy NonAttainment", "a curve approaches", "bound x"),
+        ("x^2 + (x y - 1)^2", (), "SosHierarchy NonAttainment", "points approach", "bound x"),
     ],
 )
 def test_the_message_names_the_obstacle(f, given, left_out, obstacle, remedy):

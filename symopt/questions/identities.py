@@ -1,0 +1,29 @@
+"""A second proof of a certificate's bound, for a reader who wants squares in place of cells."""
+
+from typing import Any
+
+from symopt.budget import DEFAULT_TIME_LIMIT
+from symopt.checker.claims import Claim
+from symopt.checker.systems import feasible_system
+from symopt.compiler import Problem
+from symopt.engine import Context
+from symopt.questions.strategies import strategy_for
+from symopt.results import Certificate
+from symopt.results.expansions import bound_of
+from symopt.solving import certify_bound, decide, drop_cells
+
+
+def without_cells(problem: Problem, stated: dict[str, Any]) -> Certificate | None:
+    """A checked certificate of the bound in the `stated` claim, or None if none is found."""
+    statement = problem.statement
+    level, system = (
+        bound_of(problem, Claim.read(stated, statement.task)),
+        feasible_system(statement, []),
+    )
+    if level is None or system.clauses or system.graphs:  # no one identity can say it
+        return None
+    context, strategy = Context.start(time_limit=DEFAULT_TIME_LIMIT), drop_cells(strategy_for())
+    if problem.sense != "prove":
+        return certify_bound(problem, level, context, strategy)
+    verdict = decide(problem, context, strategy)
+    return verdict.certificate if verdict.holds else None
