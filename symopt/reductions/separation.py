@@ -1,6 +1,6 @@
 """A sum of functions of variables that no condition joins: each part is minimized on its own."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,10 +14,11 @@ from symopt.algebra.dyadics import logarithm
 from symopt.algebra.effort import DEFAULT_EFFORT, Effort, TooHard
 from symopt.algebra.locations import Enclosure, FeasiblePoint
 from symopt.algebra.products import concatenate
+from symopt.algebra.real_roots import RealRoot
 from symopt.algebra.substitution import support
 from symopt.budget import Budget
-from symopt.checker.polynomials import Rational, Terms, add, constant, scale, variable
-from symopt.checker.refutations import System, negation, renumber
+from symopt.checker.polynomials import Rational, Terms, add, constant, variable
+from symopt.checker.refutations import Condition, System, negation, renumber
 from symopt.engine import (
     Context,
     Cutoff,
@@ -33,14 +34,16 @@ from symopt.engine import (
 )
 from symopt.engine.findings import MAX_POINTS
 from symopt.proofs import (
-    CurveWitness,
     Identity,
+    ImageWitness,
     Lemmas,
     ProductWitness,
     Refutation,
     Restriction,
+    WitnessRule,
     multiple,
 )
+from symopt.reductions.joined_limits import Piece, join_limits
 
 
 @dataclass(frozen=True)
@@ -84,29 +87,28 @@ class _Parts(Reduced):
     def is_decisive(self, part: Findings) -> bool:
         return part.infeasibility is not None or part.is_unbounded
 
-    def _restricted(self, k: int, proof: Refutation, level: Rational | None = None) -> Refutation:
+    def _restricted(
+        self, k: int, proof: Refutation, *more: tuple[Condition, Condition]
+    ) -> Refutation:
         part, own = self._parts[k], self._tasks[k]
-        images = [
-            *zip((self._task.system.conditions[j] for j in part.conditions), own.system.conditions)
-        ]
-        if level is not None:
-            images.append(
-                (negation(add(part.objective, constant(level), -1), ">="), own.beating(level))
-            )
-        return Restriction(part.variables, images, proof)
+        images = zip(
+            (self._task.system.conditions[j] for j in part.conditions), own.system.conditions
+        )
+        return Restriction(part.variables, [*images, *more], proof)
 
     def _bound(self, bounds: list[LowerBound]) -> LowerBound:
-        claims = [
-            (
-                (add(part.objective, constant(b.level), -1), ">="),
-                self._restricted(k, b.weakened(self._tasks[k], b.level).proof, b.level),
-            )
-            for k, (part, b) in enumerate(zip(self._parts, bounds))
-        ]
+        claims = []
+        for k, (part, b) in enumerate(zip(self._parts, bounds)):
+            claim = add(part.objective, constant(b.level), -1), ">" if b.is_strict else ">="
+            denial = negation(*claim), self._tasks[k].beating(b.level, or_equal=b.is_strict)
+            claims.append((claim, self._restricted(k, b.proof, denial)))
         level = self._offset + sum(b.level for b in bounds)
-        known = (*(claim for claim, _ in claims), self._task.beating(level))
-        total = [multiple((k,), fmpq(1)) for k in range(len(known))]
-        return LowerBound(level, Lemmas(claims, Identity(System(len(self._places), known), total)))
+        is_strict = any(b.is_strict for b in bounds)
+        known = (*(claim for claim, _ in claims), self._task.beating(level, or_equal=is_strict))
+        total = Identity(
+            System(len(self._places), known), [multiple((k,), fmpq(1)) for k in range(len(known))]
+        )
+        return LowerBound(level, Lemmas(claims, total), is_strict)
 
     def _joined(self, boxes: Sequence[Enclosure]) -> Enclosure:
         centre, radii = [c for b in boxes for c in b.centre], [r for b in boxes for r in b.radii]
@@ -134,29 +136,48 @@ class _Parts(Reduced):
         parts = [(part.variables, w.proof, w.level) for part, w in zip(self._parts, witnesses)]
         return Witness(level, ProductWitness(parts), box)
 
-    def _unbounded(self, parts: Sequence[Findings]) -> Limit | None:
-        """Along one part's curve, with the others at rest."""
-        k = next((k for k, part in enumerate(parts) if part.is_unbounded), None)
-        if k is None or (limit := parts[k].limit) is None:
-            return None
-        if not isinstance(curve := limit.curve, CurveWitness):
-            return None
-        row: list[Terms] = []
-        for part in parts:
-            if part is parts[k]:
-                row += curve.coordinates
-            elif part.witness and part.witness.box and part.witness.box.is_exact:
-                row += [scale(curve.denominator, c) for c in part.witness.box.centre]
+    def _path(self, parts: Sequence[Findings], moving: Container[int]) -> WitnessRule | None:
+        """Along the limits of the `moving` parts, with the others at rest."""
+        pieces, rest = list[Piece](), self._offset
+        for k, (task, part) in enumerate(zip(self._tasks, parts)):
+            if k in moving and part.limit:
+                pieces.append(part.limit.curve)
+            elif part.witness and (box := part.witness.box) and box.is_exact:
+                pieces.append(box.centre)
+                rest += task.objective.at(box.centre)
             else:
                 return None
-        return Limit(replace(curve, coordinates=[row[at] for at in self._places]))
+        path = join_limits(pieces, self._places, rest)
+        # The checker follows an integer through no image but a shift.
+        return None if self._task.system.integers and isinstance(path, ImageWitness) else path
+
+    def _unbounded(self, parts: Sequence[Findings]) -> Limit | None:
+        falling = [k for k, part in enumerate(parts) if part.is_unbounded]
+        paths = (self._path(parts, moving) for moving in (falling[:1], falling) if falling)
+        return next((Limit(path) for path in paths if path), None)
+
+    def _unattained(self, parts: Sequence[Findings]) -> Limit | None:
+        """If each part's infimum is rational. Otherwise the methods try the task as a whole."""
+        bounds, moving = list[LowerBound](), set[int]()
+        for k, part in enumerate(parts):
+            if (limit := part.limit) and limit.proof and limit.value and limit.value.is_rational:
+                bounds.append(LowerBound(limit.value.low, limit.proof, is_strict=True))
+                moving.add(k)
+            elif part.bound and part.witness and part.bound.level == part.witness.level:
+                bounds.append(part.bound)
+            else:
+                return None
+        if not moving or (path := self._path(parts, moving)) is None:
+            return None
+        total = self._bound(bounds)
+        return Limit(path, RealRoot.from_rational(total.level), constant(total.level), total.proof)
 
     def pull_back(self, parts: Sequence[Findings], found: Findings) -> None:
         for k, part in enumerate(parts):
             found.obstacles |= part.obstacles
             if part.infeasibility is not None:
                 found.offer_infeasibility(self._restricted(k, part.infeasibility))
-        if limit := self._unbounded(parts):
+        if limit := self._unbounded(parts) or self._unattained(parts):
             found.offer_limit(limit)
         if len(bounds := [part.bound for part in parts if part.bound]) == len(parts):
             found.offer_bound(self._bound(bounds))

@@ -25,6 +25,7 @@ from symopt.proofs import (
     square,
 )
 from symopt.proofs.explaining import fresh_symbol
+from symopt.proofs.nodes import uses_rule
 from symopt.results.expansions import Expansion, stated_signs
 from symopt.results.phrases import question
 
@@ -119,7 +120,8 @@ def argument(problem: Problem, data: Rule, expand: Callable[[], Expansion]) -> l
         steps.append(_witness(problem, proof["witness"], "the claim fails there"))
         return [*steps, say("One counterexample is enough: the claim is false.")]
     if claim.kind == "unbounded":
-        outcome = f"the objective tends to {end}infinity along the curve"
+        where = "there" if uses_rule(proof["witness"], "sheet") else "along the curve"
+        outcome = f"the objective tends to {end}infinity {where}"
         steps.append(_witness(problem, proof["witness"], outcome))
         return [*steps, say(f"So the {best} is {end}infinity.")]
     if isinstance(claim.limit, tuple):

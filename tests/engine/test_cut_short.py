@@ -83,6 +83,18 @@ def test_a_finite_bound_before_any_search(name):
     assert result.upper.is_finite or "simplex" in name
 
 
+def test_squares_of_quotients_on_a_box_are_never_negative():
+    f, _ = BOUNDED["squares of quotients"]
+    assert cut_short(f, [c for v in X[:2] for c in (v >= 0, v <= 5)], effort.REDUCTION).lower >= 0
+
+
+def test_only_methods_that_ran_are_named():
+    given = [sp.Or(X[0] >= 1, X[1] >= 1), norm(X[:2]) <= 4]
+    result = optimize(build_problem(X[0] * X[1], given), Context.start(time_limit=60), without())
+    assert result.status == "undecided"
+    assert "relaxation" not in result.message and "cells" not in result.message
+
+
 def test_a_point_after_the_first_search():
     result = cut_short(*BOUNDED["simplex"], 2 * effort.FIRST_SEARCH)
     assert result.status == "undecided" and result.lower.is_finite and result.upper <= 0

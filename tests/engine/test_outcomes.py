@@ -85,8 +85,23 @@ def test_problems_without_an_optimum(f, constraints, status, value):
 
 
 def test_no_curve_no_claim():
-    result = so.minimize(-x, [Eq(y**2, x**3 + x + 1)], time_limit=1)
+    result = so.minimize(-x, [Eq(y**2, x**3 + x + 1)], time_limit=1, method="sos")
     assert result.status == "undecided" and result.lower == -sp.oo and result.message
+    assert "cells" not in result.message
+
+
+def test_a_sheet_is_not_called_a_curve():
+    result = so.minimize(-x, [Eq(y**2, x**3 + x + 1)])
+    assert result.status == "unbounded" and "curve" not in result.message + result.explain()
+
+
+def test_a_limit_of_high_degree_on_an_open_disc():
+    f = 2 * y**3 - x * y + 2 * x - 2 * y
+    result = so.minimize(f, [x**2 + y**2 < 4])
+    angles = np.linspace(0, 2 * np.pi, 10**6)
+    on_the_rim = sp.lambdify((x, y), f)(2 * np.cos(angles), 2 * np.sin(angles)).min()
+    assert result.status == "not_attained" and abs(result.value - on_the_rim) < 1e-8
+    assert so.verify(result.certificate, result.problem)
 
 
 def test_a_continuum_gives_some_of_its_points():

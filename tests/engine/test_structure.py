@@ -71,6 +71,31 @@ def test_one_part_decides(f, given, status):
     assert so.minimize(f, given).status == status
 
 
+WELLS = sum(v**4 - 4 * v for v in sp.symbols("v:30"))
+
+
+@pytest.mark.parametrize(
+    ("f", "given", "status", "value"),
+    [
+        (WELLS - x + 7, [sp.Eq(y**2, x**3 + x + 1)], "unbounded", -sp.oo),
+        (WELLS - x, [sp.Eq(y**2, (x / 10**6) ** 3 + x / 10**6 + 1), z > 2], "unbounded", -sp.oo),
+        (WELLS + x + 7, [x > 2], "not_attained", -81),
+        (WELLS + x**4 - 2 * x**2 + y + z**3, [x**2 < 1, y > 1, z > 2], "not_attained", -82),
+    ],
+    ids=["sheet", "scaled sheet", "open end", "open ends"],
+)
+def test_a_limit_of_one_part_among_many(f, given, status, value):
+    for sign, solve in ((1, so.minimize), (-1, so.maximize)):
+        result = solve(sign * f, given)
+        assert (result.status, result.value) == (status, sign * value)
+        assert so.verify(result.certificate, result.problem) and result.explain()
+
+
+def test_a_limit_beside_an_irrational_minimum():
+    result = so.minimize("x^4 - 2x^2 + y^3 - y", "x^2 < 1, y >= -1")
+    assert (result.status, result.value) == ("not_attained", -1 - 2 * sp.sqrt(3) / 9)
+
+
 def test_a_part_without_a_say_leaves_the_list_incomplete():
     result = so.minimize("x^4 - x + y^4 - y", "z^2 <= 1")
     assert result.status == "optimal" and not result.complete
