@@ -26,9 +26,22 @@ NEAR = sp.Rational(1, 1000)  # how far an optimizer may be from a listed point, 
 RELATIONS = {">=": sp.Ge, ">": sp.Gt, "=": sp.Eq}
 
 
+def as_sympy(g, relation):
+    if relation == "or":
+        return sp.Or(*(as_sympy(*part) for part in g))
+    return RELATIONS[relation](g, 0, evaluate=False)
+
+
+def as_text(g, relation):
+    return " or ".join(as_text(*part) for part in g) if relation == "or" else f"{g} {relation} 0"
+
+
 @dataclass(frozen=True)
 class Case:
-    """A problem. A claim says that `f relation 0`, and each condition that `g relation 0`."""
+    """A problem. A claim says that `f relation 0`, and each condition that `g relation 0`.
+
+    With the relation "or", `g` holds such pairs.
+    """
 
     verb: str
     variables: tuple
@@ -37,8 +50,8 @@ class Case:
     conditions: tuple
 
     def solve(self, time_limit):
-        conditions = [RELATIONS[r](g, 0, evaluate=False) for g, r in self.conditions]
-        claim = RELATIONS[self.relation](self.f, 0, evaluate=False)
+        conditions = [as_sympy(g, r) for g, r in self.conditions]
+        claim = as_sympy(self.f, self.relation)
         goal = claim if self.verb == "prove" else self.f
         verb = getattr(so, self.verb)
         return verb(goal, conditions, variables=self.variables, time_limit=time_limit)
@@ -46,7 +59,7 @@ class Case:
     def __str__(self):
         """The call, on one line."""
         goal = f"{self.f} {self.relation} 0" if self.verb == "prove" else str(self.f)
-        conditions = [f"{g} {relation} 0" for g, relation in self.conditions]
+        conditions = [as_text(g, relation) for g, relation in self.conditions]
         names = (
             f"Symbol('{v}', integer=True)" if v.is_integer else f"'{v}'" for v in self.variables
         )
@@ -100,12 +113,45 @@ def random_case(seed):
     return Case(verb, variables, -f if verb == "maximize" else f, relation, tuple(conditions))
 
 
+def written_case(seed):
+    """In two or three variables, with strict constraints, quotients, radicals and disjunctions."""
+    rng = random.Random(seed)
+    verb = ("minimize", "maximize", "prove")[seed % 3]
+    variables = sp.symbols("x y z")[: rng.choice([2, 2, 3])]
+
+    def plain(*degrees):
+        while not (p := random_polynomial(rng, variables, rng.choice(degrees))).free_symbols:
+            pass
+        return p
+
+    def written():
+        first, second = plain(1, 2), plain(1, 1, 2)
+        shapes = [first + sp.sqrt(second), first - sp.sqrt(second), first + sp.Abs(second)]
+        return rng.choice([*shapes, first / second, first + 1 / second, sp.Max(first, second)])
+
+    def relation():
+        return rng.choice([">=", ">=", ">", ">", "="])
+
+    f = written() if rng.random() < 0.6 else plain(1, 2, 3)
+    conditions = [(plain(1, 1, 2), relation()) for _ in range(rng.choice([0, 1, 1, 2]))]
+    if rng.random() < 0.4:
+        conditions.append((((plain(1, 2), relation()), (plain(1, 2), relation())), "or"))
+    if f.is_polynomial(*variables) or rng.random() < 0.15:
+        conditions.append((written(), rng.choice([">=", ">"])))
+    if rng.random() < 0.6:
+        conditions.append((rng.randint(1, 4) - sum(v**2 for v in variables), rng.choice([">=", ">"])))
+    f += rng.choice([0, 1, 5, 30]) * (verb == "prove")
+    return Case(verb, variables, f, rng.choice([">=", ">"]), tuple(conditions))
+
+
 class Oracle:
     """Questions about the feasible set of a case, read from the case and not from symopt."""
 
     def __init__(self, case):
         self.variables = {v: z3.Real(v.name) for v in case.variables}
-        self.feasible = [self.holds(g, relation) for g, relation in case.conditions]
+        self.roots, self.feasible = {}, []
+        self.term(case.f)  # a point counts only if everything is defined there
+        self.feasible += [self.holds(g, relation) for g, relation in case.conditions]
         # The boxes are small, and a list of values keeps the theory decidable.
         self.feasible += [
             z3.Or([real == k for k in range(-3, 6)])
@@ -119,11 +165,25 @@ class Oracle:
         if f.is_Rational:
             return z3.RealVal(str(f))
         if f.is_Pow:
-            return reduce(mul, [self.term(f.base)] * int(f.exp))
+            base = self.term(f.base) if f.exp.q == 1 else self.root(f.base)
+            power = reduce(mul, [base] * abs(f.exp.p))
+            self.feasible += [base != 0] * (f.exp.p < 0)
+            return power if f.exp > 0 else 1 / power
         parts = [self.term(part) for part in f.args]
+        if isinstance(f, sp.Abs | sp.Max):
+            first, second = (*parts, -parts[0])[:2]
+            return z3.If(first >= second, first, second)
         return z3.Sum(parts) if f.is_Add else z3.Product(parts)
 
+    def root(self, g):
+        if g not in self.roots:
+            root = self.roots[g] = z3.FreshReal()
+            self.feasible += [root >= 0, root * root == self.term(g)]
+        return self.roots[g]
+
     def holds(self, g, relation):
+        if relation == "or":
+            return z3.Or([self.holds(*part) for part in g])
         g = self.term(g)
         return {">=": g >= 0, ">": g > 0, "=": g == 0}[relation]
 
@@ -180,7 +240,7 @@ def check_result(case, result):
 
 def check_attained(oracle, f):
     """Where the bounds differ, it takes a quantifier to say that some point is the best."""
-    rivals = [(real, z3.Real(f"rival_{v}")) for v, real in oracle.variables.items()]
+    rivals = [(real, z3.FreshReal()) for real in (oracle.variables | oracle.roots).values()]
     feasible, value = z3.And(oracle.feasible), oracle.term(f)
     no_better = z3.Implies(z3.substitute(feasible, *rivals), z3.substitute(value, *rivals) >= value)
     solver = z3.Tactic("nlqsat").solver()
@@ -206,16 +266,19 @@ def check_verdict(case, verdict):
 
 
 def is_true(g, relation, point):
-    if all(c.is_Rational for c in point.values()):
+    if relation == "or":
+        return any(is_true(*part, point) for part in g)
+    if all(c.is_Rational for c in point.values()) and g.xreplace(point).is_Rational:
         return bool(RELATIONS[relation](g.xreplace(point), 0))
-    value = g.xreplace({v: sp.N(c, 120) for v, c in point.items()})
-    return bool(RELATIONS[relation](0 if abs(value) < 1e-90 else value, 0))
+    value = sp.N(g.xreplace({v: sp.N(c, 200) for v, c in point.items()}), 200)
+    assert abs(sp.im(value)) < 1e-90, "a root is not real"
+    return bool(RELATIONS[relation](0 if abs(value) < 1e-90 else sp.re(value), 0))
 
 
-def campaign(seeds, time_limit=TIME_LIMIT):
+def campaign(seeds, time_limit=TIME_LIMIT, make=random_case):
     """Yield each seed's case and outcome, and what is wrong with the answer or None."""
     for seed in seeds:
-        case, outcome, fault = random_case(seed), "crashed", None
+        case, outcome, fault = make(seed), "crashed", None
         try:
             answer = case.solve(time_limit)
             if case.verb == "prove":
@@ -230,8 +293,9 @@ def campaign(seeds, time_limit=TIME_LIMIT):
         yield case, outcome, fault
 
 
-def test_no_answer_is_wrong_and_most_are_decided():
-    runs = list(campaign(SEEDS))
+@pytest.mark.parametrize("make", [random_case, written_case])
+def test_no_answer_is_wrong_and_most_are_decided(make):
+    runs = list(campaign(SEEDS, make=make))
     faults = [f"{case}  # {outcome}; {fault}" for case, outcome, fault in runs if fault]
     assert not faults, "\n".join(faults)
     outcomes = Counter(outcome for _, outcome, _ in runs)
