@@ -1,6 +1,6 @@
 """Triangular sets of equations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from flint import fmpq_mpoly
 
@@ -28,7 +28,7 @@ def undecided_factors(p: Poly, known: Stratum) -> list[Poly]:
     return sorted(loose, key=lambda f: (f.total_degree, len(f.p)))
 
 
-def main_variable(p: Poly, known: Stratum, preferred: Sequence[int]) -> int:
+def main_variable(p: Poly, choice: Iterable[int], known: Stratum, preferred: Sequence[int]) -> int:
     """One in which the equation is easily solved, and splits into few cases."""
 
     def awkwardness(i: int) -> tuple[bool, bool, int, int, int]:
@@ -45,4 +45,4 @@ def main_variable(p: Poly, known: Stratum, preferred: Sequence[int]) -> int:
             -i,
         )
 
-    return min(p.variables, key=awkwardness)
+    return min(choice, key=awkwardness)

@@ -50,6 +50,7 @@ Node = dict[str, Any]  # a step of the checker's rule
 Balls = dict[int, arb]
 
 _SMALL = 40  # terms times degree, up to which a condition is taken in before the equations
+_LOW_DEGREE = 2  # of a constant, up to which its norm costs less than a dimension
 _SPARE_BITS = 128  # at which a condition that was left out is tested
 
 
@@ -167,6 +168,7 @@ class Search:
             is_exhaustive,
         )
         self._preferred = [i for i, tier in enumerate(tiers) if tier > 0]
+        self._constants = {i for i, tier in enumerate(tiers) if tier < 0}
 
     def split(
         self, branch: Branch, zeros: Sequence[Poly], otherwise: Callable[[Branch], Node]
@@ -225,25 +227,30 @@ class Search:
             or known.is_nonzero(rest)
         ):
             return self._by_factors(after, rest, k)
-        place = next(
-            (at for at, (i, _) in enumerate(branch.links) if i in equation.variables),
-            len(branch.links),
-        )
+        # Constants stay at the bottom, and an equation is solved for one only if it has no other.
+        choice = equation.variables - self._constants or equation.variables
+        place = next((at for at, (i, _) in enumerate(branch.links) if i in choice), None)
+        is_new = place is None
+        if place is None:
+            is_constant = choice <= self._constants
+            place = (
+                len(branch.links)
+                if is_constant
+                else sum(i not in self._constants for i, _ in branch.links)
+            )
+        ousted = () if is_new else (branch.links[place][1],)
         forced = [i for i in branch.forced if i in equation.variables]
-        is_new = place == len(branch.links)
         variable = (
             branch.links[place][0]
             if not is_new
             else forced[0]
             if forced
-            else main_variable(equation, known, self._preferred)
+            else main_variable(equation, choice, known, self._preferred)
         )
         if zeros := undecided_factors(initial(equation, variable), known):
             return self.split(branch, zeros, self.refute)
-        links = (*branch.links[:place], (variable, k), *branch.links[place + 1 :])
-        after = replace(
-            after, links=links, pending=(*(j for _, j in branch.links[place : place + 1]), *others)
-        )
+        links = (*branch.links[:place], (variable, k), *branch.links[place + len(ousted) :])
+        after = replace(after, links=links, pending=(*ousted, *others))
         for p in (
             p
             for p in known.nonzero
@@ -364,6 +371,22 @@ class Search:
         tier = max((self._tiers[i] for i in p.variables), default=0)
         return kind != "=" and size > _SMALL, tier, kind != "=" and tier > 0, size
 
+    def _deferred(self, branch: Branch) -> int | None:
+        """The equation of a constant that is cheaper to leave free, and to sample near its value."""
+        equations = branch.known.equations
+        free = self._constants.difference(i for i, _ in branch.links)
+        own = (
+            k
+            for kind, k in branch.open_conditions()
+            if kind == "=" and len(equations[k].variables) == 1
+        )
+        steep = (
+            k
+            for k in own
+            if equations[k].variables <= free and equations[k].total_degree > _LOW_DEGREE
+        )
+        return max(steep, key=lambda k: equations[k].total_degree, default=None)
+
     def _first_needed(self, branch: Branch, kind: str, k: int) -> tuple[str, int]:
         """An equation that binds the condition's variables, though the sample met it; or itself."""
         if kind == "or":
@@ -371,7 +394,8 @@ class Search:
         known = branch.known
         p = known.equations[k] if kind == "=" else known.inequalities[k]
         ceiling = max((self._tiers[i] for i in p.variables), default=0) + (kind != "=")
-        for j in (j for own, j in branch.open_conditions() if own == "="):
+        deferred = self._deferred(branch)
+        for j in (j for own, j in branch.open_conditions() if own == "=" and j != deferred):
             variables = known.equations[j].variables
             top = max((self._tiers[i] for i in variables), default=0)
             if top < ceiling and any(self._tiers[i] == top for i in variables & p.variables):
@@ -396,39 +420,41 @@ class Search:
             return self.refute(branch)
         return self.split(branch, zeros, lambda b: self.refute(replace(b, taken=(*b.taken, k))))
 
+    def _decompose(self, branch: Branch, sheets: Sheets, near: int | None) -> Fibre | Node:
+        """A sample, or the step that shows that there is none."""
+        known, conditions = branch.known, branch.conditions
+        signed = [f for c in conditions for f in c.factors]
+        parts = (*signed, *(known.equations[k] for _, k in branch.links))
+        free = set().union(*(p.variables for p in parts)) - set(sheets.main)
+        first = None if near is None else min(known.equations[near].variables)
+        order = projection_order(sheets.critical(signed), free, first)
+        cells = Decomposition(sheets, conditions, order)
+        step = _chain(branch.links) | {"inequalities": list(branch.taken), "order": order}
+        if near is None:
+            return next(cells.inhabited({}), step)
+        return cells.beside(known.equations[near]) or step | {"near": near}
+
     def refute(self, branch: Branch) -> Node:
         spend(40)
         if branch.pending:
             return self._triangulate(branch)
-        known = branch.known
+        known, near = branch.known, self._deferred(branch)
         try:
             sheets, conditions = branch.sheets, branch.conditions
-            if zeros := list(
-                dict.fromkeys(f for p in sheets.separants for f in undecided_factors(p, known))
-            ):
-                return self.split(branch, zeros[:1], self.refute)
+            for zero in (f for p in sheets.separants for f in undecided_factors(p, known)):
+                return self.split(branch, [zero], self.refute)
             free = set(range(known.count)) - set(sheets.main)
-            order: list[int] = []
-            if (fibre := next(self._hinted(sheets, conditions, free), None)) is None:
-                critical = sheets.critical([f for c in conditions for f in c.factors])
-                used = set().union(
-                    *(
-                        p.variables
-                        for p in (
-                            *(known.equations[k] for _, k in branch.links),
-                            *(f for c in conditions for f in c.factors),
-                        )
-                    )
-                )
-                order = projection_order(critical, free & used)
-                fibre = next(Decomposition(sheets, conditions, order).inhabited({}), None)
+            hinted = next(self._hinted(sheets, conditions, free), None) if near is None else None
+            fibre = hinted or self._decompose(branch, sheets, near)
         except Degenerate as error:
             return self._common_component(branch, error.polynomial)
-        if fibre is None:
-            return _chain(branch.links) | {"inequalities": list(branch.taken), "order": order}
+        if not isinstance(fibre, Fibre):
+            return fibre
         fibre = Fibre(sheets, dict.fromkeys(free, fmpq(0)) | fibre.values)
         solutions, bits = fibre.decide(conditions, _SPARE_BITS)
-        waiting = sorted(branch.open_conditions(), key=lambda c: self._urgency(known, *c))
+        waiting = sorted(
+            branch.open_conditions(), key=lambda c: (c == ("=", near), self._urgency(known, *c))
+        )
         first = None
         with working_precision(bits):
             for sample in (Sample(branch, fibre, balls, bits) for balls in solutions):

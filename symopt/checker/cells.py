@@ -141,7 +141,7 @@ def _define(known: Stratum, node: Any) -> None:
 
 def _lift(known: Stratum, node: Any) -> None:
     """By the implicit function theorem, a solution would persist over an open cell."""
-    node = read_fields(node, "a decomposition", "main equations inequalities order")
+    node = read_fields(node, "a decomposition", "main equations inequalities order", "near")
     sheets = Sheets(_read_chain(known, node))
     signed = [
         known.inequalities[k]
@@ -153,7 +153,11 @@ def _lift(known: Stratum, node: Any) -> None:
     )
     order = read_indices(node["order"], known.count, "the order")
     cells = Decomposition(sheets, list(map(SignCondition.of, signed)), order)
-    require(next(cells.inhabited({}), None) is None, "the conditions hold at a sample")
+    if "near" in node:
+        near = known.equations[read_index(node["near"], len(known.equations), "an equation")]
+        require(cells.beside(near) is None, "the conditions hold on both sides of a root")
+    else:
+        require(next(cells.inhabited({}), None) is None, "the conditions hold at a sample")
 
 
 _STEPS = {"zeros": _zeros, "absurd": _absurd, "clause": _clause, "scale": _scale, "define": _define}

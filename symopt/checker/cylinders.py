@@ -301,3 +301,26 @@ class Decomposition:
                 yield from self.inhabited(values | {self._order[len(values)]: x})
         elif fibre.decide(self._conditions)[0]:
             yield fibre
+
+    def beside(self, equation: Poly) -> Fibre | None:
+        """A sample beside a root of `equation`, in the first variable, if one is on either side.
+
+        A solution at the root itself would persist to both.
+        """
+        require(
+            [*equation.variables] == [*self._order[:1]] != [], "no first variable is near a root"
+        )
+        low, high = self._range(0, {})
+        if low is not None and high is not None and low >= high:
+            return None
+        own = distinct_factors([equation])
+        roots, wanted = (
+            isolate(over([*self.levels[0], *own], {}), low, high),
+            isolate(over(own, {}), low, high),
+        )
+        samples, names = gaps(roots, low, high), {root.coefficients for root in wanted}
+        for k in (k for k, root in enumerate(roots) if root.coefficients in names):
+            sides = (next(self.inhabited({self._order[0]: x}), None) for x in samples[k : k + 2])
+            if next(sides) and (fibre := next(sides)):
+                return fibre
+        return None

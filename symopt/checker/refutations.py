@@ -55,6 +55,13 @@ class Alternative:
     conditions: tuple[Condition, ...]
     clauses: tuple["Clause", ...] = ()
 
+    def substituted(self, images: Sequence[Terms]) -> "Alternative":
+        spend(1 + len(self.clauses))
+        return Alternative(
+            tuple((compose(p, images), relation) for p, relation in self.conditions),
+            tuple(tuple(case.substituted(images) for case in clause) for clause in self.clauses),
+        )
+
 
 Clause = tuple[Alternative, ...]  # at least one holds
 
@@ -85,7 +92,9 @@ class System:
         return replace(self.assuming(*case.conditions), clauses=self.clauses + case.clauses)
 
     def substituted(self, images: list[Terms]) -> "System":
-        return System(len(images), tuple((compose(p, images), r) for p, r in self.conditions))
+        """Without its integers and graphs."""
+        inner = Alternative(self.conditions, self.clauses).substituted(images)
+        return System(len(images), inner.conditions, (), inner.clauses)
 
     def restricted(self, variables: Sequence[int], chosen: Sequence[int]) -> "System":
         """The chosen conditions, which must be in these variables alone; both are renumbered."""
@@ -198,7 +207,7 @@ def _substitute(system: System, proof: Any) -> None:
     restored = all(compose(p, new) == variable(i) for i, p in enumerate(old))
     require(restored, "a substitution is not undone by its inverse")
     whole = tuple(i for i in system.integers if is_whole_shift(new[i], i))
-    refute(System(system.count, system.substituted(old).conditions, whole), proof["then"])
+    refute(replace(system.substituted(old), integers=whole), proof["then"])
 
 
 def _interval(system: System, proof: Any) -> None:

@@ -1,6 +1,6 @@
 """Cylindrical decomposition as a method: complete, and quick in a few variables."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -8,13 +8,12 @@ from flint import fmpq
 
 from symopt.algebra.dyadics import decimal_above, decimal_below, to_float
 from symopt.algebra.effort import Effort, TooHard
-from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot, compare
 from symopt.budget import STEPS_PER_SECOND
-from symopt.cells import Decision, Infimum, decide_system, infimum, minimizers
+from symopt.cells import Decision, Infimum, Minimizers, decide_system, infimum, minimizers
 from symopt.cells.minimizers import fritz_john_points
 from symopt.checker.notation import Rejected
-from symopt.checker.polynomials import Rational, degree
+from symopt.checker.polynomials import Rational, degree, variable
 from symopt.checker.refutations import System
 from symopt.checker.work import TooCostly, limited
 from symopt.engine import (
@@ -77,8 +76,13 @@ class _Cells:
         self._task, self._found, self._context, self._tiers = task, found, context, tiers_of(task)
         self._seconds = 0.0
         self._infimum: list[Infimum | None] = []
+        self._reached: list[Decision] = []
         self.held: LowerBound | None = None
         self.is_done = False
+
+    @classmethod
+    def of(cls, task: Task, found: Findings, context: Context) -> "_Cells":
+        return found.shared(cls, partial(cls, task, found, context))
 
     def within(self, seconds: float, step: Callable[[], None]) -> None:
         announce("decomposing into cells")
@@ -143,11 +147,9 @@ class _Cells:
             if not search.offer([point.approximation(_BITS)]):
                 return
 
-    def _offer_minimizers(
-        self, points: Sequence[AlgebraicPoint], value: RealRoot, is_all: bool
-    ) -> None:
+    def _offer_minimizers(self, best: Minimizers, value: RealRoot, *, is_all: bool) -> None:
         found, value = self._found, value.refine(_BITS)
-        points = sorted(points, key=lambda point: point.root.degree)
+        points = sorted(best.points, key=lambda point: point.root.degree)
         level = (
             value.low
             if value.is_rational
@@ -155,7 +157,7 @@ class _Cells:
         )
         found.offer_witness(Witness.algebraic(points[0], level))
         listed = as_optimizers(list(map(Optimizer, points)), value.low)
-        found.offer_optimizers(replace(listed, is_complete=is_all, is_continuum=not is_all))
+        found.offer_optimizers(replace(listed, is_complete=is_all, is_continuum=best.continuum))
         found.is_attained = True
 
     @property
@@ -189,13 +191,15 @@ class _Cells:
             found.offer_limit(Limit(least.sheet))
             return
         self._context.record("cells", "the exact infimum", float(value))
-        best = minimizers(task.system, task.objective, value, self._tiers, self._effort)
-        fine = value.refine(_BITS)
-        if best.points:
-            self._offer_minimizers(best.points, value, not best.continuum)
-            self._bound_at(self._level_under(fine.low, fine.high))
-        elif proof := self._decide(task.reaching(value)).proof:
+        if not self._reached:
+            self._reached.append(self._decide(task.reaching(value)))
+        if proof := self._reached[0].proof:
             found.offer_limit(Limit(least.sheet, value, proof=proof))
+        elif point := self._reached[0].point:
+            own = point.mapped([variable(i) for i in range(task.system.count)])
+            self._offer_minimizers(Minimizers([own]), value, is_all=False)
+            fine = value.refine(_BITS)
+            self._bound_at(self._level_under(fine.low, fine.high))
 
     def complete(self) -> None:
         """For a task whose bounds agree."""
@@ -206,7 +210,7 @@ class _Cells:
             if bound and witness and bound.level == witness.level
             else None
         )
-        if value is None and found.is_attained and witness:
+        if value is None and found.is_attained and witness and not self._infimum:
             points = fritz_john_points(task.system, objective, task.free, self._effort) or []
             low = (p for p in points if p.sign_of(objective.above(witness.level)) <= 0)
             for own in (
@@ -219,7 +223,7 @@ class _Cells:
             return
         best = minimizers(task.system, objective, value, self._tiers, self._effort)
         if best.points:
-            self._offer_minimizers(best.points, value, not best.continuum)
+            self._offer_minimizers(best, value, is_all=not best.continuum)
             if value.is_rational and bound and bound.level < value.low:
                 self._bound_at(value.low)
         elif (
@@ -245,7 +249,7 @@ class CylindricalDecomposition(Method):
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
         if not _applies(task):
             return
-        goal, cells = found.goal, _Cells(task, found, context)
+        goal, cells = found.goal, _Cells.of(task, found, context)
         step = partial(cells.decide_claim, goal) if isinstance(goal, Cutoff) else cells.optimize
         allowances = _allowances(context)
         if isinstance(goal, Cutoff):  # a counterexample is welcome at once
@@ -285,7 +289,7 @@ class ExactMinimizers(Method):
             and _applies(task)
             and task.roles.count(Role.USER) <= effort.QUICK_DIMENSION
         ):
-            cells = _Cells(task, found, context)
+            cells = _Cells.of(task, found, context)
             yield Attempt(
                 effort.READABLE, partial(cells.within, effort.EXACT_MINIMIZERS, cells.complete)
             )

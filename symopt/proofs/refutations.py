@@ -8,6 +8,7 @@ from flint import fmpq
 from symopt.checker.notation import read_polynomials, write_number, write_polynomial
 from symopt.checker.polynomials import Terms, add, constant, scale, variable
 from symopt.checker.refutations import (
+    Alternative,
     Clause,
     Condition,
     branches,
@@ -125,11 +126,14 @@ class Substitution(Refutation, rule="substitute"):
     def write(self, scope: Scope) -> Rule:
         names = ((image, k) for c, image in self.images if (k := scope.find(c)) is not None)
         rest = [variable(i) for i in range(len(self.old), scope.count)]
+        clauses = Alternative((), scope.clauses).substituted([*self.old, *rest]).clauses
         return {
             "rule": "substitute",
             "old": [write_polynomial(p) for p in (*self.old, *rest)],
             "new": [write_polynomial(p) for p in (*self.new, *rest)],
-            "then": self.then.write(Scope(scope.count, scope.size, scope.is_open, names)),
+            "then": self.then.write(
+                Scope(scope.count, scope.size, scope.is_open, names, None, clauses)
+            ),
         }
 
     @staticmethod

@@ -139,7 +139,9 @@ def written_case(seed):
     if f.is_polynomial(*variables) or rng.random() < 0.15:
         conditions.append((written(), rng.choice([">=", ">"])))
     if rng.random() < 0.6:
-        conditions.append((rng.randint(1, 4) - sum(v**2 for v in variables), rng.choice([">=", ">"])))
+        conditions.append(
+            (rng.randint(1, 4) - sum(v**2 for v in variables), rng.choice([">=", ">"]))
+        )
     f += rng.choice([0, 1, 5, 30]) * (verb == "prove")
     return Case(verb, variables, f, rng.choice([">=", ">"]), tuple(conditions))
 
