@@ -43,6 +43,12 @@ def round_to(value: Rational, step: Rational) -> Rational:
     return (value / step + fmpq(1, 2)).floor() * step
 
 
+def root_below(value: Rational, order: int, bits: int = 64) -> Rational:
+    """The root of a nonnegative number, exactly if it is rational, and else to `bits` bits."""
+    unit = value.q << bits
+    return fmpq((value.p * unit**order // value.q).root(order), unit)
+
+
 def nearest_fraction(value: Rational, max_denominator: int) -> Rational:
     near = Fraction(int(value.p), int(value.q)).limit_denominator(max_denominator)
     return fmpq(near.numerator, near.denominator)

@@ -1,17 +1,26 @@
 """How the user's variables determine the auxiliary ones."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 
+from flint import fmpq
+
+from symopt.algebra.dyadics import root_below
 from symopt.algebra.substitution import support
 from symopt.checker.definitions import consequences, meaning
+from symopt.checker.polynomials import Rational, evaluate, sign
 from symopt.checker.refutations import Alternative, Condition
 from symopt.checker.statement import (
     ALGEBRAIC,
+    ALLOWED_SIGNS,
     Constraint,
     Definition,
     Junction,
     Predicate,
+    Quotient,
     Statement,
 )
 from symopt.checker.systems import as_alternative
@@ -71,6 +80,37 @@ class Lifting:
             for part in meaning(self.statement, index, definition)
         ]
         return as_alternative(self.statement, parts, self.signs)
+
+    def evaluated(self, point: Sequence[Rational]) -> tuple[Rational, ...]:
+        """With each algebraic definition applied in turn, where it has a value.
+
+        That is exact, but for an irrational root.
+        """
+        values = list(point)
+        for index, definition in self.definitions.items():
+            if definition.name in ALGEBRAIC:
+                with suppress(ZeroDivisionError):
+                    values[index] = self._value(definition, values)
+        return tuple(values)
+
+    def _at(self, f: Quotient, point: Sequence[Rational]) -> Rational:
+        below = prod(evaluate(self.statement.divisors[i], point) for i in f.over)
+        return fmpq(evaluate(f.numerator, point)) / below
+
+    def _holds(self, test: Predicate, point: Sequence[Rational]) -> bool:
+        if isinstance(test, Constraint):
+            return sign(self._at(test.function, point)) in ALLOWED_SIGNS[test.relation]
+        return (all if test.kind == "and" else any)(self._holds(p, point) for p in test.parts)
+
+    def _value(self, definition: Definition, point: Sequence[Rational]) -> Rational:
+        values, name = [self._at(f, point) for f in definition.arguments], definition.name
+        if definition.test is not None:
+            return values[not self._holds(definition.test, point)]
+        if name == "root":
+            return root_below(max(values[0], fmpq(0)), definition.order)
+        if name == "sign":
+            return fmpq(sign(values[0]))
+        return abs(values[0]) if name == "abs" else (min if name == "min" else max)(values)
 
     @cached_property
     def pieces(self) -> Alternative:

@@ -37,6 +37,11 @@ CASE_ORDERS, CASE_ENTRIES = 2, 2000
 MAX_DEPTH = 120  # of cases on integer variables without bounds
 FEW_POINTS = 24  # in a case, below which trying each is quicker than a relaxation
 
+# Cases on clauses. Unless they are quadratic programs, a first decomposition comes before them.
+CASE, CURVED_CASES = 0.002, 0.035
+CHEAP_CASE, DEAR_CASE = 0.05, 1.0  # the attempts worth making if a split is sure, or if it is not
+SPARE_CASES = 100  # that are opened only to find all minimizers
+
 # Cylindrical decomposition: the variables that equations leave free, and all of them.
 CELL_DIMENSION, CELL_VARIABLES = 12, 24
 QUICK_DIMENSION = 3  # up to which the minimizers are always found exactly
@@ -53,6 +58,10 @@ IRRATIONAL = 8  # the factor on the cost of an exact identity in algebraic numbe
 def of_cells(allowance: float, dimension: int) -> float:
     """The share falls with the chance that it is all spent in vain."""
     return allowance * (0.015 if dimension <= QUICK_DIMENSION else 0.1 if dimension == 4 else 0.5)
+
+
+def of_cases(spent: float) -> float:
+    return 0.1 * spent
 
 
 def of_relaxation(entries: float) -> float:

@@ -2,6 +2,7 @@
 
 from symopt.methods.branching import IntegerBranching
 from symopt.methods.cells import CylindricalDecomposition, ExactMinimizers
+from symopt.methods.clauses import ClauseBranching, TiedCases
 from symopt.methods.compactness import Compactness
 from symopt.methods.completeness import Completeness
 from symopt.methods.convex_quadratics import ConvexQuadratic
@@ -29,6 +30,7 @@ from symopt.methods.tangents import TangentBound
 __all__ = [
     "RADIUS",
     "AlgebraicRelaxation",
+    "ClauseBranching",
     "CompactGraphs",
     "Compactness",
     "Completeness",
@@ -52,6 +54,7 @@ __all__ = [
     "SimpleCounterexample",
     "SosHierarchy",
     "TangentBound",
+    "TiedCases",
     "Vacuity",
     "Verifier",
     "as_optimizers",

@@ -86,6 +86,17 @@ def _leaves(tree: _Leaf | _Fork) -> Iterator[_Leaf]:
             yield from _leaves(case)
 
 
+def bound_by_limit(task: Task, leaf: Findings, context: Context) -> None:
+    """Give a case whose infimum is not attained a bound that a tree can use."""
+    if (limit := leaf.limit) and limit.proof and limit.value:
+        if limit.value.is_rational:
+            leaf.offer_bound(LowerBound(limit.level, limit.proof, is_strict=True))
+        else:  # its proof has a variable more than the tree
+            level = decimal_below(limit.level, leaf.goal.tolerance(limit.level, fmpq(0)))
+            if bound := solve(task, Cutoff(level), context).bound:
+                leaf.offer_bound(bound)
+
+
 class _Tree:
     def __init__(self, task: Task, found: Findings, context: Context) -> None:
         self._task, self._found, self._context = task, found, context.aside()
@@ -138,13 +149,7 @@ class _Tree:
     def _over_the_reals(self, task: Task) -> _Leaf:
         leaf = solve(replace(task, is_scaled=False), self._found.goal, self._context)
         self._record(leaf)
-        if (limit := leaf.limit) and limit.proof and limit.value:
-            if limit.value.is_rational:
-                leaf.offer_bound(LowerBound(limit.level, limit.proof, is_strict=True))
-            else:  # its proof has a variable more than the tree
-                level = decimal_below(limit.level, leaf.goal.tolerance(limit.level, fmpq(0)))
-                if bound := solve(task, Cutoff(level), self._context).bound:
-                    leaf.offer_bound(bound)
+        bound_by_limit(task, leaf, self._context)
         self._context.budget.check()
         if leaf.infeasibility:
             return _Leaf(task, leaf)

@@ -36,6 +36,7 @@ from symopt.engine import (
     Method,
     Optimizers,
     Point,
+    Role,
     Task,
     Witness,
     effort,
@@ -102,6 +103,20 @@ class _Reduced:
     def identity(self, system: System, terms: list[Term], weights: Sequence[Rational]) -> Identity:
         terms = terms + [multiple((k,), w) for k, w in zip(self.inequalities, weights) if w]
         return Identity.modulo(system, terms, Ideal(self.equalities, 2, self._budget))
+
+    def pins_user_variables(self, best: KktPoint) -> bool:
+        """Whether minimizers can differ only in auxiliary variables, which a relaxation frees."""
+        rows = zip(self.program.normals.tolist(), best.multipliers)
+        held = [*self.program.hessian.tolist(), *(row for row, weight in rows if weight)]
+        own = [row for row, r in zip(self._basis.tolist(), self.task.roles) if r is Role.USER]
+        if len({from_rows(part, len(self.free)).rank() for part in (held, held + own)}) == 1:
+            return True
+        face, here = self.program.optimal_face(best), column(best.point)
+        for costs in (side * column(row) for row in own for side in (1, -1)):
+            end = _optimum(replace(face, gradient=costs), self._budget)
+            if end is None or (costs.transpose() * (column(end.point) - here))[0, 0]:
+                return False
+        return True
 
     @property
     def strict(self) -> list[int]:
@@ -214,7 +229,11 @@ def _solve(task: Task, found: Findings, context: Context) -> None:
     found.is_attained = True
     found.offer_optimizers(Optimizers((listed,), value))
     if isinstance(found.goal, Gap):
-        is_unique = _is_unique(program, best, budget)
+        is_unique = (
+            reduced.pins_user_variables(best)
+            if Role.AUXILIARY in task.roles
+            else _is_unique(program, best, budget)
+        )
         found.offer_optimizers(Optimizers((listed,), value, is_unique, is_continuum=not is_unique))
 
 

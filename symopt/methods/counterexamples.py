@@ -13,10 +13,11 @@ from symopt.checker.refutations import System
 from symopt.checker.witnesses import Point
 from symopt.compiler import FloatMap
 from symopt.engine import Attempt, Context, Cutoff, Findings, Means, Method, Task, Witness, effort
+from symopt.local.evaluation import Evaluator
 from symopt.methods.candidates import Candidates
 from symopt.methods.curves import point_at
 from symopt.methods.exact_points import algebraic_point_near
-from symopt.methods.feasibility import satisfies, witness_near
+from symopt.methods.feasibility import is_solution, witness_near
 from symopt.proofs import CurveWitness
 
 _ROUNDINGS = [fmpq(1, 2), *(fmpq(1, 10**k) for k in (1, 2, 3, 5, 8, 12, 20, 30))]
@@ -46,7 +47,7 @@ def refuting_witness(task: Task, goal: Cutoff, point: AlgebraicPoint) -> Witness
 
 
 def _solves(system: System, point: Sequence[Rational]) -> bool:
-    return all(point[i].q == 1 for i in system.integers) and satisfies(system, Point(list(point)))
+    return is_solution(system, Point(list(point)))
 
 
 def _roundings(point: Sequence[Rational], *, rescale: bool) -> Iterator[list[Rational]]:
@@ -103,7 +104,7 @@ def _along_curve(system: System, curve: CurveWitness, budget: Budget) -> Algebra
     """A solution of `system` on a curve that ends among its solutions."""
     for t in (fmpq(10) ** k for k in (0, 1, 2, 3, 4, 6, 10, 20, 40, 100, 300, 1000)):
         budget.check()
-        if (point := point_at(curve, t)) is not None and point.satisfies(system):
+        if (point := point_at(curve, t)) is not None and is_solution(system, point):
             return (point.rational and simplified(system, point.rational)) or point
     return None
 
@@ -112,41 +113,61 @@ def _height(point: Sequence[Rational]) -> int:
     return max((max(abs(int(c.p)), int(c.q)) for c in point), default=1)
 
 
-def _small_solution(system: System, rng: np.random.Generator) -> list[Rational] | None:
-    """Among the points with the plainest coordinates: floats sift them, and the best are tested."""
-    count, values = system.count, [fmpq(*pair) for pair in _SMALL_NUMBERS]
-    size = _GRID_TERMS // (1 + sum(len(p) for p, _ in system.conditions) + count)
-    conditions = FloatMap([normalized(p) for p, _ in system.conditions], count)
-    is_equality = np.array([relation == "=" for _, relation in system.conditions])
-    for width in range(3, len(values) + 1, 2):
-        is_whole = width**count <= size
-        grid = (
-            np.indices((width,) * count).reshape(count, -1).T
-            if is_whole
-            else rng.integers(width, size=(size, count))
-        )
-        sides = conditions.value(np.array([float(c) for c in values])[grid])
-        near = grid[(np.where(is_equality, -np.abs(sides), sides) >= -_ROUNDING).all(axis=1)]
-        for row in near[np.argsort(near.sum(axis=1), kind="stable")][:_GRID_TESTS]:
-            if _solves(system, point := [values[k] for k in row]):
-                return point
-    return None
+class _Simplifier:
+    """Its points are in the user's variables, from which any others are evaluated."""
 
+    def __init__(self, task: Task, system: System, budget: Budget) -> None:
+        self._lifting, self._system, self._budget = task.lifting, system, budget
+        self.size = task.lifting.size if task.lifting else system.count
 
-def _by_coordinates(system: System, point: Sequence[Rational], budget: Budget) -> list[Rational]:
-    """Each coordinate in turn, as simple as the others let it be."""
-    point = list(point)
-    for i in [*range(len(point))] * 2:
-        budget.check()
-        tries = (fmpq(*pair) for pair in _SMALL_NUMBERS)
-        rounded = (p[0] for p in _roundings(point[i : i + 1], rescale=False))
-        for c in sorted({*tries, *rounded}, key=lambda c: (_height([c]), -c)):
-            if _height([c]) < _height([point[i]]) and _solves(
-                system, [*point[:i], c, *point[i + 1 :]]
-            ):
-                point[i] = c
-                break
-    return point
+    def lifted(self, point: Sequence[Rational]) -> tuple[Rational, ...]:
+        rest = [fmpq(0)] * (self._system.count - self.size)
+        return self._lifting.evaluated([*point, *rest]) if self._lifting else tuple(point)
+
+    def _solves(self, point: Sequence[Rational]) -> bool:
+        return _solves(self._system, self.lifted(point))
+
+    def rounded(self, point: Sequence[Rational]) -> Sequence[Rational]:
+        near = next(filter(self._solves, _roundings(point, rescale=False)), point)
+        return min(point, near, key=_height)
+
+    def small_solution(self, rng: np.random.Generator) -> list[Rational] | None:
+        """Among the points with the plainest coordinates, which floats sift first."""
+        system, count, values = self._system, self.size, [fmpq(*pair) for pair in _SMALL_NUMBERS]
+        size = _GRID_TERMS // (1 + sum(len(p) for p, _ in system.conditions) + system.count)
+        conditions = FloatMap([normalized(p) for p, _ in system.conditions], system.count)
+        is_equality = np.array([relation == "=" for _, relation in system.conditions])
+        evaluate = Evaluator(self._lifting) if self._lifting else None
+        for width in range(3, len(values) + 1, 2):
+            self._budget.check()
+            is_whole = width**count <= size
+            grid = (
+                np.indices((width,) * count).reshape(count, -1).T
+                if is_whole
+                else rng.integers(width, size=(size, count))
+            )
+            points = np.array([float(c) for c in values])[grid]
+            sides = conditions.value(evaluate(points)[0] if evaluate else points)
+            near = grid[(np.where(is_equality, -np.abs(sides), sides) >= -_ROUNDING).all(axis=1)]
+            for row in near[np.argsort(near.sum(axis=1), kind="stable")][:_GRID_TESTS]:
+                if self._solves(point := [values[k] for k in row]):
+                    return point
+        return None
+
+    def by_coordinates(self, point: Sequence[Rational]) -> list[Rational]:
+        """Each coordinate in turn, as simple as the others let it be."""
+        point = list(point)
+        for i in [*range(len(point))] * 2:
+            self._budget.check()
+            tries = (fmpq(*pair) for pair in _SMALL_NUMBERS)
+            rounded = (p[0] for p in _roundings(point[i : i + 1], rescale=False))
+            for c in sorted({*tries, *rounded}, key=lambda c: (_height([c]), -c)):
+                if _height([c]) < _height([point[i]]) and self._solves(
+                    [*point[:i], c, *point[i + 1 :]]
+                ):
+                    point[i] = c
+                    break
+        return point
 
 
 class SimpleCounterexample(Method):
@@ -154,7 +175,7 @@ class SimpleCounterexample(Method):
 
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
         goal, budget = found.goal, context.budget
-        if not isinstance(goal, Cutoff) or found.holds or not task.is_polynomial:
+        if not isinstance(goal, Cutoff) or found.holds or not task.is_semialgebraic:
             return
         system = failing_system(task, goal)
 
@@ -163,16 +184,15 @@ class SimpleCounterexample(Method):
                 found.offer_witness(refuting_witness(task, goal, point))
 
         def simplify() -> None:
-            known = found.counterexample and found.counterexample.rational
-            if known and (rounded := simplified(system, known)) and rounded.rational:
-                known = min(known, rounded.rational, key=_height)
-            if (not known or _height(known) > _PLAIN) and (
-                small := _small_solution(system, context.rng)
-            ):
-                known = tuple(small)
+            simplifier = _Simplifier(task, system, budget)
+            exact = found.counterexample and found.counterexample.rational
+            known = simplifier.rounded(exact[: simplifier.size]) if exact else None
+            if not known or _height(known) > _PLAIN:
+                known = simplifier.small_solution(context.rng) or known
             if known and _height(known) > _PLAIN and len(known) * task.terms <= _GRID_TERMS // 100:
-                known = tuple(_by_coordinates(system, known, budget))
-            offer(AlgebraicPoint.from_rationals(known) if known else None)
+                known = simplifier.by_coordinates(known)
+            if known and _solves(system, point := simplifier.lifted(known)):
+                offer(AlgebraicPoint.from_rationals(point))
 
         curve = found.limit and found.limit.curve
         if found.counterexample is None and isinstance(curve, CurveWitness):

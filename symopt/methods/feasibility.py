@@ -1,5 +1,7 @@
 """Proved feasible points, which give upper bounds."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from flint import fmpq, fmpq_mat
 from scipy.optimize import linprog
@@ -7,14 +9,13 @@ from scipy.optimize import linprog
 from symopt.algebra.dyadics import decimal_above, from_float, power_of_two, round_to, to_float
 from symopt.algebra.implication import implication
 from symopt.algebra.locations import Enclosure
-from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.substitution import with_values
 from symopt.budget import Budget
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Rational, degree, derivative, enclose, evaluate
-from symopt.checker.refutations import System
+from symopt.checker.refutations import Alternative, System
 from symopt.checker.statement import ALLOWED_SIGNS
-from symopt.checker.witnesses import Box, Curve, Point, encloses_solution
+from symopt.checker.witnesses import Box, Point, ProvedPoint, encloses_solution
 from symopt.engine import Task, Witness
 from symopt.local import NOISE_BITS, Minimizer, ScaledProblem, independent_first
 from symopt.proofs import BoxWitness
@@ -25,11 +26,32 @@ _FLOAT_BITS = 50  # to which a search's own end satisfies the conditions that it
 _PUSH_BITS = 2 * NOISE_BITS - 10  # by which a push inward exceeds a point's error
 
 
-def satisfies(system: System, witness: Point | Box | Curve | AlgebraicPoint) -> bool:
+def satisfies(system: System | Alternative, witness: ProvedPoint) -> bool:
     try:
-        return all(witness.sign_of(p) in SIGNS[relation] for p, relation in system.conditions)
+        return all(
+            witness.sign_of(p) in SIGNS[relation] for p, relation in system.conditions
+        ) and all(any(satisfies(case, witness) for case in clause) for clause in system.clauses)
     except Rejected:
         return False
+
+
+def is_solution(system: System, witness: ProvedPoint) -> bool:
+    return all(map(witness.is_integer, system.integers)) and satisfies(system, witness)
+
+
+def completed(task: Task, point: Sequence[Rational]) -> tuple[Rational, ...]:
+    """With its integer variables rounded, and the auxiliary ones evaluated."""
+    whole = [fmpq(round(c)) if i in task.system.integers else c for i, c in enumerate(point)]
+    return task.lifting.evaluated(whole) if task.lifting else tuple(whole)
+
+
+def witness_at(task: Task, near: Sequence[Rational]) -> Witness | None:
+    """The `completed` point, if that is feasible."""
+    point = completed(task, near)
+    is_defined = evaluate(task.objective.denominator, point) > 0
+    if is_defined and satisfies(task.system, Point(list(point))):
+        return Witness.at(point, task.objective.at(point))
+    return None
 
 
 def inward_direction(

@@ -77,6 +77,7 @@ class GraphRelaxation:
             tuple((move(p), relation) for p, relation in task.divisors),
             tuple((w, move(base)) for w, base in task.squares if support(base) <= places.keys()),
             tuple(tuple(start[i] for i in self.variables) for start in starts),
+            lifting=None if self._is_restricted else task.lifting,
         )
         self.found: Findings | None = None
 

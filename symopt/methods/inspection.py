@@ -7,8 +7,6 @@ from functools import partial
 from flint import fmpq
 
 from symopt.algebra.dyadics import to_float
-from symopt.checker.polynomials import evaluate
-from symopt.checker.witnesses import Point as RationalPoint
 from symopt.engine import (
     Attempt,
     Context,
@@ -18,11 +16,10 @@ from symopt.engine import (
     Method,
     Point,
     Task,
-    Witness,
     effort,
 )
 from symopt.local import stated_ranges
-from symopt.methods.feasibility import satisfies
+from symopt.methods.feasibility import witness_at
 from symopt.methods.lower_bounds import from_visible_squares
 from symopt.methods.refuting import by_visible_squares, refute_trivially
 
@@ -41,13 +38,10 @@ def _inspect(task: Task, found: Findings, context: Context) -> None:
         context.record("certify", "a bound from the squares as written", to_float(bound.level))
         found.offer_bound(bound)
     for point in _plain_points(task):
-        is_whole = all(point[i].q == 1 for i in system.integers)
-        is_defined = evaluate(task.objective.denominator, point) > 0
-        if is_whole and is_defined and satisfies(system, RationalPoint(list(point))):
-            if found.counterexample is None:
-                found.offer_witness(
-                    replace(Witness.at(point, task.objective.at(point)), is_guess=True)
-                )
+        if found.counterexample is None and (witness := witness_at(task, point)):
+            found.offer_witness(replace(witness, is_guess=True))
+    if system.clauses:  # each case is inspected
+        return
     if found.witness is None and system.conditions:
         if proof := refute_trivially(system, task.free, budget):
             found.offer_infeasibility(proof)
@@ -62,5 +56,5 @@ def _inspect(task: Task, found: Findings, context: Context) -> None:
 
 class Inspection(Method):
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
-        if task.is_polynomial:
+        if task.is_semialgebraic:
             yield Attempt(effort.GLANCE, partial(_inspect, task, found, context))

@@ -68,5 +68,5 @@ def pose(statement: Statement, context: Context) -> tuple[Task, DivisorSigns]:
         for role, n in zip((Role.USER, Role.AUXILIARY, Role.CONSTANT), counts)
         for _ in range(n)
     )
-    lifting = Lifting(statement, tuple(known.signs)) if system.graphs else None
+    lifting = Lifting(statement, tuple(known.signs)) if statement.auxiliaries else None
     return Task(system, objective, tuple(roles), tuple(divisors), lifting=lifting), known

@@ -28,6 +28,7 @@ class Rescaled(Reduced):
             squares=tuple((weight, scaling.polynomial(base)) for weight, base in task.squares),
             starts=tuple(tuple(scaling.inward(start)) for start in task.starts),
             is_scaled=True,
+            lifting=None,
         )
 
     @property

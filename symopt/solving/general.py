@@ -10,6 +10,7 @@ GENERAL = Strategy(
     methods=(
         methods.Inspection(),
         methods.ConvexQuadratic(),
+        methods.ClauseBranching(),
         methods.Compactness(),
         methods.IntervalBound(),
         methods.LocalSearch(),
@@ -30,6 +31,7 @@ GENERAL = Strategy(
         methods.CylindricalDecomposition(),
     ),
     refinements=(
+        methods.TiedCases(),
         methods.Completeness(),
         methods.ExactMinimizers(),
         methods.SimpleCounterexample(),
