@@ -1,9 +1,7 @@
 """The rules of cylindrical decomposition."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 
@@ -11,20 +9,41 @@ from symopt.checker.notation import write_number, write_polynomial
 from symopt.checker.polynomials import Rational, Terms
 from symopt.checker.refutations import System
 from symopt.display.documents import Paragraph, Piece, listed, say
+from symopt.display.formulas import typeset
 from symopt.proofs.nodes import ProofStep, Refutation, Rule, Scope, WitnessRule
 
+_SHOWN_ZEROS = 4
 
-def _count_steps(node: Any, counts: Counter[str]) -> Counter[str]:
-    counts[
-        next(
-            (name for name in ("zeros", "absurd", "clause", "scale", "define") if name in node),
-            "lift",
-        )
-    ] += 1
+
+def _nodes(node: Rule) -> Iterator[Rule]:
+    yield node
     following = [node[part] for part in ("otherwise", "then") if part in node]
     for child in [*(case for _, case in node.get("zeros", ())), *node.get("cases", ()), *following]:
-        _count_steps(child, counts)
-    return counts
+        yield from _nodes(child)
+
+
+def _explain_coordinates(nodes: list[Rule], step: ProofStep) -> Iterator[Paragraph]:
+    if any("scale" in node for node in nodes):
+        first = nodes[0].get("form")
+        form = typeset(step.expression(step.read(first))) if first else "one form"
+        yield say(
+            "The conditions are homogeneous, so scale the point until ", form, " is 1, -1 or 0."
+        )
+    if any("define" in node for node in nodes):
+        yield say("New coordinates, which are polynomials in the old ones, simplify some cases.")
+
+
+def _explain_cases(nodes: list[Rule], step: ProofStep) -> Iterator[Piece]:
+    """What tells the cases apart."""
+    if any("clause" in node for node in nodes):
+        yield "by which alternatives hold" + ", and " * any("zeros" in node for node in nodes)
+    zeros = list({str(p): p for node in nodes for p, _ in node.get("zeros", ())}.values())
+    if len(zeros) > _SHOWN_ZEROS or (zeros and any("define" in node for node in nodes)):
+        yield "by which factors, leading coefficients and derivatives are zero"
+    elif zeros:
+        yield "by whether "
+        yield from listed([typeset(step.expression(step.read(p)))] for p in zeros)
+        yield " is zero" if len(zeros) == 1 else " are zero"
 
 
 @dataclass(frozen=True)
@@ -47,29 +66,23 @@ class CellProof(Refutation, rule="cells"):
 
     @staticmethod
     def explain(rule: Rule, step: ProofStep) -> Iterator[Paragraph]:
-        counts = _count_steps(rule["tree"], Counter())
-        ways = ["by homogeneity, one form can be set to 1, -1 or 0"] * (counts["scale"] > 0)
-        ways += ["where the variables differ, their symmetric functions serve as coordinates"] * (
-            counts["define"] > 0
-        )
-        if ways:
-            yield say("The variables are first made fewer: ", *listed([way] for way in ways), ".")
-        cases = counts["lift"] + counts["absurd"]
-        if cases > 1:
+        nodes = list(_nodes(rule["tree"]))
+        divided, sampled = (sum(part in node for node in nodes) for part in ("absurd", "order"))
+        yield from _explain_coordinates(nodes, step)
+        if divided + sampled > 1 and (how := list(_explain_cases(nodes, step))):
+            yield say(f"There are {divided + sampled} cases, ", *how, ".")
+        if divided:
+            where = f"In {divided} of the cases, division" if sampled else "Division"
+            yield say(where, " by the equations shows a contradiction.")
+        if sampled:
+            where = "In any other case, the" if divided else "In each case, the"
             yield say(
-                f"According to which conditions and derivatives are zero, there are {cases} cases. ",
-                f"In {counts['absurd']} of them the equations contradict the other conditions outright."
-                * (counts["absurd"] > 0),
+                where if divided + sampled > 1 else "The",
+                " point could move a little and still meet the conditions. So it may be taken "
+                "in an open cell of a cylindrical decomposition, on which no condition changes "
+                "its sign. But exact signs at one sample of each cell show that some condition "
+                "fails there: a contradiction.",
             )
-        if counts["lift"]:
-            yield say(
-                "In each other case, the" if cases > 1 else "The",
-                " solutions would fill an open piece of a smooth set. Resultants and discriminants cut "
-                "that set into cells, on each of which no condition changes its sign (a cylindrical "
-                "decomposition). At one exact point of each cell, some condition fails: a contradiction.",
-            )
-        elif cases == 1:
-            yield say("The equations contradict the other conditions.")
 
 
 @dataclass(frozen=True)
@@ -99,6 +112,7 @@ class SheetWitness(WitnessRule, rule="sheet"):
     @staticmethod
     def explain(rule: Rule, variables: Sequence[sympy.Expr]) -> list[Piece]:
         return [
-            "A cylindrical decomposition, with a level above the objective as its first variable, has "
-            "a cell of feasible points over a whole interval of levels. Exact signs show this"
+            "Take a level as one more variable, and follow a cell of a cylindrical decomposition "
+            "on which the objective beats that level. Exact signs at one sample show that the "
+            "cell is feasible"
         ]

@@ -72,10 +72,12 @@ def explain_refutation(
     steps = list(islice(start.steps(rule), _SHOWN_STEPS + 1))
     if len(steps) > _SHOWN_STEPS:
         steps[-1] = say("The remaining cases end alike; the certificate has them all (abridged).")
-    if not system.conditions:
+    # The equation of a root says 0 = 0 once the root is written out.
+    shown = [(p, r) for p, r in system.conditions if r != "=" or start.expression(p) != 0]
+    if not shown:
         return steps
     return [
-        say("Then that point satisfies ", *listed(map(start.phrase, system.conditions)), "."),
+        say("Then that point satisfies ", *listed(map(start.phrase, shown)), "."),
         *steps,
     ]
 

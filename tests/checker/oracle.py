@@ -24,7 +24,8 @@ def _is_root(root, c):
 
 
 def _polynomial_claim_is_false(problem, claim):
-    free, constants = len(problem["variables"]), problem.get("constants", [])
+    named, defined = len(problem["variables"]), problem.get("auxiliaries", [])
+    free, constants = named + len(defined), problem.get("constants", [])
     x = [
         z3.ToReal(z3.Int(f"x{i}")) if i in problem.get("integers", []) else z3.Real(f"x{i}")
         for i in range(free + len(constants))
@@ -35,10 +36,27 @@ def _polynomial_claim_is_false(problem, claim):
         top, over = _polynomial(function["polynomial"], x), function.get("over")
         return top / prod(divisors[i] for i in over) if over else top
 
-    feasible = [d != 0 for d in divisors]
-    feasible += [RELATIONS[c["relation"]](value(c["function"])) for c in problem["constraints"]]
+    def truth(p):
+        if "relation" in p:
+            return RELATIONS[p["relation"]](value(p["function"]))
+        return z3.And(*map(truth, p["and"])) if "and" in p else z3.Or(*map(truth, p["or"]))
+
+    def defines(d, y):
+        f, *others = map(value, d["of"])
+        if d["is"] == "root":
+            return z3.And(y >= 0, prod([y] * d["order"]) == f)
+        if d["is"] == "if":
+            return y == z3.If(truth(d["test"]), f, *others)
+        for g in others:
+            f = z3.If(g < f if d["is"] == "min" else g > f, g, f)
+        sign = z3.If(f > 0, 1, z3.If(f < 0, -1, 0))
+        return y == {"abs": z3.If(f < 0, -f, f), "sign": z3.ToReal(sign)}.get(d["is"], f)
+
+    feasible = [d != 0 for d in divisors] + list(map(truth, problem["constraints"]))
+    feasible += map(defines, defined, x[named:])
     feasible += [c for root, y in zip(constants, x[free:]) for c in _is_root(root, y)]
-    f, sense = value(problem["objective"]), -1 if problem["task"] == "maximize" else 1
+    f = value(problem["objective"]) if "objective" in problem else None
+    sense = -1 if problem["task"] == "maximize" else 1
     always, somewhere = [], []
     if claim["kind"] == "bounds":
         unbeaten, reached = (claim.get("lower"), claim.get("upper"))[::sense]
@@ -55,7 +73,7 @@ def _polynomial_claim_is_false(problem, claim):
     elif claim["kind"] == "unbounded":
         somewhere.append(sense * f < -(10**12))
     else:
-        holds = RELATIONS[problem["task"].split()[1]](f)
+        holds = truth(problem["goal"]) if f is None else RELATIONS[problem["task"].split()[1]](f)
         always += [holds] * (claim["kind"] == "holds")
         somewhere += [z3.Not(holds)] * (claim["kind"] == "fails")
 

@@ -7,7 +7,7 @@ import mpmath
 import pytest
 
 from symopt.checker import verify_data
-from tests.checker.mutation import MISSING, changed, places
+from tests.checker.mutation import MISSING, changed, mutants, places
 
 
 def define(name, argument=None):
@@ -198,3 +198,18 @@ def test_a_damaged_proof_is_rejected_without_a_crash(data):
         for value in (MISSING, None, [[]], 10**9, "x", {"x9": "1"}):
             answer = verify_data(changed(data, path, value))
             assert not answer and answer.reason, (path, value)
+
+
+def test_no_mutated_proof_proves_a_false_claim():
+    false = [
+        empty(WAVES, ({"x1": "-1", "1": "355/113"}, ">=")),
+        on_arc(({"x2": "-1"}, ">="), 0, 1),
+        on_arc(({"x2": "-1"}, ">"), 0, 2),
+        on_arc(({"x2": "1", "1": "-1"}, ">="), 0, 1, ">"),
+        supplementary(relation=">="),
+        changed(supplementary(), ("problem", "auxiliaries", 4), define("sin", {"x1": "2"})),
+        reaching("739/1000", ball(NEAR, SMALL, FIXED)),
+        reaching("2", ball(["2", "1"], ["0", "9"]), [({"x0": "1", "1": "-2"}, "=")], "asin"),
+    ]
+    for data in mutants(1, false, 1500, ("proof",)):
+        assert not verify_data(data), data
