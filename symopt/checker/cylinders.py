@@ -186,7 +186,7 @@ class Fibre:
         # A root is real if its mirror image, which is a root too, can be no other.
         if any(z is not w and z.conjugate().overlaps(w) for z in real for w in roots):
             raise Imprecise
-        return [z.real for z in real]
+        return sorted((z.real for z in real), key=arb.mid)
 
     def solutions(self, conditions: Sequence[SignCondition], bits: int) -> list[dict[int, arb]]:
         """Those that meet the conditions. Raises `Imprecise`."""

@@ -5,7 +5,7 @@ import random
 import re
 import subprocess
 import sys
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import pytest
@@ -76,6 +76,11 @@ def cubic(condition):
     return infeasible(1, [("x**3 - 3*x + 1", "="), (condition, ">")], tree)
 
 
+def beside(equation, *polynomials, order=(0, 1)):
+    conditions = [(equation, "="), *((p, ">") for p in polynomials)]
+    return infeasible(2, conditions, leaf(order, range(len(polynomials))) | {"near": 0})
+
+
 def falling(claim, objective, conditions, witness, task="minimize", count=2, **more):
     proof = {"witness": witness}
     return certificate(count, conditions, {"kind": claim}, proof, objective, task, **more)
@@ -119,12 +124,13 @@ VALID = {
     "cubic": cubic("x - 1533/1000"),
     "remainder": infeasible(2, [("x - y", "="), ("x**2 - y**2 + 1", "=")], absurd(1, [0], [0])),
     "multiple": infeasible(2, [("x - y", "="), ("x**2 - y**2", ">")], absurd("x - y", [0], [0])),
+    "near the rim": beside("x**2 - 2", "2 - x**2 - y**2"),
     "elliptic": elliptic(),
     "upper branch": elliptic(signed=["z + x", "y"], given=[("y", ">")]),
     "maximum": elliptic("x", task="maximize"),
     "image": sheared(["x + y", "y"]),
 }
-SAMPLE, OPEN, DIVISION = "hold at a sample", "not open", "contradicts nothing"
+SAMPLE, SIDES, OPEN, DIVISION = "hold at a sample", "both sides", "not open", "contradicts nothing"
 FORGED = {
     "thin arc": (SAMPLE, circle(f"x - 1 + {TINY}")),
     "thin lens": (SAMPLE, positive(2, "1 - x**2 - y**2", f"1 - (x - 2 + {TINY})**2 - y**2")),
@@ -167,6 +173,13 @@ FORGED = {
             leaf([], [0], [0], [0]),
         ),
     ),
+    "near, inside": (SIDES, beside("x**2 - 2", f"2 + {TINY} - x**2 - y**2")),
+    "near another factor": (SIDES, beside("(x**2 - 2)*(3*x - 4)", "2 - x**2 - y**2")),
+    "near a projected root": (SIDES, beside("x", "x**2 + y**2 - 1", "(x - y)*(x + y - 5)")),
+    "near within bounds": (SIDES, beside("x**2 - 2", "x - 1", "3 - 2*x")),
+    "near the second variable": ("first", beside("x**2 - 2", "y - x", order=(1, 0))),
+    "near a curve": ("first", beside("x - y", "x")),
+    "near everything": ("first", beside("0", "x")),
     "case left out": ("2 entries", either("-x**2", "x", 1)),
     "second alternative": (SAMPLE, either("-x**2", "x")),
     "not homogeneous": ("scaling", cone("1/4 - (x - 5)**2 - y**2")),
@@ -219,6 +232,14 @@ def test_forged(name):
     reason, data = FORGED[name]
     answer = verify_data(data)
     assert not answer and answer.checked and reason in answer.reason
+
+
+def test_the_branches_of_a_cubic_rise():
+    equation, bands = "x**3 - 3*x + 1", ["-x", "x*(1 - x)", "x - 1"]
+    for branch, band in product(range(3), range(3)):
+        witness = sheet([1], (0, 1), ["z + y", bands[band]], [0], [equation], branch)
+        data = falling("unbounded", "-y", [(equation, "="), (bands[band], ">")], witness)
+        assert bool(verify_data(data)) == (branch == band)
 
 
 def test_the_documented_tree():
@@ -376,6 +397,15 @@ def test_there_is_a_sample_in_every_gap():
         counts = [whole.count_roots(a, b) for a, b in pairwise(ends)]
         on_ends = [int(c is not None and p(c) == 0) for c in (low, high)]
         assert all(map(p, samples)) and counts == [on_ends[0], *[1] * len(samples[1:]), on_ends[1]]
+
+
+def test_a_costly_proof_is_saved_with_padding_enough_for_a_fresh_checker(tmp_path):
+    data = positive(2, "-(x**200 + y**2 + 1)")
+    assert not verify_data(data).checked
+    (path := tmp_path / "proof.json").write_text(json.dumps(data))
+    so.Certificate.load(path, effort=100).save(path)
+    run = subprocess.run([sys.executable, "-m", "symopt.checker", path], cwd=ROOT, check=False)
+    assert run.returncode == 0
 
 
 def test_what_is_remembered_costs_the_same():

@@ -125,3 +125,15 @@ def test_a_substitution_keeps_an_integer_only_under_a_whole_shift():
 def test_an_image_keeps_an_integer_only_under_a_whole_shift(old, x, is_whole):
     image = {"rule": "image", "old": [poly(old)], "of": point(x)}
     assert bool(verify_data(feasible(image, integers=[0]))) == is_whole
+
+
+@pytest.mark.parametrize(("condition", "is_empty"), [("-x", True), ("x", False)])
+def test_a_substitution_carries_the_clauses_along(condition, is_empty):
+    """With y = -x, the inner proof sees -y > 0 in the clause."""
+    terms = [{"factors": [k], "squares": [["1", {"1": "1"}]]} for k in (0, 1)]
+    identity = {"rule": "identity", "terms": terms, "cofactors": []}
+    then = {"rule": "clause", "clause": 0, "cases": [identity]}
+    rule = {"rule": "substitute", "old": [poly("-x")], "new": [poly("-x")], "then": then}
+    given = [(condition, ">"), {"or": [comparison("x", ">")]}]
+    data = certificate(1, given, {"kind": "infeasible"}, {"refutation": rule})
+    assert bool(verify_data(data)) == is_empty
