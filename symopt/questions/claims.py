@@ -27,12 +27,19 @@ def prove(
     Parameters
     ----------
     claim
-        A relation between polynomials or rational functions, in SymPy or as text.
+        A relation, a Boolean combination or a list of relations, or a chain such as
+        ``"0 <= f <= 1"``, in SymPy or as text. Its sides are written like the `f` of `minimize`.
     given
-        The hypotheses, written like the constraints of `minimize`. Points at which a
-        denominator is zero are left out too.
+        The hypotheses, written like the constraints of `minimize`. Points at which an
+        expression is undefined are left out too.
     variables, solver, time_limit, seed, progress
         As for `minimize`.
+
+    Returns
+    -------
+    Verdict
+        `holds` is True, False with an exact `counterexample`, or None if neither was shown in
+        time. True and False come with a checked `certificate`. It is truthy only if True.
 
     Examples
     --------
@@ -40,6 +47,8 @@ def prove(
     [Square(weight=1, base=-x + y, factor=1)]
     >>> prove("x^2 >= x", given="x >= 0").counterexample
     {x: 1/2}
+    >>> prove("sqrt(a b) <= (a + b)/2", given="a, b >= 0").holds
+    True
     """
     context = Context.start(solver=solver, time_limit=time_limit, seed=seed)
     with showing(Meter("prove"), progress):

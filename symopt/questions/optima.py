@@ -57,12 +57,15 @@ def minimize(
     Parameters
     ----------
     f
-        A SymPy expression, a `Polynomial`, or text. In one variable on an interval it may hold
-        elementary functions, or be a callable, of which nothing can be proved.
+        A SymPy expression, a `Polynomial`, or text. It may hold quotients, roots, `Abs`, `Min`,
+        `Max`, `Piecewise` and elementary functions; points where it is undefined are left out. In
+        one variable on an interval it may be a callable, of which nothing can be proved.
     constraints
-        Relations (``<=``, ``>=``, ``<``, ``>``, ``Eq``) or text, in a list or joined by ``&``.
+        Relations (``<=``, ``>=``, ``<``, ``>``, ``Eq``, ``Ne``), Boolean combinations of them, or
+        text, in a list or joined by ``&``.
     bounds
-        A map from symbols to pairs (low, high); None leaves an end open.
+        A map from symbols to pairs (low, high), a list of pairs, or one pair for all. None leaves
+        an end open.
     variables
         The variables, in order. By default all symbols, in natural order of their names.
     start
@@ -72,7 +75,7 @@ def minimize(
     certify
         False skips the proof; the status is then ``numerical``.
     method
-        "auto" uses a paper's method where one applies; "sos" keeps to the general one.
+        "auto" uses every method that applies; "sos" keeps to sums of squares.
         In one variable, "roots" and "sdp" choose between root finding and a semidefinite program.
     solver
         The CVXPY solver for relaxations: "SCS" by default, or for instance "CLARABEL".
@@ -83,6 +86,17 @@ def minimize(
     progress
         Show the time and the current step, on standard error or in a notebook.
 
+    Returns
+    -------
+    Result
+        The `status`, the `value` between the proved bounds `lower` and `upper`, the minimizers in
+        `points`, and the `certificate`. ``exact()`` gives them as algebraic numbers.
+
+    Raises
+    ------
+    SymoptError
+        If the problem or an option cannot be read. The message names the cause.
+
     Examples
     --------
     >>> result = minimize("x^4 + y^4 - 4xy + 1")
@@ -90,6 +104,10 @@ def minimize(
     optimal -1 True
     >>> sorted(tuple(point.values()) for point in result.points)
     [(-1, -1), (1, 1)]
+    >>> minimize("x + 2y + 3/(x y)", "x > 0, y > 0").exact().value
+    3*6**(1/3)
+    >>> print(minimize("1/x", "x >= 1").status)
+    not_attained
     """
     options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
     with showing(Meter("minimize"), progress):
@@ -113,12 +131,34 @@ def maximize(
     seed: int = 0,
     progress: bool = False,
 ) -> Result:
-    """The global maximum of `f`. The arguments are those of `minimize`.
+    """The global maximum of `f`, where it is reached, and a checked proof.
+
+    Parameters
+    ----------
+    f
+        A SymPy expression, a `Polynomial`, text, or a callable of one variable.
+    constraints, bounds
+        The feasible set: conditions in SymPy or as text, and pairs (low, high) for the variables.
+    variables, start, digits, certify, method, solver, time_limit, seed, progress
+        As for `minimize`.
+
+    Returns
+    -------
+    Result
+        The `status`, the `value` between the proved bounds `lower` and `upper`, the maximizers in
+        `points`, and the `certificate`. ``exact()`` gives them as algebraic numbers.
+
+    Raises
+    ------
+    SymoptError
+        If the problem or an option cannot be read. The message names the cause.
 
     Examples
     --------
     >>> maximize("4x - x^4").value
     3
+    >>> maximize("x y z", "x^2 + y^2 + z^2 = 1, x, y, z >= 0").exact().value
+    sqrt(3)/9
     """
     options = {"digits": digits, "solver": solver, "time_limit": time_limit, "seed": seed}
     with showing(Meter("maximize"), progress):

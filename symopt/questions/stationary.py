@@ -36,6 +36,12 @@ def classify(
         numbers. A decimal of six or more digits stands for the critical point within its
         rounding; a shorter one is meant as written.
 
+    Returns
+    -------
+    CriticalPoint
+        Its `kind`, whether an extremum is `strict`, and the `rule` that decided; the `inertia` of
+        the Hessian, and under constraints the `active` ones and their `multipliers`.
+
     Examples
     --------
     >>> c = classify("(y - x^2)(y - 2x^2)", (0, 0))
@@ -78,7 +84,22 @@ def critical_points(
     """Every isolated real critical point, classified; `complete` says if that is proved.
 
     Under constraints they are the KKT points for minimizing or for maximizing, and the singular
-    points of the feasible set. The arguments are those of `minimize`.
+    points of the feasible set.
+
+    Parameters
+    ----------
+    f
+        A SymPy expression, a `Polynomial`, or text.
+    constraints, bounds
+        The feasible set, written as for `minimize`.
+    variables, time_limit, seed, progress
+        As for `minimize`.
+
+    Returns
+    -------
+    CriticalPoints
+        A sequence of what `classify` returns. `complete` is True if it is proved that none is
+        missing, and `continuum` if it is proved that they are infinitely many.
 
     Examples
     --------

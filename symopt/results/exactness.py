@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from itertools import product
 from typing import Any
 
@@ -192,8 +192,7 @@ class _Minimum:
 def _best_of(
     problem: Problem, candidates: Sequence[_Least], sense: int, budget: Budget
 ) -> ExactOptimum:
-    order = cmp_to_key(lambda a, b: compare(a, b, budget))
-    least = min((value for value, _ in candidates), key=order)
+    least = min((value for value, _ in candidates), key=cmp_to_key(partial(compare, budget=budget)))
     ties = [p for value, own in candidates if compare(value, least, budget) == 0 for p in own]
     points = dict.fromkeys(p.as_exprs(budget, len(problem.variables)) for p in in_order(ties))
     best = least if sense > 0 else least.negated(budget)

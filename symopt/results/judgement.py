@@ -167,14 +167,15 @@ def judge(case: Case, budget: Budget, first: Case | None = None) -> Result:
     if not isinstance(certificate, Certificate):
         return judge(
             case.refused(certificate.reason, allowed),
-            budget.extended(_WITNESS_GRACE),
+            allowed.extended(_WITNESS_GRACE - _CHECKING_GRACE),
             first or case,
         )
     case = replace(case, trace=Trace((*case.trace, Step("check", "accepted"))))
     if outcome := _without_optimizer(case, written[1]):
         return _result(case, *outcome[:4], message=outcome[4], certificate=certificate)
 
-    listing, bound, witness = _listing(case, allowed), found.bound, found.witness
+    listing = _listing(case, budget.extended(_CHECKING_GRACE))
+    bound, witness = found.bound, found.witness
     ends = to_sympy(bound.level) if bound else -oo, to_sympy(witness.level) if witness else oo
     facts = {"_points": listing.points, "certificate": certificate, "attained": found.has_minimizer}
     assert isinstance(goal, Gap)

@@ -33,7 +33,10 @@ CASES = {
         lambda: so.minimize((N - sympy.S.Half) ** 2, bounds={N: (0, 1)}),
         "An integer meets one of these conditions",
     ),
-    "level": (lambda: so.minimize("z + y", "z^2 + y^2 < 1"), "the level z1, the one root of"),
+    "level": (
+        lambda: so.minimize("z + y", "z^2 + y^2 < 1", method="sos"),
+        "the level z1, the one root of",
+    ),
     "step": (lambda: so.trust_region.solve([[-2]], [1], 1, certify=True), "identity"),
     "floats": (lambda: so.tensor.rank_one([[1, 0], [0, 2]]), "weight: 2"),
     "report": (
