@@ -1,8 +1,10 @@
 """The exact infimum: with a level above the objective as the first free variable."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 
 from flint import fmpq, fmpq_poly
 
@@ -12,7 +14,7 @@ from symopt.algebra.rings import to_terms
 from symopt.budget import Budget
 from symopt.cells.decision import start_of
 from symopt.cells.search import Sample, Search, projection_order
-from symopt.checker.cylinders import Decomposition, Imprecise, SignCondition
+from symopt.checker.cylinders import Decomposition, Fibre, Imprecise, SignCondition
 from symopt.checker.elimination import Poly, distinct_factors
 from symopt.checker.polynomials import add, multiply, variable
 from symopt.checker.precision import working_precision
@@ -42,6 +44,16 @@ def _as_real_root(root: IsolatedRoot, budget: Budget) -> RealRoot:
     raise AssertionError("an isolating interval holds a root")
 
 
+def _branch_of(fibre: Fibre, conditions: Sequence[SignCondition]) -> tuple[int, int]:
+    """The number of a solution that meets the conditions, at the precision that shows all signs."""
+    bits = fibre.decide(conditions)[1]
+    while True:
+        with suppress(Imprecise), working_precision(bits):
+            meets = [min(fibre.holds(c, b) for c in conditions) for b in fibre.solutions([], bits)]
+            return meets.index(True), bits
+        bits *= 2
+
+
 class _Lowest:
     def __init__(self, count: int, objective: Objective, budget: Budget) -> None:
         self._level, self._budget = count, budget
@@ -61,43 +73,37 @@ class _Lowest:
         cells = Decomposition(sheets, conditions, order)
         # The level's range must not be cut short, since its ends are what is sought.
         roots, levels = cells.line({}, is_whole=True)
-        for k, level in enumerate(levels):
-            left = _as_real_root(roots[k - 1], self._budget) if k else None
-            if (
-                left
-                and self.best
-                and self.best.value
-                and compare(left, self.best.value, self._budget) >= 0
-            ):
-                return
-            if (fibre := next(cells.inhabited({t: level}), None)) is None:
-                continue
-            bits = fibre.decide(conditions)[1]
-            while True:
-                try:
-                    with working_precision(bits):
-                        meets = [
-                            min(fibre.holds(c, b) for c in conditions)
-                            for b in fibre.solutions([], bits)
-                        ]
-                    break
-                except Imprecise:
-                    bits *= 2
-            equations = [to_terms(known.equations[j].p) for _, j in branch.links]
-            point: list[fmpq] = [fibre.values[i] for i in order]
-            sheet = SheetWitness(
-                sheets.main,
-                equations,
-                [to_terms(f.p) for f in signed],
-                order[1:],
-                point,
-                meets.index(True),
-                bits,
-            )
-            self.best = Infimum(left, sheet)
-            if left is None:
-                raise _Unbounded
+        if (best := self.best and self.best.value) is not None:
+            # Only the gaps that start under the best value so far can improve on it.
+            def is_no_better(root: IsolatedRoot) -> bool:
+                if root.low > best.high or root.high < best.low:
+                    return root.low > best.high
+                return compare(_as_real_root(root, self._budget), best, self._budget) >= 0
+
+            del levels[bisect_left(roots, True, key=is_no_better) + 1 :]
+
+        @cache
+        def under(level: fmpq) -> Fibre | None:
+            return next(cells.inhabited({t: level}), None)
+
+        # What is under one level is under all higher ones.
+        if self.best and under(levels[-1]) is None:
             return
+        k = bisect_left(levels, True, hi=len(levels) - 1, key=lambda level: bool(under(level)))
+        if (fibre := under(levels[k])) is None:
+            return
+        equations = [to_terms(known.equations[j].p) for _, j in branch.links]
+        sheet = SheetWitness(
+            sheets.main,
+            equations,
+            [to_terms(f.p) for f in signed],
+            order[1:],
+            [fibre.values[i] for i in order],
+            *_branch_of(fibre, conditions),
+        )
+        self.best = Infimum(_as_real_root(roots[k - 1], self._budget) if k else None, sheet)
+        if not k:
+            raise _Unbounded
 
 
 def infimum(

@@ -20,6 +20,7 @@ STEPS_PER_CHARACTER = 30
 # sum of some hundred terms needs this much, in a short file.
 RESERVE = 40_000_000
 _BITS = 400  # empirical: numbers this much longer take one more step to multiply by a short one
+_QUIET = 100  # steps that may pass with no word to `ahead`
 _FACTORS = 16  # the factors of a monomial that can be copied and sorted in a step
 
 
@@ -34,12 +35,15 @@ class _Meter:
     poll: Callable[[], None]
     ahead: Callable[[float], None] = lambda _: None
     spent: float = 0
+    announced: float = 0
 
     def spend(self, steps: float) -> None:
         self.spent += steps
         if self.spent > self.allowed:
             raise TooCostly
-        self.ahead(steps)
+        if self.spent > self.announced + _QUIET:
+            self.announced = self.spent
+            self.ahead(steps)
 
 
 _METER: ContextVar[_Meter | None] = ContextVar("meter", default=None)

@@ -11,6 +11,7 @@ REDUCTION = 0.002  # methods that do not mind a problem's scale come before it, 
 BOX_BOUND = 0.003
 FIRST_SEARCH = 0.004
 RECENTRING = 0.02  # at the latest
+CENTRED = 0.5  # the factor on what is tried in the new variables, which are the likelier to serve
 BRANCHING = 0.25  # after the relaxations that may make it needless
 
 # Within one order of relaxation, as multiples of its cost.
@@ -49,9 +50,9 @@ FIRST_CELLS, CELL_GROWTH = 0.03, 5  # its first allowance, and the factor from o
 ALGEBRA_PER_SECOND = 1e6
 EXACT_MINIMIZERS = 2.0  # the allowance for them, once the bounds agree
 # An identity is the proof that people can read. So with few inequalities to multiply, its first
-# orders go ahead up to the first cost, and up to the second even when there is a proof by cells.
+# orders go ahead: for an optimum up to the first cost, and for a claim up to the second.
 FEW_INEQUALITIES, READABLE_ORDERS = 4, 2
-PATIENCE, READABLE = 0.3, 0.04
+PATIENCE, READABLE = 0.1, 0.02
 IRRATIONAL = 8  # the factor on the cost of an exact identity in algebraic numbers
 
 

@@ -54,7 +54,8 @@ def _dimension(task: Task) -> int:
 
 def _applies(task: Task) -> bool:
     is_real = all(i in task.fixed and task.fixed[i].q == 1 for i in task.system.integers)
-    is_small = task.system.count <= effort.CELL_VARIABLES
+    # Centring fills polynomials with long numbers, and cells do not need it.
+    is_small = task.system.count <= effort.CELL_VARIABLES and not task.is_centred
     return (
         task.is_semialgebraic and is_real and is_small and _dimension(task) <= effort.CELL_DIMENSION
     )
@@ -255,6 +256,7 @@ class CylindricalDecomposition(Method):
         if isinstance(goal, Cutoff):  # a counterexample is welcome at once
             yield Attempt(effort.FIRST_SAMPLES, partial(cells.within, next(allowances), step))
         turns = [effort.FIRST_SEARCH]
+        patience = effort.READABLE if isinstance(goal, Cutoff) else effort.PATIENCE
         is_waiting = _is_for_squares(task) or (isinstance(goal, Gap) and task.is_polynomial)
         if is_waiting and (cells.held or not cells.is_done):
             yield Attempt(effort.FIRST_SEARCH, lambda: None)
@@ -266,7 +268,7 @@ class CylindricalDecomposition(Method):
             turn = turns[
                 min(k, len(turns) - 1) if isinstance(goal, Cutoff) else min(k // 2, len(turns) - 1)
             ]
-            cost = max(effort.of_cells(seconds, _dimension(task)), min(turn, effort.PATIENCE))
+            cost = max(effort.of_cells(seconds, _dimension(task)), min(turn, patience))
             yield Attempt(cost, partial(cells.within, seconds, step))
         yield Attempt(
             min(turns[-1], effort.READABLE) if is_waiting else effort.IMMEDIATE, cells.offer_held
