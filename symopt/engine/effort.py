@@ -53,16 +53,18 @@ EXACT_MINIMIZERS = 2.0  # the allowance for them, once the bounds agree
 # orders go ahead: for an optimum up to the first cost, and for a claim up to the second.
 FEW_INEQUALITIES, READABLE_ORDERS = 4, 2
 PATIENCE, READABLE = 0.1, 0.02
-IRRATIONAL = 8  # the factor on the cost of an exact identity in algebraic numbers
 
 
-def of_cells(allowance: float, dimension: int) -> float:
-    """The share falls with the chance that it is all spent in vain."""
-    return allowance * (0.015 if dimension <= QUICK_DIMENSION else 0.1 if dimension == 4 else 0.5)
+def of_cells(allowance: float, dimension: int, *, has_rival: bool) -> float:
+    """The share falls with the chance that it is all spent in vain, or that squares would do."""
+    if dimension > QUICK_DIMENSION:
+        return allowance * (0.1 if dimension == QUICK_DIMENSION + 1 else 0.5)
+    return allowance * (0.015 if has_rival else 0.0025)
 
 
-def of_cases(spent: float) -> float:
-    return 0.1 * spent
+def in_algebraic_numbers(cost: float) -> float:
+    """Even a small exact identity then takes long."""
+    return max(cost, min(8 * cost, 0.12 + cost))
 
 
 def of_relaxation(entries: float) -> float:

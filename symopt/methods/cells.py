@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 
 from flint import fmpq
 
@@ -255,24 +256,21 @@ class CylindricalDecomposition(Method):
         allowances = _allowances(context)
         if isinstance(goal, Cutoff):  # a counterexample is welcome at once
             yield Attempt(effort.FIRST_SAMPLES, partial(cells.within, next(allowances), step))
-        turns = [effort.FIRST_SEARCH]
-        patience = effort.READABLE if isinstance(goal, Cutoff) else effort.PATIENCE
-        is_waiting = _is_for_squares(task) or (isinstance(goal, Gap) and task.is_polynomial)
-        if is_waiting and (cells.held or not cells.is_done):
+        is_claim = isinstance(goal, Cutoff)
+        has_rival = _is_for_squares(task) if is_claim else task.is_polynomial
+        turns = [effort.IMMEDIATE if is_claim else effort.FIRST_SEARCH]
+        if has_rival and (cells.held or not cells.is_done):
             yield Attempt(effort.FIRST_SEARCH, lambda: None)
             costs = Ladder.of(task, found, context).costs[: effort.READABLE_ORDERS]
-            turns = [effort.CELLS * cost for cost in costs] or turns
-        for k, seconds in enumerate(allowances):
-            if cells.is_done:
-                break
-            turn = turns[
-                min(k, len(turns) - 1) if isinstance(goal, Cutoff) else min(k // 2, len(turns) - 1)
-            ]
-            cost = max(effort.of_cells(seconds, _dimension(task)), min(turn, patience))
+            patience = effort.READABLE if is_claim else effort.PATIENCE
+            turns = [min(effort.CELLS * cost, patience) for cost in costs]
+        # A lemma may well be false or needless, so it gets no more than a large problem does.
+        dimension = _dimension(task) if Means.SEARCH in context.means else effort.CELL_DIMENSION
+        for k, seconds in enumerate(takewhile(lambda _: not cells.is_done, allowances)):
+            turn = turns[min(k if is_claim else k // 2, len(turns) - 1)]
+            cost = max(effort.of_cells(seconds, dimension, has_rival=has_rival), turn)
             yield Attempt(cost, partial(cells.within, seconds, step))
-        yield Attempt(
-            min(turns[-1], effort.READABLE) if is_waiting else effort.IMMEDIATE, cells.offer_held
-        )
+        yield Attempt(turns[-1], cells.offer_held)
 
 
 class ExactMinimizers(Method):

@@ -98,10 +98,10 @@ class NonAttainment(Method):
 
         yield Attempt(effort.FIRST_SEARCH, lambda: None)
         ladder = Ladder.of(task, found, context)
-        factor = 1 if self._is_rational else effort.IRRATIONAL
+        priced = float if self._is_rational else effort.in_algebraic_numbers
         for order in ladder.orders:
             for share in (effort.NO_OPTIMUM, effort.RELAXED_BOUND):  # after each search for curves
-                yield Attempt(factor * share * cost_of(order), partial(refute, order.entries()))
+                yield Attempt(priced(share * cost_of(order)), partial(refute, order.entries()))
         yield Attempt(
-            2 * factor * effort.RELAXED_BOUND * ladder.costs[-1], partial(refute, math.inf)
+            priced(2 * effort.RELAXED_BOUND * ladder.costs[-1]), partial(refute, math.inf)
         )

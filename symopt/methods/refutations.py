@@ -57,9 +57,10 @@ class DirectRefutation(Method):
         for order in orders:
             # With slack, a bound from the minimizer is far cheaper than a large identity.
             share = effort.CERTIFY if order.entries() <= effort.PRINTABLE else effort.QUICK_CURVES
+            cost = share * cost_of(order)
             if task.system.count > task.roles.count(Role.USER):
-                share *= effort.IRRATIONAL
-            yield Attempt(share * cost_of(order), partial(refute, order))
+                cost = effort.in_algebraic_numbers(cost)
+            yield Attempt(cost, partial(refute, order))
 
 
 class Infeasibility(Method):
