@@ -8,7 +8,7 @@ from flint import fmpq
 from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import Budget
 from symopt.cells.points import exact_points, solves
-from symopt.cells.search import Branch, Sample, Search
+from symopt.cells.search import Branch, Done, Sample, Search
 from symopt.cells.symmetries import interchangeable, refute_with_fewer_variables
 from symopt.checker.cells import Stratum
 from symopt.checker.elimination import ring
@@ -40,7 +40,11 @@ def start_of(system: System, spare: int = 0) -> Branch:
 
 
 def decide_system(
-    system: System, tiers: Sequence[int], budget: Budget, hints: Sequence[Sequence[Rational]] = ()
+    system: System,
+    tiers: Sequence[int],
+    budget: Budget,
+    hints: Sequence[Sequence[Rational]] = (),
+    done: Done | None = None,
 ) -> Decision:
     """Over the reals. A variable's tier is 0 if it is the user's, -1 for a constant, and else its
     place among the auxiliaries. It runs under the checker's meter, and may raise `TooCostly`.
@@ -49,7 +53,7 @@ def decide_system(
     near: list[dict[int, fmpq]] = [dict(enumerate(hint)) for hint in hints]
     group = interchangeable(start_of(system).known, tiers)
     try:
-        search = Search([*tiers, *[0] * len(group)], _stop, () if group else near)
+        search = Search([*tiers, *[0] * len(group)], _stop, () if group else near, done=done)
         tree = refute_with_fewer_variables(search, start_of(system, len(group)), tiers, group)
         return Decision(CellProof(system, len(group), tree))
     except _Solved as solved:

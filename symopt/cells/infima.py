@@ -54,13 +54,27 @@ def _branch_of(fibre: Fibre, conditions: Sequence[SignCondition]) -> tuple[int, 
         bits *= 2
 
 
-class _Lowest:
-    def __init__(self, count: int, objective: Objective, budget: Budget) -> None:
-        self._level, self._budget = count, budget
-        self._room = add(multiply(variable(count), objective.denominator), objective.numerator, -1)
+class InfimumSearch:
+    """A search that goes on where it was stopped. The arguments are as for `decide_system`."""
+
+    def __init__(
+        self, system: System, objective: Objective, tiers: Sequence[int], budget: Budget
+    ) -> None:
+        self._system, self._level, self._budget = system, system.count, budget
+        self._room = add(
+            multiply(variable(system.count), objective.denominator), objective.numerator, -1
+        )
+        self._search = Search(tiers, self._visit, is_exhaustive=True)
         self.best: Infimum | None = None
 
-    def visit(self, sample: Sample) -> None:
+    def finish(self) -> Infimum | None:
+        """None if nothing is feasible."""
+        if self.best is None or self.best.value is not None:
+            with suppress(_Unbounded):
+                self._search.refute(start_of(self._system, 1))
+        return self.best
+
+    def _visit(self, sample: Sample) -> None:
         branch, t = sample.branch, self._level
         known, sheets, room = branch.known, branch.sheets, Poly.of(self._room, branch.known.ring)
         conditions = [*branch.conditions, SignCondition.of(room)]
@@ -104,13 +118,3 @@ class _Lowest:
         self.best = Infimum(_as_real_root(roots[k - 1], self._budget) if k else None, sheet)
         if not k:
             raise _Unbounded
-
-
-def infimum(
-    system: System, objective: Objective, tiers: Sequence[int], budget: Budget
-) -> Infimum | None:
-    """None if nothing is feasible. The rest is as for `decide_system`."""
-    lowest = _Lowest(system.count, objective, budget)
-    with suppress(_Unbounded):
-        Search(tiers, lowest.visit, is_exhaustive=True).refute(start_of(system, 1))
-    return lowest.best

@@ -4,7 +4,7 @@ It starts from no condition at all, and takes in one that a sample violates. So 
 by few conditions, and a solution is often met before the large ones are ever projected.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
@@ -47,6 +47,7 @@ from symopt.checker.statement import ALLOWED_SIGNS
 from symopt.checker.work import spend
 
 Node = dict[str, Any]  # a step of the checker's rule
+Done = dict[Hashable, Node]  # the cases that an earlier search of the same system finished
 Balls = dict[int, arb]
 
 _SMALL = 40  # terms times degree, up to which a condition is taken in before the equations
@@ -122,7 +123,7 @@ def _chain(links: Links) -> Node:
 
 
 def _absurd(dividend: int | Poly, links: Links) -> Node:
-    """The number of an equation whose remainder is not zero, or a nonzero one whose remainder is."""
+    """An equation, by number, whose remainder is not zero; or the other way round."""
     return {"absurd": dividend if isinstance(dividend, int) else _written(dividend.p)} | _chain(
         links
     )
@@ -160,7 +161,9 @@ class Search:
         hints: Sequence[dict[int, fmpq]] = (),
         *,
         is_exhaustive: bool = False,
+        done: Done | None = None,
     ) -> None:
+        self._done = {} if done is None else done
         self._tiers, self._visit, self._hints, self._is_exhaustive = (
             tiers,
             visit,
@@ -372,7 +375,7 @@ class Search:
         return kind != "=" and size > _SMALL, tier, kind != "=" and tier > 0, size
 
     def _deferred(self, branch: Branch) -> int | None:
-        """The equation of a constant that is cheaper to leave free, and to sample near its value."""
+        """The equation of a constant that is cheaper to leave free, and to sample beside."""
         equations = branch.known.equations
         free = self._constants.difference(i for i, _ in branch.links)
         own = (
@@ -388,7 +391,7 @@ class Search:
         return max(steep, key=lambda k: equations[k].total_degree, default=None)
 
     def _first_needed(self, branch: Branch, kind: str, k: int) -> tuple[str, int]:
-        """An equation that binds the condition's variables, though the sample met it; or itself."""
+        """An equation that binds the condition's variables, though the sample met it."""
         if kind == "or":
             return kind, k
         known = branch.known
@@ -435,6 +438,19 @@ class Search:
         return cells.beside(known.equations[near]) or step | {"near": near}
 
     def refute(self, branch: Branch) -> Node:
+        known = branch.known
+        key = (
+            known.count,
+            known.equations,
+            known.inequalities,
+            known.nonzero,
+            *map(id, known.clauses),
+        )
+        if key not in self._done:
+            self._done[key] = self._refute(branch)
+        return self._done[key]
+
+    def _refute(self, branch: Branch) -> Node:
         spend(40)
         if branch.pending:
             return self._triangulate(branch)

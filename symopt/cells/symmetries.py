@@ -25,7 +25,7 @@ def _monic(p: fmpq_mpoly) -> Poly:
 
 
 def _is_symmetry(known: Stratum, tiers: Sequence[int], i: int, j: int) -> bool:
-    """Whether exchanging two variables, and the auxiliaries with them, keeps the main conditions."""
+    """Whether exchanging two variables, with their auxiliaries, keeps the main conditions."""
     gens = list(known.ring.gens())
     images, equations = list(gens), {_monic(e.p) for e in known.equations}
     images[i], images[j] = gens[j], gens[i]

@@ -11,8 +11,9 @@ from symopt.algebra.dyadics import decimal_above, decimal_below, to_float
 from symopt.algebra.effort import Effort, TooHard
 from symopt.algebra.real_roots import RealRoot, compare
 from symopt.budget import STEPS_PER_SECOND
-from symopt.cells import Decision, Infimum, Minimizers, decide_system, infimum, minimizers
+from symopt.cells import Decision, Infimum, InfimumSearch, Minimizers, decide_system, minimizers
 from symopt.cells.minimizers import fritz_john_points
+from symopt.cells.search import Done
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Rational, degree, variable
 from symopt.checker.refutations import System
@@ -77,7 +78,8 @@ class _Cells:
     def __init__(self, task: Task, found: Findings, context: Context) -> None:
         self._task, self._found, self._context, self._tiers = task, found, context, tiers_of(task)
         self._seconds = 0.0
-        self._infimum: list[Infimum | None] = []
+        self._infimum: InfimumSearch | None = None
+        self._done: Done = {}
         self._reached: list[Decision] = []
         self.held: LowerBound | None = None
         self.is_done = False
@@ -103,7 +105,7 @@ class _Cells:
         search = self._found.existing(SearchState)
         hints = [best.point] if search and (best := search.candidates.best) else []
         tiers = [*self._tiers, -1][: system.count]
-        return decide_system(system, tiers, self._context.budget, hints)
+        return decide_system(system, tiers, self._context.budget, hints, self._done)
 
     def decide_claim(self, goal: Cutoff) -> None:
         decision = self._decide(failing_system(self._task, goal))
@@ -167,16 +169,11 @@ class _Cells:
         return Effort(self._seconds * effort.ALGEBRA_PER_SECOND, self._context.budget)
 
     def _least(self) -> Infimum | None:
-        if not self._infimum:
-            self._infimum.append(
-                infimum(
-                    self._task.system.assuming(*self._task.divisors),
-                    self._task.objective,
-                    self._tiers,
-                    self._context.budget,
-                )
-            )
-        return self._infimum[0]
+        task = self._task
+        if self._infimum is None:
+            system = task.system.assuming(*task.divisors)
+            self._infimum = InfimumSearch(system, task.objective, self._tiers, self._context.budget)
+        return self._infimum.finish()
 
     def optimize(self) -> None:
         task, found = self._task, self._found

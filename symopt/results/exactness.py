@@ -19,7 +19,7 @@ from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import RealRoot, compare
 from symopt.algebra.solutions import in_order
 from symopt.budget import STEPS_PER_SECOND, Budget
-from symopt.cells import infimum, minimizers
+from symopt.cells import InfimumSearch, minimizers
 from symopt.cells.minimizers import fritz_john_points
 from symopt.cells.points import solves
 from symopt.checker.claims import Claim
@@ -159,7 +159,7 @@ class _Minimum:
         f, value = self._objective, RealRoot.from_rational(self.ends[0])
         with limited(seconds * STEPS_PER_SECOND, self._budget.before_steps):
             if self.ends[0] != self.ends[1]:
-                if (least := infimum(case, f, self._tiers, self._budget)) is None:
+                if (least := InfimumSearch(case, f, self._tiers, self._budget).finish()) is None:
                     return []
                 assert least.value is not None, "a lower bound is proved"
                 value = least.value
