@@ -25,6 +25,8 @@ from symopt.checker.statement import (
 )
 from symopt.checker.systems import as_alternative
 
+_FEW_VARIABLES = 3  # in which exact algebra takes one root in its stride
+
 
 @dataclass(frozen=True)
 class Lifting:
@@ -64,6 +66,17 @@ class Lifting:
             if inputs <= known:
                 known.add(index)
         return known
+
+    @cached_property
+    def roots(self) -> list[int]:
+        """The variables that stand for roots, other than constants."""
+        named = (i for i, definition in self.definitions.items() if definition.name == "root")
+        return [i for i in named if i not in self.constants]
+
+    @property
+    def has_hard_roots(self) -> bool:
+        """Whether a search does better in the user's variables than on the roots' equations."""
+        return len(self.roots) > (self.size <= _FEW_VARIABLES)
 
     @cached_property
     def consequences(self) -> tuple[Condition, ...]:

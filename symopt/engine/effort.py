@@ -10,6 +10,7 @@ FIRST_SAMPLES = 0.0018
 REDUCTION = 0.002  # methods that do not mind a problem's scale come before it, and the others after
 BOX_BOUND = 0.003
 FIRST_SEARCH = 0.004
+TANGENT_ROUND = 0.004  # by which each round of cutting planes is dearer than the last
 RECENTRING = 0.02  # at the latest
 CENTRED = 0.5  # the factor on what is tried in the new variables, which are the likelier to serve
 BRANCHING = 0.25  # after the relaxations that may make it needless
@@ -39,7 +40,7 @@ MAX_DEPTH = 120  # of cases on integer variables without bounds
 FEW_POINTS = 24  # in a case, below which trying each is quicker than a relaxation
 
 # Cases on clauses. Unless they are quadratic programs, a first decomposition comes before them.
-CASE, CURVED_CASES = 0.002, 0.035
+CASE, CURVED_CASES = 0.002, 0.005
 CHEAP_CASE, DEAR_CASE = 0.05, 1.0  # the attempts worth making if a split is sure, or if it is not
 SPARE_CASES = 100  # that are opened only to find all minimizers
 
@@ -65,6 +66,10 @@ def of_cells(allowance: float, dimension: int, *, has_rival: bool) -> float:
 def in_algebraic_numbers(cost: float) -> float:
     """Even a small exact identity then takes long."""
     return max(cost, min(8 * cost, 0.12 + cost))
+
+
+def of_cases(spent: float, is_quadratic: bool) -> float:
+    return spent * (0.002 if is_quadratic else 0.02)
 
 
 def of_relaxation(entries: float) -> float:

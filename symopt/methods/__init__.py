@@ -8,6 +8,7 @@ from symopt.methods.completeness import Completeness
 from symopt.methods.convex_quadratics import ConvexQuadratic
 from symopt.methods.counterexamples import SimpleCounterexample, refuting_witness
 from symopt.methods.feasibility import witness_near
+from symopt.methods.geometric_means import GeometricMean
 from symopt.methods.graph_bounds import (
     AlgebraicRelaxation,
     CompactGraphs,
@@ -24,6 +25,7 @@ from symopt.methods.optimizers import Verifier, as_optimizers
 from symopt.methods.recentring import Recentring
 from symopt.methods.refutations import DirectRefutation, Infeasibility, Vacuity
 from symopt.methods.refuting import Refuter, refute_trivially
+from symopt.methods.root_tangents import RootTangents
 from symopt.methods.search import LocalSearch, SearchState
 from symopt.methods.tangents import TangentBound
 
@@ -39,6 +41,7 @@ __all__ = [
     "CylindricalDecomposition",
     "DirectRefutation",
     "ExactMinimizers",
+    "GeometricMean",
     "Infeasibility",
     "Inspection",
     "IntegerBranching",
@@ -49,6 +52,7 @@ __all__ = [
     "RationalCoefficients",
     "Recentring",
     "Refuter",
+    "RootTangents",
     "SearchOnGraphs",
     "SearchState",
     "SimpleCounterexample",

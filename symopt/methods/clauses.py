@@ -45,7 +45,7 @@ from symopt.local.lifted_search import all_conditions
 from symopt.methods.branching import bound_by_limit
 from symopt.methods.cases import EMPTY, NO_FLOOR, Case, Floor, Rounding
 from symopt.methods.clause_relaxations import Envelopes, clause_miss, miss, nearest_conditions
-from symopt.methods.compactness import is_compact
+from symopt.methods.compactness import is_closed, is_compact
 from symopt.methods.convex_quadratics import is_quadratic_program
 from symopt.methods.curves import point_at
 from symopt.methods.feasibility import completed, is_solution, satisfies, witness_at
@@ -362,7 +362,9 @@ class _Tree:
         while self._queue:
             attempt = self._queue[0][2]
             cost = attempt.cost if attempt else effort.CASE
-            yield Attempt(max(cost, start + effort.of_cases(self._spent)), self._step)
+            yield Attempt(
+                max(cost, start + effort.of_cases(self._spent, self._is_quick)), self._step
+            )
 
 
 def _tree(task: Task, found: Findings, context: Context) -> _Tree:
@@ -379,8 +381,7 @@ class ClauseBranching(Method):
             _tree(task, found, context)
             # A closed part of a compact set is compact.
             objective = task.objective.numerator if task.objective.is_polynomial else None
-            is_closed = all(r != ">" for _, r in all_conditions(Alternative((), system.clauses)))
-            if is_closed and isinstance(found.goal, Gap):
+            if is_closed(replace(system, conditions=())) and isinstance(found.goal, Gap):
                 found.is_attained |= is_compact(system, task.free, objective)
 
         start = effort.GLANCE if _is_quick(task) else effort.CURVED_CASES

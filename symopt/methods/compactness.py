@@ -6,9 +6,10 @@ from flint import fmpq
 
 from symopt.algebra.quadratics import completed_squares
 from symopt.algebra.substitution import support
-from symopt.checker.polynomials import Terms, degree, scale, variable
+from symopt.checker.polynomials import Monomial, Terms, degree, scale, variable
 from symopt.checker.refutations import System
 from symopt.engine import Attempt, Context, Findings, Gap, Method, Task, effort
+from symopt.local.lifted_search import all_conditions
 from symopt.methods.curves.boundedness import coercive_variables
 
 _MAX_ELLIPSOID = 40  # variables, for an exact test of definiteness
@@ -21,6 +22,21 @@ def _is_definite(p: Terms) -> bool:
         return False
     gram = [[p.get((j, i), 0) * fmpq(1 + (i == j), 2) for j in used if j <= i] for i in used]
     return len(completed_squares([variable(i) for i in used], gram) or ()) == len(used)
+
+
+def _capped_powers(p: Terms, ends: set[tuple[int, int]]) -> list[tuple[int, int]]:
+    """In a capped sum of powers, a term is capped if all the others are bounded from below."""
+
+    def sides(m: Monomial, sign: int) -> list[tuple[int, int]]:
+        """Those on which the term times `sign` rises without end."""
+        return [(m[0], side) for side in (1, -1) if sign * p[m] * side ** len(m) > 0]
+
+    loose = [m for m in p if not ends.issuperset(sides(m, -1))]
+    return [end for m in (loose or p) for end in sides(m, 1)] if len(loose) <= 1 else []
+
+
+def is_closed(system: System) -> bool:
+    return all(relation != ">" for _, relation in all_conditions(system))
 
 
 def is_compact(system: System, free: int, level_sets_of: Terms | None = None) -> bool:
@@ -39,10 +55,8 @@ def is_compact(system: System, free: int, level_sets_of: Terms | None = None) ->
         for p in capped:
             if not (rest := {m: c for m, c in p.items() if not bounded.issuperset(m)}):
                 continue
-            if degree(rest) == 1:  # a term is capped if all the others are bounded from below
-                sides = [(m[0], 1 if c > 0 else -1) for m, c in rest.items()]
-                loose = [(i, side) for i, side in sides if (i, -side) not in ends]
-                ends.update(sides if not loose else loose if len(loose) == 1 else ())
+            if all(m[0] == m[-1] for m in rest) and len(support(rest)) == len(rest):
+                ends.update(_capped_powers(rest, ends))
             elif coercive_variables(rest) or _is_definite(rest):
                 ends.update((i, side) for i in support(rest) for side in (1, -1))
         if len(ends) in (known, 2 * system.count):

@@ -1,4 +1,4 @@
-"""Points of a task with transcendental functions: found in floats, and proved in balls."""
+"""Points of a task with transcendental functions or roots: found in floats, and proved in balls."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -19,6 +19,7 @@ from symopt.checker.claims import feasible_witness
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Rational
 from symopt.checker.refutations import Condition, Graph
+from symopt.checker.systems import graphs_of
 from symopt.compiler import to_sympy
 from symopt.compiler.coefficients import terms_to_expr
 from symopt.engine import (
@@ -37,6 +38,7 @@ from symopt.local import SAME_POINT
 from symopt.local.faces import Face, active_face, inward, meets
 from symopt.local.lifted_search import LiftedSearch
 from symopt.local.scaled_problem import Array
+from symopt.methods.search import SearchState
 from symopt.progress import announce
 from symopt.proofs import BallWitness
 
@@ -66,6 +68,14 @@ def _closed_form(box: BallBox, size: int) -> tuple[sympy.Expr, ...] | None:
     return None if any(c.free_symbols for c in point[:size]) else tuple(point[:size])
 
 
+def _is_evaluated(task: Task) -> bool:
+    """Whether it has graphs or roots, and is no relaxation that has dropped its graphs."""
+    lifting, graphs = task.lifting, task.system.graphs
+    if lifting is None or graphs:
+        return lifting is not None
+    return lifting.has_hard_roots and not graphs_of(lifting.statement)
+
+
 class GraphSearch:
     """The best points of a task, of which `best` is the lowest that is proved to be feasible."""
 
@@ -81,7 +91,7 @@ class GraphSearch:
     @classmethod
     def of(cls, task: Task, found: Findings, context: Context) -> "GraphSearch | None":
         lifting = task.lifting
-        if lifting is None or not task.system.graphs or Means.SEARCH not in context.means:
+        if lifting is None or not _is_evaluated(task) or Means.SEARCH not in context.means:
             return None
         return found.shared(cls, lambda: cls(task, lifting, found, context))
 
@@ -97,13 +107,13 @@ class GraphSearch:
                 low = points[
                     (misses == 0) & (values <= level if goal.is_strict else values < level)
                 ]
-                self._round(low[np.argsort((np.abs(low) - low / 8).sum(axis=1), kind="stable")])
+                self.round(low[np.argsort((np.abs(low) - low / 8).sum(axis=1), kind="stable")])
         ranked = samples[np.lexsort((values, misses))]
         hints = [[to_float(c) for c in start[: floats.size]] for start in self._task.starts]
         self.offer([*map(np.array, hints), *ranked[: count // 2], *samples[1 : count // 2 + 2]])
         for x in ranked[:_TRIED]:  # if every search has left for infinity
             if self._found.witness is None:
-                self._round([x])
+                self.round([x])
 
     def offer(self, starts: Sequence[Array]) -> None:
         """Search from these points, in the user's variables."""
@@ -124,10 +134,10 @@ class GraphSearch:
                 break
             self._seen.append(x)
             if isinstance(found.goal, Cutoff) and value <= to_float(found.goal.level) + _NEAR_TIE:
-                self._round([x])
+                self.round([x])
                 inner = (floats.descend(x, margin) for margin in _MARGINS)
                 if value < to_float(found.goal.level) and not found.is_refuted:
-                    self._round([y for y in inner if y is not None])
+                    self.round([y for y in inner if y is not None])
             with suppress(Rejected):  # a function is undefined there
                 tried += not (found.is_refuted or self._settle(x, value))
 
@@ -171,7 +181,7 @@ class GraphSearch:
             found.offer_witness(Witness(level, proof, enclosure, closed_form=written))
         return True
 
-    def _round(self, points: Sequence[Array] | Array) -> None:
+    def round(self, points: Sequence[Array] | Array) -> None:
         """Offer points with short rational coordinates by these: a counterexample must be exact."""
         for x in points[:_TRIED]:
             for error in _ROUNDINGS:
@@ -239,7 +249,11 @@ class SearchOnGraphs(Method):
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
         def explore(count: int) -> None:
             if search := GraphSearch.of(task, found, context):
+                best = search.best
                 search.explore(count)
+                if task.is_continuous and search.best and search.best is not best:
+                    if not found.is_settled:  # sums of squares are sought around its points
+                        SearchState.of(task, found, context).offer([search.best.point])
 
-        for cost, count in _ROUNDS if task.system.graphs and task.lifting else ():
+        for cost, count in _ROUNDS if _is_evaluated(task) else ():
             yield Attempt(cost, partial(explore, count))

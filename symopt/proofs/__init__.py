@@ -11,7 +11,7 @@ from symopt.proofs.covers import (
 )
 from symopt.proofs.explaining import displayed, explain_refutation, explain_witness, is_long, square
 from symopt.proofs.graphs import AngleSum, BallCurve, BallWitness, RangeTest
-from symopt.proofs.identities import Identity, multiple, weighted_squares
+from symopt.proofs.identities import Identity, Lemma, multiple, nonnegative, weighted_squares
 from symopt.proofs.nodes import ALWAYS, Refutation, Rule, Scope, WitnessRule, is_accepted
 from symopt.proofs.refutations import (
     ClauseSplit,
@@ -48,6 +48,7 @@ __all__ = [
     "ImageWitness",
     "IntegerSplit",
     "IntervalTest",
+    "Lemma",
     "Lemmas",
     "LimitWitness",
     "OpenCover",
@@ -70,6 +71,7 @@ __all__ = [
     "is_accepted",
     "is_long",
     "multiple",
+    "nonnegative",
     "roughly",
     "square",
     "weighted_squares",

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import sympy
+from flint import fmpq
 
 from symopt.algebra.ideals import Ideal
 from symopt.algebra.quadratics import combined, completed_squares
 from symopt.checker.notation import write_polynomial
 from symopt.checker.polynomials import Rational, Terms, add, add_product, constant, scale
-from symopt.checker.refutations import System, Term, read_terms, vanishing
+from symopt.checker.refutations import Condition, System, Term, negation, read_terms, vanishing
 from symopt.checker.squares import SumOfSquares
 from symopt.compiler import to_sympy
 from symopt.display.documents import Paragraph, listed, say
 from symopt.proofs.explaining import displayed, is_long, square
 from symopt.proofs.nodes import ALWAYS, ProofStep, Refutation, Rule, Scope
 from symopt.proofs.refutations import Restriction
+
+Lemma: TypeAlias = tuple[Condition, Refutation]
 
 _MAX_ELIMINATION = 10  # exact LDL' gives the fewest squares, but its numbers swell with the size
 
@@ -133,3 +137,14 @@ class Identity(Refutation, rule="identity"):
                 " But all the conditions are strict, so they hold near the point too, and no "
                 "nonzero polynomial vanishes on an open set: a contradiction.",
             )
+
+
+def nonnegative(
+    p: Terms,
+    known: Sequence[Condition],
+    terms: Sequence[Term],
+    cofactors: Mapping[int, Terms] | None = None,
+) -> Lemma:
+    """That `p` >= 0, as it is the sum of the terms and cofactors, which number `known` from 1."""
+    system = System(0, (negation(p, ">="), *known))
+    return (p, ">="), Identity(system, [multiple((0,), fmpq(1)), *terms], cofactors or {})

@@ -100,6 +100,8 @@ class Rescaling:
     def apply(self, task: Task, context: Context) -> Reduced | None:
         if task.is_scaled or not task.is_polynomial:
             return None
+        if task.lifting and task.lifting.has_hard_roots:  # their methods need the definitions
+            return None
         held = {i for i, role in enumerate(task.roles) if role is Role.CONSTANT}
         with polling(context.budget):
             scaling = normalizing_scaling(task.system, task.objective, held, context.budget)
