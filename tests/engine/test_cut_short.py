@@ -9,7 +9,8 @@ import sympy as sp
 import symopt as so
 from symopt.budget import OutOfTime
 from symopt.compiler import build_problem
-from symopt.engine import Attempt, Context, Means, Method, effort
+from symopt.engine import Attempt, Context, Means, Method, Strategy, effort
+from symopt.methods import LocalSearch
 from symopt.questions.strategies import strategy_for
 from symopt.results import judge
 from symopt.solving import GENERAL, answers, decide, drop_cells, optimize
@@ -90,8 +91,8 @@ def test_squares_of_quotients_on_a_box_are_never_negative():
 
 
 def test_only_methods_that_ran_are_named():
-    given = [sp.Or(X[0] >= 1, X[1] >= 1), norm(X[:2]) <= 4]
-    result = optimize(build_problem(X[0] * X[1], given), Context.start(time_limit=60), without())
+    problem, strategy = build_problem(*BOUNDED["ball"]), Strategy(methods=(LocalSearch(),))
+    result = optimize(problem, Context.start(time_limit=60), strategy)
     assert result.status == "undecided"
     assert "relaxation" not in result.message and "cells" not in result.message
 
