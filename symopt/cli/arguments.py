@@ -85,6 +85,7 @@ def _parser() -> _Parser:
     prove = command("prove", "prove an inequality, or find a counterexample")
     _add_problem(prove, "CLAIM", 'a relation such as "x^2 + 1 >= 2x"', ["--given", "--subject-to"])
     _add_effort(prove)
+    _add_method(prove)
     _add_certificate(prove.add_argument)
     formula = 'a formula such as "x^3 - 3x + y^2"'
     classify = command("classify", "classify a point: minimum, maximum, saddle or not critical")
@@ -180,10 +181,16 @@ def _add_effort(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=_integer(0), default=0, metavar="N", help="for the starts (default: 0)")
 
 
+def _add_method(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--method", type=_text, default="auto", metavar="NAME", help="(default: auto)"
+    )
+
+
 def _add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--digits", type=_integer(1), default=8, metavar="N", help="digits to prove (default: 8)")
-    add("--method", type=_text, default="auto", metavar="NAME", help="(default: auto)")
+    _add_method(parser)
     hint = 'a point to search from, such as "x = 1, y = 2"; may be repeated'
     add("--start", action="append", default=[], type=_text, metavar="POINT", help=hint)
     add("--exact", action="store_true", help="also give the optimum as an algebraic number")

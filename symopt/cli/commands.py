@@ -96,6 +96,7 @@ def _prove(options: Namespace) -> Outcome:
         claim,
         given,
         variables=options.variables,
+        method=options.method,
         solver=options.solver,
         time_limit=time_limit,
         seed=options.seed,

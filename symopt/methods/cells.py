@@ -10,7 +10,7 @@ from flint import fmpq
 from symopt.algebra.dyadics import decimal_above, decimal_below, to_float
 from symopt.algebra.effort import Effort, TooHard
 from symopt.algebra.real_roots import RealRoot, compare
-from symopt.budget import STEPS_PER_SECOND
+from symopt.budget import STEPS_PER_SECOND, OutOfTime
 from symopt.cells import Decision, Infimum, InfimumSearch, Minimizers, decide_system, minimizers
 from symopt.cells.minimizers import fritz_john_points
 from symopt.cells.search import Done
@@ -97,6 +97,9 @@ class _Cells:
         except (TooCostly, TooHard, RecursionError):
             self._found.obstacles["cells"] = "use fewer variables or a lower degree"
             return
+        except OutOfTime:
+            self._context.budget.check()  # if only the next resultant is too long, others go on
+            self._found.is_cut_short = True
         except Rejected as error:
             self._context.record("cells", f"no decomposition: {error}")
         self.is_done = True

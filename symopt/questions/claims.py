@@ -4,10 +4,11 @@ from typing import Any
 
 from symopt.budget import DEFAULT_TIME_LIMIT
 from symopt.compiler import build_claim
+from symopt.compiler.options import read_choice
 from symopt.engine import Context
 from symopt.progress import Meter, showing
 from symopt.questions.options import reading_budget
-from symopt.questions.strategies import strategy_for
+from symopt.questions.strategies import METHODS, strategy_for
 from symopt.results import Verdict
 from symopt.solving import decide
 
@@ -17,6 +18,7 @@ def prove(
     given: Any = (),
     *,
     variables: Any = None,
+    method: str = "auto",
     solver: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
@@ -32,7 +34,7 @@ def prove(
     given
         The hypotheses, written like the constraints of `minimize`. Points at which an
         expression is undefined are left out too.
-    variables, solver, time_limit, seed, progress
+    variables, method, solver, time_limit, seed, progress
         As for `minimize`.
 
     Returns
@@ -51,6 +53,7 @@ def prove(
     True
     """
     context = Context.start(solver=solver, time_limit=time_limit, seed=seed)
+    strategy = strategy_for(read_choice(method, "method", METHODS), solver)
     with showing(Meter("prove"), progress):
         problem = build_claim(claim, given, variables=variables, budget=reading_budget(context))
-        return decide(problem, context, strategy_for())
+        return decide(problem, context, strategy)
