@@ -12,7 +12,6 @@ from symopt.algebra.locations import FeasiblePoint
 from symopt.budget import Budget
 from symopt.checker.polynomials import Rational
 from symopt.checker.systems import feasible_system
-from symopt.checker.verification import size_of
 from symopt.compiler import Problem, to_sympy
 from symopt.compiler.entries import as_point
 from symopt.engine import Cutoff, Findings, Gap, LowerBound, Step, Task, Trace, agree
@@ -25,7 +24,6 @@ from symopt.results.writing import write_optimum, write_verdict
 
 # Seconds past the time limit: for the whole proof, and then for a witness alone.
 _CHECKING_GRACE, _WITNESS_GRACE, _LISTING_GRACE = 1.4, 0.4, 0.2
-_CHECKED_PER_SECOND = 100_000  # characters of a proof; empirical, and on the slow side
 
 
 @dataclass(frozen=True)
@@ -57,16 +55,6 @@ class Case:
         return replace(
             self, found=rest, obstacle=obstacle, trace=Trace((*self.trace, Step("check", detail)))
         )
-
-
-def _for_checking(proof: Rule, budget: Budget) -> Budget:
-    """A proof that was found in time is worth a wait, of at most the time limit once more.
-
-    A decomposition is short to write, but its check repeats much of the work of finding it.
-    """
-    is_redone = uses_rule(proof, "cells", "sheet")
-    seconds = math.inf if is_redone else size_of(proof) / _CHECKED_PER_SECOND
-    return budget.extended(_CHECKING_GRACE + min(seconds, budget.time_limit))
 
 
 def unit_of(problem: Problem) -> Rational:
@@ -162,7 +150,7 @@ def judge(case: Case, budget: Budget, first: Case | None = None) -> Result:
         return _result(
             case, Status.UNDECIDED, -oo, oo, value, _points=listing.points, message=case.obstacle
         )
-    allowed = _for_checking(written[1], budget)
+    allowed = budget.extended(_CHECKING_GRACE)
     certificate = certify(case.problem, *written, allowed)
     if not isinstance(certificate, Certificate):
         return judge(
@@ -202,7 +190,7 @@ def judge_bound(case: Case, budget: Budget) -> Certificate | None:
     alone = Findings(goal, LowerBound(goal.level, proof))
     written = write_optimum(case.problem.statement, case.task, case.signs, alone)
     assert written is not None
-    certificate = certify(case.problem, *written, _for_checking(written[1], budget))
+    certificate = certify(case.problem, *written, budget.extended(_CHECKING_GRACE))
     return certificate if isinstance(certificate, Certificate) else None
 
 
@@ -213,7 +201,7 @@ def judge_claim(case: Case, budget: Budget) -> Verdict:
         return Verdict(
             None, case.obstacle or "no exact counterexample was found", problem, trace=case.trace
         )
-    allowed = _for_checking(written[1], budget)
+    allowed = budget.extended(_CHECKING_GRACE)
     certificate = certify(problem, *written, allowed)
     if not isinstance(certificate, Certificate):
         return judge_claim(case.refused(certificate.reason, allowed), budget)
