@@ -7,8 +7,9 @@ from flint import fmpq
 
 from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import Budget
+from symopt.cells.branches import Branch, Sample
 from symopt.cells.points import exact_points, solves
-from symopt.cells.search import Branch, Done, Sample, Search
+from symopt.cells.search import Done, Search
 from symopt.cells.symmetries import interchangeable, refute_with_fewer_variables
 from symopt.checker.cells import Stratum
 from symopt.checker.elimination import ring

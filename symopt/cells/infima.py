@@ -12,8 +12,9 @@ from symopt.algebra.objectives import Objective
 from symopt.algebra.real_roots import RealRoot, compare, isolate
 from symopt.algebra.rings import to_terms
 from symopt.budget import Budget
+from symopt.cells.branches import Sample
 from symopt.cells.decision import start_of
-from symopt.cells.search import Sample, Search, projection_order
+from symopt.cells.search import Search, projection_order
 from symopt.checker.cylinders import Decomposition, Fibre, Imprecise, SignCondition
 from symopt.checker.elimination import Poly, distinct_factors
 from symopt.checker.polynomials import add, multiply, variable
@@ -87,7 +88,7 @@ class InfimumSearch:
         cells = Decomposition(sheets, conditions, order)
         # The level's range must not be cut short, since its ends are what is sought.
         roots, levels = cells.line({}, is_whole=True)
-        if (best := self.best and self.best.value) is not None:
+        if self.best is not None and (best := self.best.value) is not None:
             # Only the gaps that start under the best value so far can improve on it.
             def is_no_better(root: IsolatedRoot) -> bool:
                 if root.low > best.high or root.high < best.low:

@@ -11,9 +11,10 @@ from symopt.algebra.real_roots import RealRoot, compare
 from symopt.algebra.solutions import in_order
 from symopt.algebra.stationary import stationary_points
 from symopt.budget import Budget
+from symopt.cells.branches import Sample
 from symopt.cells.decision import start_of
 from symopt.cells.points import exact_points, solves
-from symopt.cells.search import Sample, Search
+from symopt.cells.search import Search
 from symopt.checker.polynomials import add, multiply, variable
 from symopt.checker.refutations import System
 from symopt.checker.systems import with_root

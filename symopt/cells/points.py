@@ -6,7 +6,7 @@ from symopt.algebra.effort import Effort
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.solutions import solve_in_ring
 from symopt.budget import Budget
-from symopt.cells.search import Sample
+from symopt.cells.branches import Sample
 from symopt.checker.elimination import specialized
 from symopt.checker.polynomials import variable
 from symopt.checker.refutations import Alternative, System

@@ -9,8 +9,9 @@ from flint import fmpq, fmpq_mpoly
 
 from symopt.algebra.dyadics import null_space
 from symopt.algebra.rings import to_terms
+from symopt.cells.branches import Branch, Node
 from symopt.cells.chains import undecided_factors
-from symopt.cells.search import Branch, Node, Search
+from symopt.cells.search import Search
 from symopt.checker.cells import Stratum
 from symopt.checker.elimination import Poly
 from symopt.checker.notation import write_polynomial
