@@ -1,6 +1,7 @@
 """Cylindrical decomposition as a method: complete, and quick in a few variables."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
@@ -40,6 +41,7 @@ from symopt.methods.search import SearchState
 from symopt.progress import announce
 
 _BITS = 200
+_SHORT = 30  # bits, under which a value is likely to be the optimum itself
 
 
 def tiers_of(task: Task) -> list[int]:
@@ -141,14 +143,18 @@ class _Cells:
         """With a variable fewer than the exact infimum takes."""
         found, search = self._found, self._found.existing(SearchState)
         for _ in range(effort.ROUNDS):
-            if not found.is_located or found.optimizers is None or found.witness is None:
+            if (witness := found.witness) is None or witness.is_guess:
+                return
+            if not found.is_located or found.optimizers is None:
+                if (
+                    witness.exact
+                    and witness.exact.rational
+                    and witness.level.height_bits() < _SHORT
+                ):
+                    self._bound_at(witness.level)
                 return
             exact = search.candidates.rational_value if search else None
-            ends = (
-                (exact, exact)
-                if exact is not None
-                else (found.optimizers.value, found.witness.level)
-            )
+            ends = (exact, exact) if exact is not None else (found.optimizers.value, witness.level)
             if (point := self._bound_at(self._level_under(*ends)).point) is None or search is None:
                 return
             if not search.offer([point.approximation(_BITS)]):
@@ -236,6 +242,16 @@ class _Cells:
             found.offer_limit(Limit(least.sheet, least.value, proof=proof))
 
 
+def glance_at_cells(task: Task, context: Context) -> Decision:
+    """Whether any point is feasible, if that is quickly decided and the strategy has cells."""
+    is_allowed = any(isinstance(m, CylindricalDecomposition) for m in context.strategy.methods)
+    if is_allowed and _applies(task):
+        steps = effort.FIRST_CELLS * effort.CELL_GROWTH * STEPS_PER_SECOND
+        with suppress(TooCostly, TooHard, Rejected), limited(steps, context.budget.before_steps):
+            return decide_system(task.system, tiers_of(task), context.budget)
+    return Decision()
+
+
 def _is_for_squares(task: Task) -> bool:
     """Whether a short identity may be cheap, which is the proof that people can read."""
     inequalities = sum(relation != "=" and degree(p) > 0 for p, relation in task.system.conditions)
@@ -268,7 +284,7 @@ class CylindricalDecomposition(Method):
         dimension = _dimension(task) if Means.SEARCH in context.means else effort.CELL_DIMENSION
         for k, seconds in enumerate(takewhile(lambda _: not cells.is_done, allowances)):
             turn = turns[min(k if is_claim else k // 2, len(turns) - 1)]
-            cost = max(effort.of_cells(seconds, dimension, has_rival=has_rival), turn)
+            cost = max(effort.of_cells(seconds, dimension, has_rival=_is_for_squares(task)), turn)
             yield Attempt(cost, partial(cells.within, seconds, step))
         yield Attempt(turns[-1], cells.offer_held)
 

@@ -22,6 +22,7 @@ from symopt.engine import (
     solve,
 )
 from symopt.local import feasible_ranges
+from symopt.methods.cells import glance_at_cells
 from symopt.methods.counterexamples import failing_system
 from symopt.methods.ladder import cost_of
 from symopt.methods.refuting import Refuter
@@ -109,6 +110,10 @@ class Vacuity(Method):
             inner = solve(nowhere, goal, context.aside(Means.NONE), limit=effort.VACUITY)
             proof = inner.infeasibility
             if proof is None and not inner.is_settled:
+                if (decision := glance_at_cells(task, context)).point is not None:
+                    return
+                proof = decision.proof
+            if proof is None and not inner.is_settled and task.is_polynomial:
                 refuter = Refuter(task.system, task.free, context.aside(), "")
                 del refuter.orders[effort.CASE_ORDERS :]
                 proof = refuter.attempt(effort.PRINTABLE)
