@@ -7,10 +7,16 @@ import sympy
 from sympy.logic.boolalg import BooleanFunction
 
 from symopt.budget import Budget
-from symopt.checker.formulas import Elementary, Formula, exponent_of, operands
+from symopt.checker.formulas import Elementary, Formula, exponent_of, is_constant, operands
 from symopt.checker.polynomials import degree
 from symopt.checker.statement import TRANSCENDENTAL, Quotient, Statement
-from symopt.compiler.elementary import UNDEFINED, FormulaReader, NoInterval, read_interval
+from symopt.compiler.elementary import (
+    UNDEFINED,
+    FormulaReader,
+    NoInterval,
+    formula_to_expr,
+    read_interval,
+)
 from symopt.compiler.notes import FALSE_NOTE, assumption_notes, float_notes
 from symopt.compiler.points import list_names
 from symopt.compiler.polynomial import Polynomial
@@ -46,6 +52,28 @@ def is_algebraic_formula(problem: Problem) -> bool:
     return not any(
         map(has_one, [function.formula, *(at for at, _ in function.lows + function.highs)])
     )
+
+
+def has_open_pole(problem: Problem) -> bool:
+    """Whether a function of sines and cosines has a pole at an end that its interval leaves out.
+
+    No enclosure reaches there, but a lifted problem clears its denominators.
+    """
+
+    def is_trigonometric(f: Formula) -> bool:
+        if not isinstance(f, tuple) or is_constant(f) or f[0] in ("sin", "cos", "tan"):
+            return True
+        parts = list(operands(f))
+        return bool(parts) and f[0] not in TRANSCENDENTAL and all(map(is_trigonometric, parts))
+
+    function = problem.statement.elementary
+    assert function is not None
+    ends = [at for at, is_open in function.lows + function.highs if is_open]
+    if not ends or not is_trigonometric(function.formula):
+        return False
+    (x,) = problem.variables
+    f = formula_to_expr(function.formula, x)
+    return any(f.xreplace({x: formula_to_expr(at, x)}).doit().has(sympy.zoo) for at in ends)
 
 
 def is_small(lifted: Statement) -> bool:

@@ -17,7 +17,13 @@ from symopt.compiler.hindsight import base_angles, signs_of_symbols
 from symopt.compiler.inputs import read_expression, unwrap
 from symopt.compiler.lifting import LiftingExpander
 from symopt.compiler.limits import reading_within
-from symopt.compiler.one_variable import is_algebraic_formula, is_black_box, is_small, on_interval
+from symopt.compiler.one_variable import (
+    has_open_pole,
+    is_algebraic_formula,
+    is_black_box,
+    is_small,
+    on_interval,
+)
 from symopt.compiler.polynomial import Polynomial, from_long_sum, from_poly
 from symopt.compiler.printing import describe
 from symopt.compiler.problem import Problem
@@ -262,7 +268,7 @@ def _translate(
         return _lifted(parts, budget)
     with suppress(NoInterval, InputError):  # lifting names the fault, if it is one there too
         problem = on_interval(*parts, budget)
-        if not elementary and is_algebraic_formula(problem):
+        if not elementary and (is_algebraic_formula(problem) or has_open_pole(problem)):
             with suppress(InputError):
                 if is_small((exact := _lifted(parts, budget)).statement):
                     return exact

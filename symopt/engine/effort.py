@@ -31,6 +31,7 @@ SPARE_ORDERS = 2  # that are tried to make bounds meet
 
 # The dearest attempt that is spent on a lemma, or on ruling out a case.
 SIGN_LEMMA = 0.3  # a denominator's sign only lowers the degree
+SIGN_SHARE, LEAST_SIGN_TIME = 0.4, 0.2  # of the time limit for all of them; and seconds for each
 SIGN_ORDERS = 3
 RANGE_LEMMA = 0.04
 DENOMINATOR_LEMMA = 0.3

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from flint import fmpq
 
 from symopt.algebra.dyadics import to_float
 from symopt.checker.refutations import System
+from symopt.checker.systems import feasible_system
 from symopt.engine import (
     Attempt,
     Context,
@@ -27,7 +29,7 @@ from symopt.methods.counterexamples import failing_system
 from symopt.methods.ladder import cost_of
 from symopt.methods.refuting import Refuter
 from symopt.methods.search import SearchState
-from symopt.proofs import Identity, Lemmas, multiple
+from symopt.proofs import Identity, Lemmas, Refutation, multiple
 from symopt.sos import RelaxationOrder
 
 
@@ -84,12 +86,33 @@ class Infeasibility(Method):
 
 
 def _has_few_cases(task: Task, context: Context) -> bool:
-    if task.is_continuous:
+    if task.is_continuous or not task.system.integers:
         return False
     ranges = feasible_ranges(task.system, context.budget)
     ends = (ranges[i] for i in task.system.integers)
     widths = (math.inf if a is None or b is None else to_float(b - a + 1) for a, b in ends)
     return math.prod(widths) <= effort.FEW_POINTS
+
+
+def _emptiness(task: Task, context: Context) -> Refutation | None:
+    # Zero is strictly above zero only if there is no point at all.
+    nowhere, goal = task.minimizing({}), Cutoff(fmpq(0), is_strict=True)
+    inner = solve(nowhere, goal, context.aside(Means.NONE), limit=effort.VACUITY)
+    if not inner.is_settled:
+        decision = glance_at_cells(task, context)
+        if decision.proof or decision.point is not None:
+            return decision.proof
+    if not inner.is_settled and task.is_polynomial:
+        refuter = Refuter(task.system, task.free, context.aside(), "")
+        del refuter.orders[effort.CASE_ORDERS :]
+        if proof := refuter.attempt(effort.PRINTABLE):
+            return proof
+    if not inner.is_settled and _has_few_cases(task, context):
+        inner = solve(nowhere, goal, context.aside(Means.SEARCH), limit=effort.BRANCHING)
+    if inner.infeasibility or not (cases := inner.refutation(nowhere)):
+        return inner.infeasibility
+    absurd = Identity(System(0, (({}, ">"),)), [multiple((0,), fmpq(1))])
+    return Lemmas([(({}, ">="), absurd)], cases)  # which may cite that 0 >= 0
 
 
 class Vacuity(Method):
@@ -98,31 +121,18 @@ class Vacuity(Method):
     needs = Means.BOTH
 
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
-        search = found.existing(SearchState)
+        search, lifting = found.existing(SearchState), task.lifting
         is_inhabited = found.witness is not None or bool(search and search.candidates.minimizers)
-        if not found.holds or found.infeasibility or is_inhabited or task.is_unconstrained:
+        is_known = found.infeasibility is not None or is_inhabited
+        if lifting and lifting.statement.goal is not None:  # the task includes its denial
+            statement, is_known = lifting.statement, False
+            task = replace(task, system=feasible_system(statement, lifting.signs))
+            if not (statement.constraints or statement.junctions) or task.system.graphs:
+                return
+        if not found.holds or is_known or not (task.system.conditions or task.system.clauses):
             return
 
         def refute() -> None:
-            # Zero is strictly above zero only if there is no point at all.
-            nowhere = task.minimizing({})
-            goal = Cutoff(fmpq(0), is_strict=True)
-            inner = solve(nowhere, goal, context.aside(Means.NONE), limit=effort.VACUITY)
-            proof = inner.infeasibility
-            if proof is None and not inner.is_settled:
-                if (decision := glance_at_cells(task, context)).point is not None:
-                    return
-                proof = decision.proof
-            if proof is None and not inner.is_settled and task.is_polynomial:
-                refuter = Refuter(task.system, task.free, context.aside(), "")
-                del refuter.orders[effort.CASE_ORDERS :]
-                proof = refuter.attempt(effort.PRINTABLE)
-            if proof is None and not inner.is_settled and _has_few_cases(task, context):
-                inner = solve(nowhere, goal, context.aside(Means.SEARCH), limit=effort.BRANCHING)
-                if cases := inner.refutation(nowhere):  # which may cite that 0 >= 0
-                    absurd = Identity(System(0, (({}, ">"),)), [multiple((0,), fmpq(1))])
-                    proof = Lemmas([(({}, ">="), absurd)], cases)
-            if proof is not None:
-                found.offer_infeasibility(proof)
+            found.infeasibility = _emptiness(task, context) or found.infeasibility
 
         yield Attempt(effort.VACUITY, refute)

@@ -144,7 +144,7 @@ def is_accepted(system: System, proof: Refutation | None) -> bool:
     """Whether the checker accepts a refutation that will go into no certificate."""
     try:
         refute(system, proof and proof.write(Scope.of(system)))
-    except Rejected:
+    except (Rejected, LookupError, ValueError):  # it may name what the system does not assume
         return False
     return True
 

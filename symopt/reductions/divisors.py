@@ -1,5 +1,6 @@
 """From a statement to its task: a minimum, with the denominators cleared."""
 
+import math
 from dataclasses import replace
 
 from flint import fmpq
@@ -14,11 +15,24 @@ from symopt.engine import Context, Cutoff, Means, OnInterval, Role, Task, effort
 from symopt.proofs import ALWAYS, DivisorSigns, Refutation, is_accepted
 
 
-def _positivity(
-    system: System, p: Terms, free: int, context: Context, strict: bool
-) -> Refutation | None:
-    task, goal = Task.of(system, p, free), Cutoff(fmpq(0), strict)
-    return solve(task, goal, context.aside(Means.PROOF), limit=effort.SIGN_LEMMA).refutation(task)
+class _Signs:
+    """Signs only lower the degree. So their proofs share a part of the time, and none takes all."""
+
+    def __init__(self, statement: Statement, context: Context) -> None:
+        counts = len(statement.variables), len(statement.auxiliaries), len(statement.constants)
+        kinds = zip((Role.USER, Role.AUXILIARY, Role.CONSTANT), counts)
+        self.roles = tuple(role for role, n in kinds for _ in range(n))
+        self._context = context.aside(Means.PROOF)
+
+    def positivity(self, system: System, p: Terms, strict: bool) -> Refutation | None:
+        task, budget = replace(Task.of(system, p), roles=self.roles), self._context.budget
+        if math.isfinite(left := budget.remaining) and math.isfinite(budget.time_limit):
+            share = left - (1 - effort.SIGN_SHARE) * budget.time_limit
+            allowed = max(share / 2, effort.LEAST_SIGN_TIME)
+            budget = replace(budget, deadline=budget.deadline - max(0.0, left - allowed))
+        context = replace(self._context, budget=budget)
+        goal = Cutoff(fmpq(0), strict)
+        return solve(task, goal, context, limit=effort.SIGN_LEMMA).refutation(task)
 
 
 def pose(statement: Statement, context: Context) -> tuple[Task, DivisorSigns]:
@@ -27,7 +41,7 @@ def pose(statement: Statement, context: Context) -> tuple[Task, DivisorSigns]:
     if statement.elementary is not None:
         own = OnInterval(statement.elementary, sense, statement.variables[0])
         return replace(Task.of(System(1), {}), elementary=own), DivisorSigns()
-    known, implied = DivisorSigns(), []
+    known, implied, prover = DivisorSigns(), [], _Signs(statement, context)
     is_plain = (
         free > 1
         and statement.is_plain
@@ -36,14 +50,10 @@ def pose(statement: Statement, context: Context) -> tuple[Task, DivisorSigns]:
     )
     for divisor in statement.divisors:
         system = feasible_system(statement, known.signs)
-        tries = ((s, _positivity(system, scale(divisor, s), free, context, False)) for s in (1, -1))
+        tries = ((s, prover.positivity(system, scale(divisor, s), False)) for s in (1, -1))
         sign, proof = next((pair for pair in tries if pair[1]), (0, None))
         # Where the constraints already keep a divisor from zero, a proof need not mention it.
-        if (
-            sign
-            and is_plain
-            and (strict := _positivity(system, scale(divisor, sign), free, context, True))
-        ):
+        if sign and is_plain and (strict := prover.positivity(system, scale(divisor, sign), True)):
             # No certificate holds this proof, and yet `attained` can rest on it.
             if is_accepted(system.assuming((scale(divisor, -sign), ">=")), strict):
                 implied.append(len(system.conditions))
@@ -62,11 +72,5 @@ def pose(statement: Statement, context: Context) -> tuple[Task, DivisorSigns]:
     if statement.goal is not None:  # it holds just if no point is left where it fails
         system = system.in_case(as_alternative(statement, [statement.goal.negated()], known.signs))
         objective = Objective(constant(-1), constant(1))
-    counts = len(statement.variables), len(statement.auxiliaries), len(statement.constants)
-    roles = (
-        role
-        for role, n in zip((Role.USER, Role.AUXILIARY, Role.CONSTANT), counts)
-        for _ in range(n)
-    )
-    lifting = Lifting(statement, tuple(known.signs)) if statement.auxiliaries else None
-    return Task(system, objective, tuple(roles), tuple(divisors), lifting=lifting), known
+    lifting = None if statement.is_plain else Lifting(statement, tuple(known.signs))
+    return Task(system, objective, prover.roles, tuple(divisors), lifting=lifting), known

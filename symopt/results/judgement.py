@@ -206,14 +206,10 @@ def judge_claim(case: Case, budget: Budget) -> Verdict:
     if not isinstance(certificate, Certificate):
         return judge_claim(case.refused(certificate.reason, allowed), budget)
     if found.holds:
-        is_vacuous = (
-            found.infeasibility is not None
-            and problem.statement.goal is None
-            and (
-                case.task.elementary is not None
-                or is_accepted(
-                    feasible_system(problem.statement, case.signs.signs), found.infeasibility
-                )
+        is_vacuous = found.infeasibility is not None and (
+            case.task.elementary is not None
+            or is_accepted(
+                feasible_system(problem.statement, case.signs.signs), found.infeasibility
             )
         )
         message = (
