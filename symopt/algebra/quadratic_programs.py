@@ -1,7 +1,9 @@
 """Convex quadratic programs in exact arithmetic, by the criss-cross method.
 
 It pivots from any basis of the KKT equations, always on the least index that is wrong, and so
-ends (Klafszky and Terlaky, 1992). From a basis that floats found, it seldom pivots at all.
+ends (Klafszky and Terlaky, 1992). From a basis that floats found, it seldom pivots at all. Once
+a linear program's basis is feasible, or its dual's, the simplex method's ratio test keeps it so,
+and ends too (Bland, 1977).
 """
 
 from collections.abc import Iterable, Sequence
@@ -169,6 +171,7 @@ class QuadraticProgram:
 
     def _criss_cross(self, working: list[int], budget: Budget) -> KktPoint | None:
         rows, hessian, size = self.normals.tolist(), self.hessian.tolist(), self.size
+        is_linear = not self._curved
         while True:
             budget.before_call(_SOLVE_FLOPS * (size + len(working)) ** 3)
             top: list[Row] = [
@@ -206,7 +209,13 @@ class QuadraticProgram:
                 )
             flipped, change = {wrong}, response(wrong)
             if not change[wrong]:
-                if (other := next((k for k, v in enumerate(change) if v < 0), None)) is None:
+                if not (falling := [k for k, v in enumerate(change) if v < 0]):
                     return None
+                is_feasible = all(
+                    v >= 0 for k, v in enumerate(values) if (k in working) != (wrong in working)
+                )
+                other = falling[0]
+                if is_linear and is_feasible:
+                    other = min(falling, key=lambda k: values[k] / -change[k])
                 flipped = {other} if other > wrong and response(other)[other] else {wrong, other}
             working = sorted(set(working) ^ flipped)
