@@ -309,7 +309,8 @@ class _Tree:
                 is_continuum |= self._is_quick or self._envelopes.are_tight(case.system.clauses)
             for point in kept:
                 whole = point.enclosure(_BITS)
-                box = Enclosure(*(tuple(v[i] for i in users) for v in (whole.centre, whole.radii)))
+                centre, radii = (tuple(v[i] for i in users) for v in (whole.centre, whole.radii))
+                box = Enclosure(centre, radii)
                 twins = [other for _, other in points if box.meets(other)]
                 if twins or len(points) == MAX_POINTS:  # only exact points are surely the same
                     is_complete &= box.is_exact and box in twins

@@ -170,7 +170,7 @@ def _bound(
     for k, (f, u, weight) in enumerate(zip(factors, ratios, weights)):
         running = add(running, u, f.weight)
         new[f.place] = scale(running, fmpq(1, weight))
-        earlier = {(factors[k - 1].place,): fmpq(weights[k - 1])} if k else {}
+        earlier: Terms = {(factors[k - 1].place,): fmpq(weights[k - 1])} if k else {}
         bases.append(scale(add({(f.place,): fmpq(weight)}, earlier, -1), fmpq(1, f.weight)))
         old[f.place] = scale(add(bases[-1], constant(-u.get((), 0))), 1 / u[(f.place,)])
 
@@ -182,7 +182,7 @@ def _bound(
     if own is None or own.level >= 0:
         return
     top, ceiling = -own.level, (add(constant(-own.level), mean, -1), ">=")
-    unit = prod(value**f.weight for f, value in zip(factors, values))
+    unit = prod((value**f.weight for f, value in zip(factors, values)), start=_ONE)
     bits = 4 * found.goal.digits + 32
     reach = root_below(unit * top**total, power, bits)
     if reach**power < unit * top**total:

@@ -1,5 +1,7 @@
 """Sums and products of roots in many variables, and what is proved before the main problem."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import sympy
@@ -28,7 +30,7 @@ def assert_optimum(result, value):
     [
         distances(25),
         distances(24) + Abs(x - 3) + y**2,
-        sqrt(1 + sum((a + b - k) ** 2 for k, (a, b) in enumerate(zip(v, v[1:5]))))
+        sqrt(1 + sum((a + b - k) ** 2 for k, (a, b) in enumerate(pairwise(v[:5]))))
         + sum(a**2 for a in v[:5]),
     ],
 )
@@ -44,9 +46,7 @@ def test_convex_sums_agree_with_a_numerical_search(f):
 
 def test_the_shortest_path_is_straight():
     heights = (0, *v[:5], 8)
-    assert_optimum(
-        so.minimize(sum(sqrt(1 + (b - a) ** 2) for a, b in zip(heights, heights[1:]))), 10
-    )
+    assert_optimum(so.minimize(sum(sqrt(1 + (b - a) ** 2) for a, b in pairwise(heights))), 10)
 
 
 def test_a_heavy_place_is_its_own_fermat_point():
