@@ -143,6 +143,7 @@ def _bound(
     found: Findings,
     context: Context,
 ) -> None:
+    search.begin()
     if search.best is None:
         return
     error = fmpq(1, 10 ** (found.goal.digits + 6))

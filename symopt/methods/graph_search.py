@@ -30,6 +30,7 @@ from symopt.engine import (
     Means,
     Method,
     Optimizers,
+    Role,
     Task,
     Witness,
     effort,
@@ -85,7 +86,7 @@ class GraphSearch:
         self._bits = max(256, 12 * found.goal.digits + 64)
         self._seen: list[Array] = []
         self._stationary: list[tuple[Enclosure, Rational, Rational]] = []
-        self._least = np.inf
+        self._least, self._has_begun = np.inf, False
         self.best: Face | None = None
 
     @classmethod
@@ -95,8 +96,14 @@ class GraphSearch:
             return None
         return found.shared(cls, lambda: cls(task, lifting, found, context))
 
+    def begin(self) -> None:
+        """The first search, unless it has been made."""
+        if not self._has_begun:
+            self.explore(_ROUNDS[0][1])
+
     def explore(self, count: int) -> None:
         """Search from the best of many samples, and from some that are not chosen."""
+        self._has_begun = True
         announce("searching for points")
         floats, goal = self.floats, self._found.goal
         samples = floats.sample(_SAMPLES_PER_START * count, self._context.rng)
@@ -255,5 +262,8 @@ class SearchOnGraphs(Method):
                     if not found.is_settled:  # sums of squares are sought around its points
                         SearchState.of(task, found, context).offer([search.best.point])
 
-        for cost, count in _ROUNDS if _is_evaluated(task) else ():
+        # Cells decide most claims with roots in a few variables.
+        is_small = task.roles.count(Role.USER) <= effort.QUICK_DIMENSION
+        is_late = is_small and isinstance(found.goal, Cutoff) and not task.system.graphs
+        for cost, count in _ROUNDS[is_late:] if _is_evaluated(task) else ():
             yield Attempt(cost, partial(explore, count))

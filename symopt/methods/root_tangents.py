@@ -212,6 +212,7 @@ class _Planes:
 
     def advance(self, search: GraphSearch) -> None:
         found, task, context = self._found, self._task, self._context
+        search.begin()
         if search.best is not None and search.best is not self._centre:
             self._centre = search.best
             self._surround(self._rounded(search.best.point))
