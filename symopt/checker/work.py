@@ -41,7 +41,7 @@ class _Meter:
         self.spent += steps
         if self.spent > self.allowed:
             raise TooCostly
-        if self.spent > self.announced + _QUIET:
+        if not steps or self.spent > self.announced + _QUIET:  # 0 only asks for the clock
             self.announced = self.spent
             self.ahead(steps)
 

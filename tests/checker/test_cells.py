@@ -18,7 +18,7 @@ from symopt.budget import Budget
 from symopt.checker import elimination, verify_data
 from symopt.checker.claims import check
 from symopt.checker.samples import gaps, isolate
-from symopt.checker.work import limited
+from symopt.checker.work import _METER, limited
 from symopt.engine.context import Context
 from symopt.engine.interfaces import Strategy
 from symopt.solving import decide, optimize
@@ -411,9 +411,9 @@ def test_a_costly_proof_is_saved_with_padding_enough_for_a_fresh_checker(tmp_pat
 def test_what_is_remembered_costs_the_same():
     data, totals = positive(3, "-(x*y*z + x**3 + 2*y**3 + z**4 - 17)**2 - 1 - x**2*y**2"), []
     for _ in range(2):
-        with limited(1e9, (steps := []).append):
+        with limited(1e9, lambda _: None):
             check(data)
-        totals.append(sum(steps))
+            totals.append(_METER.get().spent)
     assert totals[0] == pytest.approx(totals[1], abs=1e-3)
 
 

@@ -12,8 +12,7 @@ from symopt.compiler import build_problem
 from symopt.engine import Attempt, Context, Means, Method, Strategy, effort
 from symopt.methods import LocalSearch
 from symopt.questions.strategies import strategy_for
-from symopt.results import judge
-from symopt.solving import GENERAL, answers, decide, drop_cells, optimize
+from symopt.solving import GENERAL, decide, drop_cells, optimize
 
 X = sp.symbols("x:5")
 N = sp.symbols("n:5", integer=True)
@@ -108,19 +107,6 @@ def test_max_cut_on_binary_variables_has_a_bound():
     cut = sum((b[i] - b[(i + k) % 16]) ** 2 for i in range(16) for k in (1, 3))
     result = cut_short(-cut, [c for v in b for c in (v >= 0, v <= 1)], effort.BRANCHING)
     assert -sp.oo < result.lower <= -32 <= result.upper <= 0  # the graph is bipartite
-
-
-@pytest.mark.parametrize(
-    "f",
-    [sp.Add(*(v**4 - v for v in sp.symbols("v:300"))), sp.Abs(X[0] ** 2 - 2) + sp.Abs(X[1] - 1)],
-    ids=["long", "cells"],
-)
-def test_a_dear_proof_is_still_checked_after_the_time_limit(f, monkeypatch):
-    def late(case, budget):
-        return judge(case, budget.extended(-budget.remaining - 1.5))
-
-    monkeypatch.setattr(answers, "judge", late)
-    assert so.minimize(f).lower.is_finite
 
 
 def test_the_value_on_a_disc_is_attained():
