@@ -93,6 +93,11 @@ class _Tree:
         witness = self._found.witness
         return Floor(0, witness.level) if witness else Floor(1, fmpq(-1))
 
+    @property
+    def is_near_its_end(self) -> bool:
+        floor = self._root.floor
+        return self._is_quick or (floor > NO_FLOOR and not self._is_better(floor.level))
+
     def _is_closed(self, case: Case) -> bool:
         floor, goal = max(case.inherited, case.own_floor), self._found.goal
         if isinstance(goal, Cutoff):
@@ -398,6 +403,8 @@ class TiedCases(Method):
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
         tree = found.existing(_Tree)
         if tree is None or not isinstance(found.goal, Gap) or found.limit or found.infeasibility:
+            return
+        if not tree.is_near_its_end:  # another method has closed the gap
             return
         most = 2 * tree.size + effort.SPARE_CASES
         for attempt in tree.steps(0.0):

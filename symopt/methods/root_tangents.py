@@ -15,7 +15,7 @@ from flint import fmpq
 from symopt.algebra.dyadics import exponent, power_of_two, root_below, round_to, to_float
 from symopt.algebra.lifting import Lifting
 from symopt.algebra.quadratics import Squares, completed_squares
-from symopt.algebra.substitution import support
+from symopt.algebra.substitution import gradient, support
 from symopt.checker.polynomials import (
     Rational,
     Terms,
@@ -44,10 +44,12 @@ from symopt.engine import (
     solve,
 )
 from symopt.methods.compactness import is_closed
+from symopt.methods.curves import point_at
 from symopt.methods.graph_search import GraphSearch
-from symopt.proofs import Identity, Lemma, Lemmas, multiple, nonnegative
+from symopt.proofs import CurveWitness, Identity, Lemma, Lemmas, multiple, nonnegative
 
-_ROUNDS = 40
+_ROUNDS, _FAR = 40, 10**9
+_NEAR = fmpq(1, 100)  # to the boundary, relatively
 _MAX_SUPPORT = 60  # variables of one quadratic, for exact elimination
 
 
@@ -141,7 +143,21 @@ class _Ellipsoid:
     def inputs(self) -> set[int]:
         return support(self.condition[0])
 
+    def _near_boundary(self, point: Point, bits: int) -> Point:
+        """By Newton's steps: the tangent at a point far outside would only halve its distance."""
+        p, slopes = self.condition[0], gradient(self.condition[0], len(point))
+        for _ in range(bits):
+            normal, value = [evaluate(q, point) for q in slopes], evaluate(p, point)
+            size = max(abs(point[i]) for i in self.inputs) or fmpq(1)
+            length = sum(c * c for c in normal)
+            if value >= 0 or not length or value**2 < length * (size * _NEAR) ** 2:
+                break
+            step = power_of_two(exponent(size) - bits)
+            point = tuple(round_to(c - value * n / length, step) for c, n in zip(point, normal))
+        return point
+
     def cut(self, point: Point, bits: int) -> Lemma | None:
+        point = self._near_boundary(point, bits)
         moved = [(w, add(base, constant(-evaluate(base, point)))) for w, base in self.squares]
         squares = SumOfSquares.plain(moved)
         terms = [multiple((1,), fmpq(1)), ((), squares)]
@@ -229,6 +245,10 @@ class _Planes:
                 context.record("tangents", f"a bound from {len(self._cuts)}", to_float(bound.level))
         if isinstance(found.goal, Gap) and not found.is_attained and is_closed(task.system):
             found.is_attained = _has_bounded_level_sets(program, context)
+        if own.is_unbounded and own.limit and isinstance(ray := own.limit.curve, CurveWitness):
+            far = point_at(ray, fmpq(_FAR))
+            self.is_over = far is None or not self._cut_off(far.approximation(self._bits))
+            return
         if found.is_settled or bound is None or not (own.witness and own.witness.box):
             self.is_over = True
             return

@@ -55,6 +55,11 @@ def test_a_heavy_place_is_its_own_fermat_point():
     assert_optimum(result, rest.subs({x: 1, y: 0}))
 
 
+def test_a_norm_on_a_ball_beside_a_concave_part():
+    f = sqrt(1 + sum(a**2 for a in v[:4])) - Abs(3 * v[0] + 4 * v[1] - 1)
+    assert_optimum(so.minimize(f, [sum(a**2 for a in v[:4]) <= 4]), sqrt(5) - 11)
+
+
 def test_claims_on_a_sum_of_distances():
     f = distances(25)
     value = int(so.minimize(f).value)
