@@ -185,7 +185,8 @@ def _has_bounded_level_sets(program: Task, context: Context) -> bool:
     """A convex program has, if it has one minimizer on its cone of directions to infinity."""
     cone = tuple(({m: c for m, c in p.items() if m}, r) for p, r in program.system.conditions)
     task = replace(program, system=System(program.system.count, cone))
-    return solve(task, Gap(), context.aside(), limit=effort.GLANCE).is_complete
+    tasks = task, task.minimizing({})  # the second has one if the conditions alone are bounds
+    return any(solve(t, Gap(), context.aside(), limit=effort.GLANCE).is_complete for t in tasks)
 
 
 class _Planes:
