@@ -47,14 +47,15 @@ SPARE_CASES = 100  # that are opened only to find all minimizers
 
 # Cylindrical decomposition: the variables that equations leave free, and all of them.
 CELL_DIMENSION, CELL_VARIABLES = 12, 24
-QUICK_DIMENSION = 3  # up to which the minimizers are always found exactly
+QUICK_DIMENSION, FEW_AUXILIARIES = 3, 4  # up to which the minimizers are always sought exactly
 FIRST_CELLS, CELL_GROWTH = 0.03, 5  # its first allowance, and the factor from one to the next
 ALGEBRA_PER_SECOND = 1e6
 EXACT_MINIMIZERS = 2.0  # the allowance for them, once the bounds agree
 # An identity is the proof that people can read. So with few inequalities to multiply, its first
 # orders go ahead: for an optimum up to the first cost, and for a claim up to the second.
 FEW_INEQUALITIES, READABLE_ORDERS = 4, 2
-PATIENCE, READABLE = 0.1, 0.02
+PATIENCE, CLAIM_PATIENCE = 0.1, 0.013
+READABLE, FOR_READABLE = 0.02, 1.0  # its cost, and its time, once cells have proved the claim
 
 
 def of_cells(allowance: float, dimension: int, *, has_rival: bool) -> float:

@@ -23,7 +23,7 @@ from symopt.methods.limits import Curves, NonAttainment
 from symopt.methods.localization import RADIUS
 from symopt.methods.optimizers import Verifier, as_optimizers
 from symopt.methods.recentring import Recentring
-from symopt.methods.refutations import DirectRefutation, Infeasibility, Vacuity
+from symopt.methods.refutations import DirectRefutation, Infeasibility, ReadableProof, Vacuity
 from symopt.methods.refuting import Refuter, refute_trivially
 from symopt.methods.root_tangents import RootTangents
 from symopt.methods.search import LocalSearch, SearchState
@@ -50,6 +50,7 @@ __all__ = [
     "LocalSearch",
     "NonAttainment",
     "RationalCoefficients",
+    "ReadableProof",
     "Recentring",
     "Refuter",
     "RootTangents",

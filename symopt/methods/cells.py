@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from flint import fmpq
 
@@ -83,7 +83,6 @@ class _Cells:
         self._infimum: InfimumSearch | None = None
         self._done: Done = {}
         self._reached: list[Decision] = []
-        self.held: LowerBound | None = None
         self.is_done = False
 
     @classmethod
@@ -115,15 +114,11 @@ class _Cells:
     def decide_claim(self, goal: Cutoff) -> None:
         decision = self._decide(failing_system(self._task, goal))
         if decision.proof:
-            self.held = LowerBound(goal.level, decision.proof, goal.is_strict)
+            self._context.record("cells", "the claim fails on no cell")
+            self._found.offer_bound(LowerBound(goal.level, decision.proof, goal.is_strict))
         elif decision.point:
             self._context.record("cells", "a sample at which the claim fails")
             self._found.offer_witness(refuting_witness(self._task, goal, decision.point))
-
-    def offer_held(self) -> None:
-        if self.held is not None:
-            self._context.record("cells", "the claim fails on no cell")
-            self._found.offer_bound(self.held)
 
     def _bound_at(self, level: Rational) -> Decision:
         decision = self._decide(self._task.system.assuming(self._task.beating(level)))
@@ -252,7 +247,7 @@ def glance_at_cells(task: Task, context: Context) -> Decision:
     return Decision()
 
 
-def _is_for_squares(task: Task) -> bool:
+def is_for_squares(task: Task) -> bool:
     """Whether a short identity may be cheap, which is the proof that people can read."""
     inequalities = sum(relation != "=" and degree(p) > 0 for p, relation in task.system.conditions)
     added = task.system.count - task.roles.count(Role.USER)
@@ -273,20 +268,21 @@ class CylindricalDecomposition(Method):
         if isinstance(goal, Cutoff):  # a counterexample is welcome at once
             yield Attempt(effort.FIRST_SAMPLES, partial(cells.within, next(allowances), step))
         is_claim = isinstance(goal, Cutoff)
-        has_rival = _is_for_squares(task) if is_claim else task.is_polynomial
+        has_rival = is_for_squares(task) if is_claim else task.is_polynomial
         turns = [effort.IMMEDIATE if is_claim else effort.FIRST_SEARCH]
-        if has_rival and (cells.held or not cells.is_done):
+        if has_rival and not cells.is_done:
             yield Attempt(effort.FIRST_SEARCH, lambda: None)
             costs = Ladder.of(task, found, context).costs[: effort.READABLE_ORDERS]
-            patience = effort.READABLE if is_claim else effort.PATIENCE
+            patience = effort.CLAIM_PATIENCE if is_claim else effort.PATIENCE
             turns = [min(effort.CELLS * cost, patience) for cost in costs]
-        # A lemma may well be false or needless, so it gets no more than a large problem does.
-        dimension = _dimension(task) if Means.SEARCH in context.means else effort.CELL_DIMENSION
+        if Means.SEARCH not in context.means:  # a lemma may well be false, or needless
+            allowances, turns = islice(allowances, 1), [effort.FIRST_SEARCH]
         for k, seconds in enumerate(takewhile(lambda _: not cells.is_done, allowances)):
             turn = turns[min(k if is_claim else k // 2, len(turns) - 1)]
-            cost = max(effort.of_cells(seconds, dimension, has_rival=_is_for_squares(task)), turn)
+            cost = max(
+                effort.of_cells(seconds, _dimension(task), has_rival=is_for_squares(task)), turn
+            )
             yield Attempt(cost, partial(cells.within, seconds, step))
-        yield Attempt(turns[-1], cells.offer_held)
 
 
 class ExactMinimizers(Method):
@@ -304,6 +300,7 @@ class ExactMinimizers(Method):
             and not is_known
             and _applies(task)
             and task.roles.count(Role.USER) <= effort.QUICK_DIMENSION
+            and task.roles.count(Role.AUXILIARY) <= effort.FEW_AUXILIARIES
         ):
             cells = _Cells.of(task, found, context)
             yield Attempt(

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from flint import fmpq
 
 from symopt.algebra.dyadics import to_float
+from symopt.budget import Budget, OutOfTime
 from symopt.checker.refutations import System
 from symopt.checker.systems import feasible_system
 from symopt.engine import (
@@ -24,12 +26,12 @@ from symopt.engine import (
     solve,
 )
 from symopt.local import feasible_ranges
-from symopt.methods.cells import glance_at_cells
+from symopt.methods.cells import glance_at_cells, is_for_squares
 from symopt.methods.counterexamples import failing_system
 from symopt.methods.ladder import cost_of
 from symopt.methods.refuting import Refuter
 from symopt.methods.search import SearchState
-from symopt.proofs import Identity, Lemmas, Refutation, multiple
+from symopt.proofs import CellProof, Identity, Lemmas, Refutation, multiple
 from symopt.sos import RelaxationOrder
 
 
@@ -64,6 +66,33 @@ class DirectRefutation(Method):
             if task.system.count > task.roles.count(Role.USER):
                 cost = effort.in_algebraic_numbers(cost)
             yield Attempt(cost, partial(refute, order))
+
+
+class ReadableProof(Method):
+    """Replaces a claim's proof by cells with an identity, if a small one is soon found."""
+
+    needs = Means.PROOF
+
+    def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
+        by_cells = found.bound
+
+        def seek() -> None:
+            if Means.SEARCH in context.means:  # for the claim's zeros
+                SearchState.of(task, found, context).begin()
+            with context.budget.enclosing(), suppress(OutOfTime):
+                brief = replace(context, budget=Budget.start(effort.FOR_READABLE))
+                for attempt in DirectRefutation().attempts(task, found, brief):
+                    if attempt.cost > effort.READABLE or found.bound is not by_cells:
+                        break
+                    attempt.run()
+
+        if (
+            found.holds
+            and by_cells
+            and isinstance(by_cells.proof, CellProof)
+            and is_for_squares(task)
+        ):
+            yield Attempt(effort.READABLE, seek)
 
 
 class Infeasibility(Method):
@@ -102,7 +131,8 @@ def _emptiness(task: Task, context: Context) -> Refutation | None:
         decision = glance_at_cells(task, context)
         if decision.proof or decision.point is not None:
             return decision.proof
-    if not inner.is_settled and task.is_polynomial:
+    is_plain = task.system.count == task.roles.count(Role.USER)
+    if not inner.is_settled and task.is_polynomial and is_plain:
         refuter = Refuter(task.system, task.free, context.aside(), "")
         del refuter.orders[effort.CASE_ORDERS :]
         if proof := refuter.attempt(effort.PRINTABLE):

@@ -37,6 +37,7 @@ GENERAL = Strategy(
         methods.Completeness(),
         methods.ExactMinimizers(),
         methods.SimpleCounterexample(),
+        methods.ReadableProof(),
         methods.Vacuity(),
     ),
 )
