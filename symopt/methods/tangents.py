@@ -8,12 +8,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from flint import fmpq
 
 from symopt.algebra.dyadics import (
     decimal_below,
     exponent,
     magnitude,
+    normalized,
     power_of_two,
     round_to,
     to_float,
@@ -41,6 +43,7 @@ from symopt.proofs import Identity, Lemmas, multiple
 from symopt.sos import GENERIC_LEVEL
 
 _GUARD_BITS = 20
+_CURVATURE = 1e-6  # relative to the largest coefficient
 _LONGEST_LEVEL = 4000  # bits: exact linear algebra in many variables gives far longer ones
 
 
@@ -54,6 +57,17 @@ def _lowered(task: Task, gaps: Squares) -> Task:
     return task.minimizing(add(task.objective.numerator, SumOfSquares.plain(gaps).expand(), -1))
 
 
+def _is_saddle(task: Task) -> bool:
+    """Whether it is a quadratic with no constraint that plainly falls without end."""
+    f, size = task.objective.numerator, task.system.count
+    if not task.is_unconstrained or degree(f) != 2 or size > effort.DENSE_PROGRAM:
+        return False
+    upper = np.zeros((size, size))
+    for m, c in normalized({m: c for m, c in f.items() if len(m) == 2}).items():
+        upper[m] = to_float(c)
+    return bool(np.linalg.eigvalsh(upper + upper.T)[0] < -_CURVATURE)
+
+
 def _bound(task: Task, found: Findings, context: Context, limit: float) -> None:
     candidates = SearchState.of(task, found, context).candidates
     if (best := candidates.best) is None or not best.is_converged:
@@ -64,6 +78,8 @@ def _bound(task: Task, found: Findings, context: Context, limit: float) -> None:
         values = [round_to(v, step * magnitude({(): v} if v else {})) for v in values]
     gaps = _tangent_gaps(task, values)
     lowered = replace(_lowered(task, gaps), starts=(best.point,), is_scaled=True)
+    if _is_saddle(lowered):
+        return
     size = abs(best.value) + candidates.widest_gap
     digits = max(1, int(0.302 * exponent(size / candidates.widest_gap)))
     inner = solve(lowered, Gap(digits, size), context.aside(), limit=limit).bound
