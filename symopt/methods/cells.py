@@ -127,6 +127,10 @@ class _Cells:
             self._found.offer_bound(LowerBound(level, decision.proof))
         return decision
 
+    def _slack(self, level: Rational) -> Rational:
+        """Between a witness and the optimum that it is meant to show."""
+        return self._found.goal.tolerance(level, fmpq(0)) / 4
+
     def _level_under(self, low: Rational, high: Rational) -> Rational:
         return (
             low
@@ -141,12 +145,11 @@ class _Cells:
             if (witness := found.witness) is None or witness.is_guess:
                 return
             if not found.is_located or found.optimizers is None:
-                if (
-                    witness.exact
-                    and witness.exact.rational
-                    and witness.level.height_bits() < _SHORT
-                ):
-                    self._bound_at(witness.level)
+                point, level = witness.exact and witness.exact.rational, witness.level
+                is_short = point and level.height_bits() < _SHORT
+                self._bound_at(
+                    level if is_short else self._level_under(level - self._slack(level), level)
+                )
                 return
             exact = search.candidates.rational_value if search else None
             ends = (exact, exact) if exact is not None else (found.optimizers.value, witness.level)
@@ -268,7 +271,8 @@ class CylindricalDecomposition(Method):
         if isinstance(goal, Cutoff):  # a counterexample is welcome at once
             yield Attempt(effort.FIRST_SAMPLES, partial(cells.within, next(allowances), step))
         is_claim = isinstance(goal, Cutoff)
-        has_rival = is_for_squares(task) if is_claim else task.is_polynomial
+        added = task.system.count - task.roles.count(Role.USER)
+        has_rival = is_for_squares(task) if is_claim else task.is_polynomial and added <= 1
         turns = [effort.IMMEDIATE if is_claim else effort.FIRST_SEARCH]
         if has_rival and not cells.is_done:
             yield Attempt(effort.FIRST_SEARCH, lambda: None)
