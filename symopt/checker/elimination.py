@@ -225,18 +225,17 @@ def _interpolated(f: Poly, g: Poly, variable: int, along: int) -> fmpq_mpoly:
     return total
 
 
+def _dense(f: Poly, variable: int) -> fmpq_poly:
+    """As `as_univariate`, with nothing counted."""
+    coefficients = [fmpq(0)] * (f.degrees[variable] + 1)
+    for m, c in zip(f.p.monoms(), f.p.coeffs(), strict=True):
+        coefficients[int(m[variable])] = c
+    return fmpq_poly(coefficients)
+
+
 def _compute(f: Poly, g: Poly, variable: int) -> fmpq_mpoly:
     if f.variables | g.variables == {variable}:
-        a, b = (
-            fmpq_poly(
-                [
-                    h.p[tuple(k * (i == variable) for i in range(len(h.degrees)))]
-                    for k in range(h.degrees[variable] + 1)
-                ]
-            )
-            for h in (f, g)
-        )
-        return f.p.context().constant(a.resultant(b))
+        return f.p.context().constant(_dense(f, variable).resultant(_dense(g, variable)))
     along = _plan(f, g, variable)[1]
     return f.p.resultant(g.p, variable) if along is None else _interpolated(f, g, variable, along)
 
