@@ -52,7 +52,7 @@ def rounding_radii(
 
     A decimal of fewer than `least_digits` digits is meant as written; with 0, none is.
     """
-    if bad := next((c for c in exact if c.free_symbols or c.is_algebraic is False), None):
+    if bad := next((c for c in exact if c.free_symbols or c.is_real is False), None):
         raise InputError(f"the coordinate {bad} is no real algebraic number; give one, or a float")
     if isinstance(point, Mapping):
         given = in_order(point, variables)

@@ -14,8 +14,10 @@ from symopt.budget import Budget, OutOfTime
 from symopt.checker.polynomials import Rational
 from symopt.compiler import Problem, to_rational
 from symopt.compiler.roundings import LEAST_DIGITS
+from symopt.critical.angles import classify_angles, has_angles
 from symopt.critical.behaviours import Behaviour
 from symopt.critical.census import find_critical_points
+from symopt.critical.listing import list_critical_points
 from symopt.critical.placing import (
     exact_point,
     has_slope_throughout,
@@ -25,13 +27,13 @@ from symopt.critical.placing import (
 )
 from symopt.critical.proposition import is_normal_quartic
 from symopt.critical.reports import OUT_OF_TIME, behaviour_at, report
+from symopt.critical.rounded import STANDS_FOR
 from symopt.critical.settings import Setting
 from symopt.critical.unfolding import folded, lifted_point, lifted_radii, unfolded
 from symopt.errors import InputError
 from symopt.results import CriticalPoint, Kind
 from symopt.results.reports import point_text
 
-_STANDS_FOR = "The floats stand for the critical point that is proved to lie within their rounding."
 _NONE_WITHIN = "no critical point lies within the rounding of these floats"
 _AS_WRITTEN = "there is no critical point here, and short decimals are meant as written"
 _NONE_FOUND = "no isolated critical point was found within the rounding; give the point exactly"
@@ -112,7 +114,7 @@ def _classify(
     if not isinstance(found, Behaviour):
         result = report(setting, *found, is_normal=is_normal)
         if is_rounded:
-            return replace(result, notes=(*result.notes, _STANDS_FOR))
+            return replace(result, notes=(*result.notes, STANDS_FOR))
         if isinstance(found[0], AlgebraicPoint) and list(result.exact().values()) == list(
             coordinates
         ):
@@ -166,6 +168,17 @@ def classify_point(
     """
     if problem.callable is not None:
         raise InputError("nothing can be decided of a callable; give the function as a formula")
+    if has_angles(problem):
+        return classify_angles(
+            problem,
+            coordinates,
+            radii,
+            budget,
+            lambda p: list_critical_points(p, budget, np.random.default_rng(0)),
+            lambda p, at: classify_point(p, at, (none := [sympy.S.Zero] * len(at)), none, budget),
+        )
+    if bad := next((c for c in coordinates if c.is_algebraic is False), None):
+        raise InputError(f"the coordinate {bad} is no real algebraic number; give one, or a float")
     if not problem.statement.is_plain:
         plain, point = unfolded(problem, "classify"), lifted_point(problem, coordinates, any(radii))
         radii, reach = lifted_radii(problem, radii), lifted_radii(problem, reach)
