@@ -17,6 +17,7 @@ from symopt.compiler.roundings import LEAST_DIGITS
 from symopt.critical.angles import classify_angles, has_angles
 from symopt.critical.behaviours import Behaviour
 from symopt.critical.census import find_critical_points
+from symopt.critical.constants import classify_with_constants, has_constants
 from symopt.critical.listing import list_critical_points
 from symopt.critical.placing import (
     exact_point,
@@ -168,6 +169,8 @@ def classify_point(
     """
     if problem.callable is not None:
         raise InputError("nothing can be decided of a callable; give the function as a formula")
+    if has_constants(problem):
+        return classify_with_constants(problem, coordinates, radii, budget)
     if has_angles(problem):
         return classify_angles(
             problem,

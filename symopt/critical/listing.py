@@ -6,6 +6,7 @@ from symopt.budget import Budget
 from symopt.compiler import Problem
 from symopt.critical.angles import angular_points, has_angles
 from symopt.critical.census import find_critical_points
+from symopt.critical.constants import has_constants, points_with_constants
 from symopt.critical.elementary import elementary_points
 from symopt.critical.proposition import is_normal_quartic
 from symopt.critical.reports import behaviour_at, report
@@ -24,6 +25,8 @@ def list_critical_points(
         raise InputError("nothing can be decided of a callable; give the function as a formula")
     if problem.statement.elementary is not None:
         return elementary_points(problem, budget)
+    if has_constants(problem):
+        return points_with_constants(problem, budget)
     if has_angles(problem):
         return angular_points(problem, budget, lambda p: list_critical_points(p, budget, rng))
     if not problem.statement.is_plain:

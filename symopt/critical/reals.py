@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import prod
 
 import sympy
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from symopt.budget import working_precision
 from symopt.checker.polynomials import Rational, sign
@@ -24,6 +24,11 @@ def ball(e: sympy.Expr, at: Mapping[sympy.Expr, arb] | None = None) -> arb:
         return arb(to_rational(e))
     if e in (sympy.pi, sympy.E):
         return arb.pi() if e == sympy.pi else arb(1).exp()
+    if isinstance(e, sympy.CRootOf) and e.is_real:
+        error = sympy.Rational(1, 2**ctx.prec)
+        return ball(e.eval_rational(error)) + ball(error) * arb(0, 1)
+    if e is sympy.GoldenRatio:
+        return (1 + arb(5).sqrt()) / 2
     if e.is_Add or e.is_Mul:
         parts = [ball(a, at) for a in e.args]
         return sum(parts, arb(0)) if e.is_Add else prod(parts, start=arb(1))

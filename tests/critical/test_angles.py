@@ -1,4 +1,4 @@
-"""Sines and cosines in `classify` and `critical_points`, against calculus by hand and SymPy."""
+"""Sines and cosines in `classify` and `critical_points`, against known answers and SymPy."""
 
 import pytest
 import sympy as sp
