@@ -33,8 +33,9 @@ def classify(
         As for `minimize`. Under constraints, the kind is relative to the feasible set.
     point
         A dict, or a sequence in the order of the variables, of rational or real algebraic
-        numbers. A decimal of six or more digits stands for the critical point within its
-        rounding; a shorter one is meant as written.
+        numbers; with angles or constants such as pi in the problem, of any real numbers. A
+        decimal of six or more digits stands for the critical point within its rounding; a
+        shorter one is meant as written.
 
     Returns
     -------
