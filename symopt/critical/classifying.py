@@ -19,6 +19,8 @@ from symopt.critical.behaviours import Behaviour
 from symopt.critical.census import find_critical_points
 from symopt.critical.constants import classify_with_constants, has_constants
 from symopt.critical.listing import list_critical_points
+from symopt.critical.pieces import has_pieces
+from symopt.critical.piecewise import classify_in_pieces
 from symopt.critical.placing import (
     exact_point,
     has_slope_throughout,
@@ -182,6 +184,8 @@ def classify_point(
         )
     if bad := next((c for c in coordinates if c.is_algebraic is False), None):
         raise InputError(f"the coordinate {bad} is no real algebraic number; give one, or a float")
+    if has_pieces(problem.statement):
+        return classify_in_pieces(problem, coordinates, radii, budget)
     if not problem.statement.is_plain:
         plain, point = unfolded(problem, "classify"), lifted_point(problem, coordinates, any(radii))
         radii, reach = lifted_radii(problem, radii), lifted_radii(problem, reach)

@@ -8,6 +8,8 @@ from symopt.critical.angles import angular_points, has_angles
 from symopt.critical.census import find_critical_points
 from symopt.critical.constants import has_constants, points_with_constants
 from symopt.critical.elementary import elementary_points
+from symopt.critical.pieces import has_pieces
+from symopt.critical.piecewise import list_in_pieces
 from symopt.critical.proposition import is_normal_quartic
 from symopt.critical.reports import behaviour_at, report
 from symopt.critical.settings import Setting
@@ -29,6 +31,8 @@ def list_critical_points(
         return points_with_constants(problem, budget)
     if has_angles(problem):
         return angular_points(problem, budget, lambda p: list_critical_points(p, budget, rng))
+    if has_pieces(problem.statement):
+        return list_in_pieces(problem, budget, rng)
     if not problem.statement.is_plain:
         on_graph = list_critical_points(unfolded(problem, "critical_points"), budget, rng)
         return folded_list(on_graph, problem)

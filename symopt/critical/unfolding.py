@@ -13,7 +13,7 @@ import sympy
 from symopt.algebra.points import AlgebraicPoint
 from symopt.checker.definitions import meaning
 from symopt.checker.polynomials import add, multiply, product
-from symopt.checker.statement import Constraint, Definition, Quotient, Statement
+from symopt.checker.statement import ALGEBRAIC, Constraint, Definition, Quotient, Statement
 from symopt.compiler import Problem
 from symopt.compiler.printing import describe
 from symopt.errors import InputError
@@ -23,7 +23,7 @@ _ANY = sympy.Integer(10) ** 300  # a radius: the variables alone say which point
 _ROUGH = "A root is zero here, or there is a kink, so the function may have no derivative."
 
 
-def _is_continuous(definition: Definition) -> bool:
+def is_continuous(definition: Definition) -> bool:
     is_pair = definition.name in ("min", "max") and len(definition.arguments) == 2
     return is_pair or definition.name in ("value", "root", "abs")
 
@@ -46,14 +46,14 @@ def _graph(statement: Statement, index: int, definition: Definition) -> list[Con
 
 
 def unfolded(problem: Problem, verb: str) -> Problem:
-    """The same problem, with its auxiliaries as variables under constraints."""
+    """A problem of one piece, with its auxiliaries as variables under constraints."""
     statement = problem.statement
     pairs = zip(problem.auxiliaries, statement.auxiliaries)
-    obstacles = [describe(part) for part, definition in pairs if not _is_continuous(definition)]
-    if obstacles or statement.junctions:
+    obstacles = [describe(part) for part, definition in pairs if definition.name not in ALGEBRAIC]
+    if obstacles:
         raise InputError(
-            f"{verb} takes ratios of polynomials, roots, Abs, and Min and Max of two, under "
-            f"constraints that all hold, and this problem has {[*obstacles, 'alternatives'][0]}; "
+            f"{verb} needs a function that polynomials can describe, "
+            f"and this problem has {obstacles[0]}; "
             "use minimize or maximize, or critical_points in one variable on a bounded interval"
         )
     defined = enumerate(statement.auxiliaries, len(statement.variables))

@@ -13,7 +13,7 @@ from symopt.algebra.dyadics import power_of_two
 from symopt.algebra.locations import Location
 from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import undisturbed
-from symopt.checker.polynomials import Terms, add, derivative, multiply, product
+from symopt.checker.polynomials import Terms, add, derivative, evaluate, multiply, product
 from symopt.compiler import Problem, to_sympy
 from symopt.display.documents import Paragraph, listed, render, say
 from symopt.display.formulas import relation, typeset
@@ -83,6 +83,7 @@ class CriticalPoint(Explained, Drawn):
     _rising: tuple[sympy.Expr, ...] | None = None
     _falling: tuple[sympy.Expr, ...] | None = None
     _given: tuple[sympy.Expr, ...] | None = field(default=None, compare=False)
+    _is_smooth: bool = True  # false at the edge of a piece, where one formula does not tell all
 
     @property
     def disagrees(self) -> bool:
@@ -132,6 +133,12 @@ class CriticalPoint(Explained, Drawn):
         statement, at = self.problem.statement, self._legible
         if statement.auxiliaries and indices:
             return self._of_formula(indices)
+        if at is None and statement.auxiliaries and isinstance(self._location, AlgebraicPoint):
+            # The variables' digits could lie on the other side of a jump.
+            below = product(statement.divisors[i] for i in statement.objective.over)
+            close = self._location.approximation(_PLACES)
+            value = evaluate(statement.objective.numerator, close) / evaluate(below, close)
+            return _rounded(to_sympy(value))
         if at is None or statement.elementary is not None:
             f = self.problem.objective
             for i in indices:
@@ -154,7 +161,7 @@ class CriticalPoint(Explained, Drawn):
         f = self.problem.objective.xreplace(real).doit()
         f = f.diff(*(real[self.problem.variables[i]] for i in indices))
         value = f.subs({real[v]: c for v, c in self.point.items()})
-        if value.has(sympy.DiracDelta) or not value.is_finite:
+        if not self._is_smooth or value.has(sympy.DiracDelta) or not value.is_finite:
             raise UndecidedError("the formula for the Hessian has no value at this point")
         return value
 

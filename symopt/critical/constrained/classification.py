@@ -13,6 +13,7 @@ from symopt.critical.behaviours import Behaviour
 from symopt.critical.constrained.charts import simplified
 from symopt.critical.constrained.cones import inward_direction
 from symopt.critical.constrained.degenerate import local_trend
+from symopt.critical.constrained.plane import planar_trend
 from symopt.critical.constrained.regular import Stationarity, as_multiplier, stationarity
 from symopt.critical.constrained.sites import Site
 from symopt.critical.constrained.trends import Trend
@@ -101,6 +102,24 @@ def _active(system: System, point: AlgebraicPoint, free: int, budget: Budget) ->
         if moves and (relation == "=" or (relation == ">=" and not point.sign_of(p))):
             indices.append(k)
     return tuple(indices)
+
+
+def trend_at(
+    objective: Objective, system: System, point: AlgebraicPoint, free: int, budget: Budget
+) -> Trend:
+    """Whether `objective` rises and falls near the feasible `point`, whatever its kind is."""
+    active = [system.conditions[k] for k in _active(system, point, free, budget)]
+    site = simplified(Site.at(objective, _reduced(active, point), point, free, budget))
+    trend = local_trend(site)
+    # Its rules stop at an extremum, which may yet be an isolated point.
+    if trend.rises is None and inward_direction(site, site.gradient(site.excess)) is not None:
+        trend = replace(trend, rises=True)
+    if None not in (trend.rises, trend.falls):
+        return trend
+    if len(site.axes) <= 2:
+        return trend.joined(planar_trend(site))
+    curves = feasible_curves(site)
+    return trend.joined(Trend(1 in curves or None, -1 in curves or None))
 
 
 def classify_constrained(
