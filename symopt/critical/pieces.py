@@ -10,10 +10,22 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from symopt.algebra.effort import TooHard
+from symopt.algebra.rings import from_terms, ring_of, to_terms
 from symopt.budget import STEPS_PER_SECOND, Budget
 from symopt.cells import decide_system
 from symopt.checker.notation import Rejected
-from symopt.checker.polynomials import Rational, add, constant, multiply, product, scale, sign
+from symopt.checker.polynomials import (
+    Rational,
+    Terms,
+    add,
+    constant,
+    enclose,
+    multiply,
+    product,
+    scale,
+    sign,
+    variable,
+)
 from symopt.checker.statement import (
     ALGEBRAIC,
     ALLOWED_SIGNS,
@@ -59,6 +71,24 @@ class Piece:
         own = Problem(problem.variables, statement, problem.constants, problem.notes)
         return Setting.of(unfolded(own, "a piece"))
 
+    def within(self, centre: Sequence[Rational], radius: Rational) -> "Piece":
+        """Its part in an open cube. An inequality that is nowhere tight there needs no search."""
+
+        def is_slack(c: Constraint) -> bool:
+            p = c.function.numerator
+            if c.relation != ">=" or any(i >= len(centre) for m in p for i in m):
+                return False
+            value, error = enclose(p, centre, [radius] * len(centre))
+            return bool(abs(value) > error)
+
+        walls = (
+            Constraint(Quotient(add(constant(radius - s * c), variable(i), s)), ">")
+            for i, c in enumerate(centre)
+            for s in (1, -1)
+        )
+        own = (replace(c, relation=">") if is_slack(c) else c for c in self.conditions)
+        return replace(self, conditions=(*own, *walls))
+
     def private_parts(self, budget: Budget) -> Iterator[list[Constraint]]:
         """Strict inequalities, for open parts of the piece that no other piece meets."""
         apart = _cases([p.negated() for p in self.rivals], self.signs, budget)
@@ -79,7 +109,7 @@ def _narrowed(signs: _Signs, c: Constraint) -> _Signs | None:
     """None if the constraint plainly contradicts what is known."""
     p, allowed = c.function.numerator, ALLOWED_SIGNS[c.relation]
     if not p or not (any(p) or c.function.over):
-        return signs if sign(p.get((), 0)) in allowed else None
+        return signs if (sign(p[()]) if p else 0) in allowed else None
     first = p[max(p)]
     key = tuple(sorted(scale(p, 1 / first).items())), c.function.over
     left = signs.get(key, _ANY) & {s * sign(first) for s in allowed}
@@ -120,6 +150,31 @@ def _cases(
             yield found, (*rivals, *options[:k], *options[k + 1 :])
 
 
+def _factored(part: Predicate, count: int) -> Predicate:
+    """In the signs of irreducible factors, since a product is singular where two of them meet."""
+    if isinstance(part, Junction):
+        return Junction(part.kind, tuple(_factored(p, count) for p in part.parts))
+    f, relation = part.function, part.relation
+    if f.over or not any(f.numerator):
+        return part
+    unit, found = from_terms(f.numerator, ring_of(count)).factor()
+    factors = [(to_terms(p), times % 2) for p, times in found]
+    if relation == "=":
+        return Junction("or", tuple(Constraint(Quotient(p), "=") for p, _ in factors))
+
+    def has_sign(side: int, odd: Sequence[Terms]) -> Predicate:
+        if len(odd) <= 1:
+            return Constraint(Quotient(scale(product(odd), side)), relation)
+        options = ((has_sign(s, odd[:1]), has_sign(s * side, odd[1:])) for s in (1, -1))
+        return Junction("or", tuple(Junction("and", option) for option in options))
+
+    rest = has_sign(sign(unit), [p for p, is_odd in factors if is_odd])
+    zeros = [Constraint(Quotient(p), "=") for p, is_odd in factors if not is_odd]
+    if relation == ">":
+        return Junction("and", (rest, *(zero.negated() for zero in zeros)))
+    return Junction("or", (rest, *zeros))
+
+
 def _at_least(statement: Statement, f: Quotient, g: Quotient) -> Constraint:
     if f.over == g.over:
         return Constraint(Quotient(add(f.numerator, g.numerator, -1), f.over), ">=")
@@ -149,11 +204,13 @@ def _branches(statement: Statement, definition: Definition) -> list[tuple[Predic
 
 
 def _pieces(statement: Statement, budget: Budget) -> Iterator[Piece]:
+    junctions = [_factored(j, statement.count) for j in statement.junctions]
+
     def extend(
         chosen: tuple[Definition, ...], signs: _Signs, rivals: tuple[Predicate, ...]
     ) -> Iterator[Piece]:
         if len(chosen) == len(statement.auxiliaries):
-            for found, others in _cases(statement.junctions, signs, budget):
+            for found, others in _cases(junctions, signs, budget):
                 yield Piece(chosen, tuple(_constraints(found, known)), rivals + others, found)
             return
         definition = statement.auxiliaries[len(chosen)]
@@ -165,7 +222,7 @@ def _pieces(statement: Statement, budget: Budget) -> Iterator[Piece]:
                 definition = Definition("value", (Quotient({}),))
             yield from extend((*chosen, definition), signs, rivals)
             return
-        branches = _branches(statement, definition)
+        branches = [(_factored(t, statement.count), f) for t, f in _branches(statement, definition)]
         for test, value in branches:
             ties = [t for t, _ in branches if t is not test]
             for found, others in _cases([test], signs, budget):

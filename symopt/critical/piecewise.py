@@ -4,19 +4,20 @@ A point is critical if it is so on every piece that holds it. So each piece's li
 its local extrema, and the pieces' common boundaries need no search of their own.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import sympy
+from flint import fmpq
 
+from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import compare
 from symopt.algebra.solutions import in_order
 from symopt.budget import Budget, OutOfTime
-from symopt.checker.polynomials import add, constant, scale, variable
-from symopt.checker.statement import Constraint, Quotient
+from symopt.checker.polynomials import Terms, constant, variable
 from symopt.compiler import Problem, to_rational
 from symopt.critical.approaches import limit_on, trend_towards, with_quotient
 from symopt.critical.census import find_critical_points
@@ -40,7 +41,7 @@ _RULES = {
     Kind.UNDECIDED: "a piece's formula has no value here, or no rule decides on that piece",
 }
 _COMPLETE = "On each piece on which one formula holds, every critical point is proved to be found."
-_PERHAPS = "A piece has infinitely many critical points, which may not be so on the other pieces."
+_PERHAPS = "A piece has infinitely many critical points, which may not be so for the whole."
 
 
 class _Pieces:
@@ -50,6 +51,9 @@ class _Pieces:
     @cached_property
     def pieces(self) -> list[tuple[Piece, Setting]]:
         return [(p, p.setting(self.problem)) for p in pieces_of(self.problem, self.budget)]
+
+    def __iter__(self) -> Iterator[Piece]:
+        yield from (piece for piece, _ in self.pieces)
 
     def _report(self, setting: Setting, at: AlgebraicPoint, is_inside: bool) -> CriticalPoint:
         problem, own = self.problem, len(self.problem.statement.constraints)
@@ -102,31 +106,38 @@ class _Pieces:
         strict = None if trend.level is None else not trend.level
         return replace(found, kind=kind, strict=strict, rule=_RULES[kind])
 
-    def _census(
-        self, piece: Piece, more: Sequence[Constraint], budget: Budget, rng: np.random.Generator
-    ) -> Census:
+    def _census(self, setting: Setting, budget: Budget, rng: np.random.Generator) -> Census:
         budget.check()
-        setting = piece.setting(self.problem, more)
         if is_plainly_empty(setting, len(self.problem.variables), budget):
             return Census(complete=True)
         return find_critical_points(setting.objective, setting.system, setting.free, budget, rng)
 
-    def listed(self, rng: np.random.Generator, within: Sequence[Constraint] = ()) -> CriticalPoints:
-        """`within` are strict inequalities, which only choose among the points."""
+    def _has_continuum(self, piece: Piece, budget: Budget, rng: np.random.Generator) -> bool:
+        """Away from the other pieces, and not because the piece's conditions are dependent."""
+        size = len(self.problem.variables)
+        for part in piece.private_parts(budget):
+            setting = piece.setting(self.problem, part)
+            if self._census(setting, budget, rng).continuum:
+                # Singular points are critical for every function, so a finite list bounds them.
+                tilt: Terms = {(i,): fmpq(int(rng.integers(100, 1000))) for i in range(size)}
+                tilted = replace(setting, objective=Objective(tilt, constant(1)))
+                if self._census(tilted, budget, rng).complete:
+                    return True
+        return False
+
+    def listed(self, pieces: Iterable[Piece], rng: np.random.Generator) -> CriticalPoints:
         budget = self.budget.extended((_SEARCHING_SHARE - 1) * min(self.budget.time_limit, 1e6))
         places, doubts, continuum = list[AlgebraicPoint](), list[str](), False
         try:
-            for piece, _ in self.pieces:
-                census = self._census(piece, within, budget, rng)
+            for piece in pieces:
+                census = self._census(piece.setting(self.problem), budget, rng)
                 exact = [p for p in census.points if isinstance(p, AlgebraicPoint)]
                 places += [p for p in exact if not any(self._is_same(p, q) for q in places)]
                 if not census.complete or len(exact) < len(census.points):
                     doubts.append(_PERHAPS if census.continuum else census.how)
-                if census.continuum and not continuum:
-                    continuum = any(
-                        self._census(piece, [*within, *part], budget, rng).continuum
-                        for part in piece.private_parts(budget)
-                    )
+                continuum = continuum or (
+                    census.continuum and self._has_continuum(piece, budget, rng)
+                )
         except OutOfTime:
             doubts.insert(0, OUT_OF_TIME)
         points = []
@@ -150,7 +161,8 @@ class _Pieces:
 
 
 def list_in_pieces(problem: Problem, budget: Budget, rng: np.random.Generator) -> CriticalPoints:
-    return _Pieces(problem, budget).listed(rng)
+    pieces = _Pieces(problem, budget)
+    return pieces.listed(pieces, rng)
 
 
 def classify_in_pieces(
@@ -159,7 +171,7 @@ def classify_in_pieces(
     pieces, unread = _Pieces(problem, budget), [sympy.S.Zero] * len(problem.auxiliaries)
     try:
         point = exact_point(pieces.whole, [*coordinates, *unread], budget)
-        literal = point and pieces.classified(point)
+        literal = None if point is None else pieces.classified(point)
     except OutOfTime:
         raise UndecidedError("time ran out before the point was placed; raise time_limit") from None
     if point is None:
@@ -168,12 +180,8 @@ def classify_in_pieces(
     if any(radii) and (literal is None or literal.kind is Kind.NOT_CRITICAL):
         centre = point.approximation(256)[: len(coordinates)]
         sizes = [to_rational(r) for r in radii]
-        box = [
-            Constraint(Quotient(add(constant(2 * max(sizes) - s * c), scale(variable(i), s))), ">")
-            for i, c in enumerate(centre)
-            for s in (1, -1)
-        ]
-        around = pieces.listed(np.random.default_rng(0), box)
+        parts = (piece.within(centre, 2 * max(sizes)) for piece in pieces)
+        around = pieces.listed(parts, np.random.default_rng(0))
         is_exact = all(c.is_Rational for c in coordinates)
         inside = [p for p in around if is_exact and is_within(p._location, centre, sizes)]
         if len(inside) == 1:

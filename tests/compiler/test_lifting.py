@@ -269,9 +269,7 @@ def test_a_start_is_lifted_too():
     assert result.x == pytest.approx([3, 0], abs=1e-6)
 
 
-@pytest.mark.parametrize("f", [sp.sign(x) + y**2, pi * x**2 + sp.E * y**2])
+@pytest.mark.parametrize("f", [sp.sign(x) + sp.exp(y), pi * x**2 + sp.E * y**2])
 def test_a_local_analysis_does_not_ignore_definitions(f):
     with pytest.raises(so.InputError, match="this problem has"):
         so.critical_points(f)
-    with pytest.raises(so.InputError, match="alternatives"):
-        so.classify(x + y, (0, 0), (x >= 0) | (y >= 0))

@@ -105,6 +105,17 @@ def test_a_constant_piece_is_a_continuum(f):
     assert points.continuum and not points.complete
 
 
+def test_dependent_conditions_make_no_continuum():
+    points = so.critical_points(sign(x) + sign(x * y) + x + y)
+    assert listed(points) == [(0, 0, SADDLE)] and points.complete
+    twice = sp.Eq(z, x**2) & sp.Eq(z + y**2, x**2)  # two surfaces that touch along a curve
+    assert not so.critical_points(cases(x, twice, x + y + z), time_limit=5).continuum
+
+
+def test_floats_on_a_slope_are_not_critical():
+    assert so.classify(Max(x, y, 0), (1.234567, 0.234567)).kind == SLOPE
+
+
 def test_derivatives_are_given_inside_a_piece_only():
     f = cases((x - 1) ** 2 + y**2, x >= 0, 5)
     c = so.classify(f, (1, 0))
