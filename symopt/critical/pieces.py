@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
+from itertools import product as combinations_of
 
 from symopt.algebra.effort import TooHard
 from symopt.algebra.rings import from_terms, ring_of, to_terms
@@ -88,6 +89,14 @@ class Piece:
         )
         own = (replace(c, relation=">") if is_slack(c) else c for c in self.conditions)
         return replace(self, conditions=(*own, *walls))
+
+    def faces(self) -> Iterator["Piece"]:
+        """Its parts on which each weak inequality is tight throughout, or nowhere."""
+        choices = (
+            [replace(c, relation=r) for r in (">", "=")] if c.relation == ">=" else [c]
+            for c in self.conditions
+        )
+        return (replace(self, conditions=chosen) for chosen in combinations_of(*choices))
 
     def private_parts(self, budget: Budget) -> Iterator[list[Constraint]]:
         """Strict inequalities, for open parts of the piece that no other piece meets."""

@@ -5,6 +5,7 @@ its local extrema, and the pieces' common boundaries need no search of their own
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,6 +13,7 @@ import numpy as np
 import sympy
 from flint import fmpq
 
+from symopt.algebra.locations import Location
 from symopt.algebra.objectives import Objective
 from symopt.algebra.points import AlgebraicPoint
 from symopt.algebra.real_roots import compare
@@ -23,9 +25,10 @@ from symopt.critical.approaches import limit_on, trend_towards, with_quotient
 from symopt.critical.census import find_critical_points
 from symopt.critical.census.record import CONTINUUM, OUT_OF_TIME, Census
 from symopt.critical.constrained.trends import Trend
-from symopt.critical.pieces import Piece, is_plainly_empty, pieces_of
+from symopt.critical.pieces import MAX_PIECES, Piece, is_plainly_empty, pieces_of
 from symopt.critical.placing import exact_point, is_within
 from symopt.critical.reports import behaviour_at, report
+from symopt.critical.rounded import STANDS_FOR
 from symopt.critical.settings import Setting
 from symopt.critical.unfolding import folded
 from symopt.errors import InputError, UndecidedError
@@ -33,7 +36,6 @@ from symopt.results import CriticalPoint, CriticalPoints, Kind
 
 _SEARCHING_SHARE = 0.7  # of the time; the rest gives the points their kinds
 _AT_AN_EDGE = "The point is at the edge of a piece, so the function may have no derivative."
-_STANDS_FOR = "The floats stand for the critical point that is proved to lie within their rounding."
 _RULES = {
     Kind.LOCAL_MIN: "f falls on none of the pieces that come arbitrarily near",
     Kind.LOCAL_MAX: "f rises on none of the pieces that come arbitrarily near",
@@ -112,6 +114,21 @@ class _Pieces:
             return Census(complete=True)
         return find_critical_points(setting.objective, setting.system, setting.free, budget, rng)
 
+    def _census_of(self, piece: Piece, budget: Budget, rng: np.random.Generator) -> Census:
+        whole = self._census(piece.setting(self.problem), budget, rng)
+        if whole.complete or whole.continuum:
+            return whole
+        # Curves of solutions outside the piece hide its corners. Their faces are empty.
+        points = list[Location]()
+        with suppress(OutOfTime):
+            for k, face in enumerate(piece.faces()):
+                found = self._census(face.setting(self.problem), budget, rng)
+                if k == MAX_PIECES or not found.complete:
+                    return whole
+                points += found.points
+            return Census(tuple(points), complete=True)
+        return whole
+
     def _has_continuum(self, piece: Piece, budget: Budget, rng: np.random.Generator) -> bool:
         """Away from the other pieces, and not because the piece's conditions are dependent."""
         size = len(self.problem.variables)
@@ -130,7 +147,7 @@ class _Pieces:
         places, doubts, continuum = list[AlgebraicPoint](), list[str](), False
         try:
             for piece in pieces:
-                census = self._census(piece.setting(self.problem), budget, rng)
+                census = self._census_of(piece, budget, rng)
                 exact = [p for p in census.points if isinstance(p, AlgebraicPoint)]
                 places += [p for p in exact if not any(self._is_same(p, q) for q in places)]
                 if not census.complete or len(exact) < len(census.points):
@@ -185,7 +202,7 @@ def classify_in_pieces(
         is_exact = all(c.is_Rational for c in coordinates)
         inside = [p for p in around if is_exact and is_within(p._location, centre, sizes)]
         if len(inside) == 1:
-            return replace(inside[0], notes=(*inside[0].notes, _STANDS_FOR))
+            return replace(inside[0], notes=(*inside[0].notes, STANDS_FOR))
         if literal and (inside or not around.complete or (len(around) and not is_exact)):
             rule = "no single critical point was found within the rounding; give the point exactly"
             return replace(literal, kind=Kind.UNDECIDED, rule=rule)

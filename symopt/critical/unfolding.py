@@ -52,8 +52,8 @@ def unfolded(problem: Problem, verb: str) -> Problem:
     obstacles = [describe(part) for part, definition in pairs if definition.name not in ALGEBRAIC]
     if obstacles:
         raise InputError(
-            f"{verb} needs a function that polynomials can describe, "
-            f"and this problem has {obstacles[0]}; "
+            f"{verb} takes algebraic functions, or sines and cosines without roots, cases or "
+            f"alternatives, and this problem has {obstacles[0]}; "
             "use minimize or maximize, or critical_points in one variable on a bounded interval"
         )
     defined = enumerate(statement.auxiliaries, len(statement.variables))

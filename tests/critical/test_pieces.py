@@ -79,6 +79,25 @@ def test_kinds_agree_with_a_grid(seed):
         assert (c.kind, c.strict) == (MAX if -1 in seen else MIN, 0 not in seen)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_complete_list_has_the_extrema_of_a_grid(seed):
+    rng = random.Random(seed)
+
+    def bowl():
+        a, b, height = (rng.randint(-1, 1) for _ in range(3))
+        return rng.choice([1, -1]) * ((x - a) ** 2 + (y - b) ** 2) + height
+
+    f = cases(bowl(), (x >= rng.randint(-1, 1)) | (y > rng.randint(-1, 1)), bowl())
+    points = so.critical_points(f)
+    assert points.complete
+    step, kinds = sp.Rational(1, 100), {tuple(c.point.values()): c.kind for c in points}
+    for a, b in itertools.product((-1, 0, 1), repeat=2):
+        near = itertools.product((a - step, a, a + step), (b - step, b, b + step))
+        seen = {sign(f.subs({x: u, y: v}) - f.subs({x: a, y: b})) for u, v in near}
+        expected = (MIN,) if -1 not in seen else (MAX,) if 1 not in seen else (SADDLE, None)
+        assert kinds.get((a, b)) in expected
+
+
 def listed(points):
     return [(*c.point.values(), c.kind) for c in points]
 
@@ -90,6 +109,11 @@ def test_a_list_has_each_point_once():
     assert listed(points) == [(-1, 0, MIN), (0, 0, SADDLE), (1, 0, MIN)] and points.complete
     points = so.critical_points(cases(sqrt(x) + y**2, x > 0, y**2 - x))
     assert listed(points) == [(0, 0, MIN)] and points.complete
+
+
+def test_a_corner_of_many_pieces_is_listed():
+    points = so.critical_points(Max(x**2, y**2, z**2))
+    assert listed(points) == [(0, 0, 0, MIN)] and not points.continuum
 
 
 def test_the_edge_of_one_alternative_inside_another_is_not_critical():
@@ -107,7 +131,7 @@ def test_a_constant_piece_is_a_continuum(f):
 
 def test_dependent_conditions_make_no_continuum():
     points = so.critical_points(sign(x) + sign(x * y) + x + y)
-    assert listed(points) == [(0, 0, SADDLE)] and points.complete
+    assert listed(points) == [] and points.complete
     twice = sp.Eq(z, x**2) & sp.Eq(z + y**2, x**2)  # two surfaces that touch along a curve
     assert not so.critical_points(cases(x, twice, x + y + z), time_limit=5).continuum
 
