@@ -52,8 +52,8 @@ def unfolded(problem: Problem, verb: str) -> Problem:
     obstacles = [describe(part) for part, definition in pairs if definition.name not in ALGEBRAIC]
     if obstacles:
         raise InputError(
-            f"{verb} takes algebraic functions, or sines and cosines without roots, cases or "
-            f"alternatives, and this problem has {obstacles[0]}; "
+            f"{verb} takes algebraic functions, or else sines, cosines or pi without roots, "
+            f"cases or alternatives, and this problem has {obstacles[0]}; "
             "use minimize or maximize, or critical_points in one variable on a bounded interval"
         )
     defined = enumerate(statement.auxiliaries, len(statement.variables))
