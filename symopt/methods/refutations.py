@@ -75,6 +75,7 @@ class ReadableProof(Method):
 
     def attempts(self, task: Task, found: Findings, context: Context) -> Iterator[Attempt]:
         by_cells = found.bound
+        limit = effort.READABLE_ALONE if task.is_unconstrained else effort.READABLE
 
         def seek() -> None:
             if Means.SEARCH in context.means:  # for the claim's zeros
@@ -82,7 +83,7 @@ class ReadableProof(Method):
             with context.budget.enclosing(), suppress(OutOfTime):
                 brief = replace(context, budget=Budget.start(effort.FOR_READABLE))
                 for attempt in DirectRefutation().attempts(task, found, brief):
-                    if attempt.cost > effort.READABLE or found.bound is not by_cells:
+                    if attempt.cost > limit or found.bound is not by_cells:
                         break
                     attempt.run()
 
