@@ -49,6 +49,8 @@ SPARE_CASES = 100  # that are opened only to find all minimizers
 CELL_DIMENSION, CELL_VARIABLES = 12, 24
 QUICK_DIMENSION, FEW_AUXILIARIES = 3, 4  # up to which the minimizers are always sought exactly
 FIRST_CELLS, CELL_GROWTH = 0.03, 5  # its first allowance, and the factor from one to the next
+# With clauses or several roots in few variables, this much goes ahead of any hard relaxation.
+LONG_CELLS, BEFORE_RELAXATIONS = 20, 0.0115
 ALGEBRA_PER_SECOND = 1e6
 EXACT_MINIMIZERS = 2.0  # the allowance for them, once the bounds agree
 # An identity is the proof that people can read. So with few inequalities to multiply, its first

@@ -1,7 +1,7 @@
 """The general methods: search, convex quadratics, sums of squares, curves and branching."""
 
 from symopt.methods.branching import IntegerBranching
-from symopt.methods.cells import CylindricalDecomposition, ExactMinimizers
+from symopt.methods.cells import CylindricalDecomposition, ExactMinimizers, drop_cells
 from symopt.methods.clauses import ClauseBranching, TiedCases
 from symopt.methods.compactness import Compactness
 from symopt.methods.completeness import Completeness
@@ -63,6 +63,7 @@ __all__ = [
     "Vacuity",
     "Verifier",
     "as_optimizers",
+    "drop_cells",
     "offer_rough_bound",
     "refute_trivially",
     "refuting_witness",

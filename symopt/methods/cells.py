@@ -30,6 +30,7 @@ from symopt.engine import (
     Means,
     Method,
     Role,
+    Strategy,
     Task,
     Witness,
     effort,
@@ -63,6 +64,10 @@ def _applies(task: Task) -> bool:
     return (
         task.is_semialgebraic and is_real and is_small and _dimension(task) <= effort.CELL_DIMENSION
     )
+
+
+def is_quick_by_cells(task: Task) -> bool:
+    return _applies(task) and _dimension(task) <= effort.QUICK_DIMENSION
 
 
 def _allowances(context: Context) -> Iterator[float]:
@@ -283,10 +288,11 @@ class CylindricalDecomposition(Method):
             allowances, turns = islice(allowances, 1), [effort.FIRST_SEARCH]
         for k, seconds in enumerate(takewhile(lambda _: not cells.is_done, allowances)):
             turn = turns[min(k if is_claim else k // 2, len(turns) - 1)]
-            cost = max(
-                effort.of_cells(seconds, _dimension(task), has_rival=is_for_squares(task)), turn
-            )
-            yield Attempt(cost, partial(cells.within, seconds, step))
+            cost = effort.of_cells(seconds, _dimension(task), has_rival=is_for_squares(task))
+            is_best_hope = not is_claim and not has_rival and is_quick_by_cells(task)
+            if is_best_hope and seconds <= effort.LONG_CELLS:
+                cost = min(cost, effort.BEFORE_RELAXATIONS)
+            yield Attempt(max(cost, turn), partial(cells.within, seconds, step))
 
 
 class ExactMinimizers(Method):
@@ -310,3 +316,13 @@ class ExactMinimizers(Method):
             yield Attempt(
                 effort.READABLE, partial(cells.within, effort.EXACT_MINIMIZERS, cells.complete)
             )
+
+
+def drop_cells(strategy: Strategy) -> Strategy:
+    """The same without cylindrical decomposition."""
+    cells = (CylindricalDecomposition, ExactMinimizers)
+    return replace(
+        strategy,
+        methods=tuple(m for m in strategy.methods if not isinstance(m, cells)),
+        refinements=tuple(m for m in strategy.refinements if not isinstance(m, cells)),
+    )

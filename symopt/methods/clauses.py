@@ -44,6 +44,7 @@ from symopt.errors import UndecidedError
 from symopt.local.lifted_search import all_conditions
 from symopt.methods.branching import bound_by_limit
 from symopt.methods.cases import EMPTY, NO_FLOOR, Case, Floor, Rounding
+from symopt.methods.cells import drop_cells, is_quick_by_cells
 from symopt.methods.clause_relaxations import Envelopes, clause_miss, miss, nearest_conditions
 from symopt.methods.compactness import is_closed, is_compact
 from symopt.methods.convex_quadratics import is_quadratic_program
@@ -374,6 +375,8 @@ class _Tree:
 
 
 def _tree(task: Task, found: Findings, context: Context) -> _Tree:
+    if is_quick_by_cells(task):  # one decomposition of the whole serves all the cases
+        context = replace(context, strategy=drop_cells(context.strategy))
     return found.shared(_Tree, lambda: _Tree(task, found, context))
 
 

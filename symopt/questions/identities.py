@@ -7,10 +7,11 @@ from symopt.checker.claims import Claim
 from symopt.checker.systems import feasible_system
 from symopt.compiler import Problem
 from symopt.engine import Context
+from symopt.methods import drop_cells
 from symopt.questions.strategies import strategy_for
 from symopt.results import Certificate
 from symopt.results.expansions import bound_of
-from symopt.solving import certify_bound, decide, drop_cells
+from symopt.solving import certify_bound, decide
 
 
 def without_cells(problem: Problem, stated: dict[str, Any]) -> Certificate | None:

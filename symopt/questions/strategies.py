@@ -1,8 +1,9 @@
 """The one list of reductions and methods, as each value of `method=` has it."""
 
 from symopt.engine import Strategy
+from symopt.methods import drop_cells
 from symopt.quartic.search import GlobalDescent
-from symopt.solving import GENERAL, drop_cells
+from symopt.solving import GENERAL
 from symopt.tensor.recognition import BlockImprovement
 from symopt.trust_region.proofs import ConvexLagrangian
 from symopt.univariate.algebraic import RootIsolation

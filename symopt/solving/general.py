@@ -1,7 +1,5 @@
 """The reductions and methods that belong to no paper."""
 
-from dataclasses import replace
-
 from symopt import methods, reductions
 from symopt.engine import Strategy
 
@@ -41,13 +39,3 @@ GENERAL = Strategy(
         methods.Vacuity(),
     ),
 )
-
-
-def drop_cells(strategy: Strategy) -> Strategy:
-    """The same without cylindrical decomposition."""
-    cells = (methods.CylindricalDecomposition, methods.ExactMinimizers)
-    return replace(
-        strategy,
-        methods=tuple(m for m in strategy.methods if not isinstance(m, cells)),
-        refinements=tuple(m for m in strategy.refinements if not isinstance(m, cells)),
-    )

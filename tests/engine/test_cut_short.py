@@ -10,9 +10,9 @@ import symopt as so
 from symopt.budget import OutOfTime
 from symopt.compiler import build_problem
 from symopt.engine import Attempt, Context, Means, Method, Strategy, effort
-from symopt.methods import LocalSearch
+from symopt.methods import LocalSearch, drop_cells
 from symopt.questions.strategies import strategy_for
-from symopt.solving import GENERAL, decide, drop_cells, optimize
+from symopt.solving import GENERAL, decide, optimize
 
 X = sp.symbols("x:5")
 N = sp.symbols("n:5", integer=True)
