@@ -1,8 +1,9 @@
 """The second-derivative test in ball arithmetic, which decides if the Hessian is nonsingular."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from math import prod
+from typing import TypeVar
 
 from flint import arb, fmpq
 
@@ -18,10 +19,17 @@ from symopt.results.kinds import Kind
 
 Matrix = list[list[arb]]
 _GUARD_BITS = 32
+_Row = TypeVar("_Row")
 
 
 def ball_value(p: Terms, x: Sequence[arb]) -> arb:
     return sum((prod((x[i] for i in m), start=arb(c)) for m, c in p.items()), arb(0))
+
+
+def _polled(rows: Iterable[_Row], budget: Budget) -> Iterator[_Row]:
+    for row in rows:
+        budget.check()
+        yield row
 
 
 def _hessian(p: Terms, x: Sequence[arb], free: int, budget: Budget) -> Matrix:
@@ -36,18 +44,18 @@ def _hessian(p: Terms, x: Sequence[arb], free: int, budget: Budget) -> Matrix:
             others.remove(i)
             others.remove(j)
             half[i][j] += prod((x[k] for k in others), start=arb(c * ways))
-    return [[half[i][j] + half[j][i] for j in range(free)] for i in range(free)]
+    return [[half[i][j] + half[j][i] for j in range(free)] for i in _polled(range(free), budget)]
 
 
 def orthogonal_basis(hessian: Matrix, budget: Budget) -> list[tuple[int, list[arb]]] | None:
     """Lagrange's reduction to squares: each sign with its vector, or None if one is unclear."""
     matrix, left = [list(row) for row in hessian], list(range(len(hessian)))
-    vectors, basis = [[arb(int(i == j)) for j in left] for i in left], []
+    vectors, basis = [[arb(int(i == j)) for j in left] for i in _polled(left, budget)], []
     while left:
         budget.check()
         pivot = max(left, key=lambda i: matrix[i][i].abs_lower())
         i, j = max(
-            combinations(left, 2),
+            ((i, j) for k, i in enumerate(_polled(left, budget)) for j in left[k + 1 :]),
             key=lambda pair: matrix[pair[0]][pair[1]].abs_lower(),
             default=(pivot, pivot),
         )
@@ -62,7 +70,7 @@ def orthogonal_basis(hessian: Matrix, budget: Budget) -> list[tuple[int, list[ar
             return None
         left.remove(pivot)
         basis.append((1 if square > 0 else -1, vectors[pivot]))
-        for i in left:
+        for i in _polled(left, budget):
             factor = matrix[i][pivot] / square
             vectors[i] = [a - factor * b for a, b in zip(vectors[i], vectors[pivot])]
             matrix[i] = [a - factor * b for a, b in zip(matrix[i], matrix[pivot])]
@@ -99,7 +107,10 @@ def by_the_hessian(
             if not level.is_finite():
                 return None
             below = _hessian(objective.denominator, x, free, budget)
-            hessian = [[a - level * b for a, b in zip(*rows)] for rows in zip(hessian, below)]
+            hessian = [
+                [a - level * b for a, b in zip(*rows)]
+                for rows in _polled(zip(hessian, below), budget)
+            ]
         if (basis := orthogonal_basis(hessian, budget)) is None:
             return None
         up, down = ([v for sign, v in basis if sign == side] for side in (1, -1))
