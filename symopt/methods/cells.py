@@ -283,7 +283,9 @@ class CylindricalDecomposition(Method):
             yield Attempt(effort.FIRST_SEARCH, lambda: None)
             costs = Ladder.of(task, found, context).costs[: effort.READABLE_ORDERS]
             patience = effort.CLAIM_PATIENCE if is_claim else effort.PATIENCE
-            turns = [min(effort.CELLS * cost, patience) for cost in costs]
+            turns = [effort.CELLS * cost for cost in costs]
+            if _dimension(task) <= effort.QUICK_DIMENSION + 1:
+                turns = [min(turn, patience) for turn in turns]
         if Means.SEARCH not in context.means:  # a lemma may well be false, or needless
             allowances, turns = islice(allowances, 1), [effort.FIRST_SEARCH]
         for k, seconds in enumerate(takewhile(lambda _: not cells.is_done, allowances)):

@@ -27,7 +27,8 @@ REAL = {
 @cache
 def real(rules):
     verb, goal, given = REAL[rules]
-    options = {"method": "sos", "digits": 2} if rules == "image" else {}
+    options = {"method": "sos"} if rules in ("image", "lemmas restrict") else {}
+    options |= {"digits": 2} if rules == "image" else {}
     return json.loads(getattr(so, verb)(goal, given or (), **options).certificate.to_json())
 
 
