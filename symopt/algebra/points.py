@@ -14,7 +14,7 @@ from symopt.algebra.numbers import GENERATOR, NumberField
 from symopt.algebra.real_roots import RealRoot
 from symopt.budget import Budget, working_precision
 from symopt.checker.polynomials import Rational, Terms, constant, degree, evaluate, sign, variable
-from symopt.checker.refutations import System
+from symopt.checker.refutations import Alternative, System
 from symopt.checker.statement import ALLOWED_SIGNS
 from symopt.errors import InputError
 
@@ -158,10 +158,12 @@ class AlgebraicPoint:
         ratio = p.leading_coefficient() / self._below.leading_coefficient()
         return bool(ratio.q == 1 and p == ratio * self._below)
 
+    def _meets(self, case: System | Alternative) -> bool:
+        signs = (self.sign_of(p) in ALLOWED_SIGNS[relation] for p, relation in case.conditions)
+        return all(signs) and all(any(map(self._meets, clause)) for clause in case.clauses)
+
     def satisfies(self, system: System) -> bool:
-        return all(map(self.is_integer, system.integers)) and all(
-            self.sign_of(p) in ALLOWED_SIGNS[relation] for p, relation in system.conditions
-        )
+        return all(map(self.is_integer, system.integers)) and self._meets(system)
 
     def approximation(self, bits: int) -> tuple[fmpq, ...]:
         """Rationals that differ from the coordinates by less than 2^-bits."""

@@ -8,7 +8,7 @@ from flint import fmpq
 from symopt.algebra.points import AlgebraicPoint
 from symopt.budget import Budget
 from symopt.cells.branches import Branch, Sample
-from symopt.cells.points import exact_points, solves
+from symopt.cells.points import exact_points
 from symopt.cells.search import Done, Search
 from symopt.cells.symmetries import interchangeable, refute_with_fewer_variables
 from symopt.checker.cells import Stratum
@@ -66,7 +66,9 @@ def decide_system(
             Search(tiers, _stop, [sample.approximation()]).refute(start_of(system))
         except _Solved as solved:
             sample = solved.sample
-    real = System(system.count, system.conditions, (), system.clauses)
+    real = replace(system, integers=())
     return Decision(
-        point=next((p for p in exact_points(sample, system.count, budget) if solves(p, real)), None)
+        point=next(
+            (p for p in exact_points(sample, system.count, budget) if p.satisfies(real)), None
+        )
     )

@@ -13,7 +13,7 @@ from symopt.algebra.stationary import stationary_points
 from symopt.budget import Budget
 from symopt.cells.branches import Sample
 from symopt.cells.decision import start_of
-from symopt.cells.points import exact_points, solves
+from symopt.cells.points import exact_points
 from symopt.cells.search import Search
 from symopt.checker.polynomials import add, multiply, variable
 from symopt.checker.refutations import System
@@ -97,7 +97,7 @@ def minimizers(
     points: list[AlgebraicPoint] = []
 
     def visit(sample: Sample) -> None:
-        found = (p for p in exact_points(sample, level.count, budget) if solves(p, level))
+        found = (p for p in exact_points(sample, level.count, budget) if p.satisfies(level))
         points.extend(p.mapped([variable(i) for i in range(count)]) for p in found)
         if sample.fibre.values:
             raise _Continuum

@@ -9,23 +9,9 @@ from symopt.budget import Budget
 from symopt.cells.branches import Sample
 from symopt.checker.elimination import specialized
 from symopt.checker.polynomials import variable
-from symopt.checker.refutations import Alternative, System
-from symopt.checker.statement import ALLOWED_SIGNS
 
 _EFFORT = 10**9  # the equations are triangular, so the clock is limit enough
 _BITS = 100
-
-
-def _meets(point: AlgebraicPoint, case: Alternative) -> bool:
-    return all(
-        point.sign_of(p) in ALLOWED_SIGNS[relation] for p, relation in case.conditions
-    ) and all(any(_meets(point, inner) for inner in clause) for clause in case.clauses)
-
-
-def solves(point: AlgebraicPoint, system: System) -> bool:
-    """With its clauses."""
-    is_whole = all(map(point.is_integer, system.integers))
-    return is_whole and _meets(point, Alternative(system.conditions, system.clauses))
 
 
 def exact_points(sample: Sample, count: int, budget: Budget) -> list[AlgebraicPoint]:

@@ -28,7 +28,7 @@ from .samples import End, IsolatedRoot, gaps, isolate
 from .work import length, spend
 
 Values = dict[int, fmpq]
-FIRST_BITS, _MAX_BITS = 64, 1 << 16
+FIRST_BITS, MAX_BITS = 64, 1 << 16
 
 
 class Degenerate(Rejected):
@@ -215,7 +215,7 @@ class Fibre:
         self, conditions: Sequence[SignCondition], bits: int = FIRST_BITS
     ) -> tuple[list[dict[int, arb]], int]:
         """The same, with the precision that it took."""
-        while bits <= _MAX_BITS:
+        while bits <= MAX_BITS:
             try:
                 with working_precision(bits):
                     return self.solutions(conditions, bits), bits

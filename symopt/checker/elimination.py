@@ -104,12 +104,16 @@ def specialized(p: fmpq_mpoly, values: dict[int, fmpq]) -> fmpq_mpoly:
     return p.subs(point) if values else p
 
 
-def as_univariate(p: fmpq_mpoly) -> fmpq_poly:
-    spend(1 + len(p) / 2)
+def _dense(p: fmpq_mpoly) -> fmpq_poly:
     result = fmpq_poly()
     for m, c in p.terms():
         result[int(sum(m))] = c
     return result
+
+
+def as_univariate(p: fmpq_mpoly) -> fmpq_poly:
+    spend(1 + len(p) / 2)
+    return _dense(p)
 
 
 @lru_cache(maxsize=REMEMBERED)
@@ -225,17 +229,9 @@ def _interpolated(f: Poly, g: Poly, variable: int, along: int) -> fmpq_mpoly:
     return total
 
 
-def _dense(f: Poly, variable: int) -> fmpq_poly:
-    """As `as_univariate`, with nothing counted."""
-    coefficients = [fmpq(0)] * (f.degrees[variable] + 1)
-    for m, c in zip(f.p.monoms(), f.p.coeffs(), strict=True):
-        coefficients[int(m[variable])] = c
-    return fmpq_poly(coefficients)
-
-
 def _compute(f: Poly, g: Poly, variable: int) -> fmpq_mpoly:
     if f.variables | g.variables == {variable}:
-        return f.p.context().constant(_dense(f, variable).resultant(_dense(g, variable)))
+        return f.p.context().constant(_dense(f.p).resultant(_dense(g.p)))
     along = _plan(f, g, variable)[1]
     return f.p.resultant(g.p, variable) if along is None else _interpolated(f, g, variable, along)
 

@@ -10,8 +10,8 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from .cells import MAX_VARIABLES
-from .cylinders import Fibre, Imprecise, Sheets, over, projections
-from .elimination import Poly, distinct_factors, factors, pseudo_remainder, ring, specialized, times
+from .cylinders import MAX_BITS, Fibre, Imprecise, Sheets, over, projections
+from .elimination import Poly, distinct_factors, factors, remainder, ring, specialized, times
 from .notation import (
     Rejected,
     read_fields,
@@ -26,8 +26,6 @@ from .polynomials import Rational, Terms, degree
 from .precision import working_precision
 from .roots import Root
 from .samples import isolate
-
-_MAX_BITS = 1 << 16
 
 
 class Sheet:
@@ -59,7 +57,7 @@ class Sheet:
         self._base = over(levels[0], {})
         fibre, bits = (
             Fibre(sheets, values),
-            max(read_index(data["bits"], _MAX_BITS + 1, "the bits"), 30),
+            max(read_index(data["bits"], MAX_BITS + 1, "the bits"), 30),
         )
         try:
             with working_precision(bits):
@@ -70,10 +68,7 @@ class Sheet:
             raise Rejected("a sign on a sheet could not be decided") from None
 
     def _sign(self, f: Poly) -> int:
-        rest = f.p
-        for variable, equation in self._chain:  # no initial is zero on the sheet
-            rest = pseudo_remainder(rest, equation, variable)[0]
-        if not rest:
+        if not remainder(f.p, self._chain):  # no initial is zero on the sheet
             return 0
         require(all(g in self._signs for g, _ in factors(f)), "a sign may change on the sheet")
         first = 1 if f.p.leading_coefficient() > 0 else -1

@@ -31,7 +31,6 @@ class Role(Enum):
 
     USER = auto()
     AUXILIARY = auto()
-    PARAMETER = auto()
     CONSTANT = auto()
 
 
@@ -76,6 +75,11 @@ class Task:
     def free(self) -> int:
         """The number of variables that are no constants."""
         return len(self.roles) - self.roles.count(Role.CONSTANT)
+
+    @cached_property
+    def added(self) -> int:
+        """The number of variables that are not the user's."""
+        return len(self.roles) - self.roles.count(Role.USER)
 
     @cached_property
     def fixed(self) -> dict[int, Rational]:

@@ -87,7 +87,7 @@ class _Cells:
         self._seconds = 0.0
         self._infimum: InfimumSearch | None = None
         self._done: Done = {}
-        self._reached: list[Decision] = []
+        self._reached: Decision | None = None
         self.is_done = False
 
     @classmethod
@@ -202,11 +202,10 @@ class _Cells:
             found.offer_limit(Limit(least.sheet))
             return
         self._context.record("cells", "the exact infimum", float(value))
-        if not self._reached:
-            self._reached.append(self._decide(task.reaching(value)))
-        if proof := self._reached[0].proof:
+        self._reached = self._reached or self._decide(task.reaching(value))
+        if proof := self._reached.proof:
             found.offer_limit(Limit(least.sheet, value, proof=proof))
-        elif point := self._reached[0].point:
+        elif point := self._reached.point:
             own = point.mapped([variable(i) for i in range(task.system.count)])
             self._offer_minimizers(Minimizers([own]), value, is_all=False)
             fine = value.refine(_BITS)
@@ -258,8 +257,7 @@ def glance_at_cells(task: Task, context: Context) -> Decision:
 def is_for_squares(task: Task) -> bool:
     """Whether a short identity may be cheap, which is the proof that people can read."""
     inequalities = sum(relation != "=" and degree(p) > 0 for p, relation in task.system.conditions)
-    added = task.system.count - task.roles.count(Role.USER)
-    return task.is_polynomial and inequalities <= effort.FEW_INEQUALITIES and not added
+    return task.is_polynomial and inequalities <= effort.FEW_INEQUALITIES and not task.added
 
 
 class CylindricalDecomposition(Method):
@@ -272,12 +270,10 @@ class CylindricalDecomposition(Method):
             return
         goal, cells = found.goal, _Cells.of(task, found, context)
         step = partial(cells.decide_claim, goal) if isinstance(goal, Cutoff) else cells.optimize
-        allowances = _allowances(context)
-        if isinstance(goal, Cutoff):  # a counterexample is welcome at once
+        allowances, is_claim = _allowances(context), isinstance(goal, Cutoff)
+        if is_claim:  # a counterexample is welcome at once
             yield Attempt(effort.FIRST_SAMPLES, partial(cells.within, next(allowances), step))
-        is_claim = isinstance(goal, Cutoff)
-        added = task.system.count - task.roles.count(Role.USER)
-        has_rival = is_for_squares(task) if is_claim else task.is_polynomial and added <= 1
+        has_rival = is_for_squares(task) if is_claim else task.is_polynomial and task.added <= 1
         turns = [effort.IMMEDIATE if is_claim else effort.FIRST_SEARCH]
         if has_rival and not cells.is_done:
             yield Attempt(effort.FIRST_SEARCH, lambda: None)

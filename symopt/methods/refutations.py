@@ -20,7 +20,6 @@ from symopt.engine import (
     LowerBound,
     Means,
     Method,
-    Role,
     Task,
     effort,
     solve,
@@ -63,7 +62,7 @@ class DirectRefutation(Method):
             # With slack, a bound from the minimizer is far cheaper than a large identity.
             share = effort.CERTIFY if order.entries() <= effort.PRINTABLE else effort.QUICK_CURVES
             cost = share * cost_of(order)
-            if task.system.count > task.roles.count(Role.USER):
+            if task.added:
                 cost = effort.in_algebraic_numbers(cost)
             yield Attempt(cost, partial(refute, order))
 
@@ -132,8 +131,7 @@ def _emptiness(task: Task, context: Context) -> Refutation | None:
         decision = glance_at_cells(task, context)
         if decision.proof or decision.point is not None:
             return decision.proof
-    is_plain = task.system.count == task.roles.count(Role.USER)
-    if not inner.is_settled and task.is_polynomial and is_plain:
+    if not inner.is_settled and task.is_polynomial and not task.added:
         refuter = Refuter(task.system, task.free, context.aside(), "")
         del refuter.orders[effort.CASE_ORDERS :]
         if proof := refuter.attempt(effort.PRINTABLE):

@@ -21,7 +21,6 @@ from symopt.algebra.solutions import in_order
 from symopt.budget import STEPS_PER_SECOND, Budget
 from symopt.cells import InfimumSearch, minimizers
 from symopt.cells.minimizers import fritz_john_points
-from symopt.cells.points import solves
 from symopt.checker.claims import Claim
 from symopt.checker.notation import Rejected
 from symopt.checker.polynomials import Rational, add, constant, variable
@@ -142,7 +141,7 @@ class _Minimum:
                 for p in listed[:_FEW]
             )
             found = [point for point in near if point is not None]
-        return [point for point in found or () if solves(point, case)]
+        return [point for point in found or () if point.satisfies(case)]
 
     def _effort(self, seconds: float) -> Effort:
         return Effort(seconds * effort.ALGEBRA_PER_SECOND, self._budget)
