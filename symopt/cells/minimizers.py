@@ -15,6 +15,7 @@ from symopt.cells.branches import Sample
 from symopt.cells.decision import start_of
 from symopt.cells.points import exact_points
 from symopt.cells.search import Search
+from symopt.checker.notation import require
 from symopt.checker.polynomials import add, multiply, variable
 from symopt.checker.refutations import System
 from symopt.checker.systems import with_root
@@ -97,7 +98,9 @@ def minimizers(
     points: list[AlgebraicPoint] = []
 
     def visit(sample: Sample) -> None:
-        found = (p for p in exact_points(sample, level.count, budget) if p.satisfies(level))
+        found = [p for p in exact_points(sample, level.count, budget) if p.satisfies(level)]
+        # The sample is a minimizer, so a list without it must not pass for complete.
+        require(found, "a minimizer could not be made exact")
         points.extend(p.mapped([variable(i) for i in range(count)]) for p in found)
         if sample.fibre.values:
             raise _Continuum

@@ -1,6 +1,7 @@
 """Cylindrical decomposition, alone and among the other methods, on planted answers."""
 
 import random
+from importlib import import_module
 from itertools import combinations_with_replacement
 
 import pytest
@@ -130,6 +131,22 @@ def test_a_continuum_is_told_from_isolated_points():
     ring, pair = least("(x^2 + y^2 - 2)^2"), least("(x^2 + y^2 - 2)^2 + (x - y)^2")
     assert ring.continuum and not ring.complete
     assert pair.complete and not pair.continuum and len(pair.points) == 2
+
+
+def test_a_list_that_lost_a_minimizer_is_not_complete(monkeypatch):
+    module = import_module("symopt.cells.minimizers")
+    exact_points = module.exact_points
+
+    def without_the_origin(*arguments):
+        return [p for p in exact_points(*arguments) if p.rational != (0, 0)]
+
+    monkeypatch.setattr(module, "fritz_john_points", lambda *_: None)
+    f = "x^2 (x - 1)^2 + y^2", "x >= 0"
+    whole = least(*f)
+    assert whole.complete and len(whole.points) == 2
+    monkeypatch.setattr(module, "exact_points", without_the_origin)
+    partial = least(*f)
+    assert partial.status == "optimal" and not partial.complete
 
 
 def test_a_problem_that_is_too_large_is_undecided():
